@@ -1,1 +1,39 @@
+"""Schedule jobs that consume a dated resource on machines of different speeds."""
+
+# Written by hand, not exported. Names load on first use, so that `import ums_nb` stays quick.
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 __version__ = "1.0.0"
+
+if _TYPE_CHECKING:
+    from ums_nb.engine.result import Result as Result
+    from ums_nb.exact import InfeasibleError as InfeasibleError
+    from ums_nb.exact import InputError as InputError
+    from ums_nb.exact import ScheduleError as ScheduleError
+    from ums_nb.problem import Instance as Instance
+    from ums_nb.problem import Schedule as Schedule
+    from ums_nb.scheme import eptas as eptas
+    from ums_nb.tools.reading import read as read
+
+_HOMES = {
+    "InfeasibleError": "exact",
+    "InputError": "exact",
+    "Instance": "problem",
+    "Result": "engine.result",
+    "Schedule": "problem",
+    "ScheduleError": "exact",
+    "eptas": "scheme",
+    "read": "tools.reading",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ums_nb' has no attribute {name!r}")
+    return getattr(_import_module(f"ums_nb.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

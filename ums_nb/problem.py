@@ -8,7 +8,7 @@ import itertools
 import math
 import reprlib
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -153,6 +153,13 @@ class Instance(_Frozen):
     def machine_name(self, machine: int) -> str:
         """The machine's name, or one made from its index."""
         return f"m{machine}" if self.machine_names is None else self.machine_names[machine]
+
+    def _only(self, jobs: Sequence[int]) -> "Instance":
+        """The instance with just these jobs, given by rising index."""
+        if len(jobs) == len(self.sizes):
+            return self
+        sizes, demands = (tuple(values[job] for job in jobs) for values in (self.sizes, self.demands))
+        return replace(self, sizes=sizes, demands=demands, job_names=tuple(map(self.job_name, jobs)))
 
     @cached_property
     def _sizes(self) -> Array:

@@ -3,15 +3,16 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/4_anneal.ipynb #fbc00e84
+# %% ../../nbs/engine/4_anneal.ipynb #5b4f80ae
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from ums_nb.engine.board import Board, Task
 from ums_nb.engine.compiled import below, kernel, random_state, step, uniform
-from ums_nb.engine.form import TOLERANCE, Cost, Form, Plan, loads_of, makespan_cost, norm_cost, total_cost
+from ums_nb.engine.fill import fill
+from ums_nb.engine.form import TOLERANCE, Cost, Form, Plan, loads_of, makespan_cost, norm_cost, thinned
 from ums_nb.exact import Array
 
 # %% ../../nbs/engine/4_anneal.ipynb #7a16a854
@@ -226,3 +227,51 @@ def _anneal(
                 for job in range(jobs):
                     best.machine[job], best.date[job] = walk.machine[job], walk.date[job]
     return record
+
+# %% ../../nbs/engine/4_anneal.ipynb #9801ea45
+def on_few_dates(form: Form, plan: Plan) -> tuple[Form, Array, Plan]:
+    """The form with a thinned calendar, the dates kept, and the plan put off to those dates."""
+    few, kept = thinned(form, 64, earlier=False)
+    return few, kept, Plan(plan.machine, np.searchsorted(kept, plan.date))
+
+
+def _run(board: Board, start: Plan, moves: int, warmth: float, chill: float, rng: np.random.Generator) -> Task:
+    form, kept, start = on_few_dates(board.form, start)
+    cost, walk = board.cost, start_walk(form, start, rng)
+    if cost.step and rng.random() < 0.5:
+        cost = cost._replace(step=0.0)
+    best, record = Plan(start.machine.copy(), start.date.copy()), np.inf
+    makespan = float(walk.loads.max())
+    fine = cost.makespan_weight / cost.unit / form.speeds.mean()
+    rate = fine + cost.phi * float(norm_cost(board.loads, cost).sum() / (board.loads @ form.speeds))
+    heat, price = warmth * rate * form.sizes.mean(), rate * form.sizes.sum() / max(form.supplied[-1], 1)
+    walk.prices[:] = price
+    pace = 0.07 + 0.003 * len(form.dates) + min(len(form.sizes) / 1e6, 0.3)
+    chunks, reach = max(math.ceil(moves * pace / 10_000), 4), rng.choice([0, 0.3, 1])
+    aim, cooling, value = makespan * (1 - 0.03 * rng.random()), chill ** (1 / moves), math.nan
+    yield 200 + len(form.sizes) / 5
+    for chunk in range(chunks):
+        if not cost.norm_weight:
+            if value != board.value:
+                value, ceiling = board.value, board.ceiling()
+            lowest = board.bound * cost.unit * math.exp(board.cost.step)
+            aim = ceiling - (ceiling - lowest) * max(reach * (1 - 1.25 * chunk / chunks), 0.0 if form.grain else 0.02)
+        found = _anneal(
+            walk, best, record, moves // chunks, heat, cooling, aim * (1 + 1e-13), fine, price, 1.02, 0.995, cost
+        )
+        heat *= cooling ** (moves // chunks)
+        if found < record:
+            record = found
+            board.offer(Plan(best.machine, kept[best.date]))
+        yield pace * moves / chunks
+
+
+def anneal(board: Board, rng: np.random.Generator) -> Task:
+    jobs = len(board.form.sizes)
+    moves = 20_000 + min(300 * jobs, 200_000 + 10 * jobs)
+    while True:
+        start, warmth = board.plan, math.exp(rng.uniform(math.log(0.003), math.log(0.1)))
+        if board.hints and rng.random() < 0.5:
+            start = fill(board.form, board.hints[-1 - rng.integers(min(len(board.hints), 20))])
+        yield from _run(board, start, moves, warmth, math.exp(rng.uniform(math.log(0.003), math.log(0.1))), rng)
+        moves = int(moves * (1.3 if moves < 3e6 + 3000 * jobs else 1.02))

@@ -72,7 +72,7 @@ def last_true(test: Callable[[float], bool], low: float, high: float) -> float:
 
 # %% ../../nbs/engine/2_bounds.ipynb #e29ad712
 def attainable(form: Form, load: float, speeds: Array, *, above: bool) -> float:
-    """The nearest value at or above (or at or below) `load` that a machine with one of these speeds can have as its load."""
+    """The nearest load at or above (or at or below) this one that a machine with one of these speeds can have."""
     if not form.grain or len(speeds) * len(form.dates) > 1e6:
         return load
     ticks, dates = float(form.grain) / speeds[:, None], form.dates

@@ -14,7 +14,8 @@ from ums_nb.exact import Array
 @step
 def _sink_top(heap: Array, front: Array, first: int, end: int) -> None:
     parent = first
-    while (child := 2 * parent - first + 1) < end:
+    while 2 * parent - first + 1 < end:
+        child = 2 * parent - first + 1
         if child + 1 < end and front[heap[child + 1]] > front[heap[child]]:
             child += 1
         if front[heap[child]] <= front[heap[parent]]:

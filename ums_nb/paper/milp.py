@@ -3,14 +3,15 @@
 # %% auto #0
 __all__ = ['Share', 'MilpSolution', 'Milp']
 
-# %% ../../nbs/paper/5b_milp.ipynb #8831e967
+# %% ../../nbs/paper/5b_milp.ipynb #66aa50b7
 import math
+import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import mip
 
@@ -172,17 +173,21 @@ def _holds(row: _Row, tolerance: float) -> bool:
 
 # %% ../../nbs/paper/5b_milp.ipynb #f1790f3e
 class Milp:
-    """The MILP for one guess, as a python-mip `model`. It lists its own configurations unless it is given some."""
+    """The MILP for one guess, as a python-mip `model`. `deadline` is a `time.monotonic()` to give up at."""
 
-    def __init__(self, rules: Rules, guess: Guess, configurations: Iterable[Configuration] | None = None) -> None:
-        listed = tuple(list_configurations(rules, guess) if configurations is None else configurations)
+    def __init__(self, rules: Rules, guess: Guess, deadline: float = math.inf) -> None:
+        listed = tuple(_until(deadline, list_configurations(rules, guess)))
         self.model = model = new_model()
         kinds = [mip.INTEGER if rules.is_integer(c, guess) else mip.CONTINUOUS for c in listed]  # (10)
         z = tuple(model.add_var(lb=0, obj=_price(c, rules, guess), var_type=k) for c, k in zip(listed, kinds))  # (9)
-        x = {share: model.add_var(lb=0, ub=1) for share in _shares(rules, listed)}  # (8)
+        x = {share: model.add_var(lb=0, ub=1) for share in _until(deadline, _shares(rules, listed))}  # (8)
         self._variables = _Variables(rules, guess, listed, z, x)
         self.configurations = listed
-        self.constraints = {n: [self._add(n, row) for row in rows(self._variables)] for n, rows in _ROWS.items()}
+        self.constraints = {
+            number: [self._add(number, row) for row in _until(deadline, rows(self._variables))]
+            for number, rows in _ROWS.items()
+        }
+        self._deadline = deadline
 
     def _add(self, number: int, row: _Row) -> Any:
         scale, terms = _scale(row), row.terms or [(0, self._variables.z[0])]
@@ -191,9 +196,9 @@ class Milp:
         expression = mip.LinExpr([variable for _, variable in terms], coefficients, -limit, row.sense)
         return self.model.add_constr(expression, name=f"c{number}_{row.name}")
 
-    def solve(self, time_limit: float = math.inf) -> MilpSolution | None:
+    def solve(self) -> MilpSolution | None:
         """An optimal solution, or None if there is none. Raises `TimeoutError` if time runs out first."""
-        return _read_solution(self._variables) if optimize(self.model, time_limit) else None
+        return _read_solution(self._variables) if optimize(self.model, self._deadline - time.monotonic()) else None
 
 # %% ../../nbs/paper/5b_milp.ipynb #fac8e356
 def _price(configuration: Configuration, rules: Rules, guess: Guess) -> float:
@@ -202,6 +207,16 @@ def _price(configuration: Configuration, rules: Rules, guess: Guess) -> float:
         return 0.0
     share = float(rules.rounded.grid.power(configuration.load_bound - guess.makespan - 1))
     return math.pow(share, rules.rounded.instance.phi)
+
+
+_Item = TypeVar("_Item")
+
+
+def _until(deadline: float, items: Iterable[_Item]) -> Iterator[_Item]:
+    for item in items:
+        if time.monotonic() >= deadline:
+            raise TimeoutError
+        yield item
 
 
 def _snap(value: float, tolerance: float = 1e-6) -> Number:

@@ -175,11 +175,8 @@ def _stage(result: Transformation, placements: Sequence[Placement], appended: Se
     instance, jobs = rounded.instance, sorted(timetable)
     virtual = [rounded.grid.power(machine.configuration.speed) for machine in result.machines if machine.is_virtual]
     so_far = replace(
-        instance,
-        sizes=tuple(instance.sizes[job] for job in jobs),
-        demands=tuple(instance.demands[job] for job in jobs),
+        instance._only(jobs),
         speeds=(*instance.speeds, *virtual),
-        job_names=tuple(map(instance.job_name, jobs)),
         machine_names=(*map(instance.machine_name, range(len(instance.speeds))), *["virtual"] * len(virtual)),
     )
     return Schedule(so_far, [timetable[job][0] for job in jobs], [timetable[job][1] for job in jobs])
