@@ -25,7 +25,7 @@ class Walk(NamedTuple):
     machine: Array
     date: Array
     work: Array  # by machine and date
-    count: Array  # of jobs, by machine and date
+    jobs: Array  # how many, by machine and date
     loads: Array
     overdraft: Array  # by date; negative if there is stock to spare
     prices: Array  # of a unit of overdraft, by date
@@ -54,9 +54,9 @@ def load_of(walk: Walk, machine: int) -> float:
 
 @step
 def add_work(walk: Walk, job: int, machine: int, date: int, sign: int) -> None:
-    walk.count[machine, date] += sign
+    walk.jobs[machine, date] += sign
     # An empty slot must hold exactly 0, not what rounding has left.
-    walk.work[machine, date] = walk.work[machine, date] + sign * walk.sizes[job] if walk.count[machine, date] else 0.0
+    walk.work[machine, date] = walk.work[machine, date] + sign * walk.sizes[job] if walk.jobs[machine, date] else 0.0
 
 
 @step
@@ -151,7 +151,7 @@ def _try_move(walk: Walk, allowance: float, aim: float, fine: float, cost: Cost)
 def _trade_slots(walk: Walk, first: int, second: int, start: int) -> None:
     for date in range(start, len(walk.dates)):
         walk.work[first, date], walk.work[second, date] = walk.work[second, date], walk.work[first, date]
-        walk.count[first, date], walk.count[second, date] = walk.count[second, date], walk.count[first, date]
+        walk.jobs[first, date], walk.jobs[second, date] = walk.jobs[second, date], walk.jobs[first, date]
 
 
 @step
@@ -238,8 +238,8 @@ def on_few_dates(form: Form, plan: Plan) -> tuple[Form, Array, Plan]:
 def _run(board: Board, start: Plan, moves: int, warmth: float, chill: float, rng: np.random.Generator) -> Task:
     form, kept, start = on_few_dates(board.form, start)
     cost, walk = board.cost, start_walk(form, start, rng)
-    if cost.step and rng.random() < 0.5:
-        cost = cost._replace(step=0.0)
+    if cost.log_base and rng.random() < 0.5:
+        cost = cost._replace(log_base=0.0)
     best, record = Plan(start.machine.copy(), start.date.copy()), np.inf
     makespan = float(walk.loads.max())
     fine = cost.makespan_weight / cost.unit / form.speeds.mean()
@@ -254,7 +254,7 @@ def _run(board: Board, start: Plan, moves: int, warmth: float, chill: float, rng
         if not cost.norm_weight:
             if value != board.value:
                 value, ceiling = board.value, board.ceiling()
-            lowest = board.bound * cost.unit * math.exp(board.cost.step)
+            lowest = board.bound * cost.unit * math.exp(board.cost.log_base)
             aim = ceiling - (ceiling - lowest) * max(reach * (1 - 1.25 * chunk / chunks), 0.0 if form.grain else 0.02)
         found = _anneal(
             walk, best, record, moves // chunks, heat, cooling, aim * (1 + 1e-13), fine, price, 1.02, 0.995, cost

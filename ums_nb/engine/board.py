@@ -83,9 +83,9 @@ def cost_of_one(load: float, cost: Cost) -> float:
     return float(makespan_cost(np.float64(load), cost) + norm_cost(np.float64(load), cost))
 
 # %% ../../nbs/engine/2b_board.ipynb #e5ce76e2
-def open_board(form: Form, step: float = 0.0) -> Board:
+def open_board(form: Form, log_base: float = 0.0) -> Board:
     makespan = makespan_bound(form)
-    cost = cost_for(form.instance.psi, form.instance.phi, makespan, step)
+    cost = cost_for(form.instance.psi, form.instance.phi, makespan, log_base)
     plan = fill(form, np.full(len(form.speeds), makespan))
     loads = loads_of(form, plan)
     board = Board(form, cost, cost_quantum(form, cost), plan, loads, total_cost(loads, cost), 0.0)

@@ -100,7 +100,7 @@ def _gcd(*values: Fraction) -> Fraction:
 def cost_quantum(form: Form, cost: Cost) -> float:
     """A number of which every cost is a multiple, or 0."""
     instance, speeds = form.instance, set(form.instance.speeds)
-    if not form.grain or cost.step or cost.phi % 1 or cost.phi > 8 or len(speeds) > 100 or cost.scale < 1e-290:
+    if not form.grain or cost.log_base or cost.phi % 1 or cost.phi > 8 or len(speeds) > 100 or cost.scale < 1e-290:
         return 0.0
     tick = _gcd(*(form.grain / exact(speed) for speed in speeds), *(exact(time) for time, _ in instance.supplies))
     quantum = _gcd(exact(instance.psi) * tick, (1 - exact(instance.psi)) * tick ** int(cost.phi)) / Fraction(cost.scale)
@@ -111,5 +111,5 @@ def quick_bound(form: Form, cost: Cost, makespan: float) -> float:
     """A lower bound on the cost, given one on the makespan."""
     top, conjugate = form.speeds[-1], cost.phi / (cost.phi - 1)
     spread = math.fsum(form.sizes) / top / math.fsum((form.speeds / top) ** conjugate) ** (1 / conjugate)
-    norm = max(norm_cost(np.float64(makespan), cost), norm_cost(np.float64(spread), cost._replace(step=0.0)))
+    norm = max(norm_cost(np.float64(makespan), cost), norm_cost(np.float64(spread), cost._replace(log_base=0.0)))
     return float(makespan_cost(makespan, cost) + norm * (1 - 8 * ROUNDING * cost.phi))

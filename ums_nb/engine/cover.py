@@ -3,8 +3,8 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/7c_cover.ipynb #f036ce47
-from collections.abc import Generator, Sequence
+# %% ../../nbs/engine/7c_cover.ipynb #66f7418b
+from collections.abc import Generator, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -275,12 +275,13 @@ def _prepare(rows: Rows, pool: Pool, groups: Sequence[Group]) -> tuple[_Columns,
     columns = _Columns(kinds, words, guards, early, pool.regrets, pool.regrets / np.sum(kinds >= 0, axis=1), pool.loads)
     alive = np.empty((levels, len(kinds)), dtype=np.int32)
     alive[0] = np.arange(len(kinds))
-    by_level = [np.full(levels, len(kinds)), np.full(levels, -1), np.zeros(levels, dtype=int)]
-    by_level += [np.tile(everything, (levels, 1)), np.tile(form.supplied[:-1], (levels, 1)), np.zeros(levels)]
-    return columns, _Stack(alive, *by_level, rows.counts.copy(), np.zeros(types, dtype=int), np.zeros(types))
+    lengths, cursors, targets = np.full(levels, len(kinds)), np.full(levels, -1), np.zeros(levels, dtype=int)
+    left, stock = np.tile(everything, (levels, 1)), np.tile(form.supplied[:-1], (levels, 1))
+    by_type = rows.counts.copy(), np.zeros(types, dtype=int), np.zeros(types)
+    return columns, _Stack(alive, lengths, cursors, targets, left, stock, np.zeros(levels), *by_type)
 
 
-def plan_of(rows: Rows, speeds: Sequence[float], slots: Sequence[Array]) -> Plan:
+def plan_of(rows: Rows, speeds: Sequence[float], slots: Iterable[Array]) -> Plan:
     """The plan with a machine of each of these speeds for each of these columns' slots."""
     form, taken = rows.form, rows.firsts.copy()
     plan, used = Plan(*np.zeros((2, len(form.sizes)), dtype=int)), dict.fromkeys(speeds, 0)

@@ -36,16 +36,16 @@ def _put(walk: Walk, job: int, machine: int, date: int, sign: int) -> None:
 def _lift(walk: Walk, jobs: Array, machines: Array, floor: float) -> _Puzzle:
     jobs = jobs[np.lexsort((-walk.demands[jobs], -walk.sizes[jobs]))]
     slots, sizes, demands = (walk.machine[jobs], walk.date[jobs]), walk.sizes[jobs], walk.demands[jobs]
-    np.subtract.at(walk.count, slots, 1)
+    np.subtract.at(walk.jobs, slots, 1)
     np.subtract.at(walk.work, slots, sizes)
-    walk.work[machines] *= walk.count[machines] > 0
+    walk.work[machines] *= walk.jobs[machines] > 0
     for date in range(len(walk.dates)):
         walk.overdraft[date] -= demands[slots[1] <= date].sum()
     late_times = walk.work[machines, ::-1].cumsum(axis=1)[:, ::-1] / walk.speeds[machines, None]
     walk.loads[machines] = np.max((late_times > 0) * (walk.dates + late_times), axis=1)
-    left = (np.append(values[::-1].cumsum()[::-1], 0) for values in (sizes, demands))
+    work_left, demand_left = (np.append(values[::-1].cumsum()[::-1], 0) for values in (sizes, demands))
     rates = np.minimum.accumulate((sizes / np.maximum(demands, 1).astype(float))[::-1])[::-1]
-    return _Puzzle(jobs, machines, np.full(len(jobs), -1), *left, np.append(rates, 0), floor)
+    return _Puzzle(jobs, machines, np.full(len(jobs), -1), work_left, demand_left, np.append(rates, 0), floor)
 
 # %% ../../nbs/engine/5_exhaustive.ipynb #e64fc8dc
 @step
@@ -92,7 +92,7 @@ def _bound(walk: Walk, puzzle: _Puzzle, position: int, ceiling: float, cost: Cos
             lacking -= room if room >= walk.sizes[puzzle.jobs[-1]] else 0.0
         if lacking > 0:
             return np.inf
-    extra = rate * excess if excess > 0 and position < len(puzzle.jobs) and not cost.step else 0.0
+    extra = rate * excess if excess > 0 and position < len(puzzle.jobs) and not cost.log_base else 0.0
     return float(makespan_cost(makespan, cost) + norm + extra)
 
 # %% ../../nbs/engine/5_exhaustive.ipynb #d8fa6161
@@ -100,7 +100,7 @@ def _bound(walk: Walk, puzzle: _Puzzle, position: int, ceiling: float, cost: Cos
 def _exhaust(
     walk: Walk, puzzle: _Puzzle, position: int, cutoff: float, ceiling: float, cost: Cost, steps: int
 ) -> tuple[int, int, float]:
-    """Go on from `position`. Returns the position (-1 at the end), the steps left, and a solution's cost or infinity."""
+    """Go on from `position`. Returns the position (-1 at the end), the steps left, and a solution's cost or inf."""
     while position >= 0 and steps > 0:
         job, steps = puzzle.jobs[position], steps - 1
         if puzzle.choices[position] >= 0:
@@ -148,7 +148,7 @@ def exhaust(board: Board, *, compiled: bool = True) -> Task:
 # %% ../../nbs/engine/5_exhaustive.ipynb #ae2c5b39
 def _repack_once(walk: Walk, cost: Cost, rng: np.random.Generator) -> tuple[bool, float]:
     """Returns whether the walk got cheaper, and the ticks."""
-    machines = rng.choice(len(walk.speeds), min(rng.integers(2, 4), len(walk.speeds)), replace=False)
+    machines = rng.choice(len(walk.speeds), min(int(rng.integers(2, 4)), len(walk.speeds)), replace=False)
     if rng.random() < cost.makespan_weight:
         machines[0] = rng.choice(np.flatnonzero(walk.loads == walk.loads.max()))
     machines = np.unique(machines)
@@ -160,11 +160,11 @@ def _repack_once(walk: Walk, cost: Cost, rng: np.random.Generator) -> tuple[bool
     value = before = total_cost(walk.loads[machines], cost._replace(makespan_weight=0.0)) + makespan_cost(top, cost)
     best = Plan(walk.machine[jobs], walk.date[jobs])
     trial = walk._replace(
-        **{name: getattr(walk, name).copy() for name in ("machine", "date", "work", "count", "loads", "overdraft")}
+        **{name: getattr(walk, name).copy() for name in ("machine", "date", "work", "jobs", "loads", "overdraft")}
     )
     puzzle, position, steps = _lift(trial, jobs, machines, floor), 0, 30_000
     while position >= 0 and steps > 0:
-        ceiling = np.inf if cost.norm_weight else min(top, value * cost.unit * np.exp(cost.step))
+        ceiling = np.inf if cost.norm_weight else min(top, value * cost.unit * np.exp(cost.log_base))
         position, steps, found = _exhaust(trial, puzzle, position, value * (1 - 1e-9), ceiling, cost, steps)
         if found < value:
             value, best = found, Plan(trial.machine[jobs], trial.date[jobs])

@@ -15,7 +15,7 @@ from ums_nb.exact import Array
 # %% ../../nbs/engine/7a_fluid.ipynb #bc1eb5ac
 class FluidPricer:
     def __init__(self, form: Form, cost: Cost) -> None:
-        self.rows, self.cost = Rows(form, np.ones(len(form.sizes), dtype=bool)), cost._replace(step=0.0)
+        self.rows, self.cost = Rows(form, np.ones(len(form.sizes), dtype=bool)), cost._replace(log_base=0.0)
 
     def earnings(self, prices: Array, speeds: Array, loads: Array) -> Array:
         dates, rates = self.rows.form.dates, self.rows.work_prices(prices)

@@ -12,8 +12,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
+from ums_nb.engine.compiled import step
 from ums_nb.exact import Array, InputError, Number, exact, in_common_unit
 from ums_nb.problem import Instance, Schedule, earliest_schedule
 
@@ -123,28 +123,28 @@ class Cost(NamedTuple):
     norm_weight: float
     phi: float
     unit: float
-    step: float
+    log_base: float
     scale: float
 
 
-def cost_for(psi: Number, phi: Number, unit: float, step: float = 0.0) -> Cost:
+def cost_for(psi: Number, phi: Number, unit: float, log_base: float = 0.0) -> Cost:
     """`unit` must be a lower bound on the makespan."""
     if not math.isfinite(unit) or (psi < 1 and phi * math.log(unit) >= math.log(sys.float_info.max)):
         raise InputError(TOO_LARGE)
     first, second = float(psi) * unit, float(1 - exact(psi)) * math.pow(unit, phi) if psi < 1 else 0.0
     weights = (first / (first + second), second / (first + second)) if first else (0.0, 1.0)
-    return Cost(*weights, float(phi), unit, step, first + second)
+    return Cost(*weights, float(phi), unit, log_base, first + second)
 
 # %% ../../nbs/engine/1_form.ipynb #48aee20d
-@register_jitable
+@step
 def charged(load: Any, cost: Cost) -> Any:
     """The load, or its load bound, in the cost's unit. Serves arrays, and single loads in compiled code."""
-    if cost.step:
-        load = np.exp(np.ceil(np.log(load + 5e-324) / cost.step - 1e-9) * cost.step) * (load > 0)
+    if cost.log_base:
+        load = np.exp(np.ceil(np.log(load + 5e-324) / cost.log_base - 1e-9) * cost.log_base) * (load > 0)
     return load / cost.unit
 
 
-@register_jitable
+@step
 def norm_cost(load: Any, cost: Cost) -> Any:
     if cost.norm_weight == 0:
         return load * 0.0
@@ -154,9 +154,9 @@ def norm_cost(load: Any, cost: Cost) -> Any:
     )
 
 
-@register_jitable
+@step
 def makespan_cost(makespan: Any, cost: Cost) -> Any:
-    return cost.makespan_weight * charged(makespan, cost) * (math.exp(-cost.step) if cost.step else 1.0)
+    return cost.makespan_weight * charged(makespan, cost) * (math.exp(-cost.log_base) if cost.log_base else 1.0)
 
 
 def total_cost(loads: Array, cost: Cost) -> float:

@@ -111,7 +111,7 @@ class ConfigurationPricer:
                 self._shapes.clear()
             clock, end = self.rows.form.dates * group.speed, self._in_cells(group.speed * group.high)
             closes = np.minimum(np.append(np.ceil(clock[1:] / self.cell * (1 - 1e-12)) - 1, end), end).astype(np.int64)
-            loads = np.maximum(np.arange(end + 1) * (self.cell / group.speed), group.low)
+            loads = np.maximum(np.arange(int(end) + 1) * (self.cell / group.speed), group.low)
             self._shapes[group] = self._in_cells(clock), closes, -norm_cost(loads, self.cost)
         return self._shapes[group]
 

@@ -63,7 +63,7 @@ def mean_loads(pricer: Pricer, node: Node) -> tuple[Array, Array]:
 # %% ../../nbs/engine/8_tree.ipynb #a550dcf3
 def _cut(pricer: Pricer, load: float, speeds: Array) -> tuple[float, float]:
     """The top of the range below `load`, and the bottom of the range above it."""
-    if step := pricer.cost.step:
+    if step := pricer.cost.log_base:
         power = math.floor(math.log(load) / step)
         return math.exp((power + 0.9e-9) * step), math.exp((power + 1.1e-9) * step)
     below = attainable(pricer.rows.form, load, speeds, above=False)
@@ -77,8 +77,8 @@ def _child(node: Node, lows: Array, highs: Array) -> Node:
 def _split_makespan(pricer: Pricer, node: Node) -> list[Node]:
     top = node.highs.max()
     below, above = _cut(pricer, (node.floor + top) / 2, np.unique(pricer.rows.form.speeds))
-    if pricer.cost.step and below < node.floor:
-        below, above = _cut(pricer, node.floor * math.exp(pricer.cost.step), pricer.rows.form.speeds)
+    if pricer.cost.log_base and below < node.floor:
+        below, above = _cut(pricer, node.floor * math.exp(pricer.cost.log_base), pricer.rows.form.speeds)
     if above <= node.floor or below >= top or above > top:
         return []
     return [_child(node, node.lows, np.minimum(node.highs, below)), replace(node, floor=above)]

@@ -20,6 +20,7 @@ from ums_nb.exact import InputError, Number, checked, exact
 from ums_nb.paper.characterization import window, window_length
 from ums_nb.paper.guessing import Guess
 from ums_nb.paper.rounding import Grid, RoundedInstance
+from ums_nb.problem import _Frozen
 
 # %% ../../nbs/paper/5a_configurations.ipynb #d862caec
 PAPER_RHO, _MAX_RHO = 10, 100
@@ -59,7 +60,7 @@ class Configuration(NamedTuple):
 
 # %% ../../nbs/paper/5a_configurations.ipynb #1f4da964
 @dataclass(frozen=True)
-class Rules:
+class Rules(_Frozen):
     """The definitions of §5 for one rounded instance. `kappa=None` is the paper's; `windowed=False` lifts Lemma 2."""
 
     rounded: RoundedInstance
@@ -77,6 +78,11 @@ class Rules:
     @cached_property
     def _constants(self) -> Constants:
         return constants(self.rounded.grid, self.rho)
+
+    @cached_property
+    def _listed(self) -> dict[tuple[int, int], list[Configuration]]:
+        """The configurations of each pair (s, w), which all guesses share."""
+        return {}
 
     def kind(self, size: int, speed: int, load_bound: int) -> Literal["huge", "big", "small"]:
         """What a job of this size is for the pair (s, w)."""
@@ -144,8 +150,9 @@ def is_feasible(configuration: Configuration, rules: Rules) -> bool:
         return False
     if any(rules.kind(size, speed, load_bound) != "big" for period in periods for size, _ in period.big):
         return False
-    slots, ends = generated_schedule(configuration, rules), (*rules.rounded.dates[1:], math.inf)
-    crossing = [slot.period for slot in slots if slot.size is not None and slot.end > ends[slot.period]]
+    slots, dates = generated_schedule(configuration, rules), rules.rounded.dates
+    bounded = [slot for slot in slots if slot.size is not None and slot.period + 1 < len(dates)]
+    crossing = [slot.period for slot in bounded if slot.end > dates[slot.period + 1]]
     in_time = not slots or slots[-1].end <= rules.rounded.grid.power(load_bound)
     return in_time and len(crossing) == len(set(crossing))
 
@@ -174,6 +181,24 @@ def configurations_for(speed: int, load_bound: int, rules: Rules) -> Iterator[Co
     grains = math.floor(small_work / rules.grain(speed, load_bound))
     return _fillings(Configuration(speed, load_bound), list(rules.period_starts(load_bound)), big, grains, rules)
 
+# %% ../../nbs/paper/5a_configurations.ipynb #b0c2a747
+def _one_job_later(configuration: Configuration) -> Iterator[Configuration]:
+    big = {period.number: Counter(dict(period.big)) for period in configuration.periods}
+    sand = {period.number: period.sand for period in configuration.periods}
+    for number, size in ((period.number, size) for period in configuration.periods for size, _ in period.big):
+        job = Counter([size])
+        moved = big | {number: big[number] - job, number + 1: big.get(number + 1, Counter()) + job}
+        periods = (Period(k, tuple(sorted(moved[k].items())), sand.get(k, 0)) for k in sorted(moved))
+        yield configuration._replace(periods=tuple(period for period in periods if period.big or period.sand))
+
+
+def _latest_configurations(speed: int, load_bound: int, rules: Rules) -> list[Configuration]:
+    if (speed, load_bound) not in rules._listed:
+        feasible = dict.fromkeys(configurations_for(speed, load_bound, rules))
+        latest = [c for c in feasible if not any(later in feasible for later in _one_job_later(c))]
+        rules._listed[speed, load_bound] = latest
+    return rules._listed[speed, load_bound]
+
 # %% ../../nbs/paper/5a_configurations.ipynb #197c33c5
 def list_configurations(rules: Rules, guess: Guess) -> Iterator[Configuration]:
     """The configurations that the MILP for this guess chooses from."""
@@ -184,7 +209,7 @@ def list_configurations(rules: Rules, guess: Guess) -> Iterator[Configuration]:
         for load_bound in range(smallest, guess.makespan + 2):
             has_small = rules.kind(smallest, speed, load_bound) == "small"
             keep_all = has_small or (speed, load_bound) == (guess.speed, guess.makespan - 1)
-            for configuration in configurations_for(speed, load_bound, rules):
+            for configuration in _latest_configurations(speed, load_bound, rules):
                 if keep_all or configuration.periods not in seen:
                     seen.add(configuration.periods)
                     yield configuration

@@ -164,7 +164,7 @@ class MilpSolution(_Variables):
 
 # %% ../../nbs/paper/5b_milp.ipynb #b0f72a10
 def _scale(row: _Row) -> Number:
-    return max((abs(coefficient) for coefficient, _ in row.terms), default=0) or 1
+    return max([0, *(max(coefficient, -coefficient) for coefficient, _ in row.terms)]) or 1
 
 
 def _holds(row: _Row, tolerance: float) -> bool:

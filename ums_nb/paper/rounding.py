@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ums_nb.exact import InputError, Number, exact
-from ums_nb.problem import Instance, Schedule
+from ums_nb.problem import Instance, Schedule, Supply
 
 # %% ../../nbs/paper/2_rounding.ipynb #7c8ae5eb
 MAX_INVERSE_EPS = 1000
@@ -88,7 +88,7 @@ def round_instance(instance: Instance, eps: Number | str) -> RoundedInstance:
     sizes = tuple(map(size_exponent, instance.sizes))
     speeds = tuple(grid.floor_log(exact(speed) / top_speed) for speed in instance.speeds)
     nudge = grid.eps * exact(min(instance.sizes)) / top_speed
-    supplies = [(grid.power(grid.ceil_log(exact(time) + nudge)), quantity) for time, quantity in instance.supplies]
+    supplies = tuple(Supply(grid.power(grid.ceil_log(exact(u) + nudge)), q) for u, q in instance.supplies)
     on_grid = replace(
         instance, sizes=tuple(map(grid.power, sizes)), speeds=tuple(map(grid.power, speeds)), supplies=supplies
     )
