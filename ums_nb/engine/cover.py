@@ -93,7 +93,7 @@ def _list_columns(
         path.demands[depth + 1] = path.demands[depth] + jobs.demands[kind]
         jobs.spare[kind], depth = jobs.spare[kind] - 1, depth + 1
         regret = table.entries[0] - path.earnings[depth] + norm_cost(max(load, group.low), cost)
-        if regret > gap or not group.low * (1 - 1e-9) <= load <= group.high * (1 + 1e-13):
+        if regret > gap or not group.low * (1 - 1e-9) <= load <= group.high * (1 + 5e-13):
             continue
         if not _could_be_later(table, jobs, path, depth, group.speed, load if cost.norm_weight else group.high):
             for position in range(pool.slots.shape[1]):

@@ -70,7 +70,7 @@ def _grain(instance: Instance) -> Fraction:
         return Fraction(0)
     multiples, unit = in_common_unit(instance.sizes)
     common = int(np.gcd.reduce(multiples))
-    return common * unit if multiples.sum() < 1e12 * common else Fraction(0)
+    return common * unit if int(multiples.sum()) < 10**12 * common else Fraction(0)
 
 
 def form_of(instance: Instance) -> Form:

@@ -43,8 +43,8 @@ def root_node(board: Board, highs: Array, prices: Array) -> Node:
     return Node(board.cost.unit, np.zeros(len(highs)), highs, Relaxed(proof, [], []))
 
 # %% ../../nbs/engine/8_tree.ipynb #97e74712
-def mean_loads(pricer: Pricer, node: Node) -> tuple[Array, Array]:
-    """For each machine, the mean of its columns' loads, and how far their costs stray from their mean."""
+def mean_loads(pricer: Pricer, node: Node) -> tuple[Array, Array, Array]:
+    """For each machine: its columns' mean load, how far their costs stray, and a load that divides them."""
     speeds, groups = pricer.rows.form.speeds, groups_of(pricer.rows.form.speeds, node)
     idle, parts = [float(group.machines) for group in groups], []
     for index, column, weight in node.relaxed.mix:
@@ -58,7 +58,10 @@ def mean_loads(pricer: Pricer, node: Node) -> tuple[Array, Array]:
     machine, loads = np.minimum(middles.astype(int), len(speeds) - 1), loads[np.searchsorted(ends[:-1], middles)]
     costs = norm_cost(loads, pricer.cost)
     strays = widths * abs(costs - np.bincount(machine, widths * costs)[machine])
-    return np.bincount(machine, widths * loads), np.bincount(machine, strays)
+    means = np.bincount(machine, widths * loads)
+    sides = widths * (loads <= means[machine]), widths * (loads > means[machine])
+    shorter, longer = (np.bincount(machine, side * loads) / (np.bincount(machine, side) + 1e-300) for side in sides)
+    return means, np.bincount(machine, strays), (shorter + longer) / 2
 
 # %% ../../nbs/engine/8_tree.ipynb #a550dcf3
 def _cut(pricer: Pricer, load: float, speeds: Array) -> tuple[float, float]:
@@ -67,7 +70,7 @@ def _cut(pricer: Pricer, load: float, speeds: Array) -> tuple[float, float]:
         power = math.floor(math.log(load) / step)
         return math.exp((power + 0.9e-9) * step), math.exp((power + 1.1e-9) * step)
     below = attainable(pricer.rows.form, load, speeds, above=False)
-    return below, attainable(pricer.rows.form, load * (1 + 1e-13), speeds, above=True) / (1 + 1e-13)
+    return below, attainable(pricer.rows.form, below * (1 + 1e-13), speeds, above=True) / (1 + 1e-13)
 
 
 def _child(node: Node, lows: Array, highs: Array) -> Node:
@@ -158,12 +161,12 @@ class Tree:
                 if node.floor < self._feasible_from and spread > 1e-5 * node.bound
                 else []
             )
-        loads, strays = mean_loads(self.pricer, node)
+        loads, strays, divides = mean_loads(self.pricer, node)
         self.board.hints.append(loads)
         children = _split_makespan(self.pricer, node) if spread > max(0.1 * gap, 1e-5 * node.bound) else []
         for machine in np.argsort(-strays, kind="stable")[:5].tolist():
             if not children and strays[machine] > STRAY * gap:
-                children = _split_machine(self.pricer, node, machine, loads[machine])
+                children = _split_machine(self.pricer, node, machine, divides[machine])
         return children
 
     def grow(self) -> Task:
