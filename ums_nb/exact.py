@@ -34,7 +34,7 @@ class ScheduleError(ValueError):
 # %% ../nbs/paper/1b_numbers.ipynb #3b7efa09
 def exact(value: Number) -> Fraction:
     """The rational number that `value` prints as."""
-    return Fraction(str(value)) if isinstance(value, float) else Fraction(value)
+    return value if type(value) is Fraction else Fraction(str(value) if isinstance(value, float) else value)
 
 
 def show(value: Number) -> str:
@@ -51,6 +51,12 @@ _RANGE = Fraction(SMALLEST), Fraction(LARGEST)
 
 def checked(value: Any, what: str) -> Number:
     """`value` as a plain number, or an error that calls it `what`."""
+    if (
+        type(value) is Fraction
+        and value > 0
+        and abs(value.numerator.bit_length() - value.denominator.bit_length()) < 990
+    ):
+        return value
     if value is None:
         raise InputError(f"{what} is missing")
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):

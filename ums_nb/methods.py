@@ -3,16 +3,18 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/paper/7a_methods.ipynb #babdb185
+# %% ../nbs/paper/7a_methods.ipynb #299f378d
 import math
+from bisect import bisect_left
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from ums_nb.cbc import SolverError
 from ums_nb.engine.board import open_board
-from ums_nb.engine.form import Form, Plan, form_of, schedule_of
+from ums_nb.engine.form import Plan, form_of, schedule_of
 from ums_nb.engine.result import Status
 from ums_nb.engine.search import Search
 from ums_nb.exact import InputError, exact
@@ -22,7 +24,7 @@ from ums_nb.paper.encoding import encode
 from ums_nb.paper.guessing import Guess, guesses
 from ums_nb.paper.milp import Milp, MilpSolution
 from ums_nb.paper.rounding import RoundedInstance
-from ums_nb.problem import objective
+from ums_nb.problem import Schedule, objective
 
 # %% ../nbs/paper/7a_methods.ipynb #8bcdce3c
 class Fate(NamedTuple):
@@ -34,7 +36,7 @@ class Fate(NamedTuple):
 
 
 class MilpSize(NamedTuple):
-    """For `enumerate`, the winning MILP. For `generate`, the columns made and the largest program's rows."""
+    """For `enumerate`, the winning MILP. For `generate`, all that was made, and the largest LP's rows."""
 
     configurations: int
     variables: int
@@ -56,10 +58,12 @@ def _least_cost(guess: Guess, rounded: RoundedInstance) -> Fraction:
     return psi * power(guess.makespan) + (1 - psi) * norm_cost
 
 
-def _encoded(form: Form, plan: Plan, rules: Rules) -> MilpSolution:
-    """A plan of the rounded instance, through Lemma 1, Lemma 2 if the rules have windows, and Theorem 1."""
-    schedule = end_on_fast_machine(schedule_of(form, plan, exact_times=True), rules.rounded.grid)
-    return encode(delay_to_window(schedule, rules.rounded.grid) if rules.windowed else schedule, rules)
+def _first_plan(rules: Rules) -> MilpSolution:
+    """A quick plan, through Lemmas 1 and 2 and Theorem 1, for when the MILP is not solved in time."""
+    board, grid = open_board(form_of(rules.rounded.instance)), rules.rounded.grid
+    return encode(
+        delay_to_window(end_on_fast_machine(schedule_of(board.form, board.plan, exact_times=True), grid), grid), rules
+    )
 
 # %% ../nbs/paper/7a_methods.ipynb #bef2e239
 MAX_CANDIDATES = 60_000
@@ -89,9 +93,8 @@ def by_enumeration(rules: Rules, deadline: float) -> Outcome:
     except (TimeoutError, KeyboardInterrupt, SolverError) as error:
         status = {TimeoutError: "time_limit", KeyboardInterrupt: "interrupted"}.get(type(error), "unproved")  # type: ignore[assignment]
     if best is None:
-        board = open_board(form_of(rules.rounded.instance))
         status = "unproved" if status == "within_gap" else status
-        return Outcome(_encoded(board.form, board.plan, rules), "first plan", None, size, tuple(fates.values()), status)
+        return Outcome(_first_plan(rules), "first plan", None, size, tuple(fates.values()), status)
     fates[best.guess] = Fate(best.guess, "chosen", best.cost)
     return Outcome(best, "CBC", best.cost if status == "within_gap" else None, size, tuple(fates.values()), status)
 
@@ -101,46 +104,64 @@ def exponent_of_cost(rounded: RoundedInstance) -> float:
     return 1.0 if rounded.instance.psi == 1 else float(rounded.instance.phi)
 
 
-def by_generation(rules: Rules, deadline: float, *, to_optimality: bool = False) -> Outcome:
-    rules, rounded = replace(rules, windowed=False), rules.rounded
-    form, step = form_of(rounded.instance), math.log1p(rounded.grid.eps)
-    factor = 1.0 if to_optimality else math.exp(step * exponent_of_cost(rounded))
-    smooth, board = replace(open_board(form), deadline=deadline), replace(open_board(form, step), deadline=deadline)
-    searches = [Search(smooth, seed=0)]
+class _Generation:
+    def __init__(self, rules: Rules, deadline: float, factor: float) -> None:
+        self.rules, self.factor, form = rules, factor, form_of(rules.rounded.instance)
+        self.smooth = replace(open_board(form), deadline=deadline)
+        self.board = replace(open_board(form, math.log1p(rules.rounded.grid.eps)), deadline=deadline)
+        self.searches = [Search(self.smooth, seed=0)]
+        self._encoded: tuple[Plan, Schedule, MilpSolution] | None = None
 
-    def is_near_enough() -> bool:
+    @property
+    def bound(self) -> Fraction:
+        return Fraction(self.board.bound) * Fraction(self.board.cost.scale)
+
+    def encoded(self) -> tuple[Schedule, MilpSolution]:
+        """The board's plan with exact times, and as Theorem 1 encodes it."""
+        if self._encoded is None or self._encoded[0] is not self.board.plan:
+            schedule = schedule_of(self.board.form, self.board.plan, exact_times=True)
+            self._encoded = self.board.plan, schedule, encode(schedule, self.rules)
+        return self._encoded[1:]
+
+    def is_near_enough(self) -> bool:
         # The engine charges a load that is a power of b, or a hair above, less than the MILP does.
-        return board.value <= factor * board.bound and _cost_before_lemma_1(form, board.plan, rules) <= bound() * margin
+        looks_near = self.board.value <= self.factor * self.board.bound
+        return looks_near and self.encoded()[1].cost <= self.bound * Fraction(self.factor * (1 + 1e-9))
 
-    def bound() -> Fraction:
-        return Fraction(board.bound) * Fraction(board.cost.scale)
+    def run(self) -> Status:
+        smooth, board, first = self.smooth, self.board, self.searches[0]
+        try:
+            first.run(lambda: smooth.value <= self.factor**0.1 * smooth.bound or first.ticks > 600_000)
+            board.offer(smooth.plan, even_if_equal=True)
+            board.raise_bound(smooth.bound * math.exp(-board.cost.log_base * bool(board.cost.makespan_weight)))
+            self.searches.append(Search(board, seed=0))
+            self.searches[1].run(self.is_near_enough)
+        except KeyboardInterrupt:
+            board.offer(smooth.plan)
+            return "interrupted"
+        return "within_gap" if board.is_closed or self.is_near_enough() else "time_limit"
 
-    margin, status = Fraction(factor * (1 + 1e-9)), "time_limit"
-    try:
-        searches[0].run(lambda: smooth.value <= factor**0.1 * smooth.bound or searches[0].ticks > 600_000)
-        board.offer(smooth.plan, even_if_equal=True)
-        board.raise_bound(smooth.bound * math.exp(-step * bool(board.cost.makespan_weight)))
-        searches.append(Search(board, seed=0))
-        searches[1].run(is_near_enough)
-        status = "within_gap" if board.is_closed or is_near_enough() else status
-    except KeyboardInterrupt:
-        board.offer(smooth.plan)
-        status = "interrupted"
-    solution, masters = _encoded(form, board.plan, rules), [tree.master for s in searches for tree in s.proofs.trees]
-    columns = sum(master.generated for master in masters)
-    size = MilpSize(columns, columns, max((master.model.num_rows for master in masters), default=0))
-    lowest = rounded.grid.floor_log(Fraction(board.cost.unit * (1 - 1e-9)))
-    fates = tuple(_fate(guess, solution, lowest) for guess in guesses(rounded))
-    return Outcome(solution, "search", bound(), size, fates, status)  # type: ignore[arg-type]
-
-
-def _cost_before_lemma_1(form: Form, plan: Plan, rules: Rules) -> Fraction:
-    return encode(schedule_of(form, plan, exact_times=True), rules).cost
+# %% ../nbs/paper/7a_methods.ipynb #366de211
+def _fates(solution: MilpSolution, least_makespan: float) -> Iterator[Fate]:
+    rounded = solution.rules.rounded
+    lowest = rounded.grid.floor_log(Fraction(least_makespan * (1 - 1e-9)))
+    every = guesses(rounded)
+    too_high = bisect_left(every, True, key=lambda guess: _least_cost(guess, rounded) >= solution.cost)
+    for index, guess in enumerate(every):
+        fate = "infeasible" if guess.makespan + 1 < lowest else "too high" if index >= too_high else "bounded"
+        yield Fate(guess, "chosen", solution.cost) if guess == solution.guess else Fate(guess, fate)
 
 
-def _fate(guess: Guess, solution: MilpSolution, lowest: int) -> Fate:
-    if guess == solution.guess:
-        return Fate(guess, "chosen", solution.cost)
-    if guess.makespan < lowest:
-        return Fate(guess, "infeasible")
-    return Fate(guess, "too high" if _least_cost(guess, solution.rules.rounded) >= solution.cost else "bounded")
+def by_generation(rules: Rules, deadline: float, *, to_optimality: bool = False) -> Outcome:
+    rules, grid = replace(rules, windowed=False), rules.rounded.grid
+    factor = 1.0 if to_optimality else math.pow(1 + grid.eps, exponent_of_cost(rules.rounded))
+    generation = _Generation(rules, deadline, factor)
+    status, (schedule, solution) = generation.run(), generation.encoded()
+    if (moved := end_on_fast_machine(schedule, grid)) is not schedule:
+        solution = encode(moved, rules)
+    masters = [tree.master for search in generation.searches for tree in search.proofs.trees]
+    columns = len(solution.z) + sum(master.generated for master in masters)
+    size = MilpSize(columns, columns + len(solution.x), max((master.model.num_rows for master in masters), default=0))
+    return Outcome(
+        solution, "search", generation.bound, size, tuple(_fates(solution, generation.board.cost.unit)), status
+    )

@@ -73,14 +73,12 @@ def _has_safe_constants(rules: Rules) -> bool:
     return rules.rho >= PAPER_RHO and (rules.kappa is None or math.log10(rules.kappa) <= log_kappa)
 
 
-def _keeps_theorem_2(transformation: Transformation) -> bool:
-    schedule, solution = transformation.schedule, transformation.solution
+def _keeps_theorem_2(schedule: Schedule, transformation: Transformation) -> bool:
+    solution = transformation.solution
     grid = solution.rules.rounded.grid
     paid_for = {m.number: grid.power(m.configuration.load_bound or 0) for m in transformation.machines}
-    return (
-        not schedule.violations()
-        and schedule.makespan <= (1 + 6 * grid.eps) * grid.power(solution.guess.makespan)
-        and all(load <= (1 + 6 * grid.eps) * paid_for.get(machine, 0) for machine, load in enumerate(schedule.loads))
+    return schedule.makespan <= (1 + 6 * grid.eps) * grid.power(solution.guess.makespan) and all(
+        load <= (1 + 6 * grid.eps) * paid_for.get(machine, 0) for machine, load in enumerate(schedule.loads)
     )
 
 # %% ../nbs/paper/7b_scheme.ipynb #05cb30ed
@@ -92,28 +90,26 @@ def _lower_bound(instance: Instance, deadline: float) -> float:
             list(limited(task, 200_000))
     return board.bound * board.cost.scale
 
-# %% ../nbs/paper/7b_scheme.ipynb #cf76824d
+# %% ../nbs/paper/7b_scheme.ipynb #3c4584ed
 MAX_SCHEME_JOBS = 200_000
 
 
-def _solve_milp(rules: Rules, method: str, deadline: float) -> tuple[str, Outcome, Transformation]:
-    load_bounds = guesses(rules.rounded)[-1].makespan + 2 - min(rules.rounded.size_exponents)
-    if method == "enumerate" or (method == "auto" and candidates(rules.rounded) * load_bounds <= 20_000):
-        outcome = by_enumeration(rules, deadline)
-        transformation = transform(outcome.solution)
-        has_failed = outcome.status == "unproved" or (
-            _has_safe_constants(rules) and not _keeps_theorem_2(transformation)
-        )
-        if method == "enumerate" or not has_failed:
-            return "enumerate", outcome, transformation
-    outcome = by_generation(rules, deadline)
-    return "generate", outcome, transform(outcome.solution)
+def _run(method: str, rules: Rules, instance: Instance, deadline: float) -> tuple[Outcome, Transformation, Schedule]:
+    outcome = (by_enumeration if method == "enumerate" else by_generation)(rules, deadline)
+    transformation = transform(outcome.solution)
+    restored = restore_to_original(transformation.schedule, rules.rounded)
+    jobs, machine = np.flatnonzero(instance._sizes), np.zeros(len(instance.sizes), dtype=int)
+    machine[jobs] = restored.machine
+    queue = jobs[np.argsort(np.array(restored.start, dtype=float), kind="stable")]
+    return outcome, transformation, earliest_schedule(instance, machine, queue)
 
 
-def _shifted_left(schedule: Schedule, instance: Instance, jobs: list[int]) -> Schedule:
-    machine = np.zeros(len(instance.sizes), dtype=int)
-    machine[jobs] = schedule.machine
-    return earliest_schedule(instance, machine, [job for _, job in sorted(zip(schedule.start, jobs))])
+def _methods_to_try(method: str, rounded: RoundedInstance) -> list[str]:
+    """Under "auto", a tiny instance is enumerated, and generated as well only if CBC lets us down."""
+    if method != "auto":
+        return [method]
+    load_bounds = guesses(rounded)[-1].makespan + 2 - min(rounded.size_exponents)
+    return ["enumerate", "generate"] if candidates(rounded) * load_bounds <= 20_000 else ["generate"]
 
 # %% ../nbs/paper/7b_scheme.ipynb #01597662
 def eptas(
@@ -136,15 +132,20 @@ def eptas(
 
     rules, started = Rules(round_instance(instance._only(jobs), eps), rho, kappa), start_clock()
     bound = _lower_bound(instance, started + seconds)
-    method, outcome, transformation = _solve_milp(rules, method, started + seconds)
-    schedule = _shifted_left(restore_to_original(transformation.schedule, rules.rounded), instance, jobs)
+    for used in _methods_to_try(method, rules.rounded):
+        outcome, transformation, schedule = _run(used, rules, instance, started + seconds)
+        is_proved, status = (
+            outcome.status == "within_gap" and _keeps_theorem_2(schedule, transformation),
+            outcome.status,
+        )
+        if is_proved or status in ("time_limit", "interrupted") or not _has_safe_constants(rules):
+            break
 
-    is_proved, status = outcome.status == "within_gap" and _keeps_theorem_2(transformation), outcome.status
     if status == "within_gap" and not is_proved and schedule.objective > ratio * bound:
         status = "unproved"
     bound, status = settle(schedule, bound, status)
     solution, source, milp_bound, size, fates, _ = outcome
-    trace = Trace(method, rules.rounded, fates, size, solution, source, milp_bound, transformation)
+    trace = Trace(used, rules.rounded, fates, size, solution, source, milp_bound, transformation)
     end = Progress(time.monotonic() - started, float(schedule.objective), bound)
     guarantee = ratio if is_proved and _has_safe_constants(rules) else None
     return EptasResult(schedule, bound, status, end.seconds, (end,), eps, guarantee, trace)

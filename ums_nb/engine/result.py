@@ -55,6 +55,9 @@ class Result:
         """`objective / lower_bound - 1`: the schedule is at most this much dearer than the best."""
         return gap_between(self.objective, self.lower_bound)
 
+    def __repr__(self) -> str:
+        return f"<Result, {self.status}, objective: {self.objective:.8g}, gap: {self.gap:.2%}>"
+
 # %% ../../nbs/engine/result.ipynb #6218d07f
 def settle(schedule: Schedule, bound: float, status: Status) -> tuple[float, Status]:
     """The lower bound and the status to report."""
