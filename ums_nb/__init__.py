@@ -14,6 +14,7 @@ if _TYPE_CHECKING:
     from ums_nb.problem import Instance as Instance
     from ums_nb.problem import Schedule as Schedule
     from ums_nb.scheme import eptas as eptas
+    from ums_nb.solver import solve as solve
     from ums_nb.tools.reading import read as read
 
 _HOMES = {
@@ -25,6 +26,7 @@ _HOMES = {
     "ScheduleError": "exact",
     "eptas": "scheme",
     "read": "tools.reading",
+    "solve": "solver",
 }
 __all__ = list(_HOMES)
 

@@ -85,7 +85,7 @@ def by_enumeration(rules: Rules, deadline: float) -> Outcome:
             if best is not None and _least_cost(guess, rules.rounded) >= best.cost:
                 fates[guess] = Fate(guess, "too high")
                 continue
-            milp = Milp(rules, guess, deadline)
+            milp = Milp(rules, guess, deadline=deadline)
             solution = milp.solve()
             fates[guess] = Fate(guess, "infeasible") if solution is None else Fate(guess, "solved", solution.cost)
             if solution is not None and (best is None or solution.cost < best.cost):

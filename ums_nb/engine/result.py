@@ -64,7 +64,7 @@ def settle(schedule: Schedule, bound: float, status: Status) -> tuple[float, Sta
     objective, noise = float(schedule.objective), TOLERANCE * float(schedule.instance.phi)
     if bound > objective * (1 + 1000 * noise) + 1e-300:
         raise AssertionError(f"the lower bound {bound} exceeds the cost {objective} of a schedule")
-    return (objective, "optimal") if bound >= objective * (1 - TOLERANCE) else (bound, status)
+    return (objective, "optimal") if bound >= objective * (1 - noise) else (bound, status)
 
 
 def idle_schedule(instance: Instance) -> Schedule:

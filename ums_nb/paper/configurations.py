@@ -206,7 +206,7 @@ def list_configurations(rules: Rules, guess: Guess) -> Iterator[Configuration]:
     for speed in sorted(set(rules.rounded.speed_exponents)):
         yield Configuration(speed, None)
         seen: set[tuple[Period, ...]] = {()}
-        for load_bound in range(smallest, guess.makespan + 2):
+        for load_bound in range(min(smallest, guess.makespan - 1), guess.makespan + 2):
             has_small = rules.kind(smallest, speed, load_bound) == "small"
             keep_all = has_small or (speed, load_bound) == (guess.speed, guess.makespan - 1)
             for configuration in _latest_configurations(speed, load_bound, rules):

@@ -175,8 +175,17 @@ def _holds(row: _Row, tolerance: float) -> bool:
 class Milp:
     """The MILP for one guess, as a python-mip `model`. `deadline` is a `time.monotonic()` to give up at."""
 
-    def __init__(self, rules: Rules, guess: Guess, deadline: float = math.inf) -> None:
-        listed = tuple(_until(deadline, list_configurations(rules, guess)))
+    def __init__(
+        self,
+        rules: Rules,
+        guess: Guess,
+        configurations: Iterable[Configuration] | None = None,
+        *,
+        deadline: float = math.inf,
+    ) -> None:
+        listed = tuple(
+            _until(deadline, list_configurations(rules, guess) if configurations is None else configurations)
+        )
         self.model = model = new_model()
         kinds = [mip.INTEGER if rules.is_integer(c, guess) else mip.CONTINUOUS for c in listed]  # (10)
         z = tuple(model.add_var(lb=0, obj=_price(c, rules, guess), var_type=k) for c, k in zip(listed, kinds))  # (9)

@@ -106,12 +106,13 @@ def plot_schedule(schedule: Schedule, ax: Axes | None = None, horizon: float | N
     return ax
 
 # %% ../../nbs/tools/gantt.ipynb #a9413b8d
-def plot_steps(steps: Mapping[str, Schedule]) -> None:
-    horizon = max(float(schedule.makespan) for schedule in steps.values())
-    height = sum(1.3 + 0.24 * len(schedule.instance.speeds) for schedule in steps.values())
+def plot_steps(steps: Mapping[str, Schedule], horizon: float | None = None) -> list[Axes]:
+    horizon = horizon or max(float(schedule.makespan) for schedule in steps.values())
+    height = sum(1.5 + 0.24 * len(schedule.instance.speeds) for schedule in steps.values())
     _, axes = plt.subplots(len(steps), figsize=(8, height), dpi=85, layout="constrained", squeeze=False)
     for ax, (title, schedule) in zip(axes.flat, steps.items()):
         plot_schedule(schedule, ax, horizon)
         ax.set_title(f"{title}: {ax.get_title()}", size=_FONT_SIZE + 2)
     for ax in axes.flat[:-1]:
         ax.set_xlabel("")
+    return list(axes.flat)
