@@ -29,6 +29,7 @@ class Walk(NamedTuple):
     loads: Array
     overdraft: Array  # by date; negative if there is stock to spare
     prices: Array  # of a unit of overdraft, by date
+    fines: Array  # of a unit of time beyond the aim, by machine
     random: Array
 
 
@@ -39,7 +40,7 @@ def start_walk(form: Form, plan: Plan, rng: np.random.Generator) -> Walk:
     taken = np.zeros(shape[1], dtype=np.int64)
     np.add.at(taken, plan.date, form.demands)
     given = form.sizes, form.demands, form.speeds, form.dates, form.by_size
-    derived = work, count, loads_of(form, plan), taken.cumsum() - form.supplied, np.ones(shape[1])
+    derived = work, count, loads_of(form, plan), taken.cumsum() - form.supplied, np.ones(shape[1]), np.ones(shape[0])
     return Walk(*given, plan.machine.copy(), plan.date.copy(), *derived, random_state(rng))
 
 # %% ../../nbs/engine/4_anneal.ipynb #285aa743
@@ -78,11 +79,11 @@ def _overdraft_change(walk: Walk, demand: int, old: int, new: int, commit: bool)
 
 # %% ../../nbs/engine/4_anneal.ipynb #20d3f7aa
 @step
-def _propose(walk: Walk, aim: float) -> tuple[int, int, int, int]:
+def _propose(walk: Walk, aim: float, focus: int) -> tuple[int, int, int, int]:
     """A job, its partner or -1, and the job's new machine and date. The partner gets those that the job leaves."""
     jobs, random = len(walk.sizes), walk.random
     rank = below(jobs, random)
-    for _ in range(P_FOCUS):
+    for _ in range(focus):
         if walk.loads[walk.machine[walk.by_size[rank]]] > aim:
             break
         rank = below(jobs, random)
@@ -103,21 +104,21 @@ def _propose(walk: Walk, aim: float) -> tuple[int, int, int, int]:
         machine = walk.machine[partner]
     return job, partner, machine, walk.date[partner] if kind < 0.8 else date
 
-# %% ../../nbs/engine/4_anneal.ipynb #098f5f61
+# %% ../../nbs/engine/4_anneal.ipynb #2df69e22
 @step
-def _energy(load: float, speed: float, aim: float, fine: float, cost: Cost) -> float:
-    return float(norm_cost(load, cost) + fine * speed * max(load - aim, 0.0))
+def _change(walk: Walk, machine: int, load: float, aim: float, cost: Cost) -> float:
+    old = walk.loads[machine]
+    beyond = max(load - aim, 0.0) - max(old - aim, 0.0)
+    return float(norm_cost(load, cost) - norm_cost(old, cost) + walk.fines[machine] * beyond)
 
 
 @step
-def _accept(walk: Walk, first: int, second: int, allowance: float, aim: float, fine: float, cost: Cost) -> bool:
-    """Adopt the two machines' new loads if their energy rises by no more than `allowance`."""
+def _accept(walk: Walk, first: int, second: int, allowance: float, aim: float, cost: Cost) -> bool:
+    """Adopt the two machines' new loads if they cost no more than `allowance` extra."""
     load, other_load = load_of(walk, first), load_of(walk, second) if second != first else 0.0
-    speed, other_speed = walk.speeds[first], walk.speeds[second]
-    change = _energy(load, speed, aim, fine, cost) - _energy(walk.loads[first], speed, aim, fine, cost)
+    change = _change(walk, first, load, aim, cost)
     if second != first:
-        change += _energy(other_load, other_speed, aim, fine, cost)
-        change -= _energy(walk.loads[second], other_speed, aim, fine, cost)
+        change += _change(walk, second, other_load, aim, cost)
     if not change <= allowance:
         return False
     walk.loads[second] = other_load
@@ -126,8 +127,8 @@ def _accept(walk: Walk, first: int, second: int, allowance: float, aim: float, f
 
 # %% ../../nbs/engine/4_anneal.ipynb #d0e3b94e
 @step
-def _try_move(walk: Walk, allowance: float, aim: float, fine: float, cost: Cost) -> bool:
-    job, partner, machine, date = _propose(walk, aim)
+def _try_move(walk: Walk, allowance: float, aim: float, focus: int, cost: Cost) -> bool:
+    job, partner, machine, date = _propose(walk, aim, focus)
     old_machine, old_date = walk.machine[job], walk.date[job]
     if partner == job or (machine == old_machine and date == old_date):
         return False
@@ -138,7 +139,7 @@ def _try_move(walk: Walk, allowance: float, aim: float, fine: float, cost: Cost)
         new_machine = old_machine if machine != old_machine else other_machine
         _shift(walk, partner, new_machine, old_date if date != old_date else other_date)
     _shift(walk, job, machine, date)
-    if _accept(walk, old_machine, other_machine if partner >= 0 else machine, allowance, aim, fine, cost):
+    if _accept(walk, old_machine, other_machine if partner >= 0 else machine, allowance, aim, cost):
         _overdraft_change(walk, demand, old_date, date, True)
         return True
     _shift(walk, job, old_machine, old_date)
@@ -155,11 +156,11 @@ def _trade_slots(walk: Walk, first: int, second: int, start: int) -> None:
 
 
 @step
-def _try_tails(walk: Walk, allowance: float, aim: float, fine: float, cost: Cost) -> bool:
+def _try_tails(walk: Walk, allowance: float, aim: float, cost: Cost) -> bool:
     first, second = below(len(walk.speeds), walk.random), below(len(walk.speeds), walk.random)
     start = below(len(walk.dates), walk.random)
     _trade_slots(walk, first, second, start)
-    if first == second or not _accept(walk, first, second, allowance, aim, fine, cost):
+    if first == second or not _accept(walk, first, second, allowance, aim, cost):
         _trade_slots(walk, first, second, start)
         return False
     for job in range(len(walk.sizes)):
@@ -168,9 +169,6 @@ def _try_tails(walk: Walk, allowance: float, aim: float, fine: float, cost: Cost
     return True
 
 # %% ../../nbs/engine/4_anneal.ipynb #683247b3
-P_FOCUS = 2
-
-
 @step
 def cost_of_walk(walk: Walk, cost: Cost) -> float:
     makespan, norm = 0.0, 0.0
@@ -187,38 +185,40 @@ def _is_feasible(walk: Walk) -> bool:
     return overdrawn == 0
 
 
+class _Weather(NamedTuple):
+    heat: float
+    cooling: float  # per move
+    aim: float
+    fine: float  # the least, per unit of work
+    price: float  # the usual
+
+
+@step
+def _adapt(walk: Walk, weather: _Weather, move: int) -> None:
+    for date in range(len(walk.dates)):
+        factor = 1.02 if walk.overdraft[date] > 0 else 0.995
+        walk.prices[date] = min(max(walk.prices[date] * factor, 1e-4 * weather.price), 1e4 * weather.price)
+    for machine in range(len(walk.speeds) if move % (128 * (1 + len(walk.speeds) // 16)) == 0 else 0):
+        least, factor = (
+            weather.fine * walk.speeds[machine],
+            1.1 if walk.loads[machine] > weather.aim else 0.99,
+        )
+        walk.fines[machine] = min(max(walk.fines[machine] * factor, least), 1e4 * least)
+
+
 @kernel
-def _anneal(
-    walk: Walk,
-    best: Plan,
-    record: float,
-    moves: int,
-    heat: float,
-    cooling: float,
-    aim: float,
-    fine: float,
-    price: float,
-    up: float,
-    down: float,
-    cost: Cost,
-) -> float:
+def _anneal(walk: Walk, best: Plan, record: float, moves: int, weather: _Weather, cost: Cost) -> float:
     """Make the moves, and keep in `best` the cheapest feasible plan that beats `record`. Returns the new record."""
-    jobs, changed, pause = len(walk.sizes), False, 0
-    tails = min(0.05, 5 / jobs)
+    jobs, heat, changed, pause = len(walk.sizes), weather.heat, False, 0
+    tails = min(0.05, 5 / jobs) if len(walk.dates) > 1 or walk.speeds[0] < walk.speeds[-1] else 0.0
     for move in range(moves):
-        heat *= cooling
-        luck = uniform(walk.random)
-        allowance = -heat * math.log(1 - uniform(walk.random))
-        if (
-            _try_tails(walk, allowance, aim, fine, cost)
-            if luck < tails
-            else _try_move(walk, allowance, aim, fine, cost)
-        ):
-            changed = True
         if move % 128 == 0:
-            for date in range(len(walk.dates)):
-                factor = up if walk.overdraft[date] > 0 else down
-                walk.prices[date] = min(max(walk.prices[date] * factor, 1e-4 * price), 1e4 * price)
+            _adapt(walk, weather, move)
+        heat, allowance = heat * weather.cooling, -heat * math.log(1 - uniform(walk.random))
+        if uniform(walk.random) < tails:
+            changed |= _try_tails(walk, allowance, weather.aim, cost)
+        else:
+            changed |= _try_move(walk, allowance, weather.aim, 12 if move % 2 and cost.makespan_weight else 0, cost)
         pause -= 1
         if changed and pause <= 0 and _is_feasible(walk):
             changed, pause, now = False, len(walk.speeds) // 8, cost_of_walk(walk, cost)
@@ -235,7 +235,7 @@ def on_few_dates(form: Form, plan: Plan) -> tuple[Form, Array, Plan]:
     return few, kept, Plan(plan.machine, np.searchsorted(kept, plan.date))
 
 
-def _run(board: Board, start: Plan, moves: int, warmth: float, chill: float, rng: np.random.Generator) -> Task:
+def anneal_from(board: Board, start: Plan, moves: int, warmth: float, chill: float, rng: np.random.Generator) -> Task:
     form, kept, start = on_few_dates(board.form, start)
     cost, walk = board.cost, start_walk(form, start, rng)
     if cost.log_base and rng.random() < 0.5:
@@ -245,8 +245,8 @@ def _run(board: Board, start: Plan, moves: int, warmth: float, chill: float, rng
     fine = cost.makespan_weight / cost.unit / form.speeds.mean()
     rate = fine + cost.phi * float(norm_cost(board.loads, cost).sum() / (board.loads @ form.speeds))
     heat, price = warmth * rate * form.sizes.mean(), rate * form.sizes.sum() / max(form.supplied[-1], 1)
-    walk.prices[:] = price
-    pace = 0.07 + 0.003 * len(form.dates) + min(len(form.sizes) / 1e6, 0.3)
+    walk.prices[:], walk.fines[:] = price, fine * form.speeds
+    pace = 0.075 + 0.015 * bool(fine) + 0.003 * len(form.dates) + min(len(form.sizes) / 1e6, 0.3)
     chunks, reach = max(math.ceil(moves * pace / 10_000), 4), rng.choice([0, 0.3, 1])
     aim, cooling, value = makespan * (1 - 0.03 * rng.random()), chill ** (1 / moves), math.nan
     yield 200 + len(form.sizes) / 5
@@ -256,9 +256,8 @@ def _run(board: Board, start: Plan, moves: int, warmth: float, chill: float, rng
                 value, ceiling = board.value, board.ceiling()
             lowest = board.bound * cost.unit * math.exp(board.cost.log_base)
             aim = ceiling - (ceiling - lowest) * max(reach * (1 - 1.25 * chunk / chunks), 0.0 if form.grain else 0.02)
-        found = _anneal(
-            walk, best, record, moves // chunks, heat, cooling, aim * (1 + 1e-13), fine, price, 1.02, 0.995, cost
-        )
+        weather = _Weather(heat, cooling, aim * (1 + 1e-13), fine, price)
+        found = _anneal(walk, best, record, moves // chunks, weather, cost)
         heat *= cooling ** (moves // chunks)
         if found < record:
             record = found
@@ -270,8 +269,8 @@ def anneal(board: Board, rng: np.random.Generator) -> Task:
     jobs = len(board.form.sizes)
     moves = 20_000 + min(300 * jobs, 200_000 + 10 * jobs)
     while True:
-        start, warmth = board.plan, math.exp(rng.uniform(math.log(0.003), math.log(0.1)))
+        start, warmth = board.plan, 0.1 / 30 ** rng.random()
         if board.hints and rng.random() < 0.5:
             start = fill(board.form, board.hints[-1 - rng.integers(min(len(board.hints), 20))])
-        yield from _run(board, start, moves, warmth, math.exp(rng.uniform(math.log(0.003), math.log(0.1))), rng)
+        yield from anneal_from(board, start, moves, warmth, 0.1 / 30 ** rng.random(), rng)
         moves = int(moves * (1.3 if moves < 3e6 + 3000 * jobs else 1.02))

@@ -56,10 +56,12 @@ def _could_be_later(table: Table, jobs: _Jobs, path: _Path, depth: int, speed: f
 @step
 def _next_pick(table: Table, jobs: _Jobs, path: _Path, depth: int, least: float) -> int:
     """The next job after `path.picks[depth]` that fits and leaves a way to be worth `least`, or -1."""
-    items, previous = len(table.cells), path.picks[depth - 1] if depth else -2
+    items, previous = max(len(table.cells), 1), path.picks[depth - 1] if depth else -2
     for date in range((path.picks[depth] + 1) // items, len(jobs.dates)):
         moment = max(path.moments[depth], table.opens[date])
-        for item in range(max(path.picks[depth] + 1 - date * items, 0), items if moment <= table.closes[date] else 0):
+        for item in range(
+            max(path.picks[depth] + 1 - date * items, 0), len(table.cells) if moment <= table.closes[date] else 0
+        ):
             kind = table.types[item]
             if path.earnings[depth] + table.worth[item, moment + date] < least or not jobs.spare[kind]:
                 continue
@@ -71,9 +73,18 @@ def _next_pick(table: Table, jobs: _Jobs, path: _Path, depth: int, least: float)
 # %% ../../nbs/engine/7c_cover.ipynb #e44efcf2
 @kernel
 def _list_columns(
-    table: Table, jobs: _Jobs, path: _Path, group: Group, gap: float, cost: Cost, pool: Pool, size: int, steps: int
+    table: Table,
+    jobs: _Jobs,
+    path: _Path,
+    group: tuple[float, float, float],
+    gap: float,
+    cost: Cost,
+    pool: Pool,
+    size: int,
+    steps: int,
 ) -> tuple[int, int]:
     """Append the group's columns of regret up to `gap`. Returns the pool's size and the steps left, or -1 steps."""
+    speed, low, high = group
     items, least, depth = len(table.cells), table.entries[0] - gap, 0
     path.picks[0] = -1
     while depth >= 0:
@@ -87,15 +98,15 @@ def _list_columns(
             continue
         date, item = divmod(pick, items)
         kind, path.picks[depth], path.picks[depth + 1] = table.types[item], pick, pick
-        load = max(path.loads[depth], jobs.dates[date]) + jobs.sizes[kind] / group.speed
+        load = max(path.loads[depth], jobs.dates[date]) + jobs.sizes[kind] / speed
         path.moments[depth + 1] = max(path.moments[depth], table.opens[date]) + table.cells[item]
         path.loads[depth + 1], path.earnings[depth + 1] = load, path.earnings[depth] + table.gains[date, item]
         path.demands[depth + 1] = path.demands[depth] + jobs.demands[kind]
         jobs.spare[kind], depth = jobs.spare[kind] - 1, depth + 1
-        regret = table.entries[0] - path.earnings[depth] + norm_cost(max(load, group.low), cost)
-        if regret > gap or not group.low * (1 - 1e-9) <= load <= group.high * (1 + 5e-13):
+        regret = table.entries[0] - path.earnings[depth] + norm_cost(max(load, low), cost)
+        if regret > gap or not low * (1 - 1e-9) <= load <= high * (1 + 5e-13):
             continue
-        if not _could_be_later(table, jobs, path, depth, group.speed, load if cost.norm_weight else group.high):
+        if not _could_be_later(table, jobs, path, depth, speed, load if cost.norm_weight else high):
             for position in range(pool.slots.shape[1]):
                 date, item = divmod(path.picks[position], items)
                 pool.slots[size, position] = date * len(jobs.sizes) + table.types[item] if position < depth else -1
@@ -111,13 +122,13 @@ def list_columns(
     horizon = max(group.speed * group.high for group in groups) + pricer.cell * len(rows.jobs)
     longest = int(np.searchsorted(np.sort(rows.form.sizes).cumsum(), horizon, side="right"))
     pool = Pool(np.empty((most, longest), dtype=np.int32), np.empty(most), np.empty(most), np.empty(most, dtype=int))
-    for index, group in enumerate(groups if len(gains[0]) > 1 else ()):
+    for index, group in enumerate(groups):
         jobs = _Jobs(rows.sizes, rows.demands, rows.counts.copy(), rows.form.dates, rows.form.supplied)
         path = _Path(*(np.zeros(longest + 2, dtype=kind) for kind in (int, int, float, float, int)))
         table, before = pricer.table(gains, group, complete=True), (size, steps)
-        size, steps = _list_columns(table, jobs, path, group, gap, pricer.cost, pool, size, steps)
+        size, steps = _list_columns(table, jobs, path, group[:3], gap, pricer.cost, pool, size, steps)
         pool.groups[before[0] : size] = index
-        yield 100 + table.takes.size / 400 + (before[1] - steps) * (0.05 + gains.size / 2000)
+        yield 100 + table.takes.size / 400 + (before[1] - steps) * (0.05 + gains.size / 8000)
         if steps < 0:
             return None
     order = np.argsort(pool.regrets[:size], kind="stable")
@@ -282,9 +293,9 @@ def _prepare(rows: Rows, pool: Pool, groups: Sequence[Group]) -> tuple[_Columns,
 
 
 def plan_of(rows: Rows, speeds: Sequence[float], slots: Iterable[Array]) -> Plan:
-    """The plan with a machine of each of these speeds for each of these columns' slots."""
+    """The plan with a machine of each of these speeds for each column's slots. Jobs in no slot get -1."""
     form, taken = rows.form, rows.firsts.copy()
-    plan, used = Plan(*np.zeros((2, len(form.sizes)), dtype=int)), dict.fromkeys(speeds, 0)
+    plan, used = Plan(*np.full((2, len(form.sizes)), -1)), dict.fromkeys(speeds, 0)
     for speed, own in zip(speeds, slots):
         for date, kind in zip(*np.divmod(own[own >= 0], len(rows.sizes))):
             job, taken[kind] = rows.jobs[taken[kind]], taken[kind] + 1
@@ -308,6 +319,6 @@ def search_pool(
                 plan_of(rows, [groups[group].speed for group in pool.groups[chosen]], pool.slots[chosen])
             ):
                 return False  # The form's demands are approximate, and this plan lived off the difference.
-        ticks -= (spent := 20 + (2_000_000 - steps) / 400)
+        ticks -= (spent := 20 + (2_000_000 - steps) / 250)
         yield spent
     return level < 0

@@ -37,14 +37,29 @@ def _fill(order: Array, sizes: Array, speeds: Array, front: Array, heap: Array, 
         _sink_top(heap, front, bands[best], bands[best + 1])
 
 # %% ../../nbs/engine/3_fill.ipynb #a552c747
-def fill(form: Form, targets: Array) -> Plan:
-    """A plan whose loads aim at `targets`. A machine with the target 0 stays empty."""
+def fill(form: Form, targets: Array, partial: Plan | None = None) -> Plan:
+    """A plan whose loads aim at `targets`. A machine with the target 0 stays empty.
+
+    The jobs that have a machine in `partial` keep their slots, and the plan may then overdraw the resource.
+    """
     date = earliest_dates(form, form.by_density[::-1])
     order = form.by_size[np.argsort(-date[form.by_size], kind="stable")]
+    machine = np.empty(len(order), dtype=np.int64)
+    if partial is not None:
+        is_placed = partial.machine >= 0
+        order, machine, date = order[~is_placed[order]], partial.machine.copy(), np.where(is_placed, partial.date, date)
+        targets = targets - np.bincount(machine[is_placed], form.sizes[is_placed], len(targets)) / form.speeds
     logs = np.log(form.speeds) - np.log(form.speeds[0])
     band = np.floor(logs * 15 / (logs[-1] or 1))
     heap = np.lexsort((-targets, band))
     bands = np.append(np.unique(band, return_index=True)[1], len(heap))
-    machine = np.empty(len(order), dtype=np.int64)
-    _fill(order, form.sizes, form.speeds, np.where(targets > 0, targets, -np.inf), heap, bands, machine)
+    _fill(
+        order,
+        form.sizes,
+        form.speeds,
+        np.where(targets > 0, targets, -np.inf if partial is None else targets),
+        heap,
+        bands,
+        machine,
+    )
     return Plan(machine, date)

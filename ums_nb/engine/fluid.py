@@ -25,7 +25,7 @@ class FluidPricer:
 
     def price(self, prices: Array, groups: Sequence[Group]) -> tuple[Array, list[tuple[int, Column]], float]:
         rows, cost, dates = self.rows, self.cost, self.rows.form.dates
-        speeds, lows, highs, _ = np.array(groups).T[:, :, None]
+        speeds, lows, highs = np.array([group[:3] for group in groups]).T[:, :, None]
         with np.errstate(over="ignore"):  # An infinite load is clipped like any other.
             slopes = speeds * rows.work_prices(prices) * cost.unit / (cost.norm_weight * cost.phi + 1e-300)
             loads = cost.unit * slopes ** (1 / (cost.phi - 1))
@@ -45,7 +45,7 @@ class FluidPricer:
 # %% ../../nbs/engine/7a_fluid.ipynb #51bdd3d6
 def load_ceilings(pricer: FluidPricer, proof: Proof, groups: Sequence[Group], gap: float) -> Array:
     """For each group, a load above which every column loses more than `gap` beyond the group's best."""
-    speeds, _, highs, _ = np.array(groups).T[:, :, None]
+    speeds, _, highs = np.array([group[:3] for group in groups]).T[:, :, None]
     loads = highs * np.append(0, np.geomspace(1e-3, 1, 2000))
     losses = norm_cost(loads[:, :-1], pricer.cost) - pricer.earnings(proof.prices, speeds, loads[:, 1:])
     return np.asarray(np.max(loads[:, 1:] * ~(losses > proof.least[:, None] + gap), axis=1))

@@ -100,29 +100,31 @@ class ConfigurationPricer:
         self._cells = self._in_cells(self.rows.sizes)
         horizon = self._in_cells(max(group.speed * group.high for group in groups))
         self._types = np.repeat(np.arange(len(self._cells)), np.minimum(self.rows.counts, horizon // self._cells))
-        self._shapes: dict[Group, tuple[Array, Array, Array]] = {}
+        self._shapes: dict[tuple[float, float, float], tuple[Array, Array, Array]] = {}
 
     def _in_cells(self, work: Array | float) -> Array:
         return np.asarray(np.minimum(np.floor(work / self.cell * (1 + 1e-12)), 2**40), dtype=np.int64)
 
     def _shape(self, group: Group) -> tuple[Array, Array, Array]:
-        if group not in self._shapes:
+        if group[:3] not in self._shapes:
             if len(self._shapes) > 500:
                 self._shapes.clear()
             clock, end = self.rows.form.dates * group.speed, self._in_cells(group.speed * group.high)
             closes = np.minimum(np.append(np.ceil(clock[1:] / self.cell * (1 - 1e-12)) - 1, end), end).astype(np.int64)
             loads = np.maximum(np.arange(int(end) + 1) * (self.cell / group.speed), group.low)
-            self._shapes[group] = self._in_cells(clock), closes, -norm_cost(loads, self.cost)
-        return self._shapes[group]
+            self._shapes[group[:3]] = self._in_cells(clock), closes, -norm_cost(loads, self.cost)
+        return self._shapes[group[:3]]
 
     def gains(self, prices: Array) -> Array:
         rows = self.rows
         gains = prices[rows.cover] - np.outer(rows.demand_prices(prices), rows.demands)
-        gains[rows.demands > rows.form.supplied[:, None]] = -np.inf
-        return np.ascontiguousarray(np.column_stack([gains[:, self._types], rows.work_prices(prices) * self.cell]))
+        gains[(rows.demands > rows.form.supplied[:, None]) | (rows.counts == 0)] = -np.inf
+        return np.column_stack([gains, rows.work_prices(prices) * self.cell])
 
     def table(self, gains: Array, group: Group, *, complete: bool = False) -> Table:
-        opens, closes, stops = self._shape(group)
+        (opens, closes, stops), gains = self._shape(group), gains.copy()
+        gains[np.divmod(np.array([*group.banned], dtype=int), len(self._cells) or 1)] = -np.inf
+        gains = gains.take(np.append(self._types, -1), axis=1)
         shape = len(self._types) + 1, len(stops) + len(opens)
         worth = np.full(shape if complete else (0, 0), -np.inf)
         blank = (
@@ -137,12 +139,13 @@ class ConfigurationPricer:
 
     def price(self, prices: Array, groups: Sequence[Group]) -> tuple[Array, list[tuple[int, Column]], float]:
         gains, least, columns, ticks = self.gains(prices), np.empty(len(groups)), [], 50.0
+        wanted = math.ceil((3 + len(prices) / 4) / len(groups))
         for index, group in enumerate(groups):
             table = self.table(gains, group)
             least[index] = -table.entries[0]
-            columns += [(index, column) for column in self._columns(table, group, math.ceil(WANTED / len(groups)))]
-            ticks += 100 + table.takes.size / 2000
-        return least, columns, ticks + 10 * len(columns)
+            columns += [(index, column) for column in self._columns(table, group, wanted)]
+            ticks += 70 + table.takes.size / 3000
+        return least, columns, ticks + 5 * len(columns)
 
     def _columns(self, table: Table, group: Group, wanted: int) -> list[Column]:
         rows, worth = self.rows, table.openers.ravel()
@@ -154,8 +157,9 @@ class ConfigurationPricer:
         early = (uses @ (rows.demands / rows.demand_unit)).cumsum(axis=1)[:, :-1]
         room = sand[:, ::-1].cumsum(axis=1)[:, ::-1] * (self.cell / rows.work_unit)
         entries = np.hstack([uses.sum(axis=1), -early, room])[:, : len(rows.needs)]
-        slots = [np.repeat(np.arange(used.size), used.ravel()) for used in uses]
-        return [Column(group.speed, end * self.cell / group.speed, *parts) for end, *parts in zip(ends, entries, slots)]
-
-
-WANTED = 20
+        every_slot = np.arange(uses[0].size)
+        slots = [every_slot.repeat(used.ravel()) for used in uses]
+        return [
+            Column(group.speed, end * self.cell / group.speed, *parts)
+            for end, *parts in zip(ends.tolist(), entries, slots)
+        ]

@@ -12,14 +12,19 @@ import numpy as np
 
 from ums_nb.cbc import SolverError
 from ums_nb.engine.board import Board, Task
+from ums_nb.engine.branching import mean_loads, root_node
 from ums_nb.engine.fill import fill
 from ums_nb.engine.fluid import FluidPricer, load_ceilings
 from ums_nb.engine.form import Form, thinned
 from ums_nb.engine.pricing import ConfigurationPricer
-from ums_nb.engine.tree import Tree, groups_of, mean_loads, root_node
+from ums_nb.engine.tree import Tree
 from ums_nb.exact import Array
 
 # %% ../../nbs/engine/9a_proofs.ipynb #ed5dfdc4
+# Jobs per machine below which a job is sand, most types, entries in the pricing tables, and patience with enumeration.
+_STAGES = (12, 400, 2e6, 50), (100, 1500, 2e7, 1e7)
+
+
 def _simplified(form: Form) -> Form:
     form, distinct = thinned(form, 48, earlier=True)[0], np.unique(form.speeds)
     if len(distinct) <= 400:
@@ -28,19 +33,23 @@ def _simplified(form: Form) -> Form:
     return replace(form, speeds=kept[np.searchsorted(kept, form.speeds)], grain=Fraction(0))
 
 
-def _sand(form: Form, jobs_per_machine: float) -> Array:
+def _sand(form: Form, jobs_per_machine: float, most_types: int) -> Array:
     sizes, demands = form.sizes[form.by_size], form.demands[form.by_size]
     types = np.cumsum((np.diff(sizes, prepend=0) != 0) | (np.diff(demands, prepend=-1) != 0))
     is_sand = np.zeros(len(sizes), dtype=bool)
-    is_sand[form.by_size] = (types > 500) | (sizes * jobs_per_machine * len(form.speeds) < sizes.sum())
+    is_sand[form.by_size] = (
+        (types > most_types)
+        | (np.arange(len(sizes)) > 20_000)
+        | (sizes * jobs_per_machine * len(form.speeds) < sizes.sum())
+    )
     return is_sand & (len(sizes) > 60)
 
 # %% ../../nbs/engine/9a_proofs.ipynb #b81a06e7
 class Proofs:
     """The engine's linear programs, as three tasks. If CBC fails, a task just ends: the bounds so far still hold."""
 
-    def __init__(self, board: Board) -> None:
-        self.board, self.trees = board, list[Tree]()
+    def __init__(self, board: Board, seed: int = 0) -> None:
+        self.board, self.trees, self._rng = board, list[Tree](), np.random.default_rng(seed)
 
     def fluid_root(self) -> Task:
         board = self.board
@@ -48,7 +57,7 @@ class Proofs:
         highs = np.full(len(board.form.speeds), board.ceiling())
         self._root = root_node(board, highs, np.zeros(len(self._fluid.rows.needs)))
         with suppress(SolverError):
-            self.trees.append(Tree(board, self._fluid, self._root))
+            self.trees.append(Tree(board, self._fluid, self._root, self._rng))
             yield from self.trees[0].solve(self._root, share=1e-3)
             if board.cost.norm_weight:
                 board.hints.append(mean_loads(self._fluid, self._root)[0])
@@ -60,7 +69,7 @@ class Proofs:
             yield from self.trees[0].grow() if self.trees and self.board.cost.norm_weight else ()
 
     def _ceilings(self) -> Array:
-        board, root, groups = self.board, self._root, groups_of(self._fluid.rows.form.speeds, self._root)
+        board, root, groups = self.board, self._root, self._root.groups(self._fluid.rows.form.speeds)
         highs = np.minimum(root.highs, board.ceiling())
         if not (board.cost.norm_weight and root.is_solved):
             return highs
@@ -69,20 +78,19 @@ class Proofs:
 
     def configuration_tree(self) -> Task:
         board, fluid, prices = self.board, self._fluid.rows, self._root.relaxed.proof.prices
-        for jobs_per_machine, effort in ((SAND, EFFORT),):
+        for jobs_per_machine, most_types, effort, patience in _STAGES:
             root = root_node(board, self._ceilings(), prices)
             if board.is_closed or not root.highs.any():  # There is no room for a cheaper plan.
                 board.raise_bound(np.inf)
                 return
-            groups, is_sand = groups_of(fluid.form.speeds, root), _sand(fluid.form, jobs_per_machine)
+            groups, is_sand = root.groups(fluid.form.speeds), _sand(fluid.form, jobs_per_machine, most_types)
             pricer = ConfigurationPricer(fluid.form, board.cost, groups, is_sand, effort)
             # As a fluid, a job is worth its demand and its work at the date where those are cheapest.
             worth = np.outer(fluid.demand_prices(prices), pricer.rows.demands)
             worth += np.outer(fluid.work_prices(prices), pricer.rows.sizes)
             root = root_node(board, root.highs, np.append(worth.min(axis=0), prices)[: len(pricer.rows.needs)])
+            if fluid.form is board.form and len(board.form.sizes) * len(board.form.speeds) < 1e8:
+                root.relaxed.columns = list(pricer.rows.columns_of(board.plan, board.loads))
             with suppress(SolverError):
-                self.trees.append(Tree(board, pricer, root))
+                self.trees.append(Tree(board, pricer, root, self._rng, patience))
                 yield from self.trees[-1].grow()
-
-
-SAND, EFFORT = 12, 2e6

@@ -6,8 +6,9 @@ __all__ = []
 # %% ../../nbs/engine/6_relaxation.ipynb #9150900a
 import math
 import time
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple, Protocol
 
 import mip
@@ -15,7 +16,7 @@ import numpy as np
 
 from ums_nb.cbc import SolverError, empty, new_model, optimize
 from ums_nb.engine.bounds import ROUNDING
-from ums_nb.engine.form import Cost, Form, norm_cost
+from ums_nb.engine.form import Cost, Form, Plan, norm_cost
 from ums_nb.exact import Array
 
 # %% ../../nbs/engine/6_relaxation.ipynb #530f488f
@@ -70,6 +71,17 @@ class Rows:
         columns[dates, self.sand.start + 1 + dates] = -self._sand_work[counts]
         return columns
 
+    def columns_of(self, plan: Plan, loads: Array) -> Iterator["Column"]:
+        """The machines of a plan."""
+        form, types = self.form, np.full(len(self.form.sizes), -1)
+        types[self.jobs] = np.repeat(np.arange(len(self.sizes)), self.counts)
+        for machine, (speed, load) in enumerate(zip(form.speeds.tolist(), loads.tolist())):
+            big, sand = (np.flatnonzero((plan.machine == machine) & side) for side in (types >= 0, types < 0))
+            early = np.bincount(plan.date[big], form.demands[big] / self.demand_unit, len(form.dates)).cumsum()[:-1]
+            room = np.bincount(plan.date[sand], form.sizes[sand] / self.work_unit, len(form.dates))[::-1].cumsum()[::-1]
+            entries = np.concatenate([np.bincount(types[big], minlength=len(self.sizes)), -early, room])
+            yield Column(speed, load, entries[: len(self.needs)], plan.date[big] * len(self.sizes) + types[big])
+
     def first_sand_columns(self) -> list[Array]:
         """Just too little and just enough late sand to spare each supply, and all of it."""
         enough = np.searchsorted(self._sand_demand, self.needs[self.supply])
@@ -82,6 +94,7 @@ class Group(NamedTuple):
     low: float
     high: float
     machines: int
+    banned: frozenset[int] = frozenset()  # Slots that its columns must not use.
 
 
 class Column(NamedTuple):
@@ -127,6 +140,7 @@ class Master:
 
     def __init__(self, pricer: Pricer) -> None:
         self.pricer, self.model, self.generated = pricer, new_model(), 0
+        self._norm_cost = lru_cache(10_000)(lambda load: float(norm_cost(np.float64(load), pricer.cost)))
 
     def reset(self, groups: Sequence[Group], columns: Iterable[Column], cutoff: float) -> None:
         model, rows, machines = self.model, self.pricer.rows, sum(group.machines for group in groups)
@@ -150,19 +164,20 @@ class Master:
             by_speed.setdefault(group.speed, []).append(index)
         for column in columns:
             for index in by_speed.get(column.speed, ()):
-                if 0.9 * groups[index].low <= column.load <= groups[index].high * (1 + 1e-9):
+                _, low, high, _, banned = groups[index]
+                if 0.9 * low <= column.load <= high * (1 + 1e-9) and banned.isdisjoint(column.slots.tolist()):
                     self.add(index, column)
 
     def _cost(self, group: Group, load: float) -> float:
-        return min(float(norm_cost(np.float64(max(load, group.low)), self.pricer.cost)) / self._unit, 1e9)
+        return min(self._norm_cost(max(load, group.low)) / self._unit, 1e9)
 
     def _add(self, entries: Array, own_row: Any, cost: float) -> Any:
         key = own_row.idx, cost, entries.tobytes()
         if key in self._known:
             return None
         self._known.add(key)
-        used = np.flatnonzero(entries)
-        column = mip.Column([own_row, *(self._rows[row] for row in used.tolist())], [1.0, *entries[used].tolist()])
+        used = entries.nonzero()[0]
+        column = mip.Column([own_row, *map(self._rows.__getitem__, used.tolist())], [1.0, *entries[used].tolist()])
         return self.model.add_var(obj=cost, column=column)
 
     def add(self, group: int, column: Column) -> bool:
@@ -197,15 +212,16 @@ def generate_columns(
     master: Master, groups: Sequence[Group], state: Relaxed, cutoff: float, share: float, deadline: float
 ) -> Generator[float, None, None]:
     """Improve `state`, whose prices are only a starting point, until it is good enough."""
-    pricer, is_makespan, blend = master.pricer, not master.pricer.cost.norm_weight, 0.8
-    goal = 1.0 if is_makespan else cutoff
+    pricer, is_small = master.pricer, len(master.pricer.rows.needs) < 40
+    goal, blend = cutoff if pricer.cost.norm_weight else 1.0, 0.5 if is_small else 0.8
+    usual_blend = blend
     least, found, ticks = pricer.price(state.proof.prices, groups)
     state.proof = _prove(pricer, state.proof.prices, least, groups)
     yield ticks
     if state.proof.merit > goal:
         return
     master.reset(groups, [*state.columns, *(column for _, column in found)], cutoff)
-    yield 1000 + 25 * master.model.num_cols + 40 * master.model.num_rows
+    yield 500 + 12 * master.model.num_cols + 20 * master.model.num_rows
     value, prices, group_prices = master.solve(deadline)
     while value - state.proof.merit > max(share * (goal - value), 1e-7 * goal) and state.proof.merit <= goal:
         trial = blend * state.proof.prices + (1 - blend) * prices
@@ -219,11 +235,11 @@ def generate_columns(
         added += master.add_sand(pricer.rows.late_sand(trial))
         if added:
             value, prices, group_prices = master.solve(deadline)
-            ticks += 600 + 25 * added + master.model.num_nz * master.model.num_rows * min(added, 20) / 8000
+            ticks += 250 + 15 * added + master.model.num_nz * master.model.num_rows * min(added, 20) / 12_000
         elif not blend:
             break
-        blend = 0.8 if added else max(blend - 0.4, 0.0)
-        yield ticks + 150
+        blend = usual_blend if added else max(blend - 0.4, 0.0)
+        yield ticks + 80
     state.mix = [(group, column, x) for group, column, variable in master.columns if (x := variable.x) > 1e-7]
     cheapest = sorted(master.columns, key=lambda entry: (entry[2].x <= 1e-7, entry[2].rc))
-    state.columns = [column for _, column, _ in cheapest[: 2 * master.model.num_rows]]
+    state.columns = [column for _, column, _ in cheapest[: 60 + 2 * master.model.num_rows]]

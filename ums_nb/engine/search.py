@@ -17,11 +17,14 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from ums_nb.engine.anneal import anneal
+from ums_nb.engine.anneal import anneal, anneal_from
 from ums_nb.engine.board import Board, Task, open_board
+from ums_nb.engine.cover import list_columns, search_pool
 from ums_nb.engine.exhaustive import exhaust, repack
 from ums_nb.engine.form import form_of
+from ums_nb.engine.pricing import ConfigurationPricer
 from ums_nb.engine.proofs import Proofs
+from ums_nb.engine.relaxation import Group, Proof
 from ums_nb.problem import Instance
 
 # %% ../../nbs/engine/9b_search.ipynb #33d0acc5
@@ -61,7 +64,7 @@ def _all_tasks(board: Board, proofs: Proofs, rng: np.random.Generator) -> Task:
 # %% ../../nbs/engine/9b_search.ipynb #13348442
 class Search:
     def __init__(self, board: Board, seed: int) -> None:
-        self.board, self.proofs, self.ticks = board, Proofs(board), 0.0
+        self.board, self.proofs, self.ticks = board, Proofs(board, seed), 0.0
         rng, side_rng = np.random.default_rng(seed).spawn(2)
         self._side, self._stop = replace(board, hints=[]), Event()
         self._tasks, self._side_task = _all_tasks(board, self.proofs, rng), anneal(self._side, side_rng)
@@ -122,16 +125,23 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         pass
 
 
+def _call_every_kernel() -> Task:
+    form = form_of(Instance([3, 3, 2, 2, 2], [1, 2, 1, 2, 1], [1, 1], [(0, 4), (3, 3)], psi=0))
+    board, groups = open_board(form), [Group(1.0, 0.0, 12.0, 2)]
+    pricer = ConfigurationPricer(form, board.cost, groups, np.zeros(5, dtype=bool), effort=1e4)
+    prices = np.zeros(len(pricer.rows.needs))
+    pool = yield from list_columns(pricer, Proof(prices, pricer.price(prices, groups)[0], 0, 0), groups, 9.0, 100)
+    assert pool is not None
+    yield from search_pool(board, pricer.rows, pool, groups, 9.0, ticks=1)
+    yield from exhaust(board)
+    yield from anneal_from(board, board.plan, 100, 0.1, 0.1, np.random.default_rng(0))
+
+
 @cache
 def _warm_up() -> float:
     """Returns the moment at which compiling ended, or 0 if there was nothing to compile."""
-    form = form_of(Instance([5, 4, 4, 3, 2], [1, 2, 1, 2, 1], [1, 1], [(0, 2), (3, 5)], psi=0))
-    with event.install_listener("numba:compile", announcer := _Announcer()), np.errstate(all="ignore"):
-        next(exhaust(open_board(form)))
-        list(limited(anneal(open_board(form), np.random.default_rng(0)), 300))
-        proofs = Proofs(open_board(form))
-        list(proofs.fluid_root())
-        list(proofs.configuration_tree())
+    with event.install_listener("numba:compile", announcer := _Announcer()):
+        list(_call_every_kernel())
     return time.monotonic() * announcer.has_spoken
 
 
