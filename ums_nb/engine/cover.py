@@ -307,18 +307,20 @@ def plan_of(rows: Rows, speeds: Sequence[float], slots: Iterable[Array]) -> Plan
 def search_pool(
     board: Board, rows: Rows, pool: Pool, groups: Sequence[Group], gap: float, ticks: float
 ) -> Generator[float, None, bool]:
-    """Offer the board every cheaper plan in the pool. Returns whether the search was completed within `ticks`."""
+    """Offer the board the pool's cheaper plans. Returns whether it was shown, within `ticks`, that no more exist."""
     (columns, stack), level, first_cutoff = _prepare(rows, pool, groups), 0, board.cutoff
+    is_makespan = not board.cost.norm_weight
     yield 300 + pool.slots.size / 20
     while level >= 0 and ticks > 0:
-        room = gap - (first_cutoff - board.cutoff) * bool(board.cost.norm_weight)
-        level, steps, is_solution = _search(columns, stack, level, room, board.cutoff, board.cost, 2_000_000)
+        room, cutoff = (gap, np.inf) if is_makespan else (gap - (first_cutoff - board.cutoff), board.cutoff)
+        level, steps, is_solution = _search(columns, stack, level, room, cutoff, board.cost, 2_000_000)
         if is_solution:
             chosen = stack.alive[np.arange(level), stack.cursors[:level]]
-            if not board.offer(
-                plan_of(rows, [groups[group].speed for group in pool.groups[chosen]], pool.slots[chosen])
-            ):
-                return False  # The form's demands are approximate, and this plan lived off the difference.
+            speeds = [groups[group].speed for group in pool.groups[chosen]]
+            # A plan is refused if it lived off approximate demands. A makespan's pool suits only the groups' own
+            # ceiling, as its jobs were put off as far as that allows. Either way the rest of the search proves nothing.
+            if not board.offer(plan_of(rows, speeds, pool.slots[chosen])) or is_makespan:
+                return False
         ticks -= (spent := 20 + (2_000_000 - steps) / 250)
         yield spent
     return level < 0
