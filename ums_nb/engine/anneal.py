@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.board import Board, Task
+from ums_nb.engine.board import SEARCHED_DATES, Board, Task
 from ums_nb.engine.compiled import below, kernel, random_state, step, uniform
 from ums_nb.engine.fill import fill
 from ums_nb.engine.form import TOLERANCE, Cost, Form, Plan, loads_of, makespan_cost, norm_cost, thinned
@@ -231,7 +231,7 @@ def _anneal(walk: Walk, best: Plan, record: float, moves: int, weather: _Weather
 # %% ../../nbs/engine/4_anneal.ipynb #9801ea45
 def on_few_dates(form: Form, plan: Plan) -> tuple[Form, Array, Plan]:
     """The form with a thinned calendar, the dates kept, and the plan put off to those dates."""
-    few, kept = thinned(form, 64, earlier=False)
+    few, kept = thinned(form, SEARCHED_DATES, earlier=False)
     return few, kept, Plan(plan.machine, np.searchsorted(kept, plan.date))
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ums_nb.engine.bounds import attainable, cost_quantum, last_true, makespan_bound, quick_bound
-from ums_nb.engine.fill import fill
+from ums_nb.engine.fill import fill, greedy
 from ums_nb.engine.form import (
     TOLERANCE,
     Cost,
@@ -27,6 +27,7 @@ from ums_nb.engine.form import (
 from ums_nb.exact import Array
 
 Task = Iterator[float]
+SEARCHED_DATES = 64
 
 # %% ../../nbs/engine/2b_board.ipynb #6036d0a8
 @dataclass
@@ -43,7 +44,8 @@ class Board:
 
     def offer(self, plan: Plan, *, even_if_equal: bool = False) -> bool:
         """Adopt the plan if it is cheaper, and say whether it was."""
-        if self.form.instance._resource.demands.dtype == object:  # The form's demands are only approximate.
+        # The form's demands may be only approximate, and a search may have known only some of the dates.
+        if self.form.instance._resource.demands.dtype == object or len(self.form.dates) > SEARCHED_DATES:
             plan = Plan(plan.machine, earliest_dates(self.form, np.argsort(plan.date, kind="stable")))
         loads = loads_of(self.form, plan)
         value = total_cost(loads, self.cost)
@@ -83,11 +85,14 @@ def cost_of_one(load: float, cost: Cost) -> float:
     return float(makespan_cost(np.float64(load), cost) + norm_cost(np.float64(load), cost))
 
 # %% ../../nbs/engine/2b_board.ipynb #e5ce76e2
+@np.errstate(over="ignore")  # A poor plan may cost infinity.
 def open_board(form: Form, log_base: float = 0.0) -> Board:
     makespan = makespan_bound(form)
     cost = cost_for(form.instance.psi, form.instance.phi, makespan, log_base)
     plan = fill(form, np.full(len(form.speeds), makespan))
     loads = loads_of(form, plan)
     board = Board(form, cost, cost_quantum(form, cost), plan, loads, total_cost(loads, cost), 0.0)
+    if len(form.sizes) * len(form.speeds) <= 1e7:
+        board.offer(greedy(form, cost))
     board.raise_bound(quick_bound(form, cost, makespan))
     return board

@@ -22,6 +22,7 @@ class _Puzzle(NamedTuple):
     work_left: Array  # from each position on
     demand_left: Array
     work_per_demand: Array  # the least, from each position on
+    rooms: Array  # scratch, by date
     floor: float  # the makespan of the other machines
 
 
@@ -45,7 +46,16 @@ def _lift(walk: Walk, jobs: Array, machines: Array, floor: float) -> _Puzzle:
     walk.loads[machines] = np.max((late_times > 0) * (walk.dates + late_times), axis=1)
     work_left, demand_left = (np.append(values[::-1].cumsum()[::-1], 0) for values in (sizes, demands))
     rates = np.minimum.accumulate((sizes / np.maximum(demands, 1).astype(float))[::-1])[::-1]
-    return _Puzzle(jobs, machines, np.full(len(jobs), -1), work_left, demand_left, np.append(rates, 0), floor)
+    return _Puzzle(
+        jobs,
+        machines,
+        np.full(len(jobs), -1),
+        work_left,
+        demand_left,
+        np.append(rates, 0),
+        np.zeros(len(walk.dates)),
+        floor,
+    )
 
 # %% ../../nbs/engine/5_exhaustive.ipynb #e64fc8dc
 @step
@@ -76,21 +86,20 @@ def _next_choice(walk: Walk, puzzle: _Puzzle, position: int) -> int:
 @step
 def _bound(walk: Walk, puzzle: _Puzzle, position: int, ceiling: float, cost: Cost) -> float:
     makespan, norm, rate, excess = puzzle.floor, 0.0, np.inf, puzzle.work_left[position]
-    for machine in puzzle.machines:
-        load, own = walk.loads[machine], norm_cost(walk.loads[machine], cost)
-        makespan, norm = max(makespan, load), norm + own
-        rate = min(rate, cost.phi * own / (load * walk.speeds[machine]) if load > 0 else 0.0)
-        excess -= load * walk.speeds[machine]
     for date in range(len(walk.dates)):
-        late_demand = walk.overdraft[date - 1] + puzzle.demand_left[position]
-        lacking = late_demand * puzzle.work_per_demand[position] if date else puzzle.work_left[position]
-        for machine in puzzle.machines if lacking > 0 else puzzle.machines[:0]:
-            room = (ceiling * (1 + 1e-12) - walk.dates[date]) * walk.speeds[machine]
-            for later in range(date, len(walk.dates)):
-                room -= walk.work[machine, later]
-                excess += 0.0 if date else walk.work[machine, later]
-            lacking -= room if room >= walk.sizes[puzzle.jobs[-1]] else 0.0
-        if lacking > 0:
+        puzzle.rooms[date] = 0.0
+    for machine in puzzle.machines:
+        load, speed, work = walk.loads[machine], walk.speeds[machine], 0.0
+        makespan, norm = max(makespan, load), norm + norm_cost(load, cost)
+        rate = min(rate, cost.phi * norm_cost(load, cost) / (load * speed) if load > 0 else 0.0)
+        for date in range(len(walk.dates) - 1, -1, -1):
+            work += walk.work[machine, date]
+            room = (ceiling * (1 + 1e-12) - walk.dates[date]) * speed - work
+            puzzle.rooms[date] += room if room >= walk.sizes[puzzle.jobs[-1]] else 0.0
+        excess -= load * speed * (1 + 1e-14) - work
+    for date in range(len(walk.dates)):
+        late_work = (walk.overdraft[date - 1] + puzzle.demand_left[position]) * puzzle.work_per_demand[position]
+        if (late_work if date else puzzle.work_left[position]) > puzzle.rooms[date]:
             return np.inf
     extra = rate * excess if excess > 0 and position < len(puzzle.jobs) and not cost.log_base else 0.0
     return float(makespan_cost(makespan, cost) + norm + extra)
@@ -121,7 +130,7 @@ def _exhaust(
 
 
 def _ticks_per_step(walk: Walk, puzzle: _Puzzle) -> float:
-    return 0.03 + len(puzzle.machines) * (3 + len(walk.dates) ** 2 / 2) / 1000
+    return 0.03 + len(puzzle.machines) * (3 + 2 * len(walk.dates)) / 1000 + len(walk.dates) / 200
 
 # %% ../../nbs/engine/5_exhaustive.ipynb #843998f2
 def exhaust(board: Board, *, compiled: bool = True) -> Task:

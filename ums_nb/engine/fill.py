@@ -7,7 +7,7 @@ __all__ = []
 import numpy as np
 
 from ums_nb.engine.compiled import kernel, step
-from ums_nb.engine.form import Form, Plan, earliest_dates
+from ums_nb.engine.form import Cost, Form, Plan, earliest_dates, makespan_cost, norm_cost
 from ums_nb.exact import Array
 
 # %% ../../nbs/engine/3_fill.ipynb #bf3d0962
@@ -62,4 +62,26 @@ def fill(form: Form, targets: Array, partial: Plan | None = None) -> Plan:
         bands,
         machine,
     )
+    return Plan(machine, date)
+
+# %% ../../nbs/engine/3_fill.ipynb #4197f427
+@kernel
+def _assign_greedily(
+    order: Array, sizes: Array, releases: Array, speeds: Array, loads: Array, machine: Array, cost: Cost
+) -> None:
+    for job in order:
+        least, best_end = np.inf, np.inf
+        for candidate in range(len(speeds)):
+            end = max(loads[candidate], releases[job]) + sizes[job] / speeds[candidate]
+            rise = norm_cost(end, cost) - norm_cost(loads[candidate], cost) + makespan_cost(max(end, cost.unit), cost)
+            if rise < least or (end < best_end and not rise > least):
+                least, best_end, machine[job] = min(least, rise), end, candidate
+        loads[machine[job]] = best_end
+
+
+def greedy(form: Form, cost: Cost) -> Plan:
+    date = earliest_dates(form, form.by_density[::-1])
+    order, machine = form.by_size[np.argsort(date[form.by_size], kind="stable")], np.zeros(len(date), dtype=np.int64)
+    loads = np.zeros(len(form.speeds))
+    _assign_greedily(order, form.sizes, form.dates[date], form.speeds, loads, machine, cost._replace(log_base=0.0))
     return Plan(machine, date)

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 from ums_nb.exact import InfeasibleError, InputError
 from ums_nb.scheme import eptas
+from ums_nb.solver import solve
 from ums_nb.tools.examples import workshop
 from ums_nb.tools.reading import read, read_schedule
 
@@ -21,16 +22,19 @@ def _run(options: argparse.Namespace) -> int:
         violations = read_schedule(options.schedule, instance).violations()
         print("\n".join(violations) or "feasible")
         return int(bool(violations))
-    result = eptas(instance, options.eps, options.method, options.time_limit)
+    if options.command == "solve":
+        result = solve(instance, options.gap, options.time_limit, options.seed)
+    else:
+        result = eptas(instance, options.eps, options.method, options.time_limit)
     keys = "status", "objective", "lower_bound", "gap", "makespan", "runtime", "guarantee"
-    facts, schedule = {key: getattr(result, key) for key in keys}, result.schedule
+    facts, schedule = {key: getattr(result, key, None) for key in keys}, result.schedule
     jobs = [
         {"name": instance.job_name(job), "machine": machine, "start": start, "end": end}
         for job, (machine, start, end) in enumerate(zip(schedule.machine, schedule.start, schedule.end))
     ]
     lines = (f"{key:12} {value}" for key, value in facts.items())
     print(
-        json.dumps({"version": 1, **facts, "eps": float(result.eps), "jobs": jobs})
+        json.dumps({"version": 1, **facts, "eps": float(getattr(result, "eps", 0)), "jobs": jobs})
         if options.json
         else "\n".join(lines)
     )
@@ -49,6 +53,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command.add_argument("--method", default="auto")
         command.add_argument("--time-limit", type=float)
         command.add_argument("--json", action="store_true")
+    best = commands.add_parser("solve")
+    best.add_argument("file")
+    best.add_argument("--gap", type=float, default=0.001)
+    best.add_argument("--time-limit", type=float, default=10)
+    best.add_argument("--seed", type=int, default=0)
+    best.add_argument("--json", action="store_true")
     try:
         return _run(parser.parse_args(arguments))
     except InputError as error:

@@ -1,0 +1,129 @@
+"""`solve`: optimal on tiny instances, honest when cut short, repeatable and quiet."""
+
+import _thread
+import math
+import pickle
+import random
+import sys
+from dataclasses import replace
+
+import mip
+import numpy as np
+import pytest
+
+from ums_nb import Instance, eptas, solve
+from ums_nb.engine import proofs, search
+from ums_nb.engine.board import open_board
+from ums_nb.engine.exhaustive import exhaust
+from ums_nb.engine.form import form_of
+from ums_nb.problem import brute_force
+from ums_nb.tools.examples import generate, running_example, tiny_instance
+
+
+@pytest.mark.seeds(100, 1000)
+def test_gap_zero_gives_the_optimum_and_no_bound_exceeds_it(seed):
+    instance = tiny_instance(5000 + seed, most_jobs=7)
+    result, optimum = solve(instance, gap=0, time_limit=None), float(brute_force(instance).objective)
+    assert (result.status, result.gap) == ("optimal", 0)
+    assert result.objective == pytest.approx(optimum, rel=1e-9)
+    assert solve(instance, time_limit=0).lower_bound <= optimum * (1 + 1e-9)
+
+
+def uneven_instance(rng):
+    draw = rng.choice([lambda: rng.randint(1, 30), lambda: rng.uniform(0.1, 10), lambda: 10 ** rng.uniform(-5, 5)])
+    sizes = [draw() for _ in range(rng.randint(4, 9))]
+    demands, speeds = rng.choices([0, 1, 2, 3, 7], k=len(sizes)), rng.choices([1, 1, 2, 0.7], k=rng.randint(2, 4))
+    dates = [rng.choice([0, 1, 1]) * rng.random() * sum(sizes) / sum(speeds) for _ in range(3)]
+    quantities = np.diff([0, *sorted(rng.randint(0, sum(demands)) for _ in range(2)), sum(demands)])
+    return Instance(sizes, demands, speeds, zip(dates, quantities), rng.choice([0, 1, 0.5]), rng.choice([2, 3, 1.5]))
+
+
+@pytest.mark.seeds(100, 1000)
+def test_the_trees_alone_never_prove_too_much(seed, monkeypatch):
+    """On fine and coarse clocks, with and without sand, and with the MILP's cost too."""
+    rng = random.Random(seed)
+    form, log_base = form_of(uneven_instance(rng)), rng.choice([0.0, 0.0, math.log(1.1)])
+    monkeypatch.setattr(proofs, "_STAGES", [(12, 400, rng.choice([3e3, 1e6]), 50)])
+    monkeypatch.setattr(proofs.Tree, "_dive", lambda *_: iter(()))
+    if seed % 3 == 0:
+        monkeypatch.setattr(proofs, "_sand", lambda form, *_: form.sizes < np.median(form.sizes))
+    exact, board = (replace(open_board(form, log_base), bound=0.0) for _ in range(2))
+    list(exhaust(exact))
+    trees = proofs.Proofs(board)
+    with np.errstate(all="ignore"):
+        for task in trees.fluid_root(), trees.fluid_tree(), trees.configuration_tree():
+            list(search.limited(task, 50_000))
+    assert 0 < board.bound <= exact.value * (1 + 1e-10)
+
+
+@pytest.mark.parametrize("psi", [0, 0.999, 1])
+def test_a_run_that_proves_its_gap_repeats(psi):
+    instance = generate(80, 25, 4, psi, seed=1)
+    first, second = (solve(instance, gap=0.005, time_limit=None, seed=3) for _ in range(2))
+    assert first.gap <= 0.005 and (first.schedule, first.lower_bound) == (second.schedule, second.lower_bound)
+
+
+@pytest.mark.parametrize("psi", [0, 1])
+def test_many_jobs_come_close_to_the_fluid_bound(psi):
+    assert solve(generate(20_000, 40, 20, psi, seed=1), gap=0.01, time_limit=None).gap <= 0.01
+
+
+HARD = generate(200, 30, 6, psi=0, seed=1)
+
+
+def test_out_of_time_keeps_a_schedule_a_bound_and_a_history():
+    result = solve(HARD, gap=0, time_limit=0.3)
+    assert result.status == "time_limit" and 0 < result.lower_bound < result.objective
+    assert result.history[-1][1:] == (result.objective, result.lower_bound)
+    assert pickle.loads(pickle.dumps(result)) == result
+
+
+@pytest.mark.parametrize("run", [lambda: solve(HARD, gap=0, time_limit=None), lambda: eptas(HARD, "1/500")])
+def test_ctrl_c_returns_the_best_so_far(run, monkeypatch):
+    def tasks_then_ctrl_c(*arguments):
+        yield from search.limited(all_tasks(*arguments), 20_000)
+        _thread.interrupt_main()
+        yield from all_tasks(*arguments)
+
+    all_tasks = search._all_tasks
+    monkeypatch.setattr(search, "_all_tasks", tasks_then_ctrl_c)
+    result = run()
+    assert result.status == "interrupted" and result.schedule.violations() == []
+
+
+def test_no_solver_log_or_progress_reaches_a_pipe(capfd):
+    search.start_clock()
+    capfd.readouterr()
+    solve(HARD, gap=0, time_limit=0.8)
+    eptas(running_example(), "1/2", "enumerate", kappa=1)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_terminal_shows_progress(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    solve(HARD, gap=0, time_limit=1.5)
+    output = capsys.readouterr()
+    assert "gap" in output.err and output.out == ""
+
+
+@pytest.mark.parametrize("status", [mip.OptimizationStatus.ERROR, mip.OptimizationStatus.INFEASIBLE])
+def test_a_failing_solver_leaves_a_schedule_and_an_honest_status(status, monkeypatch):
+    healthy = solve(HARD, gap=0.05, time_limit=None)
+    monkeypatch.setattr(mip.Model, "optimize", lambda *_, **__: status)
+    result = solve(HARD, gap=0, time_limit=0.5)
+    assert result.status == "time_limit" and result.lower_bound <= healthy.objective
+
+    listed, automatic = eptas(running_example(), "1/3", "enumerate"), eptas(running_example(), "1/3")
+    assert (listed.guarantee, listed.trace.source) == (None, "first plan") and listed.status in ("unproved", "optimal")
+    assert automatic.trace.method == "generate" and automatic.guarantee is not None
+
+
+def test_the_warm_up_compiles_all_that_a_search_calls():
+    """Otherwise compiling would eat into a time limit."""
+    search.start_clock()
+    modules = [module for name, module in sys.modules.items() if name.startswith("ums_nb.engine.")]
+    kernels = {value for module in modules for value in vars(module).values() if hasattr(value, "py_func")}
+    for seed in range(6):
+        solve(generate(20 + 20 * seed, 8, 1 + seed, psi=seed % 3 / 2, seed=seed), gap=0, time_limit=0.3)
+    eptas(generate(30, 10, 3), "1/50")
+    assert len(kernels) >= 7 and all(len(kernel.signatures) == 1 for kernel in kernels)
