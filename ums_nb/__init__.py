@@ -15,7 +15,9 @@ if _TYPE_CHECKING:
     from ums_nb.problem import Schedule as Schedule
     from ums_nb.scheme import eptas as eptas
     from ums_nb.solver import solve as solve
+    from ums_nb.tools.plans import read_schedule as read_schedule
     from ums_nb.tools.reading import read as read
+    from ums_nb.tools.writing import write as write
 
 _HOMES = {
     "InfeasibleError": "exact",
@@ -26,7 +28,9 @@ _HOMES = {
     "ScheduleError": "exact",
     "eptas": "scheme",
     "read": "tools.reading",
+    "read_schedule": "tools.plans",
     "solve": "solver",
+    "write": "tools.writing",
 }
 __all__ = list(_HOMES)
 

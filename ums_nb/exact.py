@@ -37,6 +37,20 @@ def exact(value: Number) -> Fraction:
     return value if type(value) is Fraction else Fraction(str(value) if isinstance(value, float) else value)
 
 
+def simplest(value: Number) -> Number:
+    """The same number as an int or a float, if one of those can mean it."""
+    if not isinstance(value, Fraction):
+        return value
+    return value.numerator if value.denominator == 1 else float(value) if exact(float(value)) == value else value
+
+
+def printable(text: str) -> str:
+    """A user's text with its control characters spelt out, so that it is safe in a terminal or a cell."""
+    return (
+        text if text.isprintable() else "".join(c if c.isprintable() or c == "\xa0" else ascii(c)[1:-1] for c in text)
+    )
+
+
 def show(value: Number) -> str:
     """`value` for a message: up to 12 digits, with no trailing zeros."""
     try:

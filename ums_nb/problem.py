@@ -3,12 +3,13 @@
 # %% auto #0
 __all__ = ['objective', 'Instance', 'Schedule', 'earliest_schedule', 'brute_force']
 
-# %% ../nbs/paper/1_problem.ipynb #bd357fe4
+# %% ../nbs/paper/1_problem.ipynb #238beea5
+import importlib
 import itertools
 import math
 import reprlib
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -27,6 +28,7 @@ from ums_nb.exact import (
     exact,
     in_common_unit,
     show,
+    simplest,
 )
 
 if TYPE_CHECKING:
@@ -63,7 +65,7 @@ def _tidy(supplies: Any) -> tuple[Supply, ...]:
             checked(value, f"the {what} of supplies[{index}]") for value, what in zip(pair, Supply._fields)
         )
         if earlier := arrivals.get(exact(time)):
-            quantity = exact(earlier.quantity) + exact(quantity)
+            quantity = simplest(checked(exact(earlier.quantity) + exact(quantity), f"the supply at {show(time)}"))
         arrivals[exact(time)] = Supply(time, quantity)
     return tuple(supply for _, supply in sorted(arrivals.items()) if supply.quantity > 0)
 
@@ -103,10 +105,15 @@ class _Resource(NamedTuple):
     unit: Fraction
 
 
+def tool(name: str) -> Any:
+    """A module that draws or formats. Those import this one, so we load them only when something is shown."""
+    return importlib.import_module(f"ums_nb.tools.{name}")
+
+
 class _Frozen:
     def __getstate__(self: Any) -> dict[str, Any]:
         # Cached properties are cheaper to recompute than to pickle.
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {part.name: getattr(self, part.name) for part in fields(self)}
 
 # %% ../nbs/paper/1_problem.ipynb #d9a17c1c
 @dataclass(frozen=True, init=False, repr=False)
@@ -121,6 +128,7 @@ class Instance(_Frozen):
     phi: Number
     job_names: tuple[str, ...] | None
     machine_names: tuple[str, ...] | None
+    notes: tuple[str, ...] = field(compare=False)  # What a reader ignored or assumed.
 
     def __init__(
         self,
@@ -132,6 +140,7 @@ class Instance(_Frozen):
         phi: Any = 2,
         job_names: Iterable[Any] | None = None,
         machine_names: Iterable[Any] | None = None,
+        notes: Iterable[str] = (),
     ) -> None:
         sizes = column(sizes, "sizes", MAX_JOBS)
         vars(self).update(
@@ -143,6 +152,7 @@ class Instance(_Frozen):
             phi=checked(phi, "phi"),
             job_names=_names(job_names, "job_names"),
             machine_names=_names(machine_names, "machine_names"),
+            notes=_names(notes, "notes"),
         )
         _validate(self)
 
@@ -173,6 +183,10 @@ class Instance(_Frozen):
     def __repr__(self) -> str:
         counts = f"jobs: {len(self.sizes)}, machines: {len(self.speeds)}, supplies: {len(self.supplies)}"
         return f"<Instance, {counts}, psi: {show(self.psi)}, phi: {show(self.phi)}>"
+
+    def _repr_html_(self) -> str:
+        report = tool("report")
+        return report.as_html(report.instance_blocks(self))
 
 # %% ../nbs/paper/1_problem.ipynb #6f60c8e7
 def _machine_indices(machine: Any, count: int) -> tuple[int, ...]:
@@ -241,9 +255,11 @@ class Schedule(_Frozen):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw a Gantt chart over the stock curve, and return the axes."""
-        from ums_nb.tools.gantt import plot_schedule  # Late, so that only those who draw load matplotlib.
+        return tool("gantt").plot_schedule(self, ax)
 
-        return plot_schedule(self, ax)
+    def _repr_html_(self) -> str:
+        report = tool("report")
+        return report.as_html([report.job_block(self), report.machine_block(self, 20)])
 
     def __repr__(self) -> str:
         return (

@@ -36,12 +36,16 @@ def job_makespans(form: Form) -> Array:
     return np.asarray(form.dates[np.searchsorted(form.supplied, form.demands)] + form.sizes / form.speeds[-1])
 
 
+def late_job_makespans(form: Form) -> Array:
+    """The makespan that each date forces through the size of one late job."""
+    rising = form.by_size[::-1]
+    late_size = form.sizes[rising][np.searchsorted(form.demands[rising].cumsum(), form.late_demand)]
+    return (form.late_demand > 0) * (form.dates + late_size / form.speeds[-1])
+
+
 def _big_job_bound(form: Form) -> float:
-    sizes = form.sizes[form.by_size]
-    on_fastest = sizes[: len(form.speeds)].cumsum() / form.speeds[::-1].cumsum()
-    late_size = sizes[::-1][np.searchsorted(form.demands[form.by_size][::-1].cumsum(), form.late_demand)]
-    late = (form.late_demand > 0) * (form.dates + late_size / form.speeds[-1])
-    return float(max(job_makespans(form).max(), on_fastest.max(), late.max()))
+    on_fastest = form.sizes[form.by_size[: len(form.speeds)]].cumsum() / form.speeds[::-1].cumsum()
+    return float(max(job_makespans(form).max(), on_fastest.max(), late_job_makespans(form).max()))
 
 # %% ../../nbs/engine/2_bounds.ipynb #3162c031
 def _counting_test(form: Form) -> Callable[[float], bool]:

@@ -118,7 +118,7 @@ def _most_torn(shares: Array, weights: Array) -> Iterator[tuple[int, int, tuple[
     beyond = up_to[-1] - up_to
     torn = np.minimum(up_to, beyond).ravel()
     for index in np.argsort(-torn, kind="stable")[: min(10, np.sum(torn > 1e-4))].tolist():
-        yield *divmod(index, len(weights)), (up_to.flat[index], beyond.flat[index])
+        yield index // len(weights), index % len(weights), (up_to.flat[index], beyond.flat[index])
 
 
 def job_splits(pricer: Pricer, node: Node) -> Iterator[Split]:

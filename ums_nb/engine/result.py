@@ -6,11 +6,14 @@ __all__ = []
 # %% ../../nbs/engine/result.ipynb #e29cdb44
 import math
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from ums_nb.engine.form import TOLERANCE, TOO_LARGE
 from ums_nb.exact import InputError, checked
-from ums_nb.problem import Instance, Schedule
+from ums_nb.problem import Instance, Schedule, tool
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Status = Literal["optimal", "within_gap", "time_limit", "interrupted", "unproved"]
 
@@ -57,6 +60,18 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result, {self.status}, objective: {self.objective:.8g}, gap: {self.gap:.2%}>"
+
+    def __str__(self) -> str:
+        report = tool("report")
+        return report.as_text(report.result_blocks(self))
+
+    def _repr_html_(self) -> str:
+        report = tool("report")
+        return report.as_html(report.result_blocks(self, 12))
+
+    def plot_progress(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the cost and the bound over time, and return the axes."""
+        return tool("progress").plot_progress(self, ax)
 
 # %% ../../nbs/engine/result.ipynb #6218d07f
 def settle(schedule: Schedule, bound: float, status: Status) -> tuple[float, Status]:

@@ -3,64 +3,223 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/tools/cli.ipynb #fbf3b290
+# %% ../../nbs/tools/cli.ipynb #1a288fed
 import argparse
-import json
+import io
+import os
 import sys
 from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
 
-from ums_nb.exact import InfeasibleError, InputError
-from ums_nb.scheme import eptas
-from ums_nb.solver import solve
-from ums_nb.tools.examples import workshop
-from ums_nb.tools.reading import read, read_schedule
+import ums_nb
+from ums_nb.exact import InfeasibleError, InputError, ScheduleError, printable
+from ums_nb.problem import Instance
+from ums_nb.tools.cells import parse_decimal
+from ums_nb.tools.files import check_writable, replacing
+from ums_nb.tools.plans import audit
+from ums_nb.tools.reading import read, tables_in_folder
+from ums_nb.tools.report import Block, as_text, cost_rows, instance_blocks, job_block, result_blocks
+from ums_nb.tools.writing import check_format, to_json, write, write_templates
 
-# %% ../../nbs/tools/cli.ipynb #3c4584ed
-def _run(options: argparse.Namespace) -> int:
-    instance = workshop() if options.command == "demo" else read(options.file)
-    if options.command == "check":
-        violations = read_schedule(options.schedule, instance).violations()
-        print("\n".join(violations) or "feasible")
-        return int(bool(violations))
-    if options.command == "solve":
-        result = solve(instance, options.gap, options.time_limit, options.seed)
-    else:
-        result = eptas(instance, options.eps, options.method, options.time_limit)
-    keys = "status", "objective", "lower_bound", "gap", "makespan", "runtime", "guarantee"
-    facts, schedule = {key: getattr(result, key, None) for key in keys}, result.schedule
-    jobs = [
-        {"name": instance.job_name(job), "machine": machine, "start": start, "end": end}
-        for job, (machine, start, end) in enumerate(zip(schedule.machine, schedule.start, schedule.end))
-    ]
-    lines = (f"{key:12} {value}" for key, value in facts.items())
-    print(
-        json.dumps({"version": 1, **facts, "eps": float(getattr(result, "eps", 0)), "jobs": jobs})
-        if options.json
-        else "\n".join(lines)
+# %% ../../nbs/tools/cli.ipynb #9610966e
+_EXAMPLES = """examples:
+  ums demo                                     solve a small workshop
+  ums example shop                             write templates into the folder shop
+  ums solve shop -o plan.xlsx --plot plan.png  plan the tables in that folder
+  ums check shop plan.xlsx                     check a plan, also after editing it
+  ums solve jobs.csv --machines 3 --supplies deliveries.csv
+  ums solve .test_durations --speeds 1,1,2     split a test suite over three runners
+  ums eptas shop --eps 1/10                    run the paper's scheme
+
+exit status: 0 for a schedule, 1 for an infeasible instance or a failed check, 2 for bad input"""
+
+
+def _number(text: str) -> Any:
+    top, _, bottom = text.strip().partition("/")
+    try:
+        return Fraction(int(top), int(bottom)) if bottom else parse_decimal(top)
+    except (ValueError, ArithmeticError):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a finite number") from None
+
+
+def _gap(text: str) -> Any:
+    return _number(text[:-1]) / 100 if text.endswith("%") else _number(text)
+
+
+def _seconds(text: str) -> Any:
+    return None if text.lower() in ("none", "inf") else _number(text)
+
+
+def _speeds(text: str) -> list[Any]:
+    return [_number(part) for part in text.split(",")]
+
+
+def _machines(text: str) -> int | Path:
+    return int(text) if text.removeprefix("-").isdecimal() else Path(text)
+
+# %% ../../nbs/tools/cli.ipynb #2622ea6e
+def _add_input(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", type=Path, help="a JSON, CSV, TSV, xlsx, pytest-split or p_cmax file, or a folder of tables"
     )
+    group = parser.add_argument_group("the instance (these replace what the file says)")
+    fleet = group.add_mutually_exclusive_group()
+    fleet.add_argument(
+        "--machines", type=_machines, metavar="N|FILE", help="N machines of speed 1, or a table of machines"
+    )
+    fleet.add_argument("--speeds", type=_speeds, metavar="1,2,4", help="one machine for each speed")
+    group.add_argument("--supplies", type=Path, metavar="FILE", help="a table of times and quantities")
+    group.add_argument("--psi", type=_number, help="the weight of the makespan, from 0 to 1 (default 1)")
+    group.add_argument("--phi", type=_number, help="the power of the loads in the other term, above 1 (default 2)")
+    group.add_argument(
+        "--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or , (default: detect)"
+    )
+    group.add_argument("--encoding", help="of text files that are not Unicode, such as cp1251")
+
+
+def _add_output(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument(
+        "-o", "--output", type=Path, metavar="OUT", help="write the schedule to a .json, .csv or .xlsx file"
+    )
+    group.add_argument("--plot", type=Path, metavar="PNG", help="draw it to a .png, .svg or .pdf file")
+    group.add_argument("--json", action="store_true", help="print one JSON object instead of the summary")
+
+# %% ../../nbs/tools/cli.ipynb #5431b8d4
+def _parser() -> argparse.ArgumentParser:
+    style: dict[str, Any] = {
+        "epilog": _EXAMPLES,
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        "allow_abbrev": False,
+    }
+    parser = argparse.ArgumentParser("ums", description="Schedule jobs that consume a dated resource.", **style)
+    parser.add_argument("--version", action="version", version=f"ums {ums_nb.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    purposes = {
+        "solve": "find the best schedule, with a proven gap",
+        "eptas": "run the paper's approximation scheme",
+        "check": "check a schedule against its instance",
+        "demo": "solve a small made-up workshop",
+        "example": "write template files to start from",
+    }
+    solve, eptas, check, demo, example = (
+        commands.add_parser(name, help=text, description=text, **style) for name, text in purposes.items()
+    )
+    solve.add_argument(
+        "--gap", type=_gap, default=0.001, metavar="G", help="stop once this is proved (default 0.001, or 0.1%%)"
+    )
+    solve.add_argument("--time-limit", type=_seconds, default=10, metavar="S", help="in seconds, or none (default 10)")
+    solve.add_argument("--seed", type=int, default=0, metavar="N", help="of the search (default 0)")
+    eptas.add_argument("--eps", default="1/10", help="1/k for a whole k of at least 2 (default 1/10)")
+    eptas.add_argument(
+        "--method", choices=["auto", "enumerate", "generate"], default="auto", help="of solving the MILP"
+    )
+    eptas.add_argument("--time-limit", type=_seconds, metavar="S", help="in seconds (default none)")
+    for command in solve, eptas, check:
+        _add_input(command)
+    for command in solve, eptas, demo:
+        _add_output(command)
+    check.add_argument("schedule", type=Path, help="a .json, .csv or .xlsx file, as -o writes them")
+    example.add_argument("folder", type=Path)
+    return parser
+
+# %% ../../nbs/tools/cli.ipynb #5694d766
+def _instance(options: argparse.Namespace) -> Instance:
+    keys = "machines", "speeds", "supplies", "psi", "phi", "decimal", "encoding"
+    return read(options.file, **{key: getattr(options, key) for key in keys})
+
+
+def _check_outputs(options: argparse.Namespace, instance: Instance) -> None:
+    inputs = [path for key in ("file", "machines", "supplies") if isinstance(path := getattr(options, key, None), Path)]
+    inputs += [path for folder in inputs if folder.is_dir() for path in tables_in_folder(folder).values()]
+    for path in filter(None, (options.output, options.plot)):
+        check_writable(path, inputs)
+    if options.output:
+        check_format(options.output, len(instance.sizes))
+    if options.plot and options.plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{options.plot}: the name must end in .png, .svg or .pdf")
+
+
+def _save_plot(result: "ums_nb.Result", path: Path) -> None:
+    from ums_nb.tools.gantt import save_plot
+
+    with replacing(path) as scratch:
+        save_plot(result.schedule, scratch)
+
+
+def _schedule(options: argparse.Namespace) -> int:
+    from ums_nb.tools.examples import workshop
+
+    instance = workshop() if options.command == "demo" else _instance(options)
+    _check_outputs(options, instance)
+    if options.command == "eptas":
+        result: ums_nb.Result = ums_nb.eptas(instance, options.eps, options.method, options.time_limit)
+    elif options.command == "solve":
+        result = ums_nb.solve(instance, options.gap, options.time_limit, options.seed)
+    else:
+        result = ums_nb.solve(instance)
+    try:
+        _print_result(result, options)
+    finally:
+        if options.output:
+            write(result, options.output)
+        if options.plot:
+            _save_plot(result, options.plot)
+    return 0
+
+# %% ../../nbs/tools/cli.ipynb #a48daa4a
+def _print_result(result: "ums_nb.Result", options: argparse.Namespace) -> None:
+    instance = result.schedule.instance
+    if options.json:
+        _print_notes(instance.notes)
+        print(to_json(result), flush=True)
+    elif options.command == "demo":
+        print("A made-up joinery has twelve orders, three machines, and three deliveries of oak.\n")
+        print(as_text([instance_blocks(instance)[2], job_block(result.schedule), *result_blocks(result)]))
+        print("\nTo plan your own work, start from the templates of: ums example FOLDER", flush=True)
+    else:
+        print(as_text(result_blocks(result)), flush=True)
+
+
+def _print_notes(notes: Sequence[str]) -> None:
+    for note in notes:
+        print(f"note: {printable(note)}", file=sys.stderr)
+
+
+def _check(options: argparse.Namespace) -> int:
+    instance = _instance(options)
+    schedule, faults, notes = audit(options.schedule, instance, options.decimal, options.encoding)
+    _print_notes([*instance.notes, *notes])
+    if faults := faults + schedule.violations():
+        print(f"infeasible: {len(faults)} violation{'s' * (len(faults) > 1)}", *map(printable, faults), sep="\n")
+        return 1
+    print(as_text([Block((), [("status", "feasible"), *cost_rows(schedule)])]))
     return 0
 
 
+def _example(options: argparse.Namespace) -> int:
+    from ums_nb.tools.examples import workshop
+
+    paths = write_templates(workshop(), options.folder)
+    print("Wrote a made-up workshop as three tables, as one workbook, and as JSON:", *paths, sep="\n  ")
+    print(f"Edit whichever suits you, then run one of:\n  ums solve {options.folder}\n  ums solve {paths[3]}")
+    return 0
+
+# %% ../../nbs/tools/cli.ipynb #fad58de7
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="ums")
-    commands = parser.add_subparsers(dest="command", required=True)
-    scheme, check, demo = (commands.add_parser(name) for name in ("eptas", "check", "demo"))
-    for command in scheme, check:
-        command.add_argument("file")
-    check.add_argument("schedule")
-    for command in scheme, demo:
-        command.add_argument("--eps", default="1/10")
-        command.add_argument("--method", default="auto")
-        command.add_argument("--time-limit", type=float)
-        command.add_argument("--json", action="store_true")
-    best = commands.add_parser("solve")
-    best.add_argument("file")
-    best.add_argument("--gap", type=float, default=0.001)
-    best.add_argument("--time-limit", type=float, default=10)
-    best.add_argument("--seed", type=int, default=0)
-    best.add_argument("--json", action="store_true")
+    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name that the terminal cannot show is no reason to fail.
     try:
-        return _run(parser.parse_args(arguments))
-    except InputError as error:
-        print(f"ums: {error}", file=sys.stderr)
-        return 1 if isinstance(error, InfeasibleError) else 2
+        return {"check": _check, "example": _example}.get(options.command, _schedule)(options)
+    except (InputError, ScheduleError, MemoryError) as error:
+        print(f"ums: {printable(str(error)) or 'out of memory'}", file=sys.stderr)
+        return 1 if isinstance(error, InfeasibleError | ScheduleError) else 2
+    except KeyboardInterrupt:
+        print("ums: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # The reader has left, as `head` does.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

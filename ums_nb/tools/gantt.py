@@ -3,18 +3,20 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/tools/gantt.ipynb #ad7e7b30
-import textwrap
+# %% ../../nbs/tools/gantt.ipynb #b4967e2d
+import warnings
 from collections.abc import Mapping
+from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ums_nb.exact import Array
+from ums_nb.exact import Array, printable
 from ums_nb.problem import Schedule
 
 _PALETTE = to_rgba_array(["#8fb8de", "#f4b678", "#9ccf9a", "#e79a9a", "#bda6d6", "#e3d27f", "#85cdc9", "#e5afd2"])
@@ -45,7 +47,7 @@ def _draw_jobs(ax: Axes, schedule: Schedule, start: Array, end: Array) -> None:
         PolyCollection(list(corners.transpose(2, 0, 1)), fc=colours, ec=edges, lw=outlines), autolim=False
     )
     for job in np.flatnonzero((widths > _FONT_SIZE) & (row_height > 1.3 * _FONT_SIZE)).tolist():
-        name = schedule.instance.job_name(job)
+        name = printable(schedule.instance.job_name(job))
         if 0.56 * _FONT_SIZE * len(name) < widths[job]:
             middle = (start[job] + end[job]) / 2
             ax.text(middle, rows[job], name, ha="center", va="center", size=_FONT_SIZE, parse_math=False)
@@ -54,7 +56,8 @@ def _draw_jobs(ax: Axes, schedule: Schedule, start: Array, end: Array) -> None:
 def _label_machines(ax: Axes, schedule: Schedule) -> None:
     instance, count = schedule.instance, len(schedule.instance.speeds)
     rows = range(0, count, -(-count // 25))
-    names = [textwrap.fill(instance.machine_name(row), 24, max_lines=1, placeholder="…") for row in rows]
+    names = [printable(instance.machine_name(row)) for row in rows]
+    names = [name if len(name) <= 24 else name[:23] + "…" for name in names]
     labels = [f"{name} ×{float(instance.speeds[row]):.3g}" for name, row in zip(names, rows)]
     ax.set_yticks(rows, labels, size=_FONT_SIZE, parse_math=False)
     ax.tick_params(axis="y", length=0)
@@ -85,12 +88,24 @@ def _draw_stock(ax: Axes, schedule: Schedule, start: Array) -> None:
     below.tick_params(labelsize=_FONT_SIZE)
     below.text(1.01, _STOCK_SHARE / 2, "stock", transform=ax.transAxes, rotation=90, va="center", size=_FONT_SIZE)
 
-# %% ../../nbs/tools/gantt.ipynb #75c2f72f
+# %% ../../nbs/tools/gantt.ipynb #6725410b
+def _figure_size(schedule: Schedule) -> tuple[float, float]:
+    return 7 if len(schedule.start) <= 10 else 10, min(1.8 + 0.3 * len(schedule.instance.speeds), 8)
+
+
+def save_plot(schedule: Schedule, path: Path) -> None:
+    """Needs no display, whatever backend is configured."""
+    figure = Figure(_figure_size(schedule), layout="constrained")
+    plot_schedule(schedule, figure.subplots())
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(path, dpi=150)
+
+
 def plot_schedule(schedule: Schedule, ax: Axes | None = None, horizon: float | None = None) -> Axes:
     instance = schedule.instance
     if ax is None:
-        size = (7 if len(instance.sizes) <= 10 else 10, min(1.8 + 0.3 * len(instance.speeds), 7.5))
-        ax = plt.subplots(figsize=size, layout="constrained")[1]
+        ax = plt.subplots(figsize=_figure_size(schedule), layout="constrained")[1]
     start, end = np.array(schedule.start, dtype=float), np.array(schedule.end, dtype=float)
     ax.set_xlim(0, 1.02 * (horizon or float(schedule.makespan) or 1))
     ax.set_xlabel("time", size=_FONT_SIZE + 1)
