@@ -38,4 +38,6 @@ def test_links_lead_somewhere(path):
 def test_notebook_is_stored_clean_and_without_errors(path):
     for cell in nbformat.read(path, 4).cells:
         assert not cell.get("execution_count")
-        assert all(output.output_type != "error" and output.get("name") != "stderr" for output in cell.get("outputs", []))
+        assert all(
+            output.output_type != "error" and output.get("name") != "stderr" for output in cell.get("outputs", [])
+        )

@@ -426,6 +426,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                        'ums_nb.paper.rounding.RoundedInstance.dates': ( 'paper/rounding.html#roundedinstance.dates',
                                                                                         'ums_nb/paper/rounding.py'),
                                        'ums_nb.paper.rounding._as_eps': ('paper/rounding.html#_as_eps', 'ums_nb/paper/rounding.py'),
+                                       'ums_nb.paper.rounding._check_range': ( 'paper/rounding.html#_check_range',
+                                                                               'ums_nb/paper/rounding.py'),
                                        'ums_nb.paper.rounding._power': ('paper/rounding.html#_power', 'ums_nb/paper/rounding.py'),
                                        'ums_nb.paper.rounding.restore_to_original': ( 'paper/rounding.html#restore_to_original',
                                                                                       'ums_nb/paper/rounding.py'),

@@ -3,9 +3,10 @@
 # %% auto #0
 __all__ = ['InputError', 'InfeasibleError', 'ScheduleError']
 
-# %% ../nbs/paper/1b_numbers.ipynb #8ef0c249
+# %% ../nbs/paper/1b_numbers.ipynb #63521803
 import math
 import numbers
+import re
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence, Set
 from contextlib import suppress
@@ -46,8 +47,8 @@ def simplest(value: Number) -> Number:
 
 def printable(text: str) -> str:
     """A user's text with its control characters spelt out, so that it is safe in a terminal or a cell."""
-    return (
-        text if text.isprintable() else "".join(c if c.isprintable() or c == "\xa0" else ascii(c)[1:-1] for c in text)
+    return re.sub(
+        r"[\0-\x1f\x7f-\x9f\u2028-\u202e\ud800-\udfff\ufffe\uffff]", lambda match: ascii(match[0])[1:-1], text
     )
 
 
@@ -131,6 +132,9 @@ def in_common_unit(values: Sequence[Number]) -> tuple[Array, Fraction]:
             if np.array_equal(scaled / 10.0**digits, array):
                 return scaled.astype(np.int64), Fraction(1, 10**digits)
     ratios = [(Decimal(str(value)) if isinstance(value, float) else value).as_integer_ratio() for value in values]
-    common = math.lcm(*{denominator for _, denominator in ratios})
+    common = 1
+    for denominator in {denominator for _, denominator in ratios}:
+        if (common := math.lcm(common, denominator)).bit_length() > 4000:
+            raise InputError("the fractions have no common denominator of up to 1,200 digits: round them")
     integers = [numerator * (common // denominator) for numerator, denominator in ratios]
     return np.array(integers, dtype=np.int64 if sum(integers) < 2**61 else object), Fraction(1, common)

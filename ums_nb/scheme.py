@@ -130,8 +130,9 @@ def eptas(
     if not jobs:
         return EptasResult(idle_schedule(instance), 0.0, "optimal", 0.0, (Progress(0, 0, 0),), eps, ratio, None)
 
-    rules, started = Rules(round_instance(instance._only(jobs), eps), rho, kappa), start_clock()
+    started = start_clock()
     bound = _lower_bound(instance, started + seconds)
+    rules = Rules(round_instance(instance._only(jobs), eps), rho, kappa)
     for used in _methods_to_try(method, rules.rounded):
         outcome, transformation, schedule = _run(used, rules, instance, started + seconds)
         is_proved, status = (
@@ -147,5 +148,5 @@ def eptas(
     solution, source, milp_bound, size, fates, _ = outcome
     trace = Trace(used, rules.rounded, fates, size, solution, source, milp_bound, transformation)
     end = Progress(time.monotonic() - started, float(schedule.objective), bound)
-    guarantee = ratio if is_proved and _has_safe_constants(rules) else None
+    guarantee = ratio if is_proved and _has_safe_constants(rules) and ratio < math.inf else None
     return EptasResult(schedule, bound, status, end.seconds, (end,), eps, guarantee, trace)

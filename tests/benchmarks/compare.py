@@ -37,7 +37,10 @@ def measure(path, reference, options):
     if "cpsat" in peers:
         row["cpsat proved"] = (peers["cpsat"]["lower_bound"] or 0) >= peers["cpsat"]["objective"] * (1 - 1e-6)
     others = "".join(f"  {peer} {row[peer]:+8.3%}" for peer in peers)
-    print(f"{path.stem[:36]:36} gap {row['gap']:6.3%} {row['runtime']:5.1f} s  {row['reference']:+.3%}{others}", flush=True)
+    print(
+        f"{path.stem[:36]:36} gap {row['gap']:6.3%} {row['runtime']:5.1f} s  {row['reference']:+.3%}{others}",
+        flush=True,
+    )
     return row
 
 

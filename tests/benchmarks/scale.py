@@ -30,7 +30,9 @@ def main():
     for shape in SHAPES:
         runs = [run_json(sys.executable, __file__, *shape, *kind) for kind in itertools.product((1, 0), range(4))]
         gap, seconds, memory = (max(run[key] for run in runs) for key in ("gap", "solving", "megabytes"))
-        print(f"jobs, machines, supplies {shape}: worst of 8: gap {gap:.2%}, {seconds:.1f} s, {memory:.0f} MB", flush=True)
+        print(
+            f"jobs, machines, supplies {shape}: worst of 8: gap {gap:.2%}, {seconds:.1f} s, {memory:.0f} MB", flush=True
+        )
 
 
 if __name__ == "__main__":

@@ -10,7 +10,9 @@ from ums_nb import read
 
 
 def measure(path, reference, eps, options):
-    run = run_json(UMS, "eptas", path, "--eps", eps, "--method", options.method, "--time-limit", options.limit, "--json")
+    run = run_json(
+        UMS, "eptas", path, "--eps", eps, "--method", options.method, "--time-limit", options.limit, "--json"
+    )
     instance, ratio = read(path), run["objective"] / (reference or run["lower_bound"])
     allowed = (1 + run["eps"]) ** (1 if instance.psi == 1 else instance.phi)
     row = {"proved": run["guarantee"] is not None, "close": ratio <= allowed, "ratio": ratio, **run}

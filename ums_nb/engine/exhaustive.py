@@ -181,7 +181,9 @@ def _repack_once(walk: Walk, cost: Cost, rng: np.random.Generator) -> tuple[bool
         _put(walk, job, walk.machine[job], walk.date[job], -1)
         _put(walk, job, machine, date, 1)
         walk.machine[job], walk.date[job] = machine, date
-    return value < before, 300 + len(walk.sizes) / 50 + _ticks_per_step(walk, puzzle) * (30_000 - steps)
+    return value < before, 300 + len(walk.sizes) / 50 + walk.work.size / 200 + _ticks_per_step(walk, puzzle) * (
+        30_000 - steps
+    )
 
 
 def repack(board: Board, rng: np.random.Generator) -> Task:

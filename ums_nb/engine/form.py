@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ums_nb.engine.compiled import step
-from ums_nb.exact import Array, InputError, Number, exact, in_common_unit
+from ums_nb.exact import LARGEST, SMALLEST, Array, InputError, Number, exact, in_common_unit
 from ums_nb.problem import Instance, Schedule, earliest_schedule
 
 TOLERANCE = 1e-11  # Costs this close, relatively, count as equal.
@@ -66,22 +66,34 @@ def resource_of(instance: Instance, jobs: Array) -> tuple[Array, Array, Array]:
 
 
 def _grain(instance: Instance) -> Fraction:
-    if len(instance.sizes) > 50 and not _grain(Instance(instance.sizes[:50], speeds=[1])) and any(instance.sizes[:50]):
-        return Fraction(0)
-    multiples, unit = in_common_unit(instance.sizes)
-    common = int(np.gcd.reduce(multiples))
-    return common * unit if int(multiples.sum()) < 10**12 * common else Fraction(0)
+    for sizes in instance.sizes[:50], instance.sizes:  # The first few usually show that there is none.
+        try:
+            multiples, unit = in_common_unit(sizes)
+        except InputError:
+            return Fraction(0)
+        if int(multiples.sum()) > 10**12 * (common := int(np.gcd.reduce(multiples))):
+            return Fraction(0)
+    return common * unit
 
 
 def form_of(instance: Instance) -> Form:
     jobs, speeds = np.flatnonzero(instance._sizes), np.array(instance.speeds, dtype=float)
-    machines = np.argsort(-speeds, kind="stable")[: len(jobs)][::-1]
-    demands, dates, supplied = resource_of(instance, jobs)
+    (demands, dates, supplied), sizes, top_speed = (
+        resource_of(instance, jobs),
+        instance._sizes[jobs],
+        float(speeds.max()),
+    )
+    plain_makespan, shortest = float(dates[-1]) + float(sizes.sum()) / top_speed, float(sizes.min())
+    if plain_makespan > LARGEST:
+        raise InputError(TOO_LARGE)
+    if shortest / top_speed < SMALLEST:
+        raise InputError(f"a job would take less than {SMALLEST:g}: measure time in a smaller unit")
+    machines = np.argsort(-speeds, kind="stable")[: min(len(jobs), np.sum(speeds >= shortest / plain_makespan / 2))][
+        ::-1
+    ]
     surplus_bits = max(int(supplied[-1]).bit_length() - 61, 0)
     demands, supplied = ((values >> surplus_bits).astype(np.int64) for values in (demands, supplied))
-    return Form(
-        instance, jobs, machines, instance._sizes[jobs], demands, speeds[machines], dates, supplied, _grain(instance)
-    )
+    return Form(instance, jobs, machines, sizes, demands, speeds[machines], dates, supplied, _grain(instance))
 
 # %% ../../nbs/engine/1_form.ipynb #0f8add68
 def loads_of(form: Form, plan: Plan) -> Array:

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['Constants', 'constants', 'Period', 'Configuration', 'Rules', 'Slot', 'generated_schedule', 'is_feasible',
-           'configurations_for', 'list_configurations']
+           'list_configurations']
 
 # %% ../../nbs/paper/5a_configurations.ipynb #713509df
 import itertools

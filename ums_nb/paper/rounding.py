@@ -17,7 +17,7 @@ from ums_nb.exact import InputError, Number, exact
 from ums_nb.problem import Instance, Schedule, Supply
 
 # %% ../../nbs/paper/2_rounding.ipynb #7c8ae5eb
-MAX_INVERSE_EPS = 1000
+MAX_INVERSE_EPS, _MAX_EXPONENT = 1000, 30_000
 
 
 def _as_eps(eps: Any) -> Fraction:
@@ -78,12 +78,23 @@ class RoundedInstance:
     def __repr__(self) -> str:
         return f"<RoundedInstance, eps: {self.grid.eps}, distinct sizes: {len(set(self.size_exponents))}>"
 
+# %% ../../nbs/paper/2_rounding.ipynb #6e8363da
+def _check_range(instance: Instance, grid: Grid) -> None:
+    """Exact powers get longer with their exponents, and arithmetic on them slower."""
+    sizes, speeds, dates = instance.sizes, instance.speeds, [time for time, _ in instance.supplies[-1:] if time]
+    relative = [math.log(value) - math.log(max(speeds)) for value in (min(sizes), max(sizes), min(speeds))]
+    if max(map(abs, [*relative, *map(math.log, dates)])) > min(_MAX_EXPONENT * math.log1p(grid.eps), 650):
+        raise InputError(
+            f"the sizes, speeds or dates are too far from 1 for eps = {grid.eps}: rescale them, or raise eps"
+        )
+
 # %% ../../nbs/paper/2_rounding.ipynb #1b0e5f9e
 def round_instance(instance: Instance, eps: Number | str) -> RoundedInstance:
     """Round sizes and dates up, and speeds down, to powers of 1 + eps."""
     if min(instance.sizes, default=0) == 0:
         raise InputError("rounding needs at least one job, and a positive size for each")
     grid, top_speed = Grid(eps), exact(max(instance.speeds))
+    _check_range(instance, grid)
     size_exponent = cache(lambda size: grid.ceil_log(exact(size) / top_speed))
     sizes = tuple(map(size_exponent, instance.sizes))
     speeds = tuple(grid.floor_log(exact(speed) / top_speed) for speed in instance.speeds)

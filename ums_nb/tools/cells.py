@@ -30,6 +30,7 @@ def _pattern(mark: str, separator: str) -> re.Pattern[str]:
     return re.compile(rf"([-+]?)(?=[{mark}]?[0-9])({whole})(?:[{mark}]([0-9]*))?([eE][-+]?[0-9]{{1,6}})?")
 
 
+_PLAIN_SIGNS = str.maketrans("−０１２３４５６７８９．，", "-0123456789.,")
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
@@ -37,7 +38,7 @@ def _parse(text: str, mark: str) -> Any:
     """The number that `text` spells with this decimal mark, or None."""
     if ratio := re.fullmatch(r"([0-9]{1,700})/([1-9][0-9]{0,700})", text):
         return Fraction(int(ratio[1]), int(ratio[2]))
-    if len(text) > 1000 or not (match := _PATTERNS[mark].fullmatch(text.replace("−", "-"))):
+    if len(text) > 1000 or not (match := _PATTERNS[mark].fullmatch(text.translate(_PLAIN_SIGNS))):
         return None
     sign, whole, decimals, exponent = match.groups("")
     return parse_decimal(sign + (re.sub(r"\D", "", whole) or "0") + ("." + decimals if decimals else "") + exponent)

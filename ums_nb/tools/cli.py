@@ -3,11 +3,12 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/tools/cli.ipynb #1a288fed
+# %% ../../nbs/tools/cli.ipynb #5014a4bf
 import argparse
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -213,7 +214,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name that the terminal cannot show is no reason to fail.
     try:
-        return {"check": _check, "example": _example}.get(options.command, _schedule)(options)
+        with warnings.catch_warnings(action="ignore", category=UnicodeWarning):  # The summary has it as a note.
+            return {"check": _check, "example": _example}.get(options.command, _schedule)(options)
     except (InputError, ScheduleError, MemoryError) as error:
         print(f"ums: {printable(str(error)) or 'out of memory'}", file=sys.stderr)
         return 1 if isinstance(error, InfeasibleError | ScheduleError) else 2

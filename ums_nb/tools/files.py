@@ -3,11 +3,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/tools/files.ipynb #4353636a
+# %% ../../nbs/tools/files.ipynb #44aa0f2b
 import codecs
 import os
+import re
 import secrets
 import shutil
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -40,6 +42,9 @@ _MARKS = {
 }
 
 
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+
+
 def _evident_encoding(data: bytes) -> str | None:
     if marked := [name for mark, name in _MARKS.items() if data.startswith(mark)]:
         return marked[0]
@@ -56,11 +61,12 @@ def decode(data: bytes, path: Path, encoding: str | None, notes: list[str]) -> s
     except UnicodeError as error:
         if encoding:
             raise InputError(f"{path}: the file is cut short, or is not {encoding} text: {error}") from None
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode(errors="surrogateescape").translate(_WESTERN)
         notes.append(f"{path.name} is not UTF-8, and was read as Windows-1252; if names look wrong, give --encoding")
-    if "\0" in text:
+        warnings.warn(notes[-1], UnicodeWarning, stacklevel=1)
+    if re.search("[\x01-\x08]", text[:10_000]):
         raise InputError(f"{path}: this is neither text nor an xlsx workbook; save it as CSV or xlsx")
-    if not (text := text.lstrip("\ufeff").rstrip("\x1a")).strip():
+    if not (text := text.replace("\0", "").lstrip("\ufeff").rstrip("\x1a")).strip():
         raise InputError(f"{path}: the file is empty")
     return text
 

@@ -21,7 +21,7 @@ from ums_nb.problem import Schedule
 
 _PALETTE = to_rgba_array(["#8fb8de", "#f4b678", "#9ccf9a", "#e79a9a", "#bda6d6", "#e3d27f", "#85cdc9", "#e5afd2"])
 _NO_DEMAND = to_rgba_array("#d0d0d0")
-_STOCK_SHARE = 0.27  # of the height
+_STOCK_SHARE = 0.3  # of the height
 _FONT_SIZE = 8
 
 # %% ../../nbs/tools/gantt.ipynb #6bbf47cc
@@ -81,16 +81,23 @@ def _draw_stock(ax: Axes, schedule: Schedule, start: Array) -> None:
     below.scatter(dates[shown], peaks, c=_PALETTE[shown % len(_PALETTE)], ec="0.25", lw=0.6, zorder=3, clip_on=False)
     for supply in shown if len(shown) <= 12 else []:
         label, peak = f"+{quantities[supply]:g}", (dates[supply], peaks[supply])
-        below.annotate(label, peak, (5, 2), textcoords="offset points", size=_FONT_SIZE)
-    below.set_ylim(min(stock.min(), 0), 1.35 * top / _STOCK_SHARE)
-    below.set_yticks([tick for tick in MaxNLocator(2, integer=top >= 2).tick_values(0, top) if 0 <= tick <= 1.1 * top])
+        below.annotate(
+            label,
+            peak,
+            (0 if peak[0] else 3, 5),
+            textcoords="offset points",
+            ha="center" if peak[0] else "left",
+            size=_FONT_SIZE,
+        )
+    below.set_ylim(min(stock.min(), 0), 1.45 * top / _STOCK_SHARE)
+    below.set_yticks([tick for tick in MaxNLocator(3, integer=top >= 2).tick_values(0, top) if 0 <= tick <= 1.1 * top])
     below.yaxis.tick_left()
     below.tick_params(labelsize=_FONT_SIZE)
     below.text(1.01, _STOCK_SHARE / 2, "stock", transform=ax.transAxes, rotation=90, va="center", size=_FONT_SIZE)
 
 # %% ../../nbs/tools/gantt.ipynb #6725410b
 def _figure_size(schedule: Schedule) -> tuple[float, float]:
-    return 7 if len(schedule.start) <= 10 else 10, min(1.8 + 0.3 * len(schedule.instance.speeds), 8)
+    return 7 if len(schedule.start) <= 10 else 10, min(2.2 + 0.3 * len(schedule.instance.speeds), 8)
 
 
 def save_plot(schedule: Schedule, path: Path) -> None:

@@ -56,7 +56,7 @@ def _table(rows: Iterable[Row], source: str, kind: Kind) -> Table:
         raise InputError(f"{source}: too large: the limit is {_MAX_CELLS:,} cells")
     columns = [[cells[index] if index < len(cells) else "" for _, cells in body] for index in range(len(headers))]
     used = [index for index, header in enumerate(headers) if header or any(cell != "" for cell in columns[index])]
-    return Table(source, [headers[i] for i in used], [columns[i] for i in used], [number for number, _ in body])
+    return Table(source, [headers[i] for i in used], [columns[i] for i in used], [number for number, _ in body], None)
 
 # %% ../../nbs/tools/sheets.ipynb #00b0b8e9
 def _csv_rows(text: str, delimiter: str, source: str, *, strict: bool) -> Iterator[Row]:
@@ -80,7 +80,7 @@ def csv_table(text: str, path: Path, kind: Kind) -> Table:
 
     delimiter = max("\x1f,;\t|", key=score)
     table = _table(_csv_rows(text, delimiter, str(path), strict=True), str(path), kind)
-    table.usual_mark = None if delimiter == ";" else "."
+    table.usual_mark = "." if delimiter == "," else None
     return table
 
 # %% ../../nbs/tools/sheets.ipynb #0bb7aa19

@@ -42,6 +42,7 @@ def _parse_json(text: str, path: Path) -> Any:
         raise InputError(f"{path}: the JSON is nested too deeply") from None
     except json.JSONDecodeError as error:
         cause = "the file is cut short" if error.pos >= len(text.rstrip()) or "Unterminated" in error.msg else error.msg
+        cause = "JSON allows no comments" if text.startswith(("//", "/*"), error.pos) else cause
         raise InputError(f"{path}, line {error.lineno}, column {error.colno}: invalid JSON: {cause}") from None
     except (ValueError, ArithmeticError) as error:
         raise InputError(f"{path}: invalid JSON: {error}") from None
@@ -117,7 +118,7 @@ def open_source(path: Path, main: Kind, encoding: str | None, notes: list[str]) 
         sheets, kinds = read_workbook(data, path), [SCHEDULE] if main is SCHEDULE else [SUPPLIES, MACHINES, JOBS]
         return Source(lambda kind: sheet_table(sheets, path, kind, kinds), {}, lambda: list(sheets))
     text = decode(data, path, encoding, notes)
-    if re.match(r'\s*(\{|\[\s*([\[\]{"\d]|$))', text):
+    if re.match(r'\s*(//|/\*|\{|\[\s*([\[\]{"\d]|$))', text):
         return _json_source(text, path, main)
     if comments := re.match(r"\s*(?:c\b[^\r\n]*\s+)*+(?=p\s+p_cmax\b)", text):
         return _pcmax_source(text[comments.end() :], path)
