@@ -21,11 +21,15 @@ from ums_nb.engine.search import Search, start_clock
 from ums_nb.exact import InputError, Number, checked
 from ums_nb.problem import Instance
 
-# %% ../nbs/engine/solver.ipynb #5d0de810
+# %% ../nbs/engine/solver.ipynb #6854fe18
+class _Line(tqdm):  # type: ignore[type-arg]
+    monitor_interval = 0  # Or tqdm would leave a thread running.
+
+
 def _progress_line(seconds: float, wanted: bool | None) -> Any:
     in_jupyter = type(sys.stdout).__module__.startswith("ipykernel")
     in_terminal = sys.stderr is not None and sys.stderr.isatty()
-    return tqdm(
+    return _Line(
         total=seconds if 0 < seconds < math.inf else None,
         bar_format="{n:.0f} s |{bar:12}| {desc}" if 0 < seconds < math.inf else "{n:.0f} s  {desc}",
         file=sys.stdout if in_jupyter else sys.stderr,
@@ -65,7 +69,7 @@ def solve(
     started = start_clock()
     opened = time.monotonic()
     board = open_board(form_of(instance))
-    board = replace(board, deadline=started + seconds - (time.monotonic() - opened))
+    board = replace(board, deadline=started + seconds - 2 * (time.monotonic() - opened))
     status: Status = "interrupted"
     with closing(_progress_line(seconds, progress)) as line, suppress(KeyboardInterrupt):
         watcher = _Watcher(board, gap, started, line)

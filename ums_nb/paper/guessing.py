@@ -3,8 +3,8 @@
 # %% auto #0
 __all__ = ['Guess', 'guess_of', 'guesses']
 
-# %% ../../nbs/paper/4_guessing.ipynb #96f79c33
-from fractions import Fraction
+# %% ../../nbs/paper/4_guessing.ipynb #ce87cd4e
+from collections import Counter
 from typing import NamedTuple
 
 from ums_nb.exact import exact
@@ -28,7 +28,8 @@ def guess_of(schedule: Schedule, rounded: RoundedInstance) -> Guess:
 def guesses(rounded: RoundedInstance) -> list[Guess]:
     """Every pair that can be right, by rising makespan, and fastest first."""
     grid, last_date = rounded.grid, rounded.dates[-1]
-    sizes = [grid.power(size) for size in rounded.size_exponents]
-    lowest, highest = grid.ceil_log(max(last_date, *sizes)), grid.floor_log(last_date + sum(sizes, Fraction(0))) + 2
+    work = sum(count * grid.power(size) for size, count in Counter(rounded.size_exponents).items())
+    lowest = grid.ceil_log(max(last_date, grid.power(max(rounded.size_exponents))))
+    highest = grid.floor_log(last_date + work) + 2
     speeds = sorted({speed for speed in rounded.speed_exponents if grid.power(speed) >= grid.eps**2}, reverse=True)
     return [Guess(makespan, speed) for makespan in range(lowest, highest + 1) for speed in speeds]

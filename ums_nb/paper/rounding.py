@@ -17,7 +17,8 @@ from ums_nb.exact import InputError, Number, exact
 from ums_nb.problem import Instance, Schedule, Supply
 
 # %% ../../nbs/paper/2_rounding.ipynb #7c8ae5eb
-MAX_INVERSE_EPS, _MAX_EXPONENT = 1000, 30_000
+MAX_INVERSE_EPS = 1000
+_MAX_EXACT_WORK = 5e11  # Jobs times digits squared.
 
 
 def _as_eps(eps: Any) -> Fraction:
@@ -83,9 +84,12 @@ def _check_range(instance: Instance, grid: Grid) -> None:
     """Exact powers get longer with their exponents, and arithmetic on them slower."""
     sizes, speeds, dates = instance.sizes, instance.speeds, [time for time, _ in instance.supplies[-1:] if time]
     relative = [math.log(value) - math.log(max(speeds)) for value in (min(sizes), max(sizes), min(speeds))]
-    if max(map(abs, [*relative, *map(math.log, dates)])) > min(_MAX_EXPONENT * math.log1p(grid.eps), 650):
+    reach = max(map(abs, [*relative, *map(math.log, dates)]))
+    digits = (reach + math.log(len(sizes))) / math.log1p(grid.eps) * math.log10(grid.eps.denominator + 1)
+    if reach > 650 or max(len(sizes), 20) * digits**2 > _MAX_EXACT_WORK:
         raise InputError(
-            f"the sizes, speeds or dates are too far from 1 for eps = {grid.eps}: rescale them, or raise eps"
+            f"eps = {grid.eps} is too fine: {len(sizes):,} exact times would have {digits:,.0f} digits each; "
+            "raise eps, bring the numbers nearer to 1, or use solve"
         )
 
 # %% ../../nbs/paper/2_rounding.ipynb #1b0e5f9e

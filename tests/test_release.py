@@ -1,0 +1,112 @@
+"""The promises to users: names, flags and files that keep working, and a package that installs."""
+
+import argparse
+import ast
+import dataclasses
+import importlib
+import inspect
+import os
+import pkgutil
+import re
+import shutil
+import subprocess
+import sys
+from fractions import Fraction
+
+import pytest
+from conftest import ROOT
+
+import ums_nb
+from ums_nb import Instance, read, read_schedule
+from ums_nb.engine.result import Progress
+from ums_nb.methods import Fate, MilpSize
+from ums_nb.problem import Supply
+from ums_nb.tools.cli import _parser
+
+V1 = ROOT / "tests" / "fixtures" / "v1"
+
+
+def parameters(function):
+    signature = inspect.signature(function)
+    bare = [parameter.replace(annotation=parameter.empty) for parameter in signature.parameters.values()]
+    return inspect.Signature(bare)
+
+
+def describe(name, value):
+    if not inspect.isclass(value):
+        yield f"{name}{parameters(value)}"
+    elif issubclass(value, Exception):
+        yield f"{name} is a {value.__base__.__name__}"
+    else:
+        yield f"{name}{parameters(value)}"
+        fields = {field.name for field in dataclasses.fields(value)} if dataclasses.is_dataclass(value) else set()
+        for member in sorted({*dir(value), *fields} - set(dir(tuple))):
+            if not member.startswith("_"):
+                attribute = getattr(value, member, None)
+                yield f"{name}.{member}{parameters(attribute) if inspect.isfunction(attribute) else ''}"
+
+
+def public_api():
+    modules = [info.name for info in pkgutil.walk_packages(ums_nb.__path__, "ums_nb.") if "._" not in info.name]
+    for module in map(importlib.import_module, ["ums_nb", *modules]):
+        for name in getattr(module, "__all__", ()):
+            if module is ums_nb or name not in ums_nb.__all__:
+                yield from describe(f"{module.__name__}.{name}", getattr(module, name))
+    for record in Supply, Progress, Fate, MilpSize:
+        yield f"{record.__name__} has the fields {', '.join(record._fields)}"
+    [commands] = (action for action in _parser()._actions if isinstance(action, argparse._SubParsersAction))
+    for command, parser in commands.choices.items():
+        yield from (f"ums {command} {' '.join(action.option_strings) or action.dest}" for action in parser._actions)
+
+
+def test_public_names_signatures_and_flags_are_pinned():
+    assert sorted(public_api()) == sorted((ROOT / "tests" / "public_api.txt").read_text().splitlines())
+
+
+def test_a_version_1_instance_opens_whole():
+    supplies, names = [(0, 0.1), (2.5, 3)], (["door", "=Tür", "door"], ["saw", "CNC"])
+    assert read(V1 / "instance.json") == Instance(
+        [3, 1.5, Fraction(1, 3)], [0.1, 2, 0], [1, 2], supplies, 0.5, 3, *names
+    )
+
+
+@pytest.mark.parametrize("name", ["solve.json", "eptas.json", "schedule.csv", "schedule.xlsx"])
+def test_a_version_1_schedule_opens_whole(name):
+    schedule = read_schedule(V1 / name, read(V1 / "instance.json"))
+    machine, start = ((1, 1, 1), (1 / 6, 2.5, 0)) if name == "eptas.json" else ((1, 1, 0), (0, 2.5, 0))
+    assert (schedule.machine, schedule.start, schedule.violations()) == (machine, start, [])
+
+
+SECTIONS = ["rounding", "characterization", "guessing", "configurations", "milp", "encoding", "transformation"]
+
+
+def may_import(module):
+    base, engine = ["exact", "cbc", "problem"], ["engine"]
+    package, _, name = module.partition(".")
+    if package == "paper":
+        return base + [f"paper.{section}" for section in SECTIONS[: SECTIONS.index(name)]]
+    return {"exact": [], "cbc": [], "problem": ["exact"], "engine": base + engine, "solver": base + engine}.get(
+        package, [*base, *engine, "paper", "methods"]
+    )
+
+
+def test_imports_run_one_way():
+    for path in (ROOT / "ums_nb").rglob("[a-z]*.py"):
+        module = ".".join(path.relative_to(ROOT / "ums_nb").with_suffix("").parts)
+        imported = [node.module for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.ImportFrom)]
+        for name in (name.removeprefix("ums_nb.") for name in imported if name.startswith("ums_nb")):
+            assert module.startswith("tools") or name.startswith(tuple(may_import(module))), f"{module} imports {name}"
+
+
+def test_a_wheel_built_from_the_sdist_runs_the_demo_and_the_readme(tmp_path):
+    def run(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, env=environment, text=True)
+
+    shutil.copytree(ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "nbs", "__pycache__", "*.egg-info"))
+    run("-m", "build", "--no-isolation", "--outdir", "dist", "source")
+    run("-m", "pip", "install", "--no-deps", "--no-index", "--target", "site", *tmp_path.glob("dist/*.whl"))
+    assert "optimal" in run(tmp_path / "site" / "bin" / "ums", "demo")
+    [example] = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), flags=re.DOTALL)
+    output = run("-c", example + "import ums_nb; print(ums_nb.__file__)")
+    assert output.startswith("optimal 5.0 0.0") and str(tmp_path / "site") in output
