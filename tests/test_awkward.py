@@ -91,7 +91,7 @@ def test_any_kind_of_column_serves(convert):
 
 def test_supplies_may_be_an_array_or_a_data_frame():
     frame = pd.DataFrame({"time": [4, 0], "quantity": [1.5, 1]})
-    for supplies in frame, frame.to_numpy(), frame.itertuples(index=False):
+    for supplies in frame, frame[["quantity", "time"]], frame.to_numpy(), frame.itertuples(index=False):
         assert Instance([1], speeds=[1], supplies=supplies).supplies == ((0, 1), (4, 1.5))
 
 

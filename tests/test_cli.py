@@ -108,6 +108,11 @@ def test_a_bad_output_is_found_before_the_solve(ums, shop, output, monkeypatch):
     assert ums("solve", shop, *output.split())[0] == 2 and read(shop) == workshop()
 
 
+def test_a_plan_is_not_mistaken_for_an_instance(ums, shop):
+    ums("solve", shop, "-o", "plan.xlsx")
+    assert "no jobs" in ums("solve", "plan.xlsx", "--machines", 2)[2]
+
+
 def test_the_summary_names_what_was_ignored(ums, shop):
     (shop / "list.csv").write_text("size,colour\n2,red\n")
     assert "'colour'" in ums("solve", shop / "list.csv", "--machines", 1)[1]

@@ -53,6 +53,7 @@ ORDINARY = {
     "title": "Orders for May, by size\nTime\n\n" + CLEAN,
     "synonyms in any order": "USAGE,Job,Processing Time (h)\n2,Tür,1250.5\n0.5,bed,20\n",
     "total row": CLEAN + "Total,1270.5,2.5\n",
+    "subtotals": CLEAN.replace("bed", "Week 1 total,1250.5,2\nbed") + "Subtotal,20,\nGrand Total,,\n",
     "repeated header": CLEAN.replace("bed", "name,size,demand\nbed"),
     "list of objects": json.dumps(
         [{"name": "Tür", "size": 1250.5, "demand": 2}, {"name": "bed", "size": "20", "demand": 0.5}]
@@ -82,6 +83,7 @@ REFUSED = {
     "size,oak demand\n1,2": "is 'oak demand' the demand",
     "name,weight\na,2": "no size among 'name', 'weight'",
     "size\n2026-03-01": "row 2, column 'size'.*calendar date",
+    "part,length (mm)\na,1200": "no size among",
     "size\n1:30": "clock time",
     "size,demand\n1,": "row 2, column 'demand': the number is missing",
     "size\n-1": "row 2, column 'size'.*negative",
@@ -154,6 +156,8 @@ def test_sheets_are_found_by_title_or_by_header(workbook):
             "row 2, column 'date'.*calendar date",
         ),
         (["size (min)", "demand"], [["time (h)", "quantity"], [0, 5]], "different units"),
+        (["size", "demand (t)"], [["time", "quantity (kg)"], [0, 5]], "different units"),
+        (["size", "demand"], [["date", "quantity"], [46082, 5]], "looks like a calendar date"),
         (["size", "boards"], [["time", "quantity"], [0, 5]], "no demands.*'boards'"),
         (["size", "demand"], [["time", "quantity"], [0, "=2+3"]], "formula needs its result"),
     ],

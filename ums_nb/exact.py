@@ -52,6 +52,10 @@ def printable(text: str) -> str:
     )
 
 
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length // 2 - 1] + ".." + text[length // 2 + 1 - length :]
+
+
 def show(value: Number) -> str:
     """`value` for a message: up to 12 digits, with no trailing zeros."""
     try:

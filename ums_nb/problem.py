@@ -58,6 +58,10 @@ class Supply(NamedTuple):
 
 def _tidy(supplies: Any) -> tuple[Supply, ...]:
     arrivals: dict[Fraction, Supply] = {}
+    if any(isinstance(title, str) for title in getattr(supplies, "columns", ())):  # A data frame with named columns.
+        if not set(Supply._fields) <= set(supplies.columns):
+            raise InputError("a table of supplies needs the columns 'time' and 'quantity'")
+        supplies = zip(*(column(supplies[title], title, MAX_SUPPLIES) for title in Supply._fields))
     for index, pair in enumerate(as_list(supplies, "supplies", MAX_SUPPLIES)):
         if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
             raise InputError(f"supplies[{index}] must be a pair (time, quantity), not {reprlib.repr(pair)}")
@@ -92,9 +96,11 @@ def _validate(instance: "Instance") -> None:
         raise InputError(f"job {instance.job_name(job)} has size 0 but a demand: give it a positive size")
     needed, total = int(demands.sum()) * unit, int(supplied[-1]) * unit
     if needed > total:
-        raise InfeasibleError(
-            f"too little supply: the jobs demand {show(needed)} but {show(total)} arrives, {show(needed - total)} short"
+        shortfall = f"the jobs demand {show(needed)} but {show(total)} arrives, {show(needed - total)} short"
+        hint = (
+            " (no supplies were given)" if not total else " (round computed floats)" * (needed - total < total / 10**12)
         )
+        raise InfeasibleError(f"too little supply: {shortfall}{hint}")
 
 # %% ../nbs/paper/1_problem.ipynb #ce3351d9
 class _Resource(NamedTuple):

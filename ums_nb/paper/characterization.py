@@ -3,9 +3,7 @@
 # %% auto #0
 __all__ = ['end_on_fast_machine', 'delay_to_window', 'window']
 
-# %% ../../nbs/paper/3_characterization.ipynb #c1fe5281
-from fractions import Fraction
-
+# %% ../../nbs/paper/3_characterization.ipynb #43593b77
 from ums_nb.exact import exact
 from ums_nb.paper.rounding import Grid
 from ums_nb.problem import Schedule

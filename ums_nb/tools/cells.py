@@ -51,7 +51,7 @@ _CALENDAR = re.compile(rf"\d+[-/.]\d+[-/.]\d+.*|\d+/\d+|.*\d.*\b({_MONTHS}).*|.*
 def complaint(cell: Any) -> str:
     shown = reprlib.repr(cell if isinstance(cell, str | list | dict) else str(cell))
     if cell is None or cell == "":
-        return "the number is missing (write 0 for none; a formula needs its result saved with it)"
+        return "the number is missing (fill it in or remove the row; a formula needs its result saved with it)"
     if isinstance(cell, datetime.date) or _CALENDAR.fullmatch(str(cell)[:40]):
         return f"{shown} is a calendar date, but a number is needed: the time since the start, in the unit of the sizes"
     if isinstance(cell, datetime.time | datetime.timedelta) or re.match(r"\d+:\d\d", str(cell)[:40]):

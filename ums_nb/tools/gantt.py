@@ -16,7 +16,7 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ums_nb.exact import Array, printable
+from ums_nb.exact import Array, printable, shortened
 from ums_nb.problem import Schedule
 
 _PALETTE = to_rgba_array(["#8fb8de", "#f4b678", "#9ccf9a", "#e79a9a", "#bda6d6", "#e3d27f", "#85cdc9", "#e5afd2"])
@@ -48,16 +48,19 @@ def _draw_jobs(ax: Axes, schedule: Schedule, start: Array, end: Array) -> None:
     )
     for job in np.flatnonzero((widths > _FONT_SIZE) & (row_height > 1.3 * _FONT_SIZE)).tolist():
         name = printable(schedule.instance.job_name(job))
-        if 0.56 * _FONT_SIZE * len(name) < widths[job]:
+        room = int(widths[job] / (0.58 * _FONT_SIZE))
+        if room >= min(len(name), 10):
             middle = (start[job] + end[job]) / 2
-            ax.text(middle, rows[job], name, ha="center", va="center", size=_FONT_SIZE, parse_math=False)
+            ax.text(
+                middle, rows[job], shortened(name, room), ha="center", va="center", size=_FONT_SIZE, parse_math=False
+            )
 
 # %% ../../nbs/tools/gantt.ipynb #523a7a74
 def _label_machines(ax: Axes, schedule: Schedule) -> None:
     instance, count = schedule.instance, len(schedule.instance.speeds)
     rows = range(0, count, -(-count // 25))
     names = [printable(instance.machine_name(row)) for row in rows]
-    names = [name if len(name) <= 24 else name[:23] + "…" for name in names]
+    names = [shortened(name, 24) for name in names]
     labels = [f"{name} ×{float(instance.speeds[row]):.3g}" for name, row in zip(names, rows)]
     ax.set_yticks(rows, labels, size=_FONT_SIZE, parse_math=False)
     ax.tick_params(axis="y", length=0)

@@ -55,14 +55,17 @@ def _jobs_of_rows(table: Table, found: dict[str, int], instance: Instance, fault
     return dict(sorted(rows.items()))
 
 
-def _machines_of_rows(table: Table, index: int, instance: Instance) -> list[Any]:
+def _machines_of_rows(table: Table, index: int, instance: Instance, notes: list[str]) -> list[Any]:
     """For each row, the index of its machine, or the text that names none."""
     count = len(instance.speeds)
     by_name = {_key(label): machine for machine, label in enumerate(labels(map(instance.machine_name, range(count))))}
     by_index = {str(machine): machine for machine in range(count)}
     # A number in a spreadsheet could be either, so it is an index only if no machine has a number for its name.
     known = by_name | by_index if table.is_json or by_name.keys().isdisjoint(by_index) else by_name
-    return [known.get(_key(name), name) for name in read_names(table, index, "(none) in row ")]
+    names = read_names(table, index, "(none) in row ")
+    if not table.is_json and any(name in known and name not in by_name for name in names):
+        notes.append(f"in {table.source}, machine numbers count from 0: machine 0 is {instance.machine_name(0)}")
+    return [known.get(_key(name), name) for name in names]
 
 # %% ../../nbs/tools/plans.ipynb #eda63b57
 class Audit(NamedTuple):
@@ -86,7 +89,10 @@ def audit(path: FilePath, instance: Instance, decimal: str | None = None, encodi
     starts = checked_column(
         table, found["start"], [0 if early else t for early, t in zip(is_early, times["start"])], "start"
     )
-    rows, machines = _jobs_of_rows(table, found, instance, faults), _machines_of_rows(table, found["machine"], instance)
+    rows, machines = (
+        _jobs_of_rows(table, found, instance, faults),
+        _machines_of_rows(table, found["machine"], instance, notes),
+    )
     for job, row in list(rows.items()):
         if is_early[row] or isinstance(machines[row], str):
             cause = (

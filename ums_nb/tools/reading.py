@@ -3,18 +3,16 @@
 # %% auto #0
 __all__ = ['read']
 
-# %% ../../nbs/tools/reading.ipynb #79404210
-import math
+# %% ../../nbs/tools/reading.ipynb #b285e9b9
 import numbers
 import os
 from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ums_nb.exact import InputError
 from ums_nb.problem import MAX_MACHINES, Instance
+from ums_nb.tools.slips import check_times, check_units, without_totals
 from ums_nb.tools.sources import open_source
 from ums_nb.tools.tables import (
     JOBS,
@@ -24,33 +22,13 @@ from ums_nb.tools.tables import (
     Table,
     checked_column,
     find_columns,
-    plain,
     read_names,
     read_numbers,
-    time_unit,
 )
 
 FilePath = str | os.PathLike[str]
 
-# %% ../../nbs/tools/reading.ipynb #85a5a8f6
-def _without_total(table: Table, found: dict[str, int], decimal: str | None, notes: list[str]) -> Table:
-    if table.is_json or len(table.rows) < 2:
-        return table
-    is_labelled = any(plain(str(cells[-1])) in ("total", "totals", "sum", "grandtotal") for cells in table.columns)
-    is_nameless = "name" in found and table.columns[found["name"]][-1] == "" != table.columns[found["name"]][-2]
-    for field in {"size", "speed", "quantity"} & found.keys() if is_labelled or is_nameless else ():
-        with suppress(TypeError, ValueError, OverflowError):
-            *values, last = map(float, read_numbers(table, {field: found[field]}, decimal)[field])
-            if math.isclose(math.fsum(values), last, rel_tol=1e-3):
-                notes.append(f"ignored in {table.source}: row {table.rows[-1]}, a total")
-                return replace(table, columns=[cells[:-1] for cells in table.columns], rows=table.rows[:-1])
-        if is_labelled:
-            raise InputError(
-                f"{table.source}, row {table.rows[-1]}: this looks like a total but is not the sum: rename or remove it"
-            )
-    return table
-
-
+# %% ../../nbs/tools/reading.ipynb #a14a2897
 class _Reader:
     def __init__(self, decimal: str | None, encoding: str | None) -> None:
         if decimal not in (None, ".", ","):
@@ -64,9 +42,13 @@ class _Reader:
             raise InputError(f"{path}: there is no table of {kind.titles.split()[0]} in it")
         return table
 
+    def calendar(self, table: Table) -> list[tuple[Any, Any]]:
+        fields = self.fields(table, SUPPLIES)
+        return list(zip(fields["time"], fields["quantity"]))
+
     def fields(self, table: Table, kind: Kind) -> dict[str, Any]:
         found = find_columns(table, kind, self.notes)
-        table = _without_total(table, found, self.decimal, self.notes)
+        table = without_totals(table, found, self.decimal, self.notes)
         self.headers |= {field: table.headers[index] for field, index in found.items()}
         if kind is JOBS:
             self.spare_job_columns = [
@@ -75,6 +57,8 @@ class _Reader:
         numeric = read_numbers(table, {field: found[field] for field in found if field != "name"}, self.decimal)
         fields: dict[str, Any] = dict.fromkeys(kind.required, ())
         fields |= {field: checked_column(table, found[field], values, field) for field, values in numeric.items()}
+        if "time" in found:
+            check_times(table, found["time"], fields["time"])
         if 0 in fields.get("speed", ()):
             raise InputError(
                 f"{table.where(found['speed'], fields['speed'].index(0))}: the speed is 0, but must be positive"
@@ -83,10 +67,8 @@ class _Reader:
 
 # %% ../../nbs/tools/reading.ipynb #15a2e3e2
 def _check_together(reader: _Reader, path: Path) -> None:
-    size, time = (reader.headers.get(field, "") for field in ("size", "time"))
-    if time_unit(size) and time_unit(time) and time_unit(size) != time_unit(time):
-        raise InputError(f"{path}: the jobs' {size!r} and the supplies' {time!r} are in different units: convert one")
-    if time and "demand" not in reader.headers:
+    check_units(reader.headers, str(path))
+    if "time" in reader.headers and "demand" not in reader.headers:
         if spare := ", ".join(map(repr, reader.spare_job_columns[:20])):
             raise InputError(
                 f"{path}: there are supplies, but no demands: if they are among {spare}, call that 'demand'"
@@ -151,6 +133,11 @@ def read(
     reader, path = _Reader(decimal, encoding), as_path(path)
     if os.path.isdir(path):
         files = tables_in_folder(path)
+        others = sorted(file.name for file in path.glob("*.?sv") if file not in files.values())
+        if others and supplies is None and "supplies" not in files:
+            reader.notes.append(
+                f"ignored in {path}: {', '.join(others[:20])}; supplies go in a file called supplies.csv"
+            )
         machines = files.get("machines") if machines is None and speeds is None else machines
         path, supplies = files["jobs"], files.get("supplies") if supplies is None else supplies
     source = open_source(path, JOBS, encoding, reader.notes)
@@ -161,23 +148,17 @@ def read(
     jobs = reader.fields(job_table, JOBS)
     own_machines = source.table(MACHINES) if machines is None and speeds is None else None
     fleet = _machines(reader, machines, speeds, own_machines, path)
-    is_path = isinstance(supplies, str | os.PathLike)
-    if (
-        table := reader.table_in(as_path(supplies), SUPPLIES)
-        if is_path
-        else source.table(SUPPLIES)
-        if supplies is None
-        else None
-    ):
-        calendar = reader.fields(table, SUPPLIES)
-        supplies = list(zip(calendar["time"], calendar["quantity"]))
+    if isinstance(supplies, str | os.PathLike):
+        supplies = reader.calendar(reader.table_in(as_path(supplies), SUPPLIES))
+    elif supplies is None and (supply_table := source.table(SUPPLIES)):
+        supplies = reader.calendar(supply_table)
     _check_together(reader, path)
     if unused := source.unused():
         reader.notes.append(f"ignored in {path}: {', '.join(map(repr, unused[:20]))}")
     settings = {key: _setting(key, value, path) for key, value in source.settings.items()}
     settings |= {key: value for key, value in {"psi": psi, "phi": phi}.items() if value is not None}
     names = {"job_names": jobs.get("name"), "machine_names": fleet.get("name")}
-    return Instance(jobs["size"], jobs.get("demand"), fleet["speed"], supplies, **settings, **names, notes=reader.notes)  # type: ignore[arg-type]
+    return Instance(jobs["size"], jobs.get("demand"), fleet["speed"], supplies, **settings, **names, notes=reader.notes)
 
 
 def _setting(key: str, value: Any, path: Path) -> Any:

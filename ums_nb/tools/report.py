@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ums_nb.exact import Number, printable
+from ums_nb.exact import Number, printable, shortened
 from ums_nb.problem import Instance, Schedule
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def _number(value: Number) -> str:
 
 
 def _name(name: str) -> str:
-    return printable(name if len(name) <= 40 else name[:18] + "..." + name[-19:])
+    return shortened(printable(name), 40)
 
 
 def as_text(blocks: Sequence[Block]) -> str:
@@ -145,6 +145,13 @@ def cost_rows(schedule: Schedule) -> list[tuple[str, str]]:
     ]
 
 
+def _noise(instance: Instance) -> list[str]:
+    """A demand such as 1.1 * 3 is a hair above 3.3, and a job can wait a whole delivery for that hair."""
+    floats = (demand for demand in instance.demands[:10_000] if isinstance(demand, float))
+    noisy = next((demand for demand in floats if 0 < abs(demand - float(f"{demand:.9g}")) < 1e-14 * demand), None)
+    return [] if noisy is None else [f"demands such as {noisy!r} count to the last digit: round them if that is noise"]
+
+
 def result_blocks(result: "Result", most: int = 50) -> list[Block]:
     *cost, makespan = cost_rows(result.schedule)
     gap = f"{result.gap:.3%}" if result.gap == 0 or result.gap >= 1e-5 else "below 0.001%"
@@ -155,5 +162,5 @@ def result_blocks(result: "Result", most: int = 50) -> list[Block]:
     rows.append(("runtime", f"{result.runtime:.2f} s"))
     if cause := bottleneck(result.schedule):
         rows.append(("held back by", cause))
-    rows += [("note", printable(note)) for note in result.schedule.instance.notes]
+    rows += [("note", printable(note)) for note in (*result.schedule.instance.notes, *_noise(result.schedule.instance))]
     return [Block((), rows), machine_block(result.schedule, most)]

@@ -109,7 +109,8 @@ def read_workbook(data: bytes, path: Path) -> dict[str, list[Row]]:
 def _best_kind(title: str, rows: list[Row], kinds: Sequence[Kind]) -> Kind | None:
     if titled := [kind for kind in kinds if plain(title) in kind.titles.split()]:
         return titled[0]
-    headers = [({field_of(cell, kind) for cell in cells}, kind) for kind in kinds for _, cells in rows[:_TITLE_ROWS]]
+    texts = [cells for _, cells in rows[:_TITLE_ROWS] if all(type(cell) is str for cell in cells)]
+    headers = [({field_of(cell, kind) for cell in cells}, kind) for kind in kinds for cells in texts]
     fitting = [(len(fields - {None}), kind) for fields, kind in headers if fields >= set(kind.required)]
     return max(fitting, key=lambda pair: pair[0], default=(0, None))[1]
 
@@ -117,7 +118,8 @@ def _best_kind(title: str, rows: list[Row], kinds: Sequence[Kind]) -> Kind | Non
 def sheet_table(sheets: dict[str, list[Row]], path: Path, kind: Kind, kinds: Sequence[Kind]) -> Table | None:
     """The sheet of this kind, if any, which is taken out of `sheets`. `kinds` are all that the workbook may hold."""
     fitting = [title for title, rows in sheets.items() if _best_kind(title, rows, kinds) is kind]
-    fitting = [title for title in fitting if plain(title) in kind.titles.split()] or fitting
+    for titles in kind.titles.split(), kind.titles.split()[:1]:
+        fitting = [title for title in fitting if plain(title) in titles] or fitting
     if len(fitting) > 1:
         word = kind.titles.split()[0]
         raise InputError(

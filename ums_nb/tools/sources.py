@@ -87,7 +87,7 @@ def _document(document: dict[str, Any], path: Path) -> Source:
 def _json_source(text: str, path: Path, main: Kind) -> Source:
     content = _parse_json(text, path)
     if isinstance(content, dict):
-        if not content or "version" in content or any(isinstance(value, list) for value in content.values()):
+        if not content or "version" in content or any(isinstance(value, list | dict) for value in content.values()):
             return _document(content, path)
         content = [list(pair) for pair in content.items()]
     if content and all(type(pair) is list and len(pair) == 2 for pair in content):

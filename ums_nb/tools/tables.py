@@ -24,11 +24,13 @@ class Kind(NamedTuple):
 
 
 _JOB_NAMES = "job jobname task taskname order test testname item label id jobid taskid orderid"
+_JOB_NAMES += " jobno orderno ordernumber workorder part product description"
 JOBS = Kind(
     "jobs job tasks orders tests",
     {
         "name": _JOB_NAMES,
-        "size": "sizes duration durations processingtime runtime time work workload length hours minutes seconds p",
+        "size": "sizes duration durations processingtime runtime time work workload length hours minutes seconds p "
+        "cycletime estimate",
         "demand": "demands resource resources material consumption usage need requirement resourcedemand d",
     },
     required=("size",),
@@ -41,7 +43,7 @@ MACHINES = Kind(
 SUPPLIES = Kind(
     "supplies supply deliveries delivery",
     {
-        "time": "times date day hour when arrival arrivaltime arrivaldate deliverytime deliverydate supplytime",
+        "time": "date day week hour eta arrival arrivaltime arrivaldate deliverytime deliverydate supplytime",
         "quantity": "quantities qty amount supply units delivered",
     },
     required=("time", "quantity"),
@@ -61,9 +63,18 @@ _UNITS = {
 }
 
 
+# "Length (mm)" is no size, and "Rate ($/h)" no speed.
+_FOREIGN_UNITS = {"size": "mm|cm|km|in|ft|g|kg|t|lb|[kmg]b", "speed": ".*([$€£%]|eur|usd).*"}
+
+
 def time_unit(header: str) -> str | None:
     """The unit of time that a header ends with, if any."""
     return _UNITS.get(["", *re.findall(r"[^\W_]+", header.lower())][-1])
+
+
+def bracketed_unit(header: str) -> str | None:
+    match = re.search(r"[(\[]\s*(\S{1,8}?)s?\s*[)\]]", header[:200].lower())
+    return match[1] if match else None
 
 
 def plain(header: str) -> str:
@@ -80,7 +91,9 @@ def _spellings(field: str, others: str) -> tuple[str, ...]:
 
 def field_of(header: Any, kind: Kind) -> str | None:
     name = plain(header) if isinstance(header, str) else ""
-    return next((field for field, others in kind.fields.items() if name in _spellings(field, others)), None)
+    field = next((field for field, others in kind.fields.items() if name in _spellings(field, others)), None)
+    is_foreign = field in _FOREIGN_UNITS and re.fullmatch(_FOREIGN_UNITS[field], bracketed_unit(header) or "")
+    return None if is_foreign else field
 
 
 def looks_like(header: str, names: Iterable[str]) -> str | None:
@@ -126,15 +139,15 @@ def find_columns(table: Table, kind: Kind, notes: list[str]) -> dict[str, int]:
     found = {field: index for field in kind.fields if (index := _column_for(field, table, kind)) is not None}
     ignored = [index for index in range(len(table.headers)) if index not in found.values()]
     for field in (field for field in kind.fields if field != "name" and (field not in found or table.is_json)):
-        for index in ignored:
-            if looks_like(table.headers[index], _spellings(field, kind.fields[field])) and _has_numbers(
-                table.columns[index]
-            ):
+        for index in ignored if field not in kind.required else ():
+            is_alike = looks_like(table.headers[index], _spellings(field, kind.fields[field]))
+            if is_alike and _has_numbers(table.columns[index]):
                 raise InputError(
                     f"{table.source}: is {table.headers[index]!r} the {field}? Call it {field!r}, or remove it"
                 )
         if field in kind.required and field not in found and (table.headers or not table.is_json):
-            raise InputError(f"{table.source}: there is no {field} among {', '.join(map(repr, table.headers[:20]))}")
+            headers = ", ".join(map(repr, table.headers[:20]))
+            raise InputError(f"{table.source}: there is no {field} among {headers}: call one column {field!r}")
     if named := [repr(table.headers[index] or "(no header)") for index in ignored]:
         notes.append(f"ignored in {table.source}: {', '.join(named[:20])}")
     return found
