@@ -22,6 +22,7 @@ AWKWARD = {
     "tenths add up": (Instance(TWO, [0.1, 0.2], TWO, [(0, 0.3), (9, 1)]), 1),
     "a hair short": (Instance(TWO, [10**18, 1], TWO, [(0, 10**18), (9, 1)]), 10),
     "a hair short, far apart": (Instance([1, 2, 2], [1e-30, 1, 1], TWO, [(0, 2), (5, 1)]), 6),
+    "a hair short, farther apart": (Instance([1, 2, 2], [1e-200, 1e150, 1e150], TWO, [(0, 2e150), (5, 1e150)]), 6),
     "one machine stays empty": (Instance(TWO, TWO, TWO, [(10, 2)], psi=0), 144),
     "more machines than jobs": (Instance([4, 2], speeds=[1, 2, 1, 4, 1], psi=0), 2),
     "no jobs": (Instance([], speeds=TWO, psi=0.5), 0),

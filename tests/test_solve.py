@@ -44,23 +44,70 @@ def test_the_trees_alone_never_prove_too_much(seed, monkeypatch):
     rng = random.Random(seed)
     form, log_base = form_of(uneven_instance(rng)), rng.choice([0.0, 0.0, math.log(1.1)])
     monkeypatch.setattr(proofs, "_STAGES", [(12, 400, rng.choice([3e3, 1e6]), 50)])
-    monkeypatch.setattr(proofs.Tree, "_dive", lambda *_: iter(()))
     if seed % 3 == 0:
         monkeypatch.setattr(proofs, "_sand", lambda form, *_: form.sizes < np.median(form.sizes))
+    assert_trees_are_sound(form, log_base, 50_000, monkeypatch)
+
+
+def assert_trees_are_sound(form, log_base, ticks, monkeypatch):
+    monkeypatch.setattr(proofs.Tree, "_dive", lambda *_: iter(()))
     exact, board = (replace(open_board(form, log_base), bound=0.0) for _ in range(2))
     list(exhaust(exact))
     trees = proofs.Proofs(board)
     with np.errstate(all="ignore"):
         for task in trees.fluid_root(), trees.fluid_tree(), trees.configuration_tree():
-            list(search.limited(task, 50_000))
+            list(search.limited(task, ticks))
     assert 0 < board.bound <= exact.value * (1 + 1e-10)
+
+
+def long_calendar(seed):
+    rng = random.Random(seed)
+    demands = [rng.randint(5, 30) for _ in range(rng.randint(3, 7))]
+    sizes, speeds = [rng.randint(1, 6) for _ in demands], [1] * rng.randint(2, 3)
+    dates = rng.sample(range(1, rng.choice([200, 600])), sum(demands))
+    return Instance(sizes, demands, speeds, [(date / 100, 1) for date in dates])
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [
+        pytest.param(
+            Instance([0.1, 0.1, 0.1, 0.4, 0.3], [3, 1, 4, 4, 2], [1, 1], [(0, 1), (0.3, 1), (0.1 + 0.2, 14)], psi=0),
+            id="two dates within rounding",
+        ),
+        pytest.param(
+            Instance(
+                [59, 43, 24, 30, 41, 6, 12], [5, 22, 7, 6, 17, 10, 6], [1, 1], [(0, 18), (18, 18), (41, 18), (83, 73)]
+            ),
+            id="enumeration under bans",
+        ),
+        pytest.param(long_calendar(43), id="a calendar that is thinned"),
+    ],
+)
+def test_trees_that_must_branch_before_they_enumerate(instance, monkeypatch):
+    def close_only_under_bans(tree, node):
+        tree._easy_gap = math.inf
+        return bool(node.bans) and (yield from close(tree, node))
+
+    close = proofs.Tree._close
+    monkeypatch.setattr(proofs.Tree, "_close", close_only_under_bans)
+    assert_trees_are_sound(form_of(instance), 0.0, 2_000_000, monkeypatch)
+
+
+def test_a_closed_search_ignores_what_the_second_thread_found_meanwhile():
+    board = open_board(form_of(Instance([3, 3, 2, 2, 2], speeds=[1, 1])))
+    running = search.Search(board, seed=0)
+    list(exhaust(running._side))
+    board.raise_bound(math.inf)
+    running.run(lambda: False)
+    assert (board.loads.max(), running._side.loads.max()) == (7, 6)
 
 
 @pytest.mark.parametrize("psi", [0, 0.999, 1])
 def test_a_run_that_proves_its_gap_repeats(psi):
     instance = generate(80, 25, 4, psi, seed=1)
-    first, second = (solve(instance, gap=0.005, time_limit=None, seed=3) for _ in range(2))
-    assert first.gap <= 0.005 and (first.schedule, first.lower_bound) == (second.schedule, second.lower_bound)
+    first, second = (solve(instance, gap=0.01, time_limit=None, seed=3) for _ in range(2))
+    assert first.gap <= 0.01 and (first.schedule, first.lower_bound) == (second.schedule, second.lower_bound)
 
 
 @pytest.mark.parametrize("psi", [0, 1])

@@ -43,12 +43,14 @@ class Board:
     hints: list[Array] = field(default_factory=list)  # Loads that a relaxation suggests.
 
     def offer(self, plan: Plan, *, even_if_equal: bool = False) -> bool:
-        """Adopt the plan if it is cheaper, and say whether it was."""
+        """Adopt the plan if it is cheaper, and say whether it was. One below the bound would expose a fault of ours."""
         # The form's demands may be only approximate, and a search may have known only some of the dates.
         if self.form.instance._resource.demands.dtype == object or len(self.form.dates) > SEARCHED_DATES:
             plan = Plan(plan.machine, earliest_dates(self.form, np.argsort(plan.date, kind="stable")))
         loads = loads_of(self.form, plan)
         value = total_cost(loads, self.cost)
+        if value < self.bound * (1 - 1000 * TOLERANCE * self.cost.phi) < math.inf:
+            raise AssertionError(f"a plan of cost {value} refutes the bound {self.bound}")
         if value < self.value or (even_if_equal and value == self.value):
             self.plan, self.loads, self.value = Plan(plan.machine.copy(), plan.date.copy()), loads, value
             self.raise_bound(self.bound)
@@ -58,7 +60,8 @@ class Board:
     @property
     def cutoff(self) -> float:
         """Any cheaper plan costs less than this."""
-        return self.value - max(self.quantum * 0.99, self.value * TOLERANCE)
+        value = min(self.value, 1e300)  # A poor plan may cost infinity.
+        return value - max(self.quantum * 0.99, value * TOLERANCE)
 
     def raise_bound(self, bound: float) -> None:
         """Post a proof that no plan is cheaper than both `bound` and the board's own."""

@@ -76,21 +76,18 @@ def _list_columns(
     table: Table,
     jobs: _Jobs,
     path: _Path,
-    group: tuple[float, float, float],
+    group: tuple[float, float, float, float],
     gap: float,
     cost: Cost,
     pool: Pool,
+    depth: int,
     size: int,
     steps: int,
-) -> tuple[int, int]:
-    """Append the group's columns of regret up to `gap`. Returns the pool's size and the steps left, or -1 steps."""
-    speed, low, high = group
-    items, least, depth = len(table.cells), table.entries[0] - gap, 0
-    path.picks[0] = -1
-    while depth >= 0:
+) -> tuple[int, int, int]:
+    """Go on listing columns of regret up to `gap`. Returns the depth (-1 at the end), the size and the steps left."""
+    (speed, low, high, free_until), items, least = group, len(table.cells), table.entries[0] - gap
+    while depth >= 0 and steps > 0 and size < len(pool.loads):
         pick, steps = _next_pick(table, jobs, path, depth, least), steps - 1
-        if steps < 0 or size == len(pool.loads):
-            return size, -1
         if pick < 0:
             depth -= 1
             if depth >= 0:
@@ -106,12 +103,12 @@ def _list_columns(
         regret = table.entries[0] - path.earnings[depth] + norm_cost(max(load, low), cost)
         if regret > gap or not low * (1 - 1e-9) <= load <= high * (1 + 5e-13):
             continue
-        if not _could_be_later(table, jobs, path, depth, speed, load if cost.norm_weight else high):
+        if not _could_be_later(table, jobs, path, depth, speed, max(load, free_until)):
             for position in range(pool.slots.shape[1]):
                 date, item = divmod(path.picks[position], items)
                 pool.slots[size, position] = date * len(jobs.sizes) + table.types[item] if position < depth else -1
             pool.regrets[size], pool.loads[size], size = regret, load, size + 1
-    return size, steps
+    return depth, size, steps
 
 # %% ../../nbs/engine/7c_cover.ipynb #42f80164
 def list_columns(
@@ -121,16 +118,23 @@ def list_columns(
     rows, gains, size, steps = pricer.rows, pricer.gains(proof.prices), 0, 10 * most
     horizon = max(group.speed * group.high for group in groups) + pricer.cell * len(rows.jobs)
     longest = int(np.searchsorted(np.sort(rows.form.sizes).cumsum(), horizon, side="right"))
+    most, pace = min(most, 10**7 // (longest + len(gains) + len(rows.form.speeds) // 4)), 0.05 + gains.size / 8000
     pool = Pool(np.empty((most, longest), dtype=np.int32), np.empty(most), np.empty(most), np.empty(most, dtype=int))
+    is_time_free = not pricer.cost.norm_weight and not any(group.banned for group in groups)
     for index, group in enumerate(groups):
         jobs = _Jobs(rows.sizes, rows.demands, rows.counts.copy(), rows.form.dates, rows.form.supplied)
-        path = _Path(*(np.zeros(longest + 2, dtype=kind) for kind in (int, int, float, float, int)))
-        table, before = pricer.table(gains, group, complete=True), (size, steps)
-        size, steps = _list_columns(table, jobs, path, group[:3], gap, pricer.cost, pool, size, steps)
-        pool.groups[before[0] : size] = index
-        yield 100 + table.takes.size / 400 + (before[1] - steps) * (0.05 + gains.size / 8000)
-        if steps < 0:
-            return None
+        path = _Path(
+            np.full(longest + 2, -1), *(np.zeros(longest + 2, dtype=kind) for kind in (int, float, float, int))
+        )
+        table, limits, depth = pricer.table(gains, group, complete=True), (*group[:3], group.high * is_time_free), 0
+        yield 100 + table.takes.size / 400
+        while depth >= 0:
+            if steps <= 0 or size == most:
+                return None
+            first, batch = size, min(steps, int(20_000 / pace))
+            depth, size, unused = _list_columns(table, jobs, path, limits, gap, pricer.cost, pool, depth, size, batch)
+            pool.groups[first:size], steps = index, steps - batch + unused
+            yield (batch - unused) * pace
     order = np.argsort(pool.regrets[:size], kind="stable")
     return Pool(*(values[order] for values in pool))
 
@@ -280,9 +284,10 @@ def _prepare(rows: Rows, pool: Pool, groups: Sequence[Group]) -> tuple[_Columns,
     kinds[pool.slots < 0] = -1
     counts = np.append(rows.counts, [group.machines for group in groups])
     everything, guards, words = _pack(counts, np.column_stack([kinds, types + pool.groups]))
-    demands, early = np.append(rows.demands, 0)[kinds], np.empty((len(kinds), len(form.dates) - 1), dtype=int)
-    for date in range(early.shape[1]):
-        early[:, date] = np.sum(demands * (dates <= date), axis=1)
+    released = np.zeros((len(kinds), len(form.dates)), dtype=int)
+    for position in range(kinds.shape[1]):
+        released[np.arange(len(kinds)), dates[:, position]] += np.append(rows.demands, 0)[kinds[:, position]]
+    early = np.ascontiguousarray(released.cumsum(axis=1)[:, :-1])
     columns = _Columns(kinds, words, guards, early, pool.regrets, pool.regrets / np.sum(kinds >= 0, axis=1), pool.loads)
     alive = np.empty((levels, len(kinds)), dtype=np.int32)
     alive[0] = np.arange(len(kinds))

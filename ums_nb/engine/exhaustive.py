@@ -45,7 +45,10 @@ def _lift(walk: Walk, jobs: Array, machines: Array, floor: float) -> _Puzzle:
     late_times = walk.work[machines, ::-1].cumsum(axis=1)[:, ::-1] / walk.speeds[machines, None]
     walk.loads[machines] = np.max((late_times > 0) * (walk.dates + late_times), axis=1)
     work_left, demand_left = (np.append(values[::-1].cumsum()[::-1], 0) for values in (sizes, demands))
-    rates = np.minimum.accumulate((sizes / np.maximum(demands, 1).astype(float))[::-1])[::-1]
+    # Unbounded integers may not fit a float, so with those we do without the rates.
+    rates = (
+        0 * demands if demands.dtype == object else np.minimum.accumulate((sizes / np.maximum(demands, 1))[::-1])[::-1]
+    )
     return _Puzzle(
         jobs,
         machines,

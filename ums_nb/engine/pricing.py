@@ -110,9 +110,11 @@ class ConfigurationPricer:
             if len(self._shapes) > 500:
                 self._shapes.clear()
             clock, end = self.rows.form.dates * group.speed, self._in_cells(group.speed * group.high)
-            closes = np.minimum(np.append(np.ceil(clock[1:] / self.cell * (1 - 1e-12)) - 1, end), end).astype(np.int64)
+            opens = self._in_cells(clock)
+            # Even a date that the next follows within rounding keeps one moment, so that a machine can wait through it.
+            closes = np.append(np.maximum(np.ceil(clock[1:] / self.cell * (1 - 1e-12)) - 1, opens[:-1]), end)
             loads = np.maximum(np.arange(int(end) + 1) * (self.cell / group.speed), group.low)
-            self._shapes[group[:3]] = self._in_cells(clock), closes, -norm_cost(loads, self.cost)
+            self._shapes[group[:3]] = opens, np.minimum(closes, end).astype(np.int64), -norm_cost(loads, self.cost)
         return self._shapes[group[:3]]
 
     def gains(self, prices: Array) -> Array:

@@ -26,11 +26,12 @@ _STAGES = (12, 400, 2e6, 50), (100, 1500, 2e7, 1e7)
 
 
 def _simplified(form: Form) -> Form:
-    form, distinct = thinned(form, 48, earlier=True)[0], np.unique(form.speeds)
-    if len(distinct) <= 400:
-        return form
-    kept = distinct[np.linspace(0, len(distinct) - 1, 400).astype(int)]
-    return replace(form, speeds=kept[np.searchsorted(kept, form.speeds)], grain=Fraction(0))
+    simple, distinct = thinned(form, 48, earlier=True)[0], np.unique(form.speeds)
+    if len(distinct) > 400:
+        kept = distinct[np.linspace(0, len(distinct) - 1, 400).astype(int)]
+        simple = replace(simple, speeds=kept[np.searchsorted(kept, form.speeds)])
+    # Its attainable loads would not be the real ones, so it must not claim to know any.
+    return form if simple is form else replace(simple, grain=Fraction(0))
 
 
 def _sand(form: Form, jobs_per_machine: float, most_types: int) -> Array:

@@ -114,7 +114,7 @@ class Search:
                     self._round(pool, is_over)
             finally:
                 self._stop.set()
-                if not is_enough():
+                if not (is_enough() or board.is_closed):
                     self._adopt_side_plan()
 
 # %% ../../nbs/engine/9b_search.ipynb #338ec8a1
