@@ -135,10 +135,8 @@ def eptas(
     rules = Rules(round_instance(instance._only(jobs), eps), rho, kappa)
     for used in _methods_to_try(method, rules.rounded):
         outcome, transformation, schedule = _run(used, rules, instance, started + seconds)
-        is_proved, status = (
-            outcome.status == "within_gap" and _keeps_theorem_2(schedule, transformation),
-            outcome.status,
-        )
+        status = outcome.status
+        is_proved = status == "within_gap" and _keeps_theorem_2(schedule, transformation)
         if is_proved or status in ("time_limit", "interrupted") or not _has_safe_constants(rules):
             break
 

@@ -168,9 +168,9 @@ def _try_tails(walk: Walk, allowance: float, aim: float, cost: Cost) -> bool:
             walk.machine[job] = first + second - walk.machine[job]
     return True
 
-# %% ../../nbs/engine/4_anneal.ipynb #683247b3
+# %% ../../nbs/engine/4_anneal.ipynb #abf372b3
 @step
-def cost_of_walk(walk: Walk, cost: Cost) -> float:
+def _cost_of_walk(walk: Walk, cost: Cost) -> float:
     makespan, norm = 0.0, 0.0
     for load in walk.loads:
         makespan, norm = max(makespan, load), norm + norm_cost(load, cost)
@@ -192,7 +192,7 @@ class _Weather(NamedTuple):
     fine: float  # the least, per unit of work
     price: float  # the usual
 
-
+# %% ../../nbs/engine/4_anneal.ipynb #340275ee
 @step
 def _adapt(walk: Walk, weather: _Weather, move: int) -> None:
     for date in range(len(walk.dates)):
@@ -205,7 +205,7 @@ def _adapt(walk: Walk, weather: _Weather, move: int) -> None:
         )
         walk.fines[machine] = min(max(walk.fines[machine] * factor, least), 1e4 * least)
 
-
+# %% ../../nbs/engine/4_anneal.ipynb #9a9fb4af
 @kernel
 def _anneal(walk: Walk, best: Plan, record: float, moves: int, weather: _Weather, cost: Cost) -> float:
     """Make the moves, and keep in `best` the cheapest feasible plan that beats `record`. Returns the new record."""
@@ -221,7 +221,7 @@ def _anneal(walk: Walk, best: Plan, record: float, moves: int, weather: _Weather
             changed |= _try_move(walk, allowance, weather.aim, 12 if move % 2 and cost.makespan_weight else 0, cost)
         pause -= 1
         if changed and pause <= 0 and _is_feasible(walk):
-            changed, pause, now = False, len(walk.speeds) // 8, cost_of_walk(walk, cost)
+            changed, pause, now = False, len(walk.speeds) // 8, _cost_of_walk(walk, cost)
             if now < record * (1 - TOLERANCE):
                 record, pause = now, pause + jobs // 32
                 for job in range(jobs):
@@ -234,7 +234,7 @@ def on_few_dates(form: Form, plan: Plan) -> tuple[Form, Array, Plan]:
     few, kept = thinned(form, SEARCHED_DATES, earlier=False)
     return few, kept, Plan(plan.machine, np.searchsorted(kept, plan.date))
 
-
+# %% ../../nbs/engine/4_anneal.ipynb #42d4ce64
 def anneal_from(board: Board, start: Plan, moves: int, warmth: float, chill: float, rng: np.random.Generator) -> Task:
     form, kept, start = on_few_dates(board.form, start)
     cost, walk = board.cost, start_walk(form, start, rng)
@@ -264,7 +264,7 @@ def anneal_from(board: Board, start: Plan, moves: int, warmth: float, chill: flo
             board.offer(Plan(best.machine, kept[best.date]))
         yield pace * moves / chunks
 
-
+# %% ../../nbs/engine/4_anneal.ipynb #e538b929
 def anneal(board: Board, rng: np.random.Generator) -> Task:
     jobs = len(board.form.sizes)
     moves = 20_000 + min(300 * jobs, 200_000 + 10 * jobs)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ums_nb.engine.bounds import attainable, cost_quantum, last_true, makespan_bound, quick_bound
-from ums_nb.engine.fill import fill, greedy
+from ums_nb.engine.fill import fill, fill_forwards, greedy
 from ums_nb.engine.form import (
     TOLERANCE,
     Cost,
@@ -83,7 +83,7 @@ class Board:
             load = last_true(lambda load: cost_of_one(load, cost) < cutoff, 0, high) + high * 2.0**-52
         return attainable(self.form, load, np.unique(self.form.speeds), above=False)
 
-
+# %% ../../nbs/engine/2b_board.ipynb #5eb11231
 def cost_of_one(load: float, cost: Cost) -> float:
     return float(makespan_cost(np.float64(load), cost) + norm_cost(np.float64(load), cost))
 
@@ -97,5 +97,7 @@ def open_board(form: Form, log_base: float = 0.0) -> Board:
     board = Board(form, cost, cost_quantum(form, cost), plan, loads, total_cost(loads, cost), 0.0)
     if len(form.sizes) * len(form.speeds) <= 1e7:
         board.offer(greedy(form, cost))
+    elif cost.makespan_weight and loads.max() > 1.001 * makespan:
+        board.offer(fill_forwards(form))
     board.raise_bound(quick_bound(form, cost, makespan))
     return board

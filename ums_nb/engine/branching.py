@@ -51,7 +51,7 @@ class Node:
         bans = self.bans if ban is None else (*self.bans, ban)
         return Node(max(self.floor, lows.max()), lows, highs, replace(self.relaxed), bans, self.bound)
 
-
+# %% ../../nbs/engine/8a_branching.ipynb #c559eb52
 def root_node(board: Board, highs: Array, prices: Array) -> Node:
     return Node(
         board.cost.unit, np.zeros(len(highs)), highs, Relaxed(Proof(prices, np.zeros(0), -math.inf, -math.inf), [], [])

@@ -15,7 +15,6 @@ from ums_nb.engine.cover import plan_of
 from ums_nb.engine.fill import fill
 from ums_nb.engine.form import norm_cost
 from ums_nb.engine.relaxation import Column, Group, Master, Relaxed, generate_columns
-from ums_nb.exact import Array
 
 # %% ../../nbs/engine/7d_dive.ipynb #0fd067b7
 def _picks(state: Relaxed, machines: int, rng: np.random.Generator) -> list[tuple[int, Column]]:
@@ -31,8 +30,8 @@ def dive(
     pricer, rest = master.pricer, copy(master.pricer)
     rest.rows, state, fixed = copy(pricer.rows), copy(state), list[Column]()
     types, left = len(pricer.rows.sizes), pricer.rows.counts
-    master, targets = copy(master), _targets(groups, state)
-    master.pricer = rest
+    master, longest = copy(master), max(column.load for _, column, _ in state.mix)
+    master.pricer, targets = rest, np.full(len(board.form.speeds), longest)
     while state.mix and left.any():
         before = len(fixed)
         for index, column in _picks(state, sum(group.machines for group in groups), rng):
@@ -56,7 +55,3 @@ def dive(
     yield from anneal_from(
         board, fill(board.form, targets, partial), 100_000 + 500 * len(board.form.sizes), 0.003, 0.1, rng
     )
-
-
-def _targets(groups: list[Group], state: Relaxed) -> Array:
-    return np.full(sum(group.machines for group in groups), max(column.load for _, column, _ in state.mix))

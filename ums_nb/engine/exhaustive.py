@@ -33,7 +33,7 @@ def _put(walk: Walk, job: int, machine: int, date: int, sign: int) -> None:
     for later in range(date, len(walk.dates)):
         walk.overdraft[later] += sign * walk.demands[job]
 
-
+# %% ../../nbs/engine/5_exhaustive.ipynb #7054caf4
 def _lift(walk: Walk, jobs: Array, machines: Array, floor: float) -> _Puzzle:
     jobs = jobs[np.lexsort((-walk.demands[jobs], -walk.sizes[jobs]))]
     slots, sizes, demands = (walk.machine[jobs], walk.date[jobs]), walk.sizes[jobs], walk.demands[jobs]
@@ -184,11 +184,10 @@ def _repack_once(walk: Walk, cost: Cost, rng: np.random.Generator) -> tuple[bool
         _put(walk, job, walk.machine[job], walk.date[job], -1)
         _put(walk, job, machine, date, 1)
         walk.machine[job], walk.date[job] = machine, date
-    return value < before, 300 + len(walk.sizes) / 50 + walk.work.size / 200 + _ticks_per_step(walk, puzzle) * (
-        30_000 - steps
-    )
+    setting_up = 300 + len(walk.sizes) / 50 + walk.work.size / 200
+    return value < before, setting_up + _ticks_per_step(walk, puzzle) * (30_000 - steps)
 
-
+# %% ../../nbs/engine/5_exhaustive.ipynb #639346cb
 def repack(board: Board, rng: np.random.Generator) -> Task:
     start: Plan | None = None
     while True:

@@ -25,16 +25,27 @@ def _sink_top(heap: Array, front: Array, first: int, end: int) -> None:
 
 
 @kernel
-def _fill(order: Array, sizes: Array, speeds: Array, front: Array, heap: Array, bands: Array, machine: Array) -> None:
+def _fill(
+    order: Array, sizes: Array, caps: Array, speeds: Array, front: Array, heap: Array, bands: Array, machine: Array
+) -> None:
     for job in order:
         best, latest = 0, -np.inf
         for band in range(len(bands) - 1):
             top = heap[bands[band]]
-            if front[top] - sizes[job] / speeds[top] >= latest:
-                best, latest = band, front[top] - sizes[job] / speeds[top]
+            start = min(front[top], caps[job]) - sizes[job] / speeds[top]
+            if start >= latest:
+                best, latest = band, start
         machine[job] = heap[bands[best]]
         front[machine[job]] = latest
         _sink_top(heap, front, bands[best], bands[best + 1])
+
+# %% ../../nbs/engine/3_fill.ipynb #34da5d7b
+def _place(form: Form, order: Array, caps: Array, front: Array, machine: Array) -> None:
+    logs = np.log(form.speeds) - np.log(form.speeds[0])
+    band = np.floor(logs * 15 / (logs[-1] or 1))
+    heap = np.lexsort((-front, band))
+    bands = np.append(np.unique(band, return_index=True)[1], len(heap))
+    _fill(order, form.sizes, caps, form.speeds, front, heap, bands, machine)
 
 # %% ../../nbs/engine/3_fill.ipynb #a552c747
 def fill(form: Form, targets: Array, partial: Plan | None = None) -> Plan:
@@ -44,24 +55,24 @@ def fill(form: Form, targets: Array, partial: Plan | None = None) -> Plan:
     """
     date = earliest_dates(form, form.by_density[::-1])
     order = form.by_size[np.argsort(-date[form.by_size], kind="stable")]
-    machine = np.empty(len(order), dtype=np.int64)
+    machine, front = np.empty(len(order), dtype=np.int64), np.where(targets > 0, targets, -np.inf)
     if partial is not None:
         is_placed = partial.machine >= 0
         order, machine, date = order[~is_placed[order]], partial.machine.copy(), np.where(is_placed, partial.date, date)
-        targets = targets - np.bincount(machine[is_placed], form.sizes[is_placed], len(targets)) / form.speeds
-    logs = np.log(form.speeds) - np.log(form.speeds[0])
-    band = np.floor(logs * 15 / (logs[-1] or 1))
-    heap = np.lexsort((-targets, band))
-    bands = np.append(np.unique(band, return_index=True)[1], len(heap))
-    _fill(
-        order,
-        form.sizes,
-        form.speeds,
-        np.where(targets > 0, targets, -np.inf if partial is None else targets),
-        heap,
-        bands,
-        machine,
-    )
+        front = targets - np.bincount(machine[is_placed], form.sizes[is_placed], len(targets)) / form.speeds
+    _place(form, order, np.full(len(date), np.inf), front, machine)
+    return Plan(machine, date)
+
+# %% ../../nbs/engine/3_fill.ipynb #bf7ba7ec
+def _forwards(form: Form) -> tuple[Array, Array]:
+    """Each job's date, and the jobs by rising date and falling size."""
+    date = earliest_dates(form, form.by_density[::-1])
+    return date, form.by_size[np.argsort(date[form.by_size], kind="stable")]
+
+
+def fill_forwards(form: Form) -> Plan:
+    (date, order), machine = _forwards(form), np.empty(len(form.sizes), dtype=np.int64)
+    _place(form, order, -form.dates[date], np.zeros(len(form.speeds)), machine)
     return Plan(machine, date)
 
 # %% ../../nbs/engine/3_fill.ipynb #4197f427
@@ -80,8 +91,10 @@ def _assign_greedily(
 
 
 def greedy(form: Form, cost: Cost) -> Plan:
-    date = earliest_dates(form, form.by_density[::-1])
-    order, machine = form.by_size[np.argsort(date[form.by_size], kind="stable")], np.zeros(len(date), dtype=np.int64)
-    loads = np.zeros(len(form.speeds))
+    (date, order), machine, loads = (
+        _forwards(form),
+        np.zeros(len(form.sizes), dtype=np.int64),
+        np.zeros(len(form.speeds)),
+    )
     _assign_greedily(order, form.sizes, form.dates[date], form.speeds, loads, machine, cost._replace(log_base=0.0))
     return Plan(machine, date)

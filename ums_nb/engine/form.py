@@ -75,7 +75,7 @@ def _grain(instance: Instance) -> Fraction:
             return Fraction(0)
     return common * unit
 
-
+# %% ../../nbs/engine/1_form.ipynb #772aea43
 def form_of(instance: Instance) -> Form:
     jobs, speeds = np.flatnonzero(instance._sizes), np.array(instance.speeds, dtype=float)
     (demands, dates, supplied), sizes, top_speed = (

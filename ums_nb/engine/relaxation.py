@@ -166,7 +166,7 @@ class Master:
             for index in by_speed.get(column.speed, ()):
                 _, low, high, _, banned = groups[index]
                 if 0.9 * low <= column.load <= high * (1 + 1e-9) and banned.isdisjoint(column.slots.tolist()):
-                    self.add(index, column)
+                    self._add_column(index, column)
 
     def _cost(self, group: Group, load: float) -> float:
         return min(self._norm_cost(max(load, group.low)) / self._unit, 1e9)
@@ -180,11 +180,20 @@ class Master:
         column = mip.Column([own_row, *map(self._rows.__getitem__, used.tolist())], [1.0, *entries[used].tolist()])
         return self.model.add_var(obj=cost, column=column)
 
-    def add(self, group: int, column: Column) -> bool:
+    def _add_column(self, group: int, column: Column) -> None:
         variable = self._add(column.entries, self._group_rows[group], self._cost(self.groups[group], column.load))
         if variable is not None:
             self.columns.append((group, column, variable))
-        return variable is not None
+
+    def add_profitable(self, found: Iterable[tuple[int, Column]], prices: Array, group_prices: Array) -> int:
+        """Add the columns that earn more than they cost, and count them."""
+        before = len(self.columns)
+        for group, column in found:
+            earnings = column.entries @ prices + group_prices[group]
+            if earnings / self._unit > self._cost(self.groups[group], column.load) + 1e-9:
+                self._add_column(group, column)
+        self.generated += len(self.columns) - before
+        return len(self.columns) - before
 
     def add_sand(self, late_sand: Array) -> int:
         return sum(self._add(entries, row, 0.0) is not None for entries, row in zip(late_sand, self._sand_rows))
@@ -207,7 +216,7 @@ class Relaxed:
     columns: list[Column]  # Worth starting from next time.
     mix: list[tuple[int, Column, float]]  # The program's solution: groups, columns and their weights.
 
-
+# %% ../../nbs/engine/6_relaxation.ipynb #a63ecbff
 def generate_columns(
     master: Master, groups: Sequence[Group], state: Relaxed, cutoff: float, share: float, deadline: float
 ) -> Generator[float, None, None]:
@@ -227,12 +236,7 @@ def generate_columns(
         trial = blend * state.proof.prices + (1 - blend) * prices
         least, found, ticks = pricer.price(trial, groups)
         state.proof = max(state.proof, _prove(pricer, trial, least, groups), key=lambda proof: proof.merit)
-        gains = [
-            c.entries @ prices + group_prices[g] - master._cost(groups[g], c.load) * master._unit for g, c in found
-        ]
-        added = sum(master.add(*pair) for pair, gain in zip(found, gains) if gain > 1e-9 * master._unit)
-        master.generated += added
-        added += master.add_sand(pricer.rows.late_sand(trial))
+        added = master.add_profitable(found, prices, group_prices) + master.add_sand(pricer.rows.late_sand(trial))
         if added:
             value, prices, group_prices = master.solve(deadline)
             ticks += 250 + 15 * added + master.model.num_nz * master.model.num_rows * min(added, 20) / 12_000

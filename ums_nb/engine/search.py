@@ -58,10 +58,7 @@ def _all_tasks(board: Board, proofs: Proofs, rng: np.random.Generator) -> Task:
     yield from proofs.fluid_root()
     yield from limited(fluid, 100_000)
     yield from limited(annealing, 60_000)
-    searches = [
-        _Share(annealing, 1),
-        _Share(repack(board, rng), 0.2),
-    ]
+    searches = [_Share(annealing, 1), _Share(repack(board, rng), 0.2)]
     if len(board.form.dates) * jobs <= 1e7:
         searches.append(_Share(exhaustive, 0.5 if jobs <= 40 else 0.01))
     yield from _take_turns([_Share(fluid, 1), _Share(proofs.configuration_tree(), 12), *searches])

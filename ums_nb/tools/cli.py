@@ -149,7 +149,7 @@ def _save_plot(result: "ums_nb.Result", path: Path) -> None:
     with replacing(path) as scratch:
         save_plot(result.schedule, scratch)
 
-
+# %% ../../nbs/tools/cli.ipynb #4ab5788b
 def _schedule(options: argparse.Namespace) -> int:
     from ums_nb.tools.examples import workshop
 

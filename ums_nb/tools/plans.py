@@ -73,7 +73,7 @@ class Audit(NamedTuple):
     faults: list[str]  # Those that kept a row or a job out of it.
     notes: list[str]
 
-
+# %% ../../nbs/tools/plans.ipynb #a5a63d9b
 def audit(path: FilePath, instance: Instance, decimal: str | None = None, encoding: str | None = None) -> Audit:
     faults, notes, path = list[str](), list[str](), as_path(path)
     if (table := open_source(path, SCHEDULE, encoding, notes).table(SCHEDULE)) is None:
@@ -111,7 +111,7 @@ def audit(path: FilePath, instance: Instance, decimal: str | None = None, encodi
         notes += _stale_ends(schedule, [times["end"][row] for row in rows.values()])
     return Audit(schedule, faults, notes)
 
-
+# %% ../../nbs/tools/plans.ipynb #5e85bab2
 def _stale_ends(schedule: Schedule, listed: list[Any]) -> list[str]:
     """An end follows from the start and the machine, so a wrong one is worth a note but breaks no rule."""
     return [

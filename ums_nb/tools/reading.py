@@ -146,6 +146,8 @@ def read(
             f"{path}: there are no jobs in it: they need a list or sheet called 'jobs', with a 'size' for each"
         )
     jobs = reader.fields(job_table, JOBS)
+    replaced = MACHINES.titles.split() * (machines is not None or speeds is not None)
+    replaced += SUPPLIES.titles.split() * (supplies is not None)
     own_machines = source.table(MACHINES) if machines is None and speeds is None else None
     fleet = _machines(reader, machines, speeds, own_machines, path)
     if isinstance(supplies, str | os.PathLike):
@@ -153,13 +155,13 @@ def read(
     elif supplies is None and (supply_table := source.table(SUPPLIES)):
         supplies = reader.calendar(supply_table)
     _check_together(reader, path)
-    if unused := source.unused():
+    if unused := [part for part in source.unused() if part.lower() not in replaced]:
         reader.notes.append(f"ignored in {path}: {', '.join(map(repr, unused[:20]))}")
     settings = {key: _setting(key, value, path) for key, value in source.settings.items()}
     settings |= {key: value for key, value in {"psi": psi, "phi": phi}.items() if value is not None}
     names = {"job_names": jobs.get("name"), "machine_names": fleet.get("name")}
     return Instance(jobs["size"], jobs.get("demand"), fleet["speed"], supplies, **settings, **names, notes=reader.notes)
 
-
+# %% ../../nbs/tools/reading.ipynb #946b1d90
 def _setting(key: str, value: Any, path: Path) -> Any:
     return read_numbers(Table(f"{path}: {key}", [key], [[value]], [0], is_json=True), {key: 0}, ".")[key][0]

@@ -44,7 +44,7 @@ def as_text(blocks: Sequence[Block]) -> str:
         texts.append("\n".join([*("  ".join(line).rstrip() for line in aligned), *[f"and {more:,} more"] * bool(more)]))
     return "\n\n".join(texts)
 
-
+# %% ../../nbs/tools/report.ipynb #dfda5885
 def as_html(blocks: Sequence[Block]) -> str:
     def cell(text: str, tag: str, is_number: bool) -> str:
         # A dollar in a span of its own cannot pair with another to make a formula.
@@ -118,7 +118,7 @@ def machine_block(schedule: Schedule, most: int = 50) -> Block:
         rows.append((_name(instance.machine_name(machine)), *map(_number, numbers)))
     return Block(("machine", "speed", "jobs", "load", "idle"), rows, len(instance.speeds) - len(rows))
 
-
+# %% ../../nbs/tools/report.ipynb #a2a23773
 def job_block(schedule: Schedule, most: int = 20) -> Block:
     """The first jobs to start."""
     instance, first = (

@@ -28,7 +28,7 @@ def _suspects(table: Table, found: dict[str, int]) -> dict[int, bool]:
                 suspects[row] = suspects.get(row, False) or bool(_TOTAL.fullmatch(cell.rstrip(": ")))
     return suspects
 
-
+# %% ../../nbs/tools/slips.ipynb #85a16deb
 def without_totals(table: Table, found: dict[str, int], decimal: str | None, notes: list[str]) -> Table:
     if table.is_json or len(table.rows) < 2 or not (suspects := _suspects(table, found)):
         return table
@@ -59,7 +59,7 @@ def without_totals(table: Table, found: dict[str, int], decimal: str | None, not
     )
     return replace(table, rows=rows, columns=[*columns])
 
-
+# %% ../../nbs/tools/slips.ipynb #6a8da6df
 def _as_float(value: Any) -> float:
     try:
         return float(value)

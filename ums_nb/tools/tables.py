@@ -88,7 +88,7 @@ def plain(header: str) -> str:
 def _spellings(field: str, others: str) -> tuple[str, ...]:
     return field, *others.split()
 
-
+# %% ../../nbs/tools/tables.ipynb #9b271d89
 def field_of(header: Any, kind: Kind) -> str | None:
     name = plain(header) if isinstance(header, str) else ""
     field = next((field for field, others in kind.fields.items() if name in _spellings(field, others)), None)

@@ -51,7 +51,7 @@ def _facts(item: object) -> dict[str, Any]:
     facts = {key: getattr(item, key) for key in keys if hasattr(item, key)}
     return {key: float(value) if isinstance(value, Fraction) else value for key, value in facts.items()}
 
-
+# %% ../../nbs/tools/writing.ipynb #5c104ba6
 def _schedule_document(item: "Result | Schedule") -> dict[str, Any]:
     schedule = item if isinstance(item, Schedule) else item.schedule
     jobs = [
