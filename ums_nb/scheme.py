@@ -12,11 +12,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from ums_nb.engine.board import open_board
+from ums_nb.engine.board import limited, open_board
 from ums_nb.engine.form import form_of
 from ums_nb.engine.proofs import Proofs
 from ums_nb.engine.result import Progress, Result, checked_arguments, idle_schedule, settle
-from ums_nb.engine.search import limited, start_clock
+from ums_nb.engine.search import start_clock
 from ums_nb.exact import InputError, Number, checked
 from ums_nb.methods import Fate, MilpSize, Outcome, by_enumeration, by_generation, candidates
 from ums_nb.paper.configurations import PAPER_RHO, Rules, constants

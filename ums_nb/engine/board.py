@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/2b_board.ipynb #fbc00e84
+# %% ../../nbs/engine/2b_board.ipynb #d63c7ede
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -28,6 +28,13 @@ from ums_nb.exact import Array
 
 Task = Iterator[float]
 SEARCHED_DATES = 64
+
+
+def limited(task: Task, ticks: float) -> Task:
+    """The task's next `ticks` ticks."""
+    while ticks > 0 and (spent := next(task, None)) is not None:
+        ticks -= spent
+        yield spent
 
 # %% ../../nbs/engine/2b_board.ipynb #6036d0a8
 @dataclass

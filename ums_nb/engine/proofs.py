@@ -11,18 +11,20 @@ from fractions import Fraction
 import numpy as np
 
 from ums_nb.cbc import SolverError
-from ums_nb.engine.board import Board, Task
+from ums_nb.engine.board import Board, Task, limited
 from ums_nb.engine.branching import mean_loads, root_node
 from ums_nb.engine.fill import fill
 from ums_nb.engine.fluid import FluidPricer, load_ceilings
 from ums_nb.engine.form import Form, thinned
 from ums_nb.engine.pricing import ConfigurationPricer
+from ums_nb.engine.relaxation import Rows
 from ums_nb.engine.tree import Tree
 from ums_nb.exact import Array
 
 # %% ../../nbs/engine/9a_proofs.ipynb #ed5dfdc4
 # Jobs per machine below which a job is sand, most types, entries in the pricing tables, and patience with enumeration.
 _STAGES = (12, 400, 2e6, 50), (100, 1500, 2e7, 1e7)
+_SKETCH = 3, 60, 2e6, 50
 
 
 def _simplified(form: Form) -> Form:
@@ -78,20 +80,26 @@ class Proofs:
         return np.minimum(highs, np.repeat(ceilings, [group.machines for group in groups]))
 
     def configuration_tree(self) -> Task:
+        form = self._fluid.rows.form
+        if self.board.cost.norm_weight and len(Rows(form, _sand(form, *_STAGES[0][:2])).sizes) > 150:
+            yield from limited(self._stage(*_SKETCH), 700_000)
+        for stage in _STAGES:
+            yield from self._stage(*stage)
+
+    def _stage(self, jobs_per_machine: float, most_types: int, effort: float, patience: float) -> Task:
         board, fluid, prices = self.board, self._fluid.rows, self._root.relaxed.proof.prices
-        for jobs_per_machine, most_types, effort, patience in _STAGES:
-            root = root_node(board, self._ceilings(), prices)
-            if board.is_closed or not root.highs.any():  # There is no room for a cheaper plan.
-                board.raise_bound(np.inf)
-                return
-            groups, is_sand = root.groups(fluid.form.speeds), _sand(fluid.form, jobs_per_machine, most_types)
-            pricer = ConfigurationPricer(fluid.form, board.cost, groups, is_sand, effort)
-            # As a fluid, a job is worth its demand and its work at the date where those are cheapest.
-            worth = np.outer(fluid.demand_prices(prices), pricer.rows.demands)
-            worth += np.outer(fluid.work_prices(prices), pricer.rows.sizes)
-            root = root_node(board, root.highs, np.append(worth.min(axis=0), prices)[: len(pricer.rows.needs)])
-            if fluid.form is board.form and len(board.form.sizes) * len(board.form.speeds) < 1e8:
-                root.relaxed.columns = list(pricer.rows.columns_of(board.plan, board.loads))
-            with suppress(SolverError):
-                self.trees.append(Tree(board, pricer, root, self._rng, patience))
-                yield from self.trees[-1].grow()
+        root = root_node(board, self._ceilings(), prices)
+        if board.is_closed or not root.highs.any():  # There is no room for a cheaper plan.
+            board.raise_bound(np.inf)
+            return
+        groups, is_sand = root.groups(fluid.form.speeds), _sand(fluid.form, jobs_per_machine, most_types)
+        pricer = ConfigurationPricer(fluid.form, board.cost, groups, is_sand, effort)
+        # As a fluid, a job is worth its demand and its work at the date where those are cheapest.
+        worth = np.outer(fluid.demand_prices(prices), pricer.rows.demands)
+        worth += np.outer(fluid.work_prices(prices), pricer.rows.sizes)
+        root = root_node(board, root.highs, np.append(worth.min(axis=0), prices)[: len(pricer.rows.needs)])
+        if fluid.form is board.form and len(board.form.sizes) * len(board.form.speeds) < 1e8:
+            root.relaxed.columns = list(pricer.rows.columns_of(board.plan, board.loads))
+        with suppress(SolverError):
+            self.trees.append(Tree(board, pricer, root, self._rng, patience))
+            yield from self.trees[-1].grow()

@@ -18,7 +18,7 @@ import numpy as np
 from numba.core import event
 
 from ums_nb.engine.anneal import anneal, anneal_from
-from ums_nb.engine.board import Board, Task, open_board
+from ums_nb.engine.board import Board, Task, limited, open_board
 from ums_nb.engine.cover import list_columns, search_pool
 from ums_nb.engine.exhaustive import exhaust, repack
 from ums_nb.engine.form import form_of
@@ -33,13 +33,6 @@ class _Share:
     task: Task
     weight: float
     spent: float = 10_000
-
-
-def limited(task: Task, ticks: float) -> Task:
-    """The task's next `ticks` ticks."""
-    while ticks > 0 and (spent := next(task, None)) is not None:
-        ticks -= spent
-        yield spent
 
 
 def _take_turns(shares: list[_Share]) -> Task:
