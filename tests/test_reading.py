@@ -47,6 +47,7 @@ ORDINARY = {
     "german thousands": "sep=;\nname;size;demand\nTür;1.250,5;2\nbed;20;0,5",
     "english thousands": CLEAN.replace("1250.5", '"1,250.50"'),
     "spaced thousands": CLEAN.replace("1250.5", "1\u00a0250.5"),
+    "exponents": "name\tsize\tdemand\nTür\t1.2505e3\t2\nbed\t2.000E+01\t5e-1\n",
     "wide digits": CLEAN.replace("20", "２０"),
     "padding": ' name , size , demand \n "Tür" , 1250.5 , 2 \n bed\0\0 , 20 , 0.5 \n',
     "empty rows and columns": "\n,name,size,demand,,\n,,,,,\n,Tür,1250.5,2,,\n\n,bed,20,0.5,,\n",
@@ -115,6 +116,10 @@ def test_unclear_input_names_file_place_and_cause(content, read_jobs):
 
 def test_the_decimal_mark_can_be_given(read_jobs):
     assert [read_jobs("size\n1,234", decimal=mark).sizes for mark in ".,"] == [(1234,), (1.234,)]
+
+
+def test_an_exponent_settles_the_decimal_mark(read_jobs):
+    assert read_jobs("size\n2.000e+03\n3").sizes == (2000, 3)
 
 
 def test_no_digit_of_a_demand_is_lost(read_jobs):

@@ -41,6 +41,8 @@ def _parse(text: str, mark: str) -> Any:
     if len(text) > 1000 or not (match := _PATTERNS[mark].fullmatch(text.translate(_PLAIN_SIGNS))):
         return None
     sign, whole, decimals, exponent = match.groups("")
+    if exponent and not whole.isdigit() and whole:  # Nobody groups the digits of 2.000e3.
+        return None
     return parse_decimal(sign + (re.sub(r"\D", "", whole) or "0") + ("." + decimals if decimals else "") + exponent)
 
 # %% ../../nbs/tools/cells.ipynb #1f4101bb
