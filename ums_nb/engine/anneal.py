@@ -271,6 +271,6 @@ def anneal(board: Board, rng: np.random.Generator) -> Task:
     while True:
         start, warmth = board.plan, 0.1 / 30 ** rng.random()
         if board.hints and rng.random() < 0.5:
-            start = fill(board.form, board.hints[-1 - rng.integers(min(len(board.hints), 20))])
+            start = fill(board.form, board.hints[-1 - rng.integers(len(board.hints))])
         yield from anneal_from(board, start, moves, warmth, 0.1 / 30 ** rng.random(), rng)
         moves = int(moves * (1.3 if moves < 3e6 + 3000 * jobs else 1.02))

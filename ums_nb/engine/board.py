@@ -46,8 +46,8 @@ class Board:
     loads: Array
     value: float
     bound: float
-    deadline: float = math.inf  # On the monotonic clock. Only calls to CBC look at it.
-    hints: list[Array] = field(default_factory=list)  # Loads that a relaxation suggests.
+    deadline: float = math.inf  # On the monotonic clock. Tasks only pass it on to CBC.
+    hints: list[Array] = field(default_factory=list)  # The latest loads that the relaxations suggest.
 
     def offer(self, plan: Plan, *, even_if_equal: bool = False) -> bool:
         """Adopt the plan if it is cheaper, and say whether it was. One below the bound would expose a fault of ours."""

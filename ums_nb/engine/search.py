@@ -72,7 +72,7 @@ class Search:
 
     def _round(self, pool: ThreadPoolExecutor, is_over: Callable[[], bool]) -> None:
         board, side, ticks = self.board, self._side, min(10_000 + self.ticks / 3, 200_000)
-        side.hints[:] = board.hints[-20:]
+        side.hints[:] = board.hints
         if board.value < side.value:
             side.plan, side.loads, side.value = board.plan, board.loads, board.value
         side.raise_bound(board.bound)

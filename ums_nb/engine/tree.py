@@ -42,7 +42,7 @@ class Tree:
         self._rng, self._patience, self._dive_credit = rng, patience, 1.0
         self.board, self.pricer, self.master, self._speeds = board, pricer, Master(pricer), pricer.rows.form.speeds
         self._is_makespan, self._experience = not board.cost.norm_weight, _Experience()
-        self.nodes, self._order, self._open = 0, itertools.count(), list[tuple[float, int, Node]]()
+        self._order, self._open = itertools.count(), list[tuple[float, int, Node]]()
         self._feasible_from = math.inf  # A makespan that the relaxation is known to allow.
         self._easy_gap = math.inf  # Enumeration at the first effort has failed on gaps above this.
         self._push(root)
@@ -69,7 +69,7 @@ class Tree:
             node.bound = max(node.bound, self.bound_of(node))
             self.board.raise_bound(min(node.bound, others))
             yield ticks
-        node.is_solved, self.nodes = True, self.nodes + 1
+        node.is_solved = True
         if node.origin is not None:
             side, size, before = node.origin
             self._experience.record(side, size, max(min(node.relaxed.proof.merit, self._room(node) or 1) - before, 0))

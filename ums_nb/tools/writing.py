@@ -61,9 +61,9 @@ def _schedule_document(item: "Result | Schedule") -> dict[str, Any]:
     return {**_facts(item), "jobs": jobs}
 
 
-def to_json(item: "Instance | Result | Schedule") -> str:
+def to_json(item: "Instance | Result | Schedule", indent: int | None = None) -> str:
     document = _instance_document(item) if isinstance(item, Instance) else _schedule_document(item)
-    return json.dumps({"version": FORMAT_VERSION, **document})
+    return json.dumps({"version": FORMAT_VERSION, **document}, indent=indent)
 
 # %% ../../nbs/tools/writing.ipynb #fa70f855
 def _write_csv(rows: _Rows, path: Path) -> None:
@@ -149,5 +149,5 @@ def write_templates(instance: Instance, folder: Path) -> list[Path]:
     with replacing(paths[3]) as scratch:
         _write_xlsx(tables, scratch)
     with replacing(paths[4]) as scratch:
-        scratch.write_text(json.dumps(json.loads(to_json(instance)), indent=1) + "\n", encoding="utf-8")
+        scratch.write_text(to_json(instance, indent=1) + "\n", encoding="utf-8")
     return paths
