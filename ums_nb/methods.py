@@ -3,30 +3,35 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/paper/7a_methods.ipynb #299f378d
+# %% ../nbs/paper/7a_methods.ipynb #6614ca07
 import math
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from ums_nb.cbc import SolverError
 from ums_nb.engine.board import open_board
 from ums_nb.engine.form import Plan, form_of, schedule_of
-from ums_nb.engine.result import Status
+from ums_nb.engine.result import Status, gap_between
 from ums_nb.engine.search import Search
 from ums_nb.exact import InputError, exact
 from ums_nb.paper.characterization import delay_to_window, end_on_fast_machine, window_length
 from ums_nb.paper.configurations import Rules
+from ums_nb.paper.diving import PricedMilp
 from ums_nb.paper.encoding import encode
 from ums_nb.paper.guessing import Guess, guesses
+from ums_nb.paper.master import Master
 from ums_nb.paper.milp import Milp, MilpSolution
-from ums_nb.paper.rounding import RoundedInstance
-from ums_nb.problem import Schedule, objective
+from ums_nb.paper.rounding import RoundedInstance, restore_to_original
+from ums_nb.paper.transformation import Transformation, transform
+from ums_nb.problem import Schedule, earliest_schedule, objective
 
-# %% ../nbs/paper/7a_methods.ipynb #8bcdce3c
+# %% ../nbs/paper/7a_methods.ipynb #35fe3ea5
 class Fate(NamedTuple):
     """What became of a guess, and the cost of its MILP solution if it has one."""
 
@@ -36,11 +41,18 @@ class Fate(NamedTuple):
 
 
 class MilpSize(NamedTuple):
-    """For `enumerate`, the winning MILP. For `generate`, all that was made, and the largest LP's rows."""
+    """The program that gave the solution. For `generate`, all the columns that were made, and the largest LP's rows."""
 
     configurations: int
     variables: int
     constraints: int
+
+
+class Variables(NamedTuple):
+    """The paper's variables for some configurations: counters that must be whole, and the other counters and shares."""
+
+    whole: int
+    fractional: int
 
 
 class Outcome(NamedTuple):
@@ -50,16 +62,27 @@ class Outcome(NamedTuple):
     size: MilpSize
     guesses: tuple[Fate, ...]
     status: Status
+    variables: Variables | None = None
 
-# %% ../nbs/paper/7a_methods.ipynb #2bce4600
+
+Report = Callable[[str], None]  # Takes a line on what a run is doing.
+
+# %% ../nbs/paper/7a_methods.ipynb #1afe08e6
 def _least_cost(guess: Guess, rounded: RoundedInstance) -> Fraction:
     psi, power = exact(rounded.instance.psi), rounded.grid.power
     norm_cost = exact(objective([power(guess.makespan - 1)], 0, rounded.instance.phi)) if psi < 1 else 0
     return psi * power(guess.makespan) + (1 - psi) * norm_cost
 
+# %% ../nbs/paper/7a_methods.ipynb #44544c88
+_CUT_SHORT: dict[type[BaseException], Status] = {
+    TimeoutError: "time_limit",
+    KeyboardInterrupt: "interrupted",
+    SolverError: "unproved",
+}
+
 
 def _first_plan(rules: Rules) -> MilpSolution:
-    """A quick plan, through Lemmas 1 and 2 and Theorem 1, for when the MILP is not solved in time."""
+    """A quick plan, through Lemmas 1 and 2 and Theorem 1."""
     board, grid = open_board(form_of(rules.rounded.instance)), rules.rounded.grid
     return encode(
         delay_to_window(end_on_fast_machine(schedule_of(board.form, board.plan, exact_times=True), grid), grid), rules
@@ -74,10 +97,12 @@ def candidates(rounded: RoundedInstance) -> int:
     spreads = (math.comb(count + periods, periods) for count in Counter(rounded.size_exponents).values())
     return len(set(rounded.speed_exponents)) * math.prod(spreads)
 
-# %% ../nbs/paper/7a_methods.ipynb #9894f8b2
-def by_enumeration(rules: Rules, deadline: float) -> Outcome:
+# %% ../nbs/paper/7a_methods.ipynb #36f6e3fe
+def by_enumeration(rules: Rules, deadline: float, report: Report = lambda _: None) -> Outcome:
     if candidates(rules.rounded) > MAX_CANDIDATES:
-        raise InputError(f"more than {MAX_CANDIDATES:,} candidate configurations to enumerate: use the method generate")
+        raise InputError(
+            f"more than {MAX_CANDIDATES:,} candidate configurations to enumerate: use the method milp or generate"
+        )
     best, size, fates = None, MilpSize(0, 0, 0), {guess: Fate(guess, "not reached") for guess in guesses(rules.rounded)}
     status: Status = "within_gap"
     try:
@@ -85,27 +110,84 @@ def by_enumeration(rules: Rules, deadline: float) -> Outcome:
             if best is not None and _least_cost(guess, rules.rounded) >= best.cost:
                 fates[guess] = Fate(guess, "too high")
                 continue
+            report(f"C = b^{guess.makespan}, s = b^{guess.speed}")
             milp = Milp(rules, guess, deadline=deadline)
             solution = milp.solve()
             fates[guess] = Fate(guess, "infeasible") if solution is None else Fate(guess, "solved", solution.cost)
             if solution is not None and (best is None or solution.cost < best.cost):
                 best, size = solution, MilpSize(len(milp.configurations), milp.model.num_cols, milp.model.num_rows)
-    except (TimeoutError, KeyboardInterrupt, SolverError) as error:
-        status = {TimeoutError: "time_limit", KeyboardInterrupt: "interrupted"}.get(type(error), "unproved")  # type: ignore[assignment]
+                variables = Variables(milp.model.num_int, milp.model.num_cols - milp.model.num_int)
+    except tuple(_CUT_SHORT) as error:
+        status = _CUT_SHORT[type(error)]
     if best is None:
         status = "unproved" if status == "within_gap" else status
         return Outcome(_first_plan(rules), "first plan", None, size, tuple(fates.values()), status)
     fates[best.guess] = Fate(best.guess, "chosen", best.cost)
-    return Outcome(best, "CBC", best.cost if status == "within_gap" else None, size, tuple(fates.values()), status)
+    bound = best.cost if status == "within_gap" else None
+    return Outcome(best, "CBC", bound, size, tuple(fates.values()), status, variables)
 
-# %% ../nbs/paper/7a_methods.ipynb #e0e3e19c
+# %% ../nbs/paper/7a_methods.ipynb #a056dbac
+def shifted_left(transformation: Transformation) -> Schedule:
+    """The schedule on the instance as given, with each job as early as its machine and its place in the queue allow."""
+    restored = restore_to_original(transformation.schedule, transformation.solution.rules.rounded)
+    queue = np.argsort(np.array(restored.start, dtype=float), kind="stable")
+    return earliest_schedule(restored.instance, restored.machine, queue)
+
+
+def _priced_fates(priced: PricedMilp, best: MilpSolution | None) -> Iterator[Fate]:
+    census = priced.census
+    for guess in guesses(census.rules.rounded):
+        if best is not None and guess == best.guess:
+            yield Fate(guess, "chosen", best.cost)
+        elif priced.shares[census.makespans.index(guess.makespan)] > 1:
+            yield Fate(guess, "infeasible")
+        elif guess.makespan in priced.relaxed:
+            yield Fate(guess, "relaxed")
+        elif best is None:
+            yield Fate(guess, "not reached")
+        else:
+            yield Fate(guess, "too high" if _least_cost(guess, census.rules.rounded) >= best.cost else "bounded")
+
+# %% ../nbs/paper/7a_methods.ipynb #5a8fa3d2
+def _count_variables(master: Master, guess: Guess) -> Variables:
+    census = master.census
+    shares = 0
+    for speed, load_bound, periods in master.counters:
+        if load_bound is not None:
+            pair = census.pair(speed, load_bound)
+            shares += census.counts[: pair.small_classes].sum() * len(pair.periods)
+            shares += sum(census.counts[census.class_of[size]] for period in periods for size, _ in period.big)
+    whole = sum(census.rules.is_integer(configuration, guess) for configuration in master.counters)
+    return Variables(whole, len(master.counters) - whole + int(shares))
+
+
+def by_pricing(rules: Rules, deadline: float, report: Report = lambda _: None) -> Outcome:
+    priced = PricedMilp(rules, deadline, report)
+    found = []
+    status: Status = "within_gap"
+    try:
+        for solution in priced.solutions():
+            found.append(solution)
+    except tuple(_CUT_SHORT) as error:
+        status = _CUT_SHORT[type(error)]
+    master = priced.master
+    size = MilpSize(len(master.counters), master.model.num_cols, master.model.num_rows) if master else MilpSize(0, 0, 0)
+    if master is None or not found:
+        status = "unproved" if status == "within_gap" else status
+        return Outcome(_first_plan(rules), "first plan", None, size, tuple(_priced_fates(priced, None)), status)
+    best = found[0] if len(found) == 1 else min(found, key=lambda s: shifted_left(transform(s)).objective)
+    fates = tuple(_priced_fates(priced, best))
+    return Outcome(best, "dive", priced.bound, size, fates, status, _count_variables(master, best.guess))
+
+# %% ../nbs/paper/7a_methods.ipynb #041ca530
 def exponent_of_cost(rounded: RoundedInstance) -> float:
     """The power by which the cost can grow when every load grows."""
     return 1.0 if rounded.instance.psi == 1 else float(rounded.instance.phi)
 
 
 class _Generation:
-    def __init__(self, rules: Rules, deadline: float, factor: float) -> None:
+    def __init__(self, rules: Rules, deadline: float, factor: float, report: Report) -> None:
+        self.report = report
         self.rules, self.factor, form = rules, factor, form_of(rules.rounded.instance)
         self.smooth = replace(open_board(form), deadline=deadline)
         self.board = replace(open_board(form, math.log1p(rules.rounded.grid.eps)), deadline=deadline)
@@ -124,6 +206,7 @@ class _Generation:
         return self._encoded[1:]
 
     def is_near_enough(self) -> bool:
+        self.report(f"gap {gap_between(self.board.value, self.board.bound):.2%}")
         # The engine charges a load that is a power of b, or a hair above, less than the MILP does.
         looks_near = self.board.value <= self.factor * self.board.bound
         return looks_near and self.encoded()[1].cost <= self.bound * Fraction(self.factor * (1 + 1e-9))
@@ -141,7 +224,7 @@ class _Generation:
             return "interrupted"
         return "within_gap" if board.is_closed or self.is_near_enough() else "time_limit"
 
-# %% ../nbs/paper/7a_methods.ipynb #366de211
+# %% ../nbs/paper/7a_methods.ipynb #6c0e6152
 def _fates(solution: MilpSolution, least_makespan: float) -> Iterator[Fate]:
     rounded = solution.rules.rounded
     lowest = rounded.grid.floor_log(Fraction(least_makespan * (1 - 1e-9)))
@@ -152,10 +235,12 @@ def _fates(solution: MilpSolution, least_makespan: float) -> Iterator[Fate]:
         yield Fate(guess, "chosen", solution.cost) if guess == solution.guess else Fate(guess, fate)
 
 
-def by_generation(rules: Rules, deadline: float, *, to_optimality: bool = False) -> Outcome:
+def by_generation(
+    rules: Rules, deadline: float, report: Report = lambda _: None, *, to_optimality: bool = False
+) -> Outcome:
     rules, grid = replace(rules, windowed=False), rules.rounded.grid
     factor = 1.0 if to_optimality else math.pow(1 + grid.eps, exponent_of_cost(rules.rounded))
-    generation = _Generation(rules, deadline, factor)
+    generation = _Generation(rules, deadline, factor, report)
     status, (schedule, solution) = generation.run(), generation.encoded()
     if (moved := end_on_fast_machine(schedule, grid)) is not schedule:
         solution = encode(moved, rules)

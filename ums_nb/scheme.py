@@ -3,28 +3,43 @@
 # %% auto #0
 __all__ = ['proved_ratio', 'eps_for', 'Trace', 'EptasResult', 'eptas']
 
-# %% ../nbs/paper/7b_scheme.ipynb #82f39c8f
+# %% ../nbs/paper/7b_scheme.ipynb #4e0a4da9
 import math
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.board import limited, open_board
-from ums_nb.engine.form import form_of
+from ums_nb.core.progress_line import ProgressLine
+from ums_nb.engine.board import board_with, limited
+from ums_nb.engine.bounds import makespan_bound
+from ums_nb.engine.form import Cost, Form, cost_for, form_of, plan_of
 from ums_nb.engine.proofs import Proofs
-from ums_nb.engine.result import Progress, Result, checked_arguments, idle_schedule, settle
+from ums_nb.engine.result import Progress, Result, Status, checked_arguments, idle_schedule, settle
 from ums_nb.engine.search import start_clock
 from ums_nb.exact import InputError, Number, checked
-from ums_nb.methods import Fate, MilpSize, Outcome, by_enumeration, by_generation, candidates
-from ums_nb.paper.configurations import PAPER_RHO, Rules, constants
+from ums_nb.methods import (
+    Fate,
+    MilpSize,
+    Outcome,
+    by_enumeration,
+    by_generation,
+    by_pricing,
+    candidates,
+    exponent_of_cost,
+    shifted_left,
+)
+from ums_nb.paper.characterization import window_length
+from ums_nb.paper.configurations import PAPER_RHO, Rules, generated_schedule
 from ums_nb.paper.guessing import guesses
 from ums_nb.paper.milp import MilpSolution
-from ums_nb.paper.rounding import MAX_INVERSE_EPS, Grid, RoundedInstance, restore_to_original, round_instance
+from ums_nb.paper.rounding import MAX_INVERSE_EPS, Grid, RoundedInstance, round_instance
 from ums_nb.paper.transformation import Transformation, transform
-from ums_nb.problem import Instance, Schedule, earliest_schedule
+from ums_nb.problem import Instance, Schedule, objective
 
 # %% ../nbs/paper/7b_scheme.ipynb #57046752
 def proved_ratio(eps: Number | str, psi: Number = 1, phi: Number = 2) -> float:
@@ -43,10 +58,22 @@ def eps_for(ratio: Number, psi: Number = 1, phi: Number = 2) -> Fraction:
         f"no eps down to 1/{MAX_INVERSE_EPS} proves the ratio {ratio}: use solve, which proves its own gap"
     )
 
-# %% ../nbs/paper/7b_scheme.ipynb #dd4ec0ac
+# %% ../nbs/paper/7b_scheme.ipynb #223d0ae2
+class Attempt(NamedTuple):
+    """One method at one rho. It is `within_gap` if it proved the ratio."""
+
+    method: str
+    rho: int
+    status: Status
+
+# %% ../nbs/paper/7b_scheme.ipynb #a9afbda1
 @dataclass(frozen=True)
 class Trace:
-    """The stages of one run. `bound` is a lower bound on the cost of the MILP that `method` solves, if one is known."""
+    """The stages of the attempt that gave the schedule. `attempts` lists all that were made, in order.
+
+    `bound` is the method's lower bound L, if it has one. The numbers of variables are those that §5 has for the
+    configurations that were listed or priced; they are None where no MILP gave the solution.
+    """
 
     method: str
     rounded: RoundedInstance
@@ -56,6 +83,13 @@ class Trace:
     source: str
     bound: Fraction | None
     transformation: Transformation
+    whole_variables: int | None = None
+    fractional_variables: int | None = None
+    attempts: tuple[Attempt, ...] = ()
+
+    @property
+    def rho(self) -> int:
+        return self.solution.rules.rho
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,52 +100,169 @@ class EptasResult(Result):
     guarantee: float | None
     trace: Trace | None
 
-# %% ../nbs/paper/7b_scheme.ipynb #2b3d8b9b
-def _has_safe_constants(rules: Rules) -> bool:
+# %% ../nbs/paper/7b_scheme.ipynb #925128cf
+def _proves_ratio(method: str, outcome: Outcome, schedule: Schedule) -> bool:
+    if outcome.bound is None or outcome.bound <= 0:
+        return False
+    rounded = outcome.solution.rules.rounded
+    per_load = (1 + 6 * rounded.grid.eps) * rounded.grid.power(2 if method == "generate" else 0)
+    excess = Fraction(schedule.objective) / outcome.bound
+    log_excess = math.log(excess.numerator) - math.log(excess.denominator)
+    return log_excess <= exponent_of_cost(rounded) * math.log(per_load)
+
+# %% ../nbs/paper/7b_scheme.ipynb #238b89bc
+_LEAST_RHO = 2  # At 1 the spare grains alone can double a load.
+_SPOILT = 0.5  # As an exponent of b in every load, above the ends of the configurations' own schedules.
+
+
+def _first_rho(rules: Rules) -> int:
     grid = rules.rounded.grid
-    log_kappa = constants(grid, rules.rho).log_kappa + 2 * math.log10(grid.eps)
-    return rules.rho >= PAPER_RHO and (rules.kappa is None or math.log10(rules.kappa) <= log_kappa)
+    periods = min(len(rules.rounded.dates), window_length(grid))
+    rho = _LEAST_RHO
+    while periods * grid.eps**rho > grid.eps:
+        rho += 1
+    return min(rho, rules.rho)
 
 
-def _keeps_theorem_2(schedule: Schedule, transformation: Transformation) -> bool:
-    solution = transformation.solution
-    grid = solution.rules.rounded.grid
-    paid_for = {m.number: grid.power(m.configuration.load_bound or 0) for m in transformation.machines}
-    return schedule.makespan <= (1 + 6 * grid.eps) * grid.power(solution.guess.makespan) and all(
-        load <= (1 + 6 * grid.eps) * paid_for.get(machine, 0) for machine, load in enumerate(schedule.loads)
-    )
+def _is_spoilt(solution: MilpSolution, schedule: Schedule) -> bool:
+    ends = []
+    for z, configuration in zip(solution.z, solution.configurations):
+        slots = generated_schedule(configuration, solution.rules)
+        ends += [float(slots[-1].end) if slots else 0.0] * z
+    allowed = [end * float(solution.rules.rounded.grid.power(1)) ** _SPOILT for end in ends]
+    return schedule.objective > objective(allowed, schedule.instance.psi, schedule.instance.phi)
 
-# %% ../nbs/paper/7b_scheme.ipynb #05cb30ed
-def _lower_bound(instance: Instance, deadline: float) -> float:
-    board = replace(open_board(form_of(instance)), deadline=deadline)
-    proofs = Proofs(board)
-    with np.errstate(all="ignore"), suppress(TimeoutError):
-        for task in (proofs.fluid_root(), proofs.fluid_tree()) if instance.psi < 1 and not board.is_closed else ():
-            list(limited(task, 200_000))
-    return board.bound * board.cost.scale
 
-# %% ../nbs/paper/7b_scheme.ipynb #3c4584ed
+def _has_small_jobs(solution: MilpSolution) -> bool:
+    smallest = min(solution.rules.rounded.size_exponents)
+    return solution.rules.kind(smallest, 0, solution.guess.makespan + 1) == "small"
+
+# %% ../nbs/paper/7b_scheme.ipynb #ec675970
+class _Run(NamedTuple):
+    attempt: Attempt
+    outcome: Outcome
+    transformation: Transformation
+    schedule: Schedule
+
+
+class _Clock:
+    """A run's time and its progress line."""
+
+    def __init__(self, seconds: float, line: ProgressLine) -> None:
+        self.started = time.monotonic()
+        self.seconds = seconds
+        self.line = line
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def load_kernels(self) -> None:
+        """Compiling the engine's searches does not count."""
+        before = time.monotonic()
+        self.started += start_clock() - before
+
+
+def _attempt(method: str, rules: Rules, clock: _Clock, seconds: float) -> _Run:
+    """Run a method until `seconds` after the start."""
+    if method == "generate":
+        clock.load_kernels()
+    run = {"enumerate": by_enumeration, "milp": by_pricing, "generate": by_generation}[method]
+    outcome = run(rules, clock.started + seconds, lambda text: clock.line.show(clock.elapsed(), f"{method}: {text}"))
+    transformation = transform(outcome.solution)
+    schedule = shifted_left(transformation)
+    status = outcome.status
+    if status == "within_gap" or (method == "milp" and status != "interrupted"):
+        is_proved = _proves_ratio(method, outcome, schedule)
+        status = "within_gap" if is_proved else "unproved" if status == "within_gap" else status
+    return _Run(Attempt(method, rules.rho, status), outcome, transformation, schedule)
+
+# %% ../nbs/paper/7b_scheme.ipynb #ee94d8a5
+def _with_rising_rho(rules: Rules, clock: _Clock, seconds: float) -> Iterator[_Run]:
+    rho = first_rho = _first_rho(rules)
+    while True:
+        run = _attempt("milp", replace(rules, rho=rho), clock, seconds)
+        yield run
+        solution, status = run.outcome.solution, run.attempt.status
+        if rho == rules.rho or run.outcome.source != "dive" or not _has_small_jobs(solution):
+            return
+        if status == "unproved":
+            rho = min(2 * rho, rules.rho)
+        elif status == "within_gap" and rho == first_rho and _is_spoilt(solution, run.schedule):
+            rho += 1
+        else:
+            return
+
+# %% ../nbs/paper/7b_scheme.ipynb #18cff173
+_TINY = 20_000  # Candidate configurations times load bounds: a few seconds of enumeration.
+_STALL_SECONDS = 60
+_MILP_SHARE = 0.75  # Of a time limit. The search needs far less to give a good plan.
+_MOST_MASTER_ROWS = 4000  # Sizes times periods.
+_FINEST_EPS = Fraction(1, 100)  # Below this the knapsack's clock is too coarse for the check.
+
+
+def _first_method(rounded: RoundedInstance) -> str:
+    load_bounds = guesses(rounded)[-1].makespan + 2 - min(rounded.size_exponents)
+    if candidates(rounded) * load_bounds <= _TINY:
+        return "enumerate"
+    rows = len(set(rounded.size_exponents)) * len(rounded.dates)
+    return "milp" if rows <= _MOST_MASTER_ROWS and rounded.grid.eps >= _FINEST_EPS else "generate"
+
+
+def _runs(method: str, rules: Rules, clock: _Clock) -> list[_Run]:
+    first = _first_method(rules.rounded) if method == "auto" else method
+    if first == "milp":
+        seconds = min(_STALL_SECONDS, _MILP_SHARE * clock.seconds) if method == "auto" else clock.seconds
+        runs = list(_with_rising_rho(rules, clock, seconds))
+    else:
+        runs = [_attempt(first, rules, clock, clock.seconds)]
+    is_settled = any(run.attempt.status in ("within_gap", "interrupted") for run in runs)
+    if method == "auto" and first != "generate" and not is_settled and clock.elapsed() < clock.seconds:
+        runs.append(_attempt("generate", rules, clock, clock.seconds))
+    return runs
+
+# %% ../nbs/paper/7b_scheme.ipynb #14f41967
+_BOUND_TICKS = 200_000  # About a fifth of a second.
+
+
+def _lower_bound(form: Form, cost: Cost, schedule: Schedule) -> float:
+    board = board_with(plan_of(form, schedule), form, cost)
+    if schedule.instance.psi < 1 and not board.is_closed:
+        proofs = Proofs(board)
+        with np.errstate(all="ignore"):
+            list(limited(proofs.fluid_bound(), _BOUND_TICKS))
+            list(limited(proofs.fluid_tree(), _BOUND_TICKS))
+    return board.bound * cost.scale
+
+# %% ../nbs/paper/7b_scheme.ipynb #83e77e48
 MAX_SCHEME_JOBS = 200_000
 
 
-def _run(method: str, rules: Rules, instance: Instance, deadline: float) -> tuple[Outcome, Transformation, Schedule]:
-    outcome = (by_enumeration if method == "enumerate" else by_generation)(rules, deadline)
-    transformation = transform(outcome.solution)
-    restored = restore_to_original(transformation.schedule, rules.rounded)
-    jobs, machine = np.flatnonzero(instance._sizes), np.zeros(len(instance.sizes), dtype=int)
-    machine[jobs] = restored.machine
-    queue = jobs[np.argsort(np.array(restored.start, dtype=float), kind="stable")]
-    return outcome, transformation, earliest_schedule(instance, machine, queue)
+def _with_empty_jobs(schedule: Schedule, instance: Instance) -> Schedule:
+    """The scheme never sees the jobs of size 0. They start at time 0, on the first machine."""
+    jobs = np.flatnonzero(instance._sizes)
+    machine, start = np.zeros(len(instance.sizes), dtype=int), np.zeros(len(instance.sizes))
+    machine[jobs], start[jobs] = schedule.machine, schedule.start
+    return Schedule(instance, machine, start)
 
 
-def _methods_to_try(method: str, rounded: RoundedInstance) -> list[str]:
-    """Under "auto", a tiny instance is enumerated, and generated as well only if CBC lets us down."""
-    if method != "auto":
-        return [method]
-    load_bounds = guesses(rounded)[-1].makespan + 2 - min(rounded.size_exponents)
-    return ["enumerate", "generate"] if candidates(rounded) * load_bounds <= 20_000 else ["generate"]
+def _trace(best: _Run, runs: list[_Run]) -> Trace:
+    outcome = best.outcome
+    whole, fractional = outcome.variables or (None, None)
+    return Trace(
+        method=best.attempt.method,
+        rounded=outcome.solution.rules.rounded,
+        guesses=outcome.guesses,
+        size=outcome.size,
+        solution=outcome.solution,
+        source=outcome.source,
+        bound=outcome.bound,
+        transformation=best.transformation,
+        whole_variables=whole,
+        fractional_variables=fractional,
+        attempts=tuple(run.attempt for run in runs),
+    )
 
-# %% ../nbs/paper/7b_scheme.ipynb #01597662
+# %% ../nbs/paper/7b_scheme.ipynb #4bccc45f
 def eptas(
     instance: Instance,
     eps: Number | str = Fraction(1, 10),
@@ -119,32 +270,30 @@ def eptas(
     time_limit: float | None = None,
     rho: int = PAPER_RHO,
     kappa: Number | None = None,
+    progress: bool | None = None,
 ) -> EptasResult:
-    """Run the approximation scheme. `method` is "enumerate", "generate", or "auto" to enumerate only tiny instances."""
+    """Run the approximation scheme. `method` is "enumerate", "milp", "generate" or "auto"."""
     seconds, eps = checked_arguments(instance, time_limit), Grid(eps).eps
-    if method not in ("auto", "enumerate", "generate"):
-        raise InputError(f"method must be auto, enumerate or generate, not {method!r}")
+    if method not in ("auto", "enumerate", "milp", "generate"):
+        raise InputError(f"method must be auto, enumerate, milp or generate, not {method!r}")
     if len(instance.sizes) > MAX_SCHEME_JOBS:
         raise InputError(f"too many jobs for eptas: the limit is {MAX_SCHEME_JOBS:,}; use solve")
     ratio, jobs = proved_ratio(eps, instance.psi, instance.phi), np.flatnonzero(instance._sizes).tolist()
     if not jobs:
         return EptasResult(idle_schedule(instance), 0.0, "optimal", 0.0, (Progress(0, 0, 0),), eps, ratio, None)
 
-    started = start_clock()
-    bound = _lower_bound(instance, started + seconds)
-    rules = Rules(round_instance(instance._only(jobs), eps), rho, kappa)
-    for used in _methods_to_try(method, rules.rounded):
-        outcome, transformation, schedule = _run(used, rules, instance, started + seconds)
-        status = outcome.status
-        is_proved = status == "within_gap" and _keeps_theorem_2(schedule, transformation)
-        if is_proved or status in ("time_limit", "interrupted") or not _has_safe_constants(rules):
-            break
-
-    if status == "within_gap" and not is_proved and schedule.objective > ratio * bound:
-        status = "unproved"
-    bound, status = settle(schedule, bound, status)
-    solution, source, milp_bound, size, fates, _ = outcome
-    trace = Trace(used, rules.rounded, fates, size, solution, source, milp_bound, transformation)
-    end = Progress(time.monotonic() - started, float(schedule.objective), bound)
-    guarantee = ratio if is_proved and _has_safe_constants(rules) and ratio < math.inf else None
-    return EptasResult(schedule, bound, status, end.seconds, (end,), eps, guarantee, trace)
+    with closing(ProgressLine(seconds, progress)) as line:
+        clock = _Clock(seconds, line)
+        form = form_of(instance)
+        cost = cost_for(instance.psi, instance.phi, makespan_bound(form))  # Refuses costs that no float holds.
+        runs = _runs(method, Rules(round_instance(instance._only(jobs), eps), rho, kappa), clock)
+    proved = [run for run in runs if run.attempt.status == "within_gap"]
+    best = min(proved or runs, key=lambda run: run.schedule.objective)
+    schedule = _with_empty_jobs(best.schedule, instance)
+    status = runs[-1].attempt.status
+    if proved and status != "interrupted":
+        status = "within_gap"
+    bound, status = settle(schedule, _lower_bound(form, cost, schedule), status)
+    end = Progress(clock.elapsed(), float(schedule.objective), bound)
+    guarantee = ratio if proved and ratio < math.inf else None
+    return EptasResult(schedule, bound, status, end.seconds, (end,), eps, guarantee, _trace(best, runs))

@@ -3,17 +3,13 @@
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../nbs/engine/solver.ipynb #3b90b07f
-import math
+# %% ../nbs/engine/solver.ipynb #185536bf
 import numbers
-import sys
 import time
 from contextlib import closing, suppress
 from dataclasses import replace
-from typing import Any
 
-from tqdm import tqdm
-
+from ums_nb.core.progress_line import ProgressLine
 from ums_nb.engine.board import Board, open_board
 from ums_nb.engine.form import form_of, schedule_of
 from ums_nb.engine.result import Progress, Result, Status, checked_arguments, gap_between, idle_schedule, settle
@@ -21,28 +17,9 @@ from ums_nb.engine.search import Search, start_clock
 from ums_nb.exact import InputError, Number, checked
 from ums_nb.problem import Instance
 
-# %% ../nbs/engine/solver.ipynb #6854fe18
-class _Line(tqdm):  # type: ignore[type-arg]
-    monitor_interval = 0  # Or tqdm would leave a thread running.
-
-
-def _progress_line(seconds: float, wanted: bool | None) -> Any:
-    in_jupyter = type(sys.stdout).__module__.startswith("ipykernel")
-    in_terminal = sys.stderr is not None and sys.stderr.isatty()
-    return _Line(
-        total=seconds if 0 < seconds < math.inf else None,
-        bar_format="{n:.0f} s |{bar:12}| {desc}" if 0 < seconds < math.inf else "{n:.0f} s  {desc}",
-        file=sys.stdout if in_jupyter else sys.stderr,
-        disable=not (in_jupyter or in_terminal if wanted is None else wanted),
-        delay=0.5,
-        mininterval=0.2,
-        miniters=0,
-        leave=False,
-    )
-
-
+# %% ../nbs/engine/solver.ipynb #bb7ef583
 class _Watcher:
-    def __init__(self, board: Board, gap: float, started: float, line: Any) -> None:
+    def __init__(self, board: Board, gap: float, started: float, line: ProgressLine) -> None:
         self.board, self.gap, self.started, self.line, self.history = board, gap, started, line, list[Progress]()
 
     def is_enough(self) -> bool:
@@ -51,11 +28,10 @@ class _Watcher:
         gap = gap_between(board.value, board.bound)
         if not self.history or now[1:] != self.history[-1][1:]:
             self.history.append(now)
-            self.line.set_description_str(f"objective {now.objective:.8g}, gap {gap:.3%}", refresh=False)
-        self.line.update(min(now.seconds, self.line.total or math.inf) - self.line.n)
+        self.line.show(now.seconds, f"objective {now.objective:.8g}, gap {gap:.3%}")
         return gap <= self.gap - 1e-10  # The margin keeps rounding from lifting the final gap over the wanted one.
 
-# %% ../nbs/engine/solver.ipynb #a6d7ccb2
+# %% ../nbs/engine/solver.ipynb #992e7924
 def solve(
     instance: Instance, gap: Number = 0.001, time_limit: float | None = 10, seed: int = 0, progress: bool | None = None
 ) -> Result:
@@ -71,7 +47,7 @@ def solve(
     board = open_board(form_of(instance))
     board = replace(board, deadline=started + seconds - 2 * (time.monotonic() - opened))
     status: Status = "interrupted"
-    with closing(_progress_line(seconds, progress)) as line, suppress(KeyboardInterrupt):
+    with closing(ProgressLine(seconds, progress)) as line, suppress(KeyboardInterrupt):
         watcher = _Watcher(board, gap, started, line)
         Search(board, int(seed)).run(watcher.is_enough)
         status = "within_gap" if watcher.is_enough() else "time_limit"

@@ -94,17 +94,23 @@ class Board:
 def cost_of_one(load: float, cost: Cost) -> float:
     return float(makespan_cost(np.float64(load), cost) + norm_cost(np.float64(load), cost))
 
-# %% ../../nbs/engine/2b_board.ipynb #e5ce76e2
+# %% ../../nbs/engine/2b_board.ipynb #87e75466
 @np.errstate(over="ignore")  # A poor plan may cost infinity.
+def board_with(plan: Plan, form: Form, cost: Cost) -> Board:
+    """A board with this plan. The cost's unit must be the quick bound on the makespan."""
+    loads = loads_of(form, plan)
+    board = Board(form, cost, cost_quantum(form, cost), plan, loads, total_cost(loads, cost), 0.0)
+    board.raise_bound(quick_bound(form, cost, cost.unit))
+    return board
+
+
+@np.errstate(over="ignore")
 def open_board(form: Form, log_base: float = 0.0) -> Board:
     makespan = makespan_bound(form)
     cost = cost_for(form.instance.psi, form.instance.phi, makespan, log_base)
-    plan = fill(form, np.full(len(form.speeds), makespan))
-    loads = loads_of(form, plan)
-    board = Board(form, cost, cost_quantum(form, cost), plan, loads, total_cost(loads, cost), 0.0)
+    board = board_with(fill(form, np.full(len(form.speeds), makespan)), form, cost)
     if len(form.sizes) * len(form.speeds) <= 1e7:
         board.offer(greedy(form, cost))
-    elif cost.makespan_weight and loads.max() > 1.001 * makespan:
+    elif cost.makespan_weight and board.loads.max() > 1.001 * makespan:
         board.offer(fill_forwards(form))
-    board.raise_bound(quick_bound(form, cost, makespan))
     return board

@@ -95,7 +95,7 @@ def form_of(instance: Instance) -> Form:
     demands, supplied = ((values >> surplus_bits).astype(np.int64) for values in (demands, supplied))
     return Form(instance, jobs, machines, sizes, demands, speeds[machines], dates, supplied, _grain(instance))
 
-# %% ../../nbs/engine/1_form.ipynb #0f8add68
+# %% ../../nbs/engine/1_form.ipynb #3da2d6c6
 def loads_of(form: Form, plan: Plan) -> Array:
     slots, slot_of_job = np.unique(plan.machine * len(form.dates) + plan.date, return_inverse=True)
     machines, dates = np.divmod(slots, len(form.dates))
@@ -111,6 +111,16 @@ def schedule_of(form: Form, plan: Plan, *, exact_times: bool = False) -> Schedul
     machine[form.jobs] = form.machines[plan.machine]
     queue = form.jobs[np.argsort(plan.date, kind="stable")]
     return earliest_schedule(form.instance, machine, queue, exact_times=exact_times)
+
+
+def plan_of(form: Form, schedule: Schedule) -> Plan:
+    """A plan like the schedule. The machines that work trade places with the form's, fastest for fastest."""
+    machine = np.array(schedule.machine)[form.jobs]
+    working, index = np.unique(machine, return_inverse=True)
+    speeds = np.array(schedule.instance.speeds, dtype=float)[working]
+    by_speed = np.argsort(np.argsort(-speeds, kind="stable"))
+    queue = np.argsort(np.array(schedule.start, dtype=float)[form.jobs], kind="stable")
+    return Plan(np.maximum(len(form.speeds) - 1 - by_speed[index], 0), earliest_dates(form, queue))
 
 
 def earliest_dates(form: Form, queue: Array) -> Array:

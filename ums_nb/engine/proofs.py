@@ -47,14 +47,14 @@ def _sand(form: Form, jobs_per_machine: float, most_types: int) -> Array:
     )
     return is_sand & (len(sizes) > 60)
 
-# %% ../../nbs/engine/9a_proofs.ipynb #b81a06e7
+# %% ../../nbs/engine/9a_proofs.ipynb #095c7235
 class Proofs:
-    """The engine's linear programs, as three tasks. If CBC fails, a task just ends: the bounds so far still hold."""
+    """The engine's linear programs, as tasks. If CBC fails, a task just ends: the bounds so far still hold."""
 
     def __init__(self, board: Board, seed: int = 0) -> None:
         self.board, self.trees, self._rng = board, list[Tree](), np.random.default_rng(seed)
 
-    def fluid_root(self) -> Task:
+    def fluid_bound(self) -> Task:
         board = self.board
         self._fluid = FluidPricer(_simplified(board.form), board.cost)
         highs = np.full(len(board.form.speeds), board.ceiling())
@@ -62,10 +62,15 @@ class Proofs:
         with suppress(SolverError):
             self.trees.append(Tree(board, self._fluid, self._root, self._rng))
             yield from self.trees[0].solve(self._root, share=1e-3)
-            if board.cost.norm_weight:
-                board.hints.append(mean_loads(self._fluid, self._root)[0])
-                board.offer(fill(board.form, board.hints[-1]))
-                yield len(board.form.sizes) / 2
+
+    def fluid_root(self) -> Task:
+        """The fluid bound, and a plan that aims at its loads."""
+        board = self.board
+        yield from self.fluid_bound()
+        if board.cost.norm_weight and self._root.is_solved:
+            board.hints.append(mean_loads(self._fluid, self._root)[0])
+            board.offer(fill(board.form, board.hints[-1]))
+            yield len(board.form.sizes) / 2
 
     def fluid_tree(self) -> Task:
         with suppress(SolverError):

@@ -209,7 +209,7 @@ class Milp:
         """An optimal solution, or None if there is none. Raises `TimeoutError` if time runs out first."""
         return _read_solution(self._variables) if optimize(self.model, self._deadline - time.monotonic()) else None
 
-# %% ../../nbs/paper/5b_milp.ipynb #fac8e356
+# %% ../../nbs/paper/5b_milp.ipynb #3485a83c
 def _price(configuration: Configuration, rules: Rules, guess: Guess) -> float:
     """The configuration's norm cost, as a share of the largest that the guess admits."""
     if configuration.load_bound is None or rules.rounded.instance.psi == 1:
@@ -228,17 +228,17 @@ def _until(deadline: float, items: Iterable[_Item]) -> Iterator[_Item]:
         yield item
 
 
-def _snap(value: float, tolerance: float = 1e-6) -> Number:
+def snap(value: float, tolerance: float = 1e-6) -> Number:
     return round(value) if abs(value - round(value)) < tolerance else value
 
 
 def _read_solution(v: _Variables) -> MilpSolution:
-    counters = {index: value for index, z in enumerate(v.z) if (value := _snap(z.x)) > 0}
+    counters = {index: value for index, z in enumerate(v.z) if (value := snap(z.x)) > 0}
     position = {index: new for new, index in enumerate(counters)}
     shares = {
         share._replace(configuration=position[share.configuration]): value
         for share, x in v.x.items()
-        if share.configuration in position and (value := _snap(x.x)) > 0
+        if share.configuration in position and (value := snap(x.x)) > 0
     }
     return MilpSolution(
         v.rules, v.guess, tuple(v.configurations[i] for i in counters), tuple(counters.values()), shares
