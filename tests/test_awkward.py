@@ -54,14 +54,14 @@ def test_solve_gets_the_right_answer(case):
     assert (result.status, result.gap, result.objective) == ("optimal", 0, pytest.approx(optimum, rel=1e-9, abs=0))
 
 
-@pytest.mark.parametrize("method", ["enumerate", "generate", "auto"])
+@pytest.mark.parametrize("method", ["enumerate", "milp", "generate", "auto"])
 @pytest.mark.parametrize("case", AWKWARD)
 def test_eptas_gets_a_guaranteed_answer(case, method):
     instance, optimum = AWKWARD[case]
     result = eptas(instance, "1/10" if instance.phi > 100 else "1/3", method)
     assert result.lower_bound <= optimum * (1 + 1e-9) and optimum <= result.objective * (1 + 1e-9)
     if case == "largest phi" or (
-        method == "enumerate" and "hair" in case
+        method in ("enumerate", "milp") and "hair" in case
     ):  # No float holds the ratio; CBC cannot see hairs.
         assert result.guarantee is None or result.objective <= result.guarantee * optimum
     else:

@@ -6,6 +6,7 @@ import dataclasses
 import importlib
 import inspect
 import os
+import pickle
 import pkgutil
 import re
 import shutil
@@ -21,6 +22,7 @@ from ums_nb import Instance, read, read_schedule
 from ums_nb.engine.result import Progress
 from ums_nb.methods import Fate, MilpSize
 from ums_nb.problem import Supply
+from ums_nb.scheme import Attempt
 from ums_nb.tools.cli import _parser
 
 V1 = ROOT / "tests" / "fixtures" / "v1"
@@ -52,7 +54,7 @@ def public_api():
         for name in getattr(module, "__all__", ()):
             if module is ums_nb or name not in ums_nb.__all__:
                 yield from describe(f"{module.__name__}.{name}", getattr(module, name))
-    for record in Supply, Progress, Fate, MilpSize:
+    for record in Supply, Progress, Fate, MilpSize, Attempt:
         yield f"{record.__name__} has the fields {', '.join(record._fields)}"
     [commands] = (action for action in _parser()._actions if isinstance(action, argparse._SubParsersAction))
     for command, parser in commands.choices.items():
@@ -77,11 +79,25 @@ def test_a_version_1_schedule_opens_whole(name):
     assert (schedule.machine, schedule.start, schedule.violations()) == (machine, start, [])
 
 
-SECTIONS = ["rounding", "characterization", "guessing", "configurations", "milp", "encoding", "transformation"]
+@pytest.mark.parametrize("name", ["solve", "enumerate", "generate"])
+def test_pickles_of_the_first_release_open_whole(name):
+    instance = pickle.loads((V1 / "instance.pickle").read_bytes())
+    result = pickle.loads((V1 / f"{name}.pickle").read_bytes())
+    assert instance == read(V1 / "instance.json") == result.schedule.instance
+    assert result.schedule.violations() == [] and result.history[-1].objective == result.objective
+    assert result.status in str(result) and pickle.loads(pickle.dumps(result)) == result
+    if name != "solve":
+        assert result.trace.method == name and result.trace.solution.broken_constraints(1e-6) == set()
+        assert result.trace.transformation.schedule.violations() == []
+
+
+SECTIONS = ["rounding", "characterization", "guessing", "configurations", "milp"]
+SECTIONS += ["census", "master", "knapsack", "values", "pricing", "last_machine", "shares", "diving"]
+SECTIONS += ["encoding", "transformation"]
 
 
 def may_import(module):
-    base, engine = ["exact", "cbc", "problem"], ["engine"]
+    base, engine = ["exact", "cbc", "problem", "core"], ["engine"]
     package, _, name = module.partition(".")
     if package == "paper":
         return base + [f"paper.{section}" for section in SECTIONS[: SECTIONS.index(name)]]

@@ -14,7 +14,7 @@ from ums_nb.problem import brute_force
 from ums_nb.scheme import proved_ratio
 from ums_nb.tools.examples import generate, running_example, tiny_instance
 
-METHODS = "enumerate", "generate"
+METHODS = "enumerate", "milp", "generate"
 
 
 @pytest.mark.seeds(25, 300)
@@ -53,8 +53,8 @@ def test_enumerate_refuses_a_large_instance_and_names_the_other_method():
 
 
 @pytest.mark.parametrize("psi", [0, 0.999, 1])
-def test_generate_solves_the_milp_at_real_size(psi):
-    result = eptas(generate(300, 40, 6, psi, seed=1), "1/20")
+def test_generate_proves_the_ratio_at_real_size(psi):
+    result = eptas(generate(300, 40, 6, psi, seed=1), "1/20", "generate")
     assert (result.trace.method, result.guarantee) == ("generate", proved_ratio("1/20", psi))
     assert result.trace.solution.broken_constraints() == set()
     assert result.trace.solution.cost <= result.trace.bound * 1.05 ** (1 if psi == 1 else 2) * (1 + 1e-8)
@@ -74,7 +74,9 @@ def test_loose_constants_reach_every_step_and_stay_feasible():
     for seed in range(40):
         result = eptas(tiny_instance(seed), "1/2", "enumerate", rho=1 + seed % 2, kappa=1)
         steps = result.trace.transformation
-        assert result.guarantee is None and all(stage.violations() == [] for stage in steps.stages().values())
+        assert all(stage.violations() == [] for stage in steps.stages().values())
+        optimum = brute_force(tiny_instance(seed)).objective
+        assert result.guarantee is None or result.objective <= result.guarantee * optimum
         seen = {
             "small job": any(placement.is_small for placement in steps.placements),
             "leftover": steps.leftovers,

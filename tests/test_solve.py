@@ -172,5 +172,5 @@ def test_the_warm_up_compiles_all_that_a_search_calls():
     kernels = {value for module in modules for value in vars(module).values() if hasattr(value, "py_func")}
     for seed in range(6):
         solve(generate(20 + 20 * seed, 8, 1 + seed, psi=seed % 3 / 2, seed=seed), gap=0, time_limit=0.3)
-    eptas(generate(30, 10, 3), "1/50")
+    eptas(generate(30, 10, 3), "1/50", "generate")
     assert len(kernels) >= 7 and all(len(kernel.signatures) == 1 for kernel in kernels)

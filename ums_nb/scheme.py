@@ -100,9 +100,9 @@ class EptasResult(Result):
     guarantee: float | None
     trace: Trace | None
 
-# %% ../nbs/paper/7b_scheme.ipynb #925128cf
+# %% ../nbs/paper/7b_scheme.ipynb #abd4b3b9
 def _proves_ratio(method: str, outcome: Outcome, schedule: Schedule) -> bool:
-    if outcome.bound is None or outcome.bound <= 0:
+    if outcome.bound is None or outcome.bound <= 0 or schedule.objective == math.inf:
         return False
     rounded = outcome.solution.rules.rounded
     per_load = (1 + 6 * rounded.grid.eps) * rounded.grid.power(2 if method == "generate" else 0)
@@ -220,13 +220,13 @@ def _runs(method: str, rules: Rules, clock: _Clock) -> list[_Run]:
         runs.append(_attempt("generate", rules, clock, clock.seconds))
     return runs
 
-# %% ../nbs/paper/7b_scheme.ipynb #14f41967
+# %% ../nbs/paper/7b_scheme.ipynb #57baacf9
 _BOUND_TICKS = 200_000  # About a fifth of a second.
 
 
-def _lower_bound(form: Form, cost: Cost, schedule: Schedule) -> float:
+def _lower_bound(form: Form, cost: Cost, schedule: Schedule, clock: _Clock) -> float:
     board = board_with(plan_of(form, schedule), form, cost)
-    if schedule.instance.psi < 1 and not board.is_closed:
+    if schedule.instance.psi < 1 and not board.is_closed and clock.elapsed() < clock.seconds:
         proofs = Proofs(board)
         with np.errstate(all="ignore"):
             list(limited(proofs.fluid_bound(), _BOUND_TICKS))
@@ -262,7 +262,7 @@ def _trace(best: _Run, runs: list[_Run]) -> Trace:
         attempts=tuple(run.attempt for run in runs),
     )
 
-# %% ../nbs/paper/7b_scheme.ipynb #4bccc45f
+# %% ../nbs/paper/7b_scheme.ipynb #b590ec4f
 def eptas(
     instance: Instance,
     eps: Number | str = Fraction(1, 10),
@@ -293,7 +293,7 @@ def eptas(
     status = runs[-1].attempt.status
     if proved and status != "interrupted":
         status = "within_gap"
-    bound, status = settle(schedule, _lower_bound(form, cost, schedule), status)
+    bound, status = settle(schedule, _lower_bound(form, cost, schedule, clock), status)
     end = Progress(clock.elapsed(), float(schedule.objective), bound)
     guarantee = ratio if proved and ratio < math.inf else None
     return EptasResult(schedule, bound, status, end.seconds, (end,), eps, guarantee, _trace(best, runs))

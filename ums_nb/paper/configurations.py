@@ -171,14 +171,15 @@ def _fillings(
             left = {size: count - used for (size, count), used in zip(big.items(), counts)}
             yield from _fillings(longer, numbers[1:], left, sand - grains, rules)
 
-# %% ../../nbs/paper/5a_configurations.ipynb #1a7869ba
+# %% ../../nbs/paper/5a_configurations.ipynb #fec8fa3c
 def configurations_for(speed: int, load_bound: int, rules: Rules) -> Iterator[Configuration]:
     """Every feasible configuration of the pair (s, w) that the instance's jobs can fill."""
     grid, sizes = rules.rounded.grid, Counter(sorted(rules.rounded.size_exponents))
     kinds = {size: rules.kind(size, speed, load_bound) for size in sizes}
-    big = {size: count for size, count in sizes.items() if kinds[size] == "big"}
+    capacity = grid.power(speed + load_bound)
+    big = {size: min(count, capacity // grid.power(size)) for size, count in sizes.items() if kinds[size] == "big"}
     small_work = sum(count * grid.power(size) for size, count in sizes.items() if kinds[size] == "small")
-    grains = math.floor(small_work / rules.grain(speed, load_bound))
+    grains = min(small_work, capacity) // rules.grain(speed, load_bound)
     return _fillings(Configuration(speed, load_bound), list(rules.period_starts(load_bound)), big, grains, rules)
 
 # %% ../../nbs/paper/5a_configurations.ipynb #b0c2a747

@@ -46,8 +46,10 @@ class Dive:
         counters = Counter(relaxation.counters) - Counter(self.fixed)
         return Counter({configuration: z for configuration, z in counters.items() if z > NOISE})
 
-# %% ../../nbs/paper/5d_diving.ipynb #8cd2bc7a
-_FINE_STEP, _HIGHEST_FINE = 4, 200  # Room after a late supply can be worth 1/eps times the usual.
+# %% ../../nbs/paper/5d_diving.ipynb #5f608ade
+_FINE_STEP = 4
+_HIGHEST_FINE = 200  # Room after a late supply can be worth 1/eps times the usual.
+_HIGHEST_FIRST_FINE = 10 / NOISE  # A tiny job that has to wait can cost a whole machine.
 
 
 class Effort(NamedTuple):
@@ -71,11 +73,12 @@ def relax(dive: Dive, effort: Effort, highest_ceiling: int) -> Relaxation:
     master, fixed = dive.master, Counter(dive.fixed)
     for configuration, counter in master.counters.items():
         counter.lb = fixed[configuration]
-    while not (relaxation := _generate(dive, effort)).places_all and dive.is_makespan:
-        has_idle_machine = relaxation.cost <= highest_cost(dive.census, master.makespan)
-        if has_idle_machine and master.fine < _HIGHEST_FINE:
+    highest_fine = _HIGHEST_FIRST_FINE if not fixed else _HIGHEST_FINE if dive.is_makespan else 0
+    while not (relaxation := _generate(dive, effort)).places_all:
+        has_room = relaxation.cost <= highest_cost(dive.census, master.makespan)
+        if has_room and master.fine < highest_fine:
             master.set_fine(master.fine * _FINE_STEP)
-        elif dive.ceiling < highest_ceiling:
+        elif dive.is_makespan and dive.ceiling < highest_ceiling:
             dive.ceiling += _CEILING_STEP
         else:
             break

@@ -64,7 +64,7 @@ class _FreeMachine:
 def _whole_values(variables: dict[Any, Any]) -> Counter[Any]:
     return +Counter({key: round(variable.x) for key, variable in variables.items()})
 
-# %% ../../nbs/paper/appendix/last_machine.ipynb #2de88e6b
+# %% ../../nbs/paper/appendix/last_machine.ipynb #79284080
 _HARMLESS_DELAY = 0.003  # As a share of w.
 
 
@@ -85,16 +85,21 @@ def _round(program: Program, end: Any, variable: Any) -> bool:
     return _end_within(program, end, variable, nearer) < math.inf
 
 
+def _fraction(variable: Any) -> float:
+    """Its fractional part, or 0 if that is noise. CBC's values can lie a little outside their bounds."""
+    value = min(max(variable.x, variable.lb), variable.ub)
+    return value % 1 if abs(value - round(value)) > NOISE else 0
+
+
 def _make_whole(program: Program, end: Any, groups: list[list[Any]]) -> bool:
     """Round the variables, group by group, and say whether the machine still ends by w."""
-    while end.x <= 1:
-        fractions = ([v for v in group if abs(v.x - round(v.x)) > NOISE] for group in groups)
-        first = next(filter(None, fractions), None)
-        if first is None:
-            return True
-        if not _round(program, end, max(first, key=lambda variable: variable.x % 1)):
-            break
-    return False
+    for group in groups:
+        while end.x <= 1 and any(map(_fraction, group)):
+            if not _round(program, end, max(group, key=_fraction)):
+                return False
+        for variable in group:
+            variable.lb = variable.ub = round(variable.x)
+    return bool(end.x <= 1)
 
 # %% ../../nbs/paper/appendix/last_machine.ipynb #2eef9dd5
 def fill_last_machine(

@@ -11,16 +11,16 @@ from typing import Any, NamedTuple
 
 import mip
 import numpy as np
-from ums_nb.paper.census import Census, Pair, machine_cost
 
 from ums_nb.cbc import SolverError, new_model, optimize
 from ums_nb.exact import Array
+from ums_nb.paper.census import Census, Pair, machine_cost
 from ums_nb.paper.configurations import Configuration
 
 NOISE = 1e-6  # CBC's values are no more exact than this.
 
-# %% ../../nbs/paper/appendix/master.ipynb #002e1ef3
-_BUNDLES_IN_ALL = 2500  # CBC's time grows in step with them.
+# %% ../../nbs/paper/appendix/master.ipynb #773ac490
+_BUNDLES_IN_ALL = 1200  # CBC's time grows in step with them.
 _FEWEST_BUNDLES = 3  # With two to a class, feasible guesses often look infeasible.
 
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/5c_pricing.ipynb #da815623
+# %% ../../nbs/paper/5c_pricing.ipynb #6fc2cc98
 import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ums_nb.exact import Array
-from ums_nb.paper.census import Census, highest_cost, machine_cost
+from ums_nb.paper.census import Census, highest_cost, machine_cost, offer
 from ums_nb.paper.master import NOISE, Master, Prices, Relaxation
 from ums_nb.paper.values import HAIR, fluid_bounds, good_configuration, knapsack_bound
 
@@ -61,8 +61,19 @@ def add_columns(master: Master, prices: Prices, search: Search) -> float:
             savings[speed] = max(savings[speed], -reduced_cost)
     return sum(search.free[speed] * saving for speed, saving in savings.items())
 
-# %% ../../nbs/paper/5c_pricing.ipynb #ee540613
-_SMALL_GAIN = 0.003  # As a share of the cost. The rounding of §2 loses far more.
+# %% ../../nbs/paper/5c_pricing.ipynb #c175f6f7
+def _add_disjoint_columns(master: Master, prices: Prices, search: Search) -> None:
+    census, counts = master.census, search.counts
+    for speed in sorted(search.free, reverse=True):
+        if candidate := next(_candidates(master, prices, speed, search.ceiling), None):
+            pair = census.pair(speed, candidate.load_bound)
+            best = good_configuration(census, prices.room, pair, counts, census.base**search.ceiling)
+            master.add(best.configuration)
+            slots = offer(census, {best.configuration: 1}).slots.sum(axis=1)
+            counts = np.maximum(counts - slots, 0)
+
+# %% ../../nbs/paper/5c_pricing.ipynb #204a052d
+_SMALL_GAIN = 0.01  # As a share of the cost. The rounding of §2 loses far more.
 _STALLED_ROUNDS = 5  # A degenerate program can stand still for a few rounds.
 _HOPELESS = 1.02  # Times the highest cost. The excess is for the bound's own rounding.
 
@@ -81,6 +92,7 @@ def generate_columns(master: Master, search: Search) -> Iterator[Relaxation]:
         saving = add_columns(master, relaxation.prices, search)
         if not saving or (relaxation.places_all and saving < small_gain) or relaxation.cost - saving > hopeless:
             return
+        _add_disjoint_columns(master, relaxation.prices, search)
 
 # %% ../../nbs/paper/5c_pricing.ipynb #d58b0abd
 def _least_earnings(census: Census, prices: Prices) -> float:

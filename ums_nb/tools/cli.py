@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/tools/cli.ipynb #5014a4bf
+# %% ../../nbs/tools/cli.ipynb #ace4e655
 import argparse
 import io
 import os
@@ -21,7 +21,7 @@ from ums_nb.tools.cells import parse_decimal
 from ums_nb.tools.files import check_writable, replacing
 from ums_nb.tools.plans import audit
 from ums_nb.tools.reading import read, tables_in_folder
-from ums_nb.tools.report import Block, as_text, cost_rows, instance_blocks, job_block, result_blocks
+from ums_nb.tools.report import Block, as_text, cost_rows, instance_blocks, job_block, method_notes, result_blocks
 from ums_nb.tools.writing import check_format, to_json, write, write_templates
 
 # %% ../../nbs/tools/cli.ipynb #9610966e
@@ -88,7 +88,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--plot", type=Path, metavar="PNG", help="draw it to a .png, .svg or .pdf file")
     group.add_argument("--json", action="store_true", help="print one JSON object instead of the summary")
 
-# %% ../../nbs/tools/cli.ipynb #5431b8d4
+# %% ../../nbs/tools/cli.ipynb #3d3e90b7
 def _parser() -> argparse.ArgumentParser:
     style: dict[str, Any] = {
         "epilog": _EXAMPLES,
@@ -114,9 +114,8 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--time-limit", type=_seconds, default=10, metavar="S", help="in seconds, or none (default 10)")
     solve.add_argument("--seed", type=int, default=0, metavar="N", help="of the search (default 0)")
     eptas.add_argument("--eps", default="1/10", help="1/k for a whole k of at least 2 (default 1/10)")
-    eptas.add_argument(
-        "--method", choices=["auto", "enumerate", "generate"], default="auto", help="of solving the MILP"
-    )
+    methods = ["auto", "enumerate", "milp", "generate"]
+    eptas.add_argument("--method", choices=methods, default="auto", help="generate is a search, not the paper's MILP")
     eptas.add_argument("--time-limit", type=_seconds, metavar="S", help="in seconds (default none)")
     for command in solve, eptas, check:
         _add_input(command)
@@ -170,11 +169,11 @@ def _schedule(options: argparse.Namespace) -> int:
             _save_plot(result, options.plot)
     return 0
 
-# %% ../../nbs/tools/cli.ipynb #a48daa4a
+# %% ../../nbs/tools/cli.ipynb #964d2dd4
 def _print_result(result: "ums_nb.Result", options: argparse.Namespace) -> None:
     instance = result.schedule.instance
     if options.json:
-        _print_notes(instance.notes)
+        _print_notes([*instance.notes, *method_notes(result)])
         print(to_json(result), flush=True)
     elif options.command == "demo":
         print("A made-up joinery has twelve orders, three machines, and three deliveries of oak.\n")

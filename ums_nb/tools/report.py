@@ -136,7 +136,7 @@ def job_block(schedule: Schedule, most: int = 20) -> Block:
     ]
     return Block(("job", "machine", "start", "end"), rows, len(schedule.start) - len(rows))
 
-# %% ../../nbs/tools/report.ipynb #2bdab8b8
+# %% ../../nbs/tools/report.ipynb #99b0b35a
 def cost_rows(schedule: Schedule) -> list[tuple[str, str]]:
     return [
         _objective_row(schedule.instance),
@@ -152,6 +152,17 @@ def _noise(instance: Instance) -> list[str]:
     return [] if noisy is None else [f"demands such as {noisy!r} count to the last digit: round them if that is noise"]
 
 
+def method_notes(result: "Result") -> list[str]:
+    """Says so if the schedule of an `eptas` result did not come from the paper's MILP."""
+    trace = getattr(result, "trace", None)
+    if trace is None or trace.source not in ("search", "first plan"):
+        return []
+    failed = dict.fromkeys(attempt.method for attempt in trace.attempts if attempt.method != trace.method)
+    cause = f"{' and '.join(failed)} did not prove the ratio, so " if failed else ""
+    origin = "a search (generate)" if trace.source == "search" else "a quick first plan"
+    return [f"{cause}the schedule comes from {origin}, not from the paper's MILP"]
+
+
 def result_blocks(result: "Result", most: int = 50) -> list[Block]:
     *cost, makespan = cost_rows(result.schedule)
     gap = f"{result.gap:.3%}" if result.gap == 0 or result.gap >= 1e-5 else "below 0.001%"
@@ -159,8 +170,11 @@ def result_blocks(result: "Result", most: int = 50) -> list[Block]:
     if hasattr(result, "eps") and hasattr(result, "guarantee"):
         proved = "none" if result.guarantee is None else f"at most {result.guarantee:.4g} times the optimum"
         rows += [("eps", str(result.eps)), ("guarantee", proved)]
+    if trace := getattr(result, "trace", None):
+        rows.append(("method", trace.method if trace.method == "generate" else f"{trace.method}, with rho {trace.rho}"))
     rows.append(("runtime", f"{result.runtime:.2f} s"))
     if cause := bottleneck(result.schedule):
         rows.append(("held back by", cause))
-    rows += [("note", printable(note)) for note in (*result.schedule.instance.notes, *_noise(result.schedule.instance))]
+    instance = result.schedule.instance
+    rows += [("note", printable(note)) for note in (*instance.notes, *_noise(instance), *method_notes(result))]
     return [Block((), rows), machine_block(result.schedule, most)]
