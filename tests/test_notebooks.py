@@ -37,7 +37,7 @@ def test_links_lead_somewhere(path):
 @each_notebook
 def test_notebook_is_stored_clean_and_without_errors(path):
     for cell in nbformat.read(path, 4).cells:
-        assert not cell.get("execution_count")
+        assert not cell.get("execution_count") and "vnd.jupyter.widget" not in str(cell.get("outputs"))
         assert all(
             output.output_type != "error" and output.get("name") != "stderr" for output in cell.get("outputs", [])
         )

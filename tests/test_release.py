@@ -19,7 +19,7 @@ from conftest import ROOT
 
 import ums_nb
 from ums_nb import Instance, read, read_schedule
-from ums_nb.engine.result import Progress
+from ums_nb.core.result import Progress
 from ums_nb.methods import Fate, MilpSize
 from ums_nb.problem import Supply
 from ums_nb.scheme import Attempt
@@ -97,13 +97,13 @@ SECTIONS += ["encoding", "transformation"]
 
 
 def may_import(module):
-    base, engine = ["exact", "cbc", "problem", "core"], ["engine"]
+    base, engine = ["exact", "problem", "core"], ["engine"]
     package, _, name = module.partition(".")
     if package == "paper":
         return base + [f"paper.{section}" for section in SECTIONS[: SECTIONS.index(name)]]
-    return {"exact": [], "cbc": [], "problem": ["exact"], "engine": base + engine, "solver": base + engine}.get(
-        package, [*base, *engine, "paper", "methods"]
-    )
+    below = {"exact": [], "core": ["exact", "core"], "problem": ["exact", "core"]}
+    below |= dict.fromkeys(["engine", "solver"], base + engine)
+    return below.get(package, [*base, *engine, "paper", "methods"])
 
 
 def test_imports_run_one_way():

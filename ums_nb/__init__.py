@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 __version__ = "1.0.0"
 
 if _TYPE_CHECKING:
-    from ums_nb.engine.result import Result as Result
+    from ums_nb.core.result import Result as Result
     from ums_nb.exact import InfeasibleError as InfeasibleError
     from ums_nb.exact import InputError as InputError
     from ums_nb.exact import ScheduleError as ScheduleError
@@ -23,7 +23,7 @@ _HOMES = {
     "InfeasibleError": "exact",
     "InputError": "exact",
     "Instance": "problem",
-    "Result": "engine.result",
+    "Result": "core.result",
     "Schedule": "problem",
     "ScheduleError": "exact",
     "eptas": "scheme",

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/paper/7a_methods.ipynb #6614ca07
+# %% ../nbs/paper/7a_methods.ipynb #7f491c4d
 import math
 from bisect import bisect_left
 from collections import Counter
@@ -13,11 +13,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
+from ums_nb.core.cbc import SolverError
+from ums_nb.core.result import Status, gap_between
 
-from ums_nb.cbc import SolverError
 from ums_nb.engine.board import open_board
 from ums_nb.engine.form import Plan, form_of, schedule_of
-from ums_nb.engine.result import Status, gap_between
 from ums_nb.engine.search import Search
 from ums_nb.exact import InputError, exact
 from ums_nb.paper.characterization import delay_to_window, end_on_fast_machine, window_length

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['proved_ratio', 'eps_for', 'Trace', 'EptasResult', 'eptas']
 
-# %% ../nbs/paper/7b_scheme.ipynb #4e0a4da9
+# %% ../nbs/paper/7b_scheme.ipynb #531df629
 import math
 import time
 from collections.abc import Iterator
@@ -14,12 +14,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ums_nb.core.instance import float_sizes, only_jobs
+from ums_nb.core.options import MAX_INVERSE_EPS, checked_arguments
 from ums_nb.core.progress_line import ProgressLine
+from ums_nb.core.result import Progress, Result, Status, idle_schedule
 from ums_nb.engine.board import board_with, limited
 from ums_nb.engine.bounds import makespan_bound
 from ums_nb.engine.form import Cost, Form, cost_for, form_of, plan_of
 from ums_nb.engine.proofs import Proofs
-from ums_nb.engine.result import Progress, Result, Status, checked_arguments, idle_schedule, settle
+from ums_nb.engine.result import settle
 from ums_nb.engine.search import start_clock
 from ums_nb.exact import InputError, Number, checked
 from ums_nb.methods import (
@@ -37,7 +40,7 @@ from ums_nb.paper.characterization import window_length
 from ums_nb.paper.configurations import PAPER_RHO, Rules, generated_schedule
 from ums_nb.paper.guessing import guesses
 from ums_nb.paper.milp import MilpSolution
-from ums_nb.paper.rounding import MAX_INVERSE_EPS, Grid, RoundedInstance, round_instance
+from ums_nb.paper.rounding import Grid, RoundedInstance, round_instance
 from ums_nb.paper.transformation import Transformation, transform
 from ums_nb.problem import Instance, Schedule, objective
 
@@ -233,13 +236,13 @@ def _lower_bound(form: Form, cost: Cost, schedule: Schedule, clock: _Clock) -> f
             list(limited(proofs.fluid_tree(), _BOUND_TICKS))
     return board.bound * cost.scale
 
-# %% ../nbs/paper/7b_scheme.ipynb #83e77e48
+# %% ../nbs/paper/7b_scheme.ipynb #cc8584be
 MAX_SCHEME_JOBS = 200_000
 
 
 def _with_empty_jobs(schedule: Schedule, instance: Instance) -> Schedule:
     """The scheme never sees the jobs of size 0. They start at time 0, on the first machine."""
-    jobs = np.flatnonzero(instance._sizes)
+    jobs = np.flatnonzero(float_sizes(instance))
     machine, start = np.zeros(len(instance.sizes), dtype=int), np.zeros(len(instance.sizes))
     machine[jobs], start[jobs] = schedule.machine, schedule.start
     return Schedule(instance, machine, start)
@@ -262,7 +265,7 @@ def _trace(best: _Run, runs: list[_Run]) -> Trace:
         attempts=tuple(run.attempt for run in runs),
     )
 
-# %% ../nbs/paper/7b_scheme.ipynb #b590ec4f
+# %% ../nbs/paper/7b_scheme.ipynb #df1d7af4
 def eptas(
     instance: Instance,
     eps: Number | str = Fraction(1, 10),
@@ -278,7 +281,7 @@ def eptas(
         raise InputError(f"method must be auto, enumerate, milp or generate, not {method!r}")
     if len(instance.sizes) > MAX_SCHEME_JOBS:
         raise InputError(f"too many jobs for eptas: the limit is {MAX_SCHEME_JOBS:,}; use solve")
-    ratio, jobs = proved_ratio(eps, instance.psi, instance.phi), np.flatnonzero(instance._sizes).tolist()
+    ratio, jobs = proved_ratio(eps, instance.psi, instance.phi), np.flatnonzero(float_sizes(instance)).tolist()
     if not jobs:
         return EptasResult(idle_schedule(instance), 0.0, "optimal", 0.0, (Progress(0, 0, 0),), eps, ratio, None)
 
@@ -286,7 +289,7 @@ def eptas(
         clock = _Clock(seconds, line)
         form = form_of(instance)
         cost = cost_for(instance.psi, instance.phi, makespan_bound(form))  # Refuses costs that no float holds.
-        runs = _runs(method, Rules(round_instance(instance._only(jobs), eps), rho, kappa), clock)
+        runs = _runs(method, Rules(round_instance(only_jobs(instance, jobs), eps), rho, kappa), clock)
     proved = [run for run in runs if run.attempt.status == "within_gap"]
     best = min(proved or runs, key=lambda run: run.schedule.objective)
     schedule = _with_empty_jobs(best.schedule, instance)

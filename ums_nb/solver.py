@@ -3,16 +3,19 @@
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../nbs/engine/solver.ipynb #185536bf
+# %% ../nbs/engine/solver.ipynb #62b7609a
 import numbers
 import time
 from contextlib import closing, suppress
 from dataclasses import replace
 
+from ums_nb.core.options import checked_arguments
+from ums_nb.core.result import Progress, Result, Status, gap_between, idle_schedule
+
 from ums_nb.core.progress_line import ProgressLine
 from ums_nb.engine.board import Board, open_board
 from ums_nb.engine.form import form_of, schedule_of
-from ums_nb.engine.result import Progress, Result, Status, checked_arguments, gap_between, idle_schedule, settle
+from ums_nb.engine.result import settle
 from ums_nb.engine.search import Search, start_clock
 from ums_nb.exact import InputError, Number, checked
 from ums_nb.problem import Instance

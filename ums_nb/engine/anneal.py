@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/4_anneal.ipynb #5b4f80ae
+# %% ../../nbs/engine/4_anneal.ipynb #fdc52b79
 import math
 from typing import NamedTuple
 

@@ -3,12 +3,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/2b_board.ipynb #d63c7ede
+# %% ../../nbs/engine/2b_board.ipynb #57f7eb60
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
+from ums_nb.core.instance import resource_of
 
 from ums_nb.engine.bounds import attainable, cost_quantum, last_true, makespan_bound, quick_bound
 from ums_nb.engine.fill import fill, fill_forwards, greedy
@@ -36,7 +37,7 @@ def limited(task: Task, ticks: float) -> Task:
         ticks -= spent
         yield spent
 
-# %% ../../nbs/engine/2b_board.ipynb #6036d0a8
+# %% ../../nbs/engine/2b_board.ipynb #b3741f6f
 @dataclass
 class Board:
     form: Form
@@ -52,7 +53,7 @@ class Board:
     def offer(self, plan: Plan, *, even_if_equal: bool = False) -> bool:
         """Adopt the plan if it is cheaper, and say whether it was. One below the bound would expose a fault of ours."""
         # The form's demands may be only approximate, and a search may have known only some of the dates.
-        if self.form.instance._resource.demands.dtype == object or len(self.form.dates) > SEARCHED_DATES:
+        if resource_of(self.form.instance).demands.dtype == object or len(self.form.dates) > SEARCHED_DATES:
             plan = Plan(plan.machine, earliest_dates(self.form, np.argsort(plan.date, kind="stable")))
         loads = loads_of(self.form, plan)
         value = total_cost(loads, self.cost)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/2_bounds.ipynb #65a177d2
+# %% ../../nbs/engine/2_bounds.ipynb #2cf56dc1
 import math
 from collections.abc import Callable
 from fractions import Fraction

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/7c_cover.ipynb #66f7418b
+# %% ../../nbs/engine/7c_cover.ipynb #348553c5
 from collections.abc import Generator, Iterable, Sequence
 from typing import NamedTuple
 

@@ -3,15 +3,16 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/5_exhaustive.ipynb #5a5fcf9e
+# %% ../../nbs/engine/5_exhaustive.ipynb #9b63973a
 from typing import NamedTuple
 
 import numpy as np
 
+from ums_nb.core.instance import resource_of
 from ums_nb.engine.anneal import Walk, add_work, load_of, on_few_dates, start_walk
 from ums_nb.engine.board import Board, Task
 from ums_nb.engine.compiled import kernel, step
-from ums_nb.engine.form import TOLERANCE, Cost, Plan, makespan_cost, norm_cost, resource_of, total_cost
+from ums_nb.engine.form import TOLERANCE, Cost, Plan, makespan_cost, norm_cost, resource_for, total_cost
 from ums_nb.exact import Array
 
 # %% ../../nbs/engine/5_exhaustive.ipynb #28421b40
@@ -135,12 +136,12 @@ def _exhaust(
 def _ticks_per_step(walk: Walk, puzzle: _Puzzle) -> float:
     return 0.03 + len(puzzle.machines) * (3 + 2 * len(walk.dates)) / 1000 + len(walk.dates) / 200
 
-# %% ../../nbs/engine/5_exhaustive.ipynb #843998f2
+# %% ../../nbs/engine/5_exhaustive.ipynb #6df4fe4c
 def exhaust(board: Board, *, compiled: bool = True) -> Task:
     form, position = board.form, 0
     walk = start_walk(form, board.plan, np.random.default_rng(0))
     if not compiled:
-        demands, _, supplied = resource_of(form.instance, form.jobs)
+        demands, _, supplied = resource_for(form.instance, form.jobs)
         taken = [demands[walk.date <= date].sum() for date in range(len(supplied))]
         walk = walk._replace(demands=demands, overdraft=taken - supplied)
     puzzle = _lift(walk, np.arange(len(form.sizes)), np.arange(len(form.speeds)), 0.0)
@@ -152,7 +153,11 @@ def exhaust(board: Board, *, compiled: bool = True) -> Task:
         position, steps_left, value = search(walk, puzzle, position, cutoff, ceiling, board.cost, steps)
         if value < np.inf:
             board.offer(Plan(walk.machine, walk.date))
-            if compiled and board.cutoff > value * (1 + TOLERANCE) and form.instance._resource.demands.dtype == object:
+            if (
+                compiled
+                and board.cutoff > value * (1 + TOLERANCE)
+                and resource_of(form.instance).demands.dtype == object
+            ):
                 yield from exhaust(board, compiled=False)
         yield 200 + pace * (steps - steps_left)
     board.raise_bound(np.inf)

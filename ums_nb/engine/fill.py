@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/3_fill.ipynb #91a8d30e
+# %% ../../nbs/engine/3_fill.ipynb #5044ce47
 import numpy as np
 
 from ums_nb.engine.compiled import kernel, step

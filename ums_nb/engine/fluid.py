@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/7a_fluid.ipynb #5365a10e
+# %% ../../nbs/engine/7a_fluid.ipynb #9add9a9a
 from collections.abc import Sequence
 
 import numpy as np

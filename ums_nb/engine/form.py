@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/1_form.ipynb #c4b70795
+# %% ../../nbs/engine/1_form.ipynb #b518ca7a
 import math
 import sys
 from dataclasses import dataclass, replace
@@ -13,12 +13,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ums_nb.core.instance import float_sizes, resource_of
+from ums_nb.core.result import TOO_LARGE
 from ums_nb.engine.compiled import step
 from ums_nb.exact import LARGEST, SMALLEST, Array, InputError, Number, exact, in_common_unit
 from ums_nb.problem import Instance, Schedule, earliest_schedule
 
 TOLERANCE = 1e-11  # Costs this close, relatively, count as equal.
-TOO_LARGE = "the objective is too large for a float: measure time in a larger unit, or lower phi"
 
 # %% ../../nbs/engine/1_form.ipynb #0b6cbdf7
 class Plan(NamedTuple):
@@ -55,10 +56,10 @@ class Form:
         """For each date, the demand that has to be released then or later."""
         return np.asarray(self.demands.sum() - np.concatenate([[0], self.supplied[:-1]]))
 
-# %% ../../nbs/engine/1_form.ipynb #d24dc2a9
-def resource_of(instance: Instance, jobs: Array) -> tuple[Array, Array, Array]:
+# %% ../../nbs/engine/1_form.ipynb #0172d960
+def resource_for(instance: Instance, jobs: Array) -> tuple[Array, Array, Array]:
     """The exact demands of the jobs, the dates that matter, and the exact supply by each."""
-    demands, supplied, _ = instance._resource
+    demands, supplied, _ = resource_of(instance)
     needed = int(np.searchsorted(supplied, demands.sum())) + 1
     dates = np.array([0, *(supply.time for supply in instance.supplies)], dtype=float)[:needed]
     first = 1 if needed > 1 and dates[1] == 0 else 0
@@ -75,12 +76,12 @@ def _grain(instance: Instance) -> Fraction:
             return Fraction(0)
     return common * unit
 
-# %% ../../nbs/engine/1_form.ipynb #772aea43
+# %% ../../nbs/engine/1_form.ipynb #45631dde
 def form_of(instance: Instance) -> Form:
-    jobs, speeds = np.flatnonzero(instance._sizes), np.array(instance.speeds, dtype=float)
+    jobs, speeds = np.flatnonzero(float_sizes(instance)), np.array(instance.speeds, dtype=float)
     (demands, dates, supplied), sizes, top_speed = (
-        resource_of(instance, jobs),
-        instance._sizes[jobs],
+        resource_for(instance, jobs),
+        float_sizes(instance)[jobs],
         float(speeds.max()),
     )
     plain_makespan, shortest = float(dates[-1]) + float(sizes.sum()) / top_speed, float(sizes.min())
@@ -95,7 +96,7 @@ def form_of(instance: Instance) -> Form:
     demands, supplied = ((values >> surplus_bits).astype(np.int64) for values in (demands, supplied))
     return Form(instance, jobs, machines, sizes, demands, speeds[machines], dates, supplied, _grain(instance))
 
-# %% ../../nbs/engine/1_form.ipynb #3da2d6c6
+# %% ../../nbs/engine/1_form.ipynb #d20b3654
 def loads_of(form: Form, plan: Plan) -> Array:
     slots, slot_of_job = np.unique(plan.machine * len(form.dates) + plan.date, return_inverse=True)
     machines, dates = np.divmod(slots, len(form.dates))
@@ -125,7 +126,7 @@ def plan_of(form: Form, schedule: Schedule) -> Plan:
 
 def earliest_dates(form: Form, queue: Array) -> Array:
     """The release dates that the jobs get, by exact arithmetic, if they queue for the resource in this order."""
-    demands, _, supplied = resource_of(form.instance, form.jobs)
+    demands, _, supplied = resource_for(form.instance, form.jobs)
     date = np.empty(len(queue), dtype=np.int64)
     date[queue] = np.searchsorted(supplied, demands[queue].cumsum())
     return np.where(demands > 0, date, 0)

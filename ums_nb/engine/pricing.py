@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/7b_pricing.ipynb #c13a1386
+# %% ../../nbs/engine/7b_pricing.ipynb #707ce6a8
 import math
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -3,14 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/9a_proofs.ipynb #100e1efe
+# %% ../../nbs/engine/9a_proofs.ipynb #1208c717
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
+from ums_nb.core.cbc import SolverError
 
-from ums_nb.cbc import SolverError
 from ums_nb.engine.board import Board, Task, limited
 from ums_nb.engine.branching import mean_loads, root_node
 from ums_nb.engine.fill import fill

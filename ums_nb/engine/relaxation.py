@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/6_relaxation.ipynb #9150900a
+# %% ../../nbs/engine/6_relaxation.ipynb #c4d0af02
 import math
 import time
 from collections.abc import Generator, Iterable, Iterator, Sequence
@@ -13,8 +13,8 @@ from typing import Any, NamedTuple, Protocol
 
 import mip
 import numpy as np
+from ums_nb.core.cbc import SolverError, empty, new_model, optimize
 
-from ums_nb.cbc import SolverError, empty, new_model, optimize
 from ums_nb.engine.bounds import ROUNDING
 from ums_nb.engine.form import Cost, Form, Plan, norm_cost
 from ums_nb.exact import Array

@@ -3,92 +3,19 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/result.ipynb #e29cdb44
-import math
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+# %% ../../nbs/engine/result.ipynb #e9434c03
+# Pickles from version 1.0 look for Progress and Result in this module.
+from ums_nb.core.result import Progress as Progress
+from ums_nb.core.result import Result as Result
+from ums_nb.core.result import Status
 
-from ums_nb.engine.form import TOLERANCE, TOO_LARGE
-from ums_nb.exact import InputError, checked
-from ums_nb.problem import Instance, Schedule, tool
+from ums_nb.engine.form import TOLERANCE
+from ums_nb.problem import Schedule
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-Status = Literal["optimal", "within_gap", "time_limit", "interrupted", "unproved"]
-
-# %% ../../nbs/engine/result.ipynb #46b5f8c5
-class Progress(NamedTuple):
-    """The state of a run, some seconds in."""
-
-    seconds: float
-    objective: float
-    lower_bound: float
-
-
-def gap_between(objective: float, bound: float) -> float:
-    return 0.0 if objective <= bound else objective / bound - 1 if bound > 0 else math.inf
-
-# %% ../../nbs/engine/result.ipynb #8eea6208
-@dataclass(frozen=True, repr=False)
-class Result:
-    """A checked schedule, with a lower bound on the cost of every schedule of its instance."""
-
-    schedule: Schedule
-    lower_bound: float
-    status: Status
-    runtime: float
-    history: tuple[Progress, ...]
-
-    def __post_init__(self) -> None:
-        self.schedule.check()
-        if not math.isfinite(self.objective):
-            raise InputError(TOO_LARGE)
-
-    @property
-    def objective(self) -> float:
-        return float(self.schedule.objective)
-
-    @property
-    def makespan(self) -> float:
-        return float(self.schedule.makespan)
-
-    @property
-    def gap(self) -> float:
-        """`objective / lower_bound - 1`: the schedule is at most this much dearer than the best."""
-        return gap_between(self.objective, self.lower_bound)
-
-    def __repr__(self) -> str:
-        return f"<Result, {self.status}, objective: {self.objective:.8g}, gap: {self.gap:.2%}>"
-
-    def __str__(self) -> str:
-        report = tool("report")
-        return report.as_text(report.result_blocks(self))
-
-    def _repr_html_(self) -> str:
-        report = tool("report")
-        return report.as_html(report.result_blocks(self, 12))
-
-    def plot_progress(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the cost and the bound over time, and return the axes."""
-        return tool("progress").plot_progress(self, ax)
-
-# %% ../../nbs/engine/result.ipynb #6218d07f
+# %% ../../nbs/engine/result.ipynb #a683a872
 def settle(schedule: Schedule, bound: float, status: Status) -> tuple[float, Status]:
     """The lower bound and the status to report."""
     objective, noise = float(schedule.objective), TOLERANCE * float(schedule.instance.phi)
     if bound > objective * (1 + 1000 * noise) + 1e-300:
         raise AssertionError(f"the lower bound {bound} exceeds the cost {objective} of a schedule")
     return (objective, "optimal") if bound >= objective * (1 - noise) else (bound, status)
-
-
-def idle_schedule(instance: Instance) -> Schedule:
-    """The schedule of an instance in which no job takes any time."""
-    return Schedule(instance, [0] * len(instance.sizes), [0.0] * len(instance.sizes))
-
-
-def checked_arguments(instance: Any, time_limit: Any) -> float:
-    """The time limit in seconds, once it and the instance are known to be usable."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, not a {type(instance).__name__}: use read() for a file")
-    return math.inf if time_limit is None or time_limit == math.inf else float(checked(time_limit, "time_limit"))

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/appendix/census.ipynb #5e89d2c1
+# %% ../../nbs/paper/appendix/census.ipynb #92142fec
 import math
 from bisect import bisect_right
 from collections import Counter
@@ -11,6 +11,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from ums_nb.core.instance import resource_of
 
 from ums_nb.exact import Array
 from ums_nb.paper.configurations import Configuration, Rules, constants
@@ -26,7 +27,7 @@ class Pair(NamedTuple):
     small_classes: int
     grain: float
 
-# %% ../../nbs/paper/appendix/census.ipynb #ae09b5d4
+# %% ../../nbs/paper/appendix/census.ipynb #8ef769ec
 class Census:
     """A rounded instance, counted by size and by speed. Demands are shares of the largest."""
 
@@ -47,7 +48,7 @@ class Census:
         self.sizes: list[int] = sizes.tolist()
         self.class_of = {size: index for index, size in enumerate(self.sizes)}
         self.works: Array = self.base**sizes
-        demands, supplied, _ = rounded.instance._resource
+        demands, supplied, _ = resource_of(rounded.instance)
         largest = max(int(demands.max()), 1)
         self.demands: Array = (demands / largest).astype(float)
         self.supplied = np.array([int(total) / largest for total in supplied[: self.periods - 1]])

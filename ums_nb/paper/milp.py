@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Share', 'MilpSolution', 'Milp']
 
-# %% ../../nbs/paper/5b_milp.ipynb #66aa50b7
+# %% ../../nbs/paper/5b_milp.ipynb #60cca852
 import math
 import time
 from collections import Counter, defaultdict
@@ -11,12 +11,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import mip
 
-from ums_nb.cbc import new_model, optimize
-from ums_nb.exact import Number, exact, show
+from ums_nb.core.cbc import new_model, optimize
+from ums_nb.core.instance import resource_of
+from ums_nb.core.rows import Row, Terms, add_row, holds, snap, until
+from ums_nb.exact import exact, show
 from ums_nb.paper.configurations import Configuration, Rules, is_feasible, list_configurations
 from ums_nb.paper.guessing import Guess
 from ums_nb.problem import objective
@@ -41,7 +43,7 @@ def _shares(rules: Rules, configurations: Iterable[Configuration]) -> Iterator[S
             else:
                 yield from (Share(job, period.number, index) for period in periods if size in dict(period.big))
 
-# %% ../../nbs/paper/5b_milp.ipynb #5051ec99
+# %% ../../nbs/paper/5b_milp.ipynb #56aeca8c
 @dataclass(frozen=True, repr=False)
 class _Variables:
     rules: Rules
@@ -55,25 +57,16 @@ class _Variables:
         size = self.rules.rounded.size_exponents[share.job]
         return "huge" if load_bound is None else self.rules.kind(size, speed, load_bound)
 
-
-class _Row(NamedTuple):
-    """The sum of coefficient × variable over `terms`, compared with `limit`."""
-
-    name: str
-    terms: list[tuple[Number, Any]]
-    sense: str
-    limit: Number = 0
-
-# %% ../../nbs/paper/5b_milp.ipynb #d9edcf36
-def _place_each_job(v: _Variables) -> Iterator[_Row]:
-    terms: list[list[tuple[Number, Any]]] = [[] for _ in v.rules.rounded.size_exponents]
+# %% ../../nbs/paper/5b_milp.ipynb #8cf427ec
+def _place_each_job(v: _Variables) -> Iterator[Row]:
+    terms: list[Terms] = [[] for _ in v.rules.rounded.size_exponents]
     for share, x in v.x.items():
         terms[share.job].append((1, x))
-    return (_Row(f"job{job}", row, "=", 1) for job, row in enumerate(terms))
+    return (Row(f"job{job}", row, "=", 1) for job, row in enumerate(terms))
 
-# %% ../../nbs/paper/5b_milp.ipynb #e162d063
-def _fill_big_slots(v: _Variables) -> Iterator[_Row]:
-    terms: defaultdict[tuple[int, int, int], list[tuple[Number, Any]]] = defaultdict(list)
+# %% ../../nbs/paper/5b_milp.ipynb #5d2a0558
+def _fill_big_slots(v: _Variables) -> Iterator[Row]:
+    terms: defaultdict[tuple[int, int, int], Terms] = defaultdict(list)
     for index, configuration in enumerate(v.configurations):
         for period in configuration.periods:
             for size, count in period.big:
@@ -81,11 +74,11 @@ def _fill_big_slots(v: _Variables) -> Iterator[_Row]:
     for share, x in v.x.items():
         if v.kind(share) != "small":
             terms[share.configuration, share.period, v.rules.rounded.size_exponents[share.job]].append((1, x))
-    return (_Row(f"configuration{c}_period{k}_size{r}", row, "=") for (c, k, r), row in terms.items())
+    return (Row(f"configuration{c}_period{k}_size{r}", row, "=") for (c, k, r), row in terms.items())
 
-# %% ../../nbs/paper/5b_milp.ipynb #2145328f
-def _fit_small_jobs(v: _Variables) -> Iterator[_Row]:
-    terms: defaultdict[tuple[int, int], list[tuple[Number, Any]]] = defaultdict(list)
+# %% ../../nbs/paper/5b_milp.ipynb #3e81f66e
+def _fit_small_jobs(v: _Variables) -> Iterator[Row]:
+    terms: defaultdict[tuple[int, int], Terms] = defaultdict(list)
     for share, x in v.x.items():
         if v.kind(share) == "small":
             terms[share.configuration, share.period].append((v.rules.rounded.instance.sizes[share.job], x))
@@ -94,32 +87,32 @@ def _fit_small_jobs(v: _Variables) -> Iterator[_Row]:
         grains = 1 + sum(period.sand for period in periods if period.number == number)
         is_open = load_bound is not None and number in v.rules.period_starts(load_bound)
         room = grains * v.rules.grain(speed, load_bound) if is_open and load_bound is not None else 0
-        yield _Row(f"configuration{index}_period{number}", [*row, (-room, v.z[index])], "<")
+        yield Row(f"configuration{index}_period{number}", [*row, (-room, v.z[index])], "<")
 
-# %% ../../nbs/paper/5b_milp.ipynb #11f83057
-def _use_each_machine(v: _Variables) -> Iterator[_Row]:
+# %% ../../nbs/paper/5b_milp.ipynb #b1da13ee
+def _use_each_machine(v: _Variables) -> Iterator[Row]:
     for speed, machines in Counter(v.rules.rounded.speed_exponents).items():
         counters = [z for z, configuration in zip(v.z, v.configurations) if configuration.speed == speed]
-        yield _Row(f"speed{speed}", [(1, z) for z in counters], "=", machines)
+        yield Row(f"speed{speed}", [(1, z) for z in counters], "=", machines)
 
-# %% ../../nbs/paper/5b_milp.ipynb #001b40ac
-def _respect_supply(v: _Variables) -> Iterator[_Row]:
-    demands, supplied, _ = v.rules.rounded.instance._resource
+# %% ../../nbs/paper/5b_milp.ipynb #6aa17230
+def _respect_supply(v: _Variables) -> Iterator[Row]:
+    demands, supplied, _ = resource_of(v.rules.rounded.instance)
     for number in range(len(v.rules.rounded.dates)):
         early = (share for share in v.x if share.period <= number and demands[share.job])
-        yield _Row(f"period{number}", [(int(demands[s.job]), v.x[s]) for s in early], "<", int(supplied[number]))
+        yield Row(f"period{number}", [(int(demands[s.job]), v.x[s]) for s in early], "<", int(supplied[number]))
 
-# %% ../../nbs/paper/5b_milp.ipynb #401e0298
-def _honour_guess(v: _Variables) -> Iterator[_Row]:
+# %% ../../nbs/paper/5b_milp.ipynb #5f0b3414
+def _honour_guess(v: _Variables) -> Iterator[Row]:
     counters = [
         z
         for z, (speed, load_bound, _) in zip(v.z, v.configurations)
         if speed == v.guess.speed and load_bound is not None and load_bound + 1 >= v.guess.makespan
     ]
-    yield _Row("guess", [(1, z) for z in counters], ">", 1)
+    yield Row("guess", [(1, z) for z in counters], ">", 1)
 
 
-_ROWS: dict[int, Callable[[_Variables], Iterator[_Row]]] = {
+_ROWS: dict[int, Callable[[_Variables], Iterator[Row]]] = {
     2: _place_each_job,
     3: _fill_big_slots,
     4: _fit_small_jobs,
@@ -128,7 +121,7 @@ _ROWS: dict[int, Callable[[_Variables], Iterator[_Row]]] = {
     7: _honour_guess,
 }
 
-# %% ../../nbs/paper/5b_milp.ipynb #7921cc79
+# %% ../../nbs/paper/5b_milp.ipynb #f19ca000
 @dataclass(frozen=True, repr=False)
 class MilpSolution(_Variables):
     """Values for the counters `z`, one per configuration, and for the shares `x` that are not 0."""
@@ -146,7 +139,7 @@ class MilpSolution(_Variables):
 
     def broken_constraints(self, tolerance: float = 0) -> set[int | str]:
         """The numbers of the constraints that fail, and "configuration" if one is infeasible or exceeds the guess."""
-        broken: set[int | str] = {n for n, rows in _ROWS.items() if not all(_holds(r, tolerance) for r in rows(self))}
+        broken: set[int | str] = {n for n, rows in _ROWS.items() if not all(holds(r, tolerance) for r in rows(self))}
         counters = list(zip(self.z, self.configurations))
         rules_kept: dict[int | str, Iterable[bool]] = {
             8: (0 <= x <= 1 + tolerance for x in self.x.values()),
@@ -162,16 +155,7 @@ class MilpSolution(_Variables):
     def __repr__(self) -> str:
         return f"<MilpSolution, {self.guess}, configurations: {len(self.z)}, cost: {show(self.cost)}>"
 
-# %% ../../nbs/paper/5b_milp.ipynb #b0f72a10
-def _scale(row: _Row) -> Number:
-    return max([0, *(max(coefficient, -coefficient) for coefficient, _ in row.terms)]) or 1
-
-
-def _holds(row: _Row, tolerance: float) -> bool:
-    excess = sum(exact(coefficient) * exact(value) for coefficient, value in row.terms) - exact(row.limit)
-    return {"<": excess, ">": -excess, "=": abs(excess)}[row.sense] <= exact(tolerance) * _scale(row)
-
-# %% ../../nbs/paper/5b_milp.ipynb #f1790f3e
+# %% ../../nbs/paper/5b_milp.ipynb #602a6b16
 class Milp:
     """The MILP for one guess, as a python-mip `model`. `deadline` is a `time.monotonic()` to give up at."""
 
@@ -183,53 +167,34 @@ class Milp:
         *,
         deadline: float = math.inf,
     ) -> None:
-        listed = tuple(
-            _until(deadline, list_configurations(rules, guess) if configurations is None else configurations)
-        )
+        if configurations is None:
+            configurations = list_configurations(rules, guess)
+        self.configurations = tuple(until(deadline, configurations))
         self.model = model = new_model()
-        kinds = [mip.INTEGER if rules.is_integer(c, guess) else mip.CONTINUOUS for c in listed]  # (10)
-        z = tuple(model.add_var(lb=0, obj=_price(c, rules, guess), var_type=k) for c, k in zip(listed, kinds))  # (9)
-        x = {share: model.add_var(lb=0, ub=1) for share in _until(deadline, _shares(rules, listed))}  # (8)
-        self._variables = _Variables(rules, guess, listed, z, x)
-        self.configurations = listed
+        z = []
+        for configuration in self.configurations:
+            kind = mip.INTEGER if rules.is_integer(configuration, guess) else mip.CONTINUOUS  # (10)
+            z.append(model.add_var(lb=0, obj=_price(configuration, rules, guess), var_type=kind))  # (9)
+        shares = until(deadline, _shares(rules, self.configurations))
+        x = {share: model.add_var(lb=0, ub=1) for share in shares}  # (8)
+        self._variables = _Variables(rules, guess, self.configurations, tuple(z), x)
         self.constraints = {
-            number: [self._add(number, row) for row in _until(deadline, rows(self._variables))]
+            number: [add_row(model, row, f"c{number}_{row.name}") for row in until(deadline, rows(self._variables))]
             for number, rows in _ROWS.items()
         }
         self._deadline = deadline
-
-    def _add(self, number: int, row: _Row) -> Any:
-        scale, terms = _scale(row), row.terms or [(0, self._variables.z[0])]
-        coefficients = [float(coefficient / scale) for coefficient, _ in terms]
-        limit = float(min(row.limit, scale * len(terms)) / scale if row.sense == "<" else row.limit / scale)
-        expression = mip.LinExpr([variable for _, variable in terms], coefficients, -limit, row.sense)
-        return self.model.add_constr(expression, name=f"c{number}_{row.name}")
 
     def solve(self) -> MilpSolution | None:
         """An optimal solution, or None if there is none. Raises `TimeoutError` if time runs out first."""
         return _read_solution(self._variables) if optimize(self.model, self._deadline - time.monotonic()) else None
 
-# %% ../../nbs/paper/5b_milp.ipynb #3485a83c
+# %% ../../nbs/paper/5b_milp.ipynb #d63f57c8
 def _price(configuration: Configuration, rules: Rules, guess: Guess) -> float:
     """The configuration's norm cost, as a share of the largest that the guess admits."""
     if configuration.load_bound is None or rules.rounded.instance.psi == 1:
         return 0.0
     share = float(rules.rounded.grid.power(configuration.load_bound - guess.makespan - 1))
     return math.pow(share, rules.rounded.instance.phi)
-
-
-_Item = TypeVar("_Item")
-
-
-def _until(deadline: float, items: Iterable[_Item]) -> Iterator[_Item]:
-    for item in items:
-        if time.monotonic() >= deadline:
-            raise TimeoutError
-        yield item
-
-
-def snap(value: float, tolerance: float = 1e-6) -> Number:
-    return round(value) if abs(value - round(value)) < tolerance else value
 
 
 def _read_solution(v: _Variables) -> MilpSolution:

@@ -3,38 +3,25 @@
 # %% auto #0
 __all__ = ['Grid', 'RoundedInstance', 'round_instance', 'stretch_to_rounded', 'restore_to_original']
 
-# %% ../../nbs/paper/2_rounding.ipynb #4ad994be
+# %% ../../nbs/paper/2_rounding.ipynb #12dc2f63
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 
-from ums_nb.exact import InputError, Number, exact
+from ums_nb.core.instance import resource_of
+from ums_nb.core.options import check_can_round, checked_eps
+from ums_nb.exact import Number, exact
 from ums_nb.problem import Instance, Schedule, Supply
 
-# %% ../../nbs/paper/2_rounding.ipynb #7c8ae5eb
-MAX_INVERSE_EPS = 1000
-_MAX_EXACT_WORK = 5e11  # Jobs times digits squared.
-
-
-def _as_eps(eps: Any) -> Fraction:
-    with suppress(ValueError, TypeError, ArithmeticError):
-        top, _, bottom = str(eps).partition("/")
-        inverse = float(bottom or 1) / float(top)
-        if 2 <= round(inverse) <= MAX_INVERSE_EPS and math.isclose(inverse, round(inverse), rel_tol=1e-7):
-            return Fraction(1, round(inverse))
-    raise InputError(f"eps must be 1/k for a whole k from 2 to {MAX_INVERSE_EPS}, such as 1/10, not {eps}")
-
-
+# %% ../../nbs/paper/2_rounding.ipynb #3e1df5b7
 @lru_cache(maxsize=4096)
 def _power(inverse_eps: int, exponent: int) -> Fraction:
     return Fraction(inverse_eps + 1, inverse_eps) ** exponent
 
-# %% ../../nbs/paper/2_rounding.ipynb #5174d130
+# %% ../../nbs/paper/2_rounding.ipynb #a8a6c87d
 @dataclass(frozen=True, init=False)
 class Grid:
     """The whole powers of 1 + eps."""
@@ -42,7 +29,7 @@ class Grid:
     eps: Fraction
 
     def __init__(self, eps: Number | str) -> None:
-        vars(self).update(eps=_as_eps(eps))
+        vars(self).update(eps=checked_eps(eps))
 
     def power(self, exponent: int) -> Fraction:
         return _power(self.eps.denominator, exponent)
@@ -58,7 +45,7 @@ class Grid:
         """The exponent of the smallest power that is at least `value`."""
         return -self.floor_log(1 / value)
 
-# %% ../../nbs/paper/2_rounding.ipynb #e963e971
+# %% ../../nbs/paper/2_rounding.ipynb #c08bc2a5
 @dataclass(frozen=True, repr=False)
 class RoundedInstance:
     """An instance on the grid, with the one it came from. From §3 on, "the instance" is this one."""
@@ -72,33 +59,19 @@ class RoundedInstance:
     @cached_property
     def dates(self) -> tuple[Fraction, ...]:
         """Time 0, then the date of each supply up to the last that is needed, which we call T."""
-        demands, supplied, _ = self.instance._resource
+        demands, supplied, _ = resource_of(self.instance)
         needed = self.instance.supplies[: np.searchsorted(supplied, demands.sum())]
         return (Fraction(0), *(exact(supply.time) for supply in needed))
 
     def __repr__(self) -> str:
         return f"<RoundedInstance, eps: {self.grid.eps}, distinct sizes: {len(set(self.size_exponents))}>"
 
-# %% ../../nbs/paper/2_rounding.ipynb #6e8363da
-def _check_range(instance: Instance, grid: Grid) -> None:
-    """Exact powers get longer with their exponents, and arithmetic on them slower."""
-    sizes, speeds, dates = instance.sizes, instance.speeds, [time for time, _ in instance.supplies[-1:] if time]
-    relative = [math.log(value) - math.log(max(speeds)) for value in (min(sizes), max(sizes), min(speeds))]
-    reach = max(map(abs, [*relative, *map(math.log, dates)]))
-    digits = (reach + math.log(len(sizes))) / math.log1p(grid.eps) * math.log10(grid.eps.denominator + 1)
-    if reach > 650 or max(len(sizes), 20) * digits**2 > _MAX_EXACT_WORK:
-        raise InputError(
-            f"eps = {grid.eps} is too fine: {len(sizes):,} exact times would have {digits:,.0f} digits each; "
-            "raise eps, bring the numbers nearer to 1, or use solve"
-        )
-
-# %% ../../nbs/paper/2_rounding.ipynb #1b0e5f9e
+# %% ../../nbs/paper/2_rounding.ipynb #ddea9624
 def round_instance(instance: Instance, eps: Number | str) -> RoundedInstance:
     """Round sizes and dates up, and speeds down, to powers of 1 + eps."""
-    if min(instance.sizes, default=0) == 0:
-        raise InputError("rounding needs at least one job, and a positive size for each")
-    grid, top_speed = Grid(eps), exact(max(instance.speeds))
-    _check_range(instance, grid)
+    grid = Grid(eps)
+    check_can_round(instance, grid.eps)
+    top_speed = exact(max(instance.speeds))
     size_exponent = cache(lambda size: grid.ceil_log(exact(size) / top_speed))
     sizes = tuple(map(size_exponent, instance.sizes))
     speeds = tuple(grid.floor_log(exact(speed) / top_speed) for speed in instance.speeds)

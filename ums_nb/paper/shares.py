@@ -3,18 +3,19 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/appendix/shares.ipynb #1bfb486a
+# %% ../../nbs/paper/appendix/shares.ipynb #4adf71bf
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from ums_nb.core.rows import snap
 from ums_nb.exact import Number
 from ums_nb.paper.census import Census, Pair
 from ums_nb.paper.configurations import Configuration, Period, Rules, generated_schedule
 from ums_nb.paper.guessing import Guess
 from ums_nb.paper.last_machine import Filling
-from ums_nb.paper.milp import MilpSolution, Share, snap
+from ums_nb.paper.milp import MilpSolution, Share
 
 _DUST = 1e-8  # Of a job. Anything less is left by rounding.
 

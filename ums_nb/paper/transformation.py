@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Machine', 'Placement', 'Transformation', 'transform']
 
-# %% ../../nbs/paper/6b_transformation.ipynb #8831e967
+# %% ../../nbs/paper/6b_transformation.ipynb #b183f1eb
 import math
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
@@ -12,6 +12,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
+from ums_nb.core.instance import only_jobs, resource_of
 from ums_nb.exact import Number
 from ums_nb.paper.configurations import Configuration
 from ums_nb.paper.milp import MilpSolution
@@ -66,11 +67,11 @@ class Placement(NamedTuple):
     period: int
     is_small: bool
 
-# %% ../../nbs/paper/6b_transformation.ipynb #3a31f94f
+# %% ../../nbs/paper/6b_transformation.ipynb #426e9353
 def _queues(solution: MilpSolution) -> dict[int, deque[int]]:
     """For each size, its jobs by rising demand."""
     rounded, queues = solution.rules.rounded, defaultdict[int, deque[int]](deque)
-    for job in rounded.instance._resource.demands.argsort(kind="stable").tolist():
+    for job in resource_of(rounded.instance).demands.argsort(kind="stable").tolist():
         queues[rounded.size_exponents[job]].append(job)
     return queues
 
@@ -169,13 +170,13 @@ class Transformation:
         small, virtual = sum(p.is_small for p in self.placements), sum(m.is_virtual for m in self.machines)
         return f"<Transformation, small: {small}, left over: {len(self.leftovers)}, virtual machines: {virtual}>"
 
-# %% ../../nbs/paper/6b_transformation.ipynb #f4b848fd
+# %% ../../nbs/paper/6b_transformation.ipynb #4895c5b4
 def _stage(result: Transformation, placements: Sequence[Placement], appended: Sequence[int]) -> Schedule:
     rounded, timetable = result.solution.rules.rounded, _timetable(result, placements, appended)
     instance, jobs = rounded.instance, sorted(timetable)
     virtual = [rounded.grid.power(machine.configuration.speed) for machine in result.machines if machine.is_virtual]
     so_far = replace(
-        instance._only(jobs),
+        only_jobs(instance, jobs),
         speeds=(*instance.speeds, *virtual),
         machine_names=(*map(instance.machine_name, range(len(instance.speeds))), *["virtual"] * len(virtual)),
     )

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['running_example', 'workshop', 'generate']
 
-# %% ../../nbs/tools/examples.ipynb #b875f3fc
+# %% ../../nbs/tools/examples.ipynb #7b59a77d
 import random
 
 import numpy as np

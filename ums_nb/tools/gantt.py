@@ -3,10 +3,11 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/tools/gantt.ipynb #b4967e2d
+# %% ../../nbs/tools/gantt.ipynb #982df70a
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -16,6 +17,7 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ums_nb.core.instance import resource_of
 from ums_nb.exact import Array, printable, shortened
 from ums_nb.problem import Schedule
 
@@ -24,16 +26,20 @@ _NO_DEMAND = to_rgba_array("#d0d0d0")
 _STOCK_SHARE = 0.3  # of the height
 _FONT_SIZE = 8
 
-# %% ../../nbs/tools/gantt.ipynb #6bbf47cc
-def _colours(schedule: Schedule, start: Array) -> Array:
-    demands, supplied, _ = schedule.instance._resource
+# %% ../../nbs/tools/gantt.ipynb #d9fa501c
+def palette(index: int) -> Any:
+    return tuple(_PALETTE[index % len(_PALETTE)])
+
+
+def _supply_colours(schedule: Schedule, start: Array) -> Array:
+    demands, supplied, _ = resource_of(schedule.instance)
     order = np.argsort(start, kind="stable")
     supply = np.empty(len(start), dtype=int)
     supply[order] = np.searchsorted(supplied, demands[order].cumsum()) - 1
     return np.where((demands > 0)[:, None], _PALETTE[supply % len(_PALETTE)], _NO_DEMAND)
 
-# %% ../../nbs/tools/gantt.ipynb #054ef91f
-def _draw_jobs(ax: Axes, schedule: Schedule, start: Array, end: Array) -> None:
+# %% ../../nbs/tools/gantt.ipynb #a343589e
+def _draw_jobs(ax: Axes, schedule: Schedule, start: Array, end: Array, colours: Array) -> None:
     rows, count = np.array(schedule.machine), len(schedule.instance.speeds)
     box = ax.get_window_extent().transformed(ax.figure.dpi_scale_trans.inverted())
     widths = (end - start) / ax.get_xlim()[1] * box.width * 72  # in points, like row_height
@@ -41,7 +47,6 @@ def _draw_jobs(ax: Axes, schedule: Schedule, start: Array, end: Array) -> None:
     half = 0.4 if row_height > 3 else 0.5
     corners = np.array([(start, rows - half), (end, rows - half), (end, rows + half), (start, rows + half)])
     outlines = np.minimum(np.minimum(widths, row_height) / 10, 0.6)
-    colours = _colours(schedule, start)
     edges = colours * [0.55, 0.55, 0.55, 1]
     ax.add_collection(
         PolyCollection(list(corners.transpose(2, 0, 1)), fc=colours, ec=edges, lw=outlines), autolim=False
@@ -66,8 +71,8 @@ def _label_machines(ax: Axes, schedule: Schedule) -> None:
     ax.tick_params(axis="y", length=0)
     ax.set_ylim(count / (1 - _STOCK_SHARE) - 0.5, -0.6)
 
-# %% ../../nbs/tools/gantt.ipynb #c0923749
-def _draw_stock(ax: Axes, schedule: Schedule, start: Array) -> None:
+# %% ../../nbs/tools/gantt.ipynb #863deca6
+def _draw_stock(ax: Axes, schedule: Schedule, start: Array, dot_colours: Array) -> None:
     instance, horizon = schedule.instance, ax.get_xlim()[1]
     dates, quantities = np.array(instance.supplies, dtype=float).T
     times = np.concatenate([[0], dates, start * (1 + 1e-9), [horizon]])
@@ -81,15 +86,18 @@ def _draw_stock(ax: Axes, schedule: Schedule, start: Array) -> None:
     ax.vlines(dates, 0, 1, transform=ax.get_xaxis_transform(), color="0.45", lw=0.7, ls=":", zorder=0)
     shown = np.flatnonzero(dates <= horizon)
     peaks = stock[np.argsort(order)[1 : 1 + len(shown)]]
-    below.scatter(dates[shown], peaks, c=_PALETTE[shown % len(_PALETTE)], ec="0.25", lw=0.6, zorder=3, clip_on=False)
+    below.scatter(
+        dates[shown], peaks, c=dot_colours[shown % len(dot_colours)], ec="0.25", lw=0.6, zorder=3, clip_on=False
+    )
     for supply in shown if len(shown) <= 12 else []:
         label, peak = f"+{quantities[supply]:g}", (dates[supply], peaks[supply])
+        is_at_edge = dates[supply] < horizon / 50
         below.annotate(
             label,
             peak,
-            (0 if peak[0] else 3, 5),
+            (3 if is_at_edge else 0, 5),
             textcoords="offset points",
-            ha="center" if peak[0] else "left",
+            ha="left" if is_at_edge else "center",
             size=_FONT_SIZE,
         )
     below.set_ylim(min(stock.min(), 0), 1.45 * top / _STOCK_SHARE)
@@ -98,7 +106,7 @@ def _draw_stock(ax: Axes, schedule: Schedule, start: Array) -> None:
     below.tick_params(labelsize=_FONT_SIZE)
     below.text(1.01, _STOCK_SHARE / 2, "stock", transform=ax.transAxes, rotation=90, va="center", size=_FONT_SIZE)
 
-# %% ../../nbs/tools/gantt.ipynb #6725410b
+# %% ../../nbs/tools/gantt.ipynb #be9a5e79
 def _figure_size(schedule: Schedule) -> tuple[float, float]:
     return 7 if len(schedule.start) <= 10 else 10, min(2.2 + 0.3 * len(schedule.instance.speeds), 8)
 
@@ -112,7 +120,10 @@ def save_plot(schedule: Schedule, path: Path) -> None:
         figure.savefig(path, dpi=150)
 
 
-def plot_schedule(schedule: Schedule, ax: Axes | None = None, horizon: float | None = None) -> Axes:
+def plot_schedule(
+    schedule: Schedule, ax: Axes | None = None, horizon: float | None = None, colours: Mapping[str, Any] | None = None
+) -> Axes:
+    """`colours` maps the jobs' names to colours, in place of those of the supplies."""
     instance = schedule.instance
     if ax is None:
         ax = plt.subplots(figsize=_figure_size(schedule), layout="constrained")[1]
@@ -122,21 +133,28 @@ def plot_schedule(schedule: Schedule, ax: Axes | None = None, horizon: float | N
     ax.set_title(f"makespan {end.max(initial=0):.6g}, objective {float(schedule.objective):.6g}", size=_FONT_SIZE + 2)
     ax.tick_params(axis="x", labelsize=_FONT_SIZE)
     _label_machines(ax, schedule)
-    _draw_jobs(ax, schedule, start, end)
+    if colours is None:
+        _draw_jobs(ax, schedule, start, end, _supply_colours(schedule, start))
+    else:
+        _draw_jobs(ax, schedule, start, end, to_rgba_array([colours[instance.job_name(j)] for j in range(len(start))]))
     if instance.supplies:
-        _draw_stock(ax, schedule, start)
+        _draw_stock(ax, schedule, start, _PALETTE if colours is None else _NO_DEMAND)
         ax.yaxis.tick_left()
     else:
         ax.set_ylim(bottom=len(instance.speeds) - 0.4)
     return ax
 
-# %% ../../nbs/tools/gantt.ipynb #a9413b8d
-def plot_steps(steps: Mapping[str, Schedule], horizon: float | None = None) -> list[Axes]:
+# %% ../../nbs/tools/gantt.ipynb #9e2179b9
+def plot_steps(
+    steps: Mapping[str, Schedule], horizon: float | None = None, colours: Mapping[str, Any] | None = None
+) -> list[Axes]:
+    *_, last = steps.values()
+    colours = colours or {last.instance.job_name(job): palette(job) for job in range(len(last.start))}
     horizon = horizon or max(float(schedule.makespan) for schedule in steps.values())
     height = sum(1.5 + 0.24 * len(schedule.instance.speeds) for schedule in steps.values())
     _, axes = plt.subplots(len(steps), figsize=(8, height), dpi=85, layout="constrained", squeeze=False)
     for ax, (title, schedule) in zip(axes.flat, steps.items()):
-        plot_schedule(schedule, ax, horizon)
+        plot_schedule(schedule, ax, horizon, colours)
         ax.set_title(f"{title}: {ax.get_title()}", size=_FONT_SIZE + 2)
     for ax in axes.flat[:-1]:
         ax.set_xlabel("")

@@ -3,11 +3,13 @@
 # %% auto #0
 __all__ = ['read_schedule']
 
-# %% ../../nbs/tools/plans.ipynb #0995a3f5
+# %% ../../nbs/tools/plans.ipynb #5981d1d4
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterable
 from typing import Any, NamedTuple
+
+from ums_nb.core.instance import only_jobs
 
 from ums_nb.exact import InputError, ScheduleError, printable, show
 from ums_nb.problem import Instance, Schedule
@@ -73,7 +75,7 @@ class Audit(NamedTuple):
     faults: list[str]  # Those that kept a row or a job out of it.
     notes: list[str]
 
-# %% ../../nbs/tools/plans.ipynb #a5a63d9b
+# %% ../../nbs/tools/plans.ipynb #d160cc44
 def audit(path: FilePath, instance: Instance, decimal: str | None = None, encoding: str | None = None) -> Audit:
     faults, notes, path = list[str](), list[str](), as_path(path)
     if (table := open_source(path, SCHEDULE, encoding, notes).table(SCHEDULE)) is None:
@@ -103,7 +105,7 @@ def audit(path: FilePath, instance: Instance, decimal: str | None = None, encodi
             faults.append(f"job {instance.job_name(job)} {cause}")
             del rows[job]
     schedule = Schedule(
-        instance._only(list(rows)),
+        only_jobs(instance, list(rows)),
         [machines[row] for row in rows.values()],
         [float(starts[row]) for row in rows.values()],
     )

@@ -3,12 +3,11 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/tools/progress.ipynb #2fb1fc80
+# %% ../../nbs/tools/progress.ipynb #6fe2c250
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
-
-from ums_nb.engine.result import Result
+from ums_nb.core.result import Result
 
 # %% ../../nbs/tools/progress.ipynb #5dd6d005
 def plot_progress(result: Result, ax: Axes | None = None) -> Axes:

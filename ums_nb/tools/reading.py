@@ -3,15 +3,17 @@
 # %% auto #0
 __all__ = ['read']
 
-# %% ../../nbs/tools/reading.ipynb #b285e9b9
+# %% ../../nbs/tools/reading.ipynb #4005226a
 import numbers
 import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from ums_nb.core.instance import MAX_MACHINES
+
 from ums_nb.exact import InputError
-from ums_nb.problem import MAX_MACHINES, Instance
+from ums_nb.problem import Instance
 from ums_nb.tools.slips import check_times, check_units, without_totals
 from ums_nb.tools.sources import open_source
 from ums_nb.tools.tables import (

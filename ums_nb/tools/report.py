@@ -3,18 +3,19 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/tools/report.ipynb #c6eb6e8c
+# %% ../../nbs/tools/report.ipynb #e538fdae
 import html
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from ums_nb.core.instance import float_sizes
 
 from ums_nb.exact import Number, printable, shortened
 from ums_nb.problem import Instance, Schedule
 
 if TYPE_CHECKING:
-    from ums_nb.engine.result import Result
+    from ums_nb.core.result import Result
 
 # %% ../../nbs/tools/report.ipynb #e1e4c8c9
 class Block(NamedTuple):
@@ -85,7 +86,7 @@ def bottleneck(schedule: Schedule) -> str | None:
     least, cause = max(causes, key=lambda pair: pair[0])
     return f"{cause}, which alone allows no end before {_number(least)}" if least >= 0.95 * schedule.makespan else None
 
-# %% ../../nbs/tools/report.ipynb #3b5cf5de
+# %% ../../nbs/tools/report.ipynb #a8b431ab
 def _objective_row(instance: Instance) -> tuple[str, str]:
     psi, phi = _number(instance.psi), _number(instance.phi)
     mix = f"{psi} * makespan + {_number(1 - instance.psi)} * sum of load^{phi}"
@@ -110,7 +111,7 @@ def instance_blocks(instance: Instance, most: int = 12) -> list[Block]:
 def machine_block(schedule: Schedule, most: int = 50) -> Block:
     """Idle time is the waiting before a machine's last job ends."""
     instance, where = schedule.instance, np.array(schedule.machine, dtype=int)
-    counts, work = (np.bincount(where, weights, len(instance.speeds)) for weights in (None, instance._sizes))
+    counts, work = (np.bincount(where, weights, len(instance.speeds)) for weights in (None, float_sizes(instance)))
     rows = []
     for machine, (speed, load) in enumerate(zip(instance.speeds[:most], schedule.loads)):
         idle = float(load) - work[machine] / float(speed)

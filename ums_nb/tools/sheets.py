@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/tools/sheets.ipynb #c732f9d0
+# %% ../../nbs/tools/sheets.ipynb #dcd5b0e0
 import csv
 import io
 import itertools
@@ -14,8 +14,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from ums_nb.core.instance import MAX_JOBS
+
 from ums_nb.exact import InputError
-from ums_nb.problem import MAX_JOBS
 from ums_nb.tools.files import MAX_FILE_BYTES
 from ums_nb.tools.tables import Kind, Table, field_of, plain
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/tools/sources.ipynb #ca0b9612
+# %% ../../nbs/tools/sources.ipynb #c0f26fed
 import json
 import re
 from collections import Counter
@@ -12,8 +12,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ums_nb.core.instance import MAX_JOBS, MAX_MACHINES
+
 from ums_nb.exact import InputError
-from ums_nb.problem import MAX_JOBS, MAX_MACHINES
 from ums_nb.tools.cells import parse_decimal
 from ums_nb.tools.files import decode, read_bytes
 from ums_nb.tools.sheets import csv_table, read_workbook, sheet_table

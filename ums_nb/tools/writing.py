@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['write']
 
-# %% ../../nbs/tools/writing.ipynb #f4e77260
+# %% ../../nbs/tools/writing.ipynb #4e346435
 import csv
 import json
 from collections.abc import Iterable, Mapping, Sequence
@@ -19,7 +19,7 @@ from ums_nb.tools.reading import FilePath, as_path
 from ums_nb.tools.sources import FORMAT_VERSION
 
 if TYPE_CHECKING:
-    from ums_nb.engine.result import Result
+    from ums_nb.core.result import Result
 
 _Rows = Iterable[Sequence[Any]]
 _MAX_SHEET_ROWS = 1_048_575

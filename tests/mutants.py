@@ -1,0 +1,147 @@
+"""Does the book notice faults in its own code? python tests/mutants.py --sample 100
+
+Each mutant changes one comparison, sum, min or max, floor or ceiling in the exported cells of §2 to §6. The book then
+runs against it, the mutant's own notebook first. Pricing and diving are left out: they may return any solution, which
+is checked afterwards, so most of their mutants only change the speed.
+"""
+
+import argparse
+import ast
+import json
+import os
+import random
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).parent.parent
+MUTATED = ["2_rounding", "3_characterization", "4_guessing", "5a_configurations", "5b_milp", "6a_encoding"]
+MUTATED += ["6b_transformation"]
+BOOK = [*MUTATED, "6c_analysis", "6d_checks", "8_errata"]
+SECONDS_PER_NOTEBOOK = 45  # Several times what the slowest takes.
+
+COMPARISONS = {ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt, ast.Eq: ast.NotEq, ast.NotEq: ast.Eq}
+OPPOSITES = {"min": "max", "floor": "ceil", "floor_log": "ceil_log", "bisect_left": "bisect_right"}
+OPPOSITES |= {second: first for first, second in OPPOSITES.items()}
+EXPONENT_ARGUMENTS = {"power", "grain", "kind", "period_starts", "window"}  # Calls whose last argument is one.
+
+# Mutants that change nothing, and why.
+HARMLESS = json.loads((ROOT / "tests" / "harmless_mutants.json").read_text(encoding="utf-8"))
+
+
+class Mutant(NamedTuple):
+    notebook: str
+    cell: int
+    source: str
+    name: str
+
+
+def cells_of(notebook, root=ROOT):
+    cells = json.loads((root / "nbs" / "paper" / f"{notebook}.ipynb").read_text(encoding="utf-8"))["cells"]
+    return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+
+
+def shifted(node, step):
+    return ast.BinOp(node, ast.Add() if step > 0 else ast.Sub(), ast.Constant(1))
+
+
+def call_variants(call):
+    name = getattr(call.func, "id", None) or getattr(call.func, "attr", "")
+    if name in OPPOSITES:
+        function = ast.parse(ast.unparse(call.func).removesuffix(name) + OPPOSITES[name], mode="eval").body
+        yield ast.Call(function, call.args, call.keywords)
+    if name == "searchsorted":
+        yield ast.Call(call.func, call.args, [ast.keyword("side", ast.Constant("right"))])
+    for step in (1, -1) if name in EXPONENT_ARGUMENTS else ():
+        yield ast.Call(call.func, [*call.args[:-1], shifted(call.args[-1], step)], call.keywords)
+
+
+def variants(node):
+    """The expressions that may stand in this one's place."""
+    if isinstance(node, ast.Compare):
+        for index, operator in enumerate(node.ops):
+            if opposite := COMPARISONS.get(type(operator)):
+                yield ast.Compare(node.left, [*node.ops[:index], opposite(), *node.ops[index + 1 :]], node.comparators)
+    elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+        if any(isinstance(side, ast.Constant) and type(side.value) is int for side in (node.left, node.right)):
+            yield from (shifted(node, 1), shifted(node, -1))
+    elif isinstance(node, ast.Call):
+        yield from call_variants(node)
+
+
+def replaced(source, node, text):
+    lines = source.encode().splitlines(keepends=True)
+    start = len(b"".join(lines[: node.lineno - 1])) + node.col_offset
+    end = len(b"".join(lines[: node.end_lineno - 1])) + node.end_col_offset
+    return (source.encode()[:start] + f"({text})".encode() + source.encode()[end:]).decode()
+
+
+def all_mutants():
+    for notebook in MUTATED:
+        for index, source in enumerate(cells_of(notebook)):
+            tree = ast.parse(source if source.startswith("#| export") else "")
+            for function in (node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)):
+                for node in ast.walk(function):
+                    for text in map(ast.unparse, variants(node)):
+                        name = f"{notebook} {function.name}: {ast.unparse(node)} -> {text}"
+                        yield Mutant(notebook, index, replaced(source, node, text), name)
+
+
+def body(source):
+    return source.partition("\n")[2]
+
+
+def fate(mutant):
+    """The first notebook that fails, or "survived"."""
+    with tempfile.TemporaryDirectory() as folder:
+        package = shutil.copytree(ROOT / "ums_nb", Path(folder) / "ums_nb")
+        module = package / "paper" / f"{mutant.notebook.partition('_')[2]}.py"
+        healthy, text = body(cells_of(mutant.notebook)[mutant.cell]), module.read_text(encoding="utf-8")
+        assert healthy in text, "run nbdev-export first"
+        module.write_text(text.replace(healthy, body(mutant.source)), encoding="utf-8")
+        for notebook in dict.fromkeys([mutant.notebook, *BOOK[BOOK.index(mutant.notebook) :]]):
+            cells = cells_of(notebook)
+            if notebook == mutant.notebook:
+                cells[mutant.cell] = mutant.source
+            if verdict := failure("\n".join(cells), folder):
+                return f"{verdict} {notebook}"
+    return "harmless" if mutant.name in HARMLESS else "survived"
+
+
+def failure(program, folder):
+    environment = os.environ | {"MPLBACKEND": "Agg", "PYTHONPATH": str(folder)}
+    options = {"cwd": folder, "env": environment, "capture_output": True, "timeout": SECONDS_PER_NOTEBOOK}
+    try:
+        return "fails" if subprocess.run([sys.executable, "-"], input=program.encode(), **options).returncode else None
+    except subprocess.TimeoutExpired:
+        return "hangs"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sample", type=int, default=100)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--only", default="", help="a text that the mutants' names must contain")
+    options = parser.parse_args()
+    mutants = [mutant for mutant in all_mutants() if options.only in mutant.name]
+    sample = random.Random(options.seed).sample(mutants, min(options.sample, len(mutants)))
+    counts = Counter()
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        broken = [
+            name for name, bad in zip(BOOK, pool.map(lambda n: failure("\n".join(cells_of(n)), ROOT), BOOK)) if bad
+        ]
+        assert not broken, f"{broken} fail without any mutant"
+        for mutant, verdict in zip(sample, pool.map(fate, sample)):
+            counts[verdict.split()[0]] += 1
+            print(f"{verdict:26} {mutant.name}", flush=True)
+    print(f"{len(sample)} of {len(mutants)} mutants: {dict(counts)}")
+    sys.exit(counts["survived"] > 0)
+
+
+if __name__ == "__main__":
+    main()
