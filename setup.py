@@ -12,7 +12,7 @@ settings = parser["DEFAULT"]
 setup(
     description=settings["description"],
     python_requires=f">={settings['min_python']}",
-    install_requires=settings["requirements"].split(),
+    install_requires=settings["requirements"].strip().splitlines(),
     extras_require={extra: settings[f"{extra}_requirements"].split() for extra in ("dev", "benchmark")},
     entry_points={"console_scripts": settings["console_scripts"].split()},
 )

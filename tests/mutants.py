@@ -82,6 +82,7 @@ def replaced(source, node, text):
 
 
 def all_mutants():
+    seen = Counter()
     for notebook in MUTATED:
         for index, source in enumerate(cells_of(notebook)):
             tree = ast.parse(source if source.startswith("#| export") else "")
@@ -89,6 +90,8 @@ def all_mutants():
                 for node in ast.walk(function):
                     for text in map(ast.unparse, variants(node)):
                         name = f"{notebook} {function.name}: {ast.unparse(node)} -> {text}"
+                        seen[name] += 1
+                        name += f" (no. {seen[name]})" * (seen[name] > 1)
                         yield Mutant(notebook, index, replaced(source, node, text), name)
 
 

@@ -28,7 +28,7 @@ def test_guarantee_holds_and_the_bound_is_below_the_listed_optimum(seed):
 
 @pytest.mark.parametrize("psi", [0, 0.999, 1])
 def test_many_jobs_are_sand_and_need_no_search(psi, monkeypatch):
-    monkeypatch.delattr(methods, "Search")
+    monkeypatch.delattr(methods, "Generation")
     monkeypatch.delattr(methods, "encode")
     result = eptas(generate(3000, 8, 4, psi, seed=2))
     trace = result.trace

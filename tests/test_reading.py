@@ -9,7 +9,8 @@ import openpyxl
 import pytest
 
 from ums_nb import InputError, Instance, read
-from ums_nb.tools import files, sheets
+from ums_nb.tools.formats import text as text_files
+from ums_nb.tools.formats import workbook as workbooks
 
 CLEAN = "name,size,demand\nTür,1250.5,2\nbed,20,0.5\n"
 EXPECTED = Instance([1250.5, 20], [2, 0.5], [1], [(0, 3)], job_names=["Tür", "bed"])
@@ -174,10 +175,10 @@ def test_workbook_slips(workbook, jobs, supplies, message):
 
 def test_size_limits_apply_before_reading(tmp_path, monkeypatch):
     with (tmp_path / "sparse.csv").open("wb") as file:
-        file.truncate(files.MAX_FILE_BYTES + 1)
+        file.truncate(text_files.MAX_FILE_BYTES + 1)
     with pytest.raises(InputError, match="limit is 500 MB"):
         read(tmp_path / "sparse.csv")
-    monkeypatch.setattr(sheets, "MAX_FILE_BYTES", 10**6)
+    monkeypatch.setattr(workbooks, "MAX_FILE_BYTES", 10**6)
     with zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", " " * 2 * 10**6)
     with pytest.raises(InputError, match="unpacked"):

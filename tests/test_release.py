@@ -94,6 +94,7 @@ def test_pickles_of_the_first_release_open_whole(name):
 SECTIONS = ["rounding", "characterization", "guessing", "configurations", "milp"]
 SECTIONS += ["census", "master", "knapsack", "values", "pricing", "last_machine", "shares", "diving"]
 SECTIONS += ["encoding", "transformation"]
+ENGINE = ["model", "heuristics", "bounds", "exact"]
 
 
 def may_import(module):
@@ -101,8 +102,11 @@ def may_import(module):
     package, _, name = module.partition(".")
     if package == "paper":
         return base + [f"paper.{section}" for section in SECTIONS[: SECTIONS.index(name)]]
+    if package == "engine" and "." in name:
+        layer = name.partition(".")[0]
+        return base + [f"engine.{lower}" for lower in ENGINE[: ENGINE.index(layer) + 1]]
     below = {"exact": [], "core": ["exact", "core"], "problem": ["exact", "core"]}
-    below |= dict.fromkeys(["engine", "solver"], base + engine)
+    below |= dict.fromkeys(["engine", "solver"], [*base, *engine, "paper"])
     return below.get(package, [*base, *engine, "paper", "methods"])
 
 
@@ -112,6 +116,13 @@ def test_imports_run_one_way():
         imported = [node.module for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.ImportFrom)]
         for name in (name.removeprefix("ums_nb.") for name in imported if name.startswith("ums_nb")):
             assert module.startswith("tools") or name.startswith(tuple(may_import(module))), f"{module} imports {name}"
+
+
+def test_a_notebook_outside_the_book_has_its_modules_name():
+    for path in (ROOT / "nbs").rglob("*.ipynb"):
+        exported = re.search(r"default_exp (?:\w+\.)*(\w+)", path.read_text(encoding="utf-8"))
+        if exported and not path.stem[0].isdigit() and ".ipynb_checkpoints" not in path.parts:
+            assert exported[1] == path.stem
 
 
 def test_a_wheel_built_from_the_sdist_runs_the_demo_and_the_readme(tmp_path):

@@ -12,10 +12,12 @@ import numpy as np
 import pytest
 
 from ums_nb import Instance, eptas, solve
-from ums_nb.engine import proofs, search
-from ums_nb.engine.board import open_board
-from ums_nb.engine.exhaustive import exhaust
-from ums_nb.engine.form import form_of
+from ums_nb.engine import search, warm_up
+from ums_nb.engine.exact import branch_and_price
+from ums_nb.engine.exact.exhaustive import exhaust
+from ums_nb.engine.exact.tree import Tree
+from ums_nb.engine.model.form import form_of
+from ums_nb.engine.opening import first_incumbent
 from ums_nb.problem import brute_force
 from ums_nb.tools.examples import generate, running_example, tiny_instance
 
@@ -43,21 +45,21 @@ def test_the_trees_alone_never_prove_too_much(seed, monkeypatch):
     """On fine and coarse clocks, with and without sand, and with the MILP's cost too."""
     rng = random.Random(seed)
     form, log_base = form_of(uneven_instance(rng)), rng.choice([0.0, 0.0, math.log(1.1)])
-    monkeypatch.setattr(proofs, "_STAGES", [(12, 400, rng.choice([3e3, 1e6]), 50)])
+    monkeypatch.setattr(branch_and_price, "_STAGES", [branch_and_price.Stage(12, 400, rng.choice([3e3, 1e6]), 50)])
     if seed % 3 == 0:
-        monkeypatch.setattr(proofs, "_sand", lambda form, *_: form.sizes < np.median(form.sizes))
+        monkeypatch.setattr(branch_and_price, "_sand", lambda form, *_: form.sizes < np.median(form.sizes))
     assert_trees_are_sound(form, log_base, 50_000, monkeypatch)
 
 
-def assert_trees_are_sound(form, log_base, ticks, monkeypatch):
-    monkeypatch.setattr(proofs.Tree, "_dive", lambda *_: iter(()))
-    exact, board = (replace(open_board(form, log_base), bound=0.0) for _ in range(2))
+def assert_trees_are_sound(form, log_base, work, monkeypatch):
+    monkeypatch.setattr(Tree, "_dive", lambda *_: iter(()))
+    exact, incumbent = (replace(first_incumbent(form, log_base), bound=0.0) for _ in range(2))
     list(exhaust(exact))
-    trees = proofs.Proofs(board)
+    trees = branch_and_price.BranchAndPrice(incumbent)
     with np.errstate(all="ignore"):
         for task in trees.fluid_root(), trees.fluid_tree(), trees.configuration_tree():
-            list(search.limited(task, ticks))
-    assert 0 < board.bound <= exact.value * (1 + 1e-10)
+            list(search.limited(task, work))
+    assert 0 < incumbent.bound <= exact.value * (1 + 1e-10)
 
 
 def long_calendar(seed):
@@ -89,18 +91,18 @@ def test_trees_that_must_branch_before_they_enumerate(instance, monkeypatch):
         tree._easy_gap = math.inf
         return bool(node.bans) and (yield from close(tree, node))
 
-    close = proofs.Tree._close
-    monkeypatch.setattr(proofs.Tree, "_close", close_only_under_bans)
+    close = Tree._close
+    monkeypatch.setattr(Tree, "_close", close_only_under_bans)
     assert_trees_are_sound(form_of(instance), 0.0, 2_000_000, monkeypatch)
 
 
 def test_a_closed_search_ignores_what_the_second_thread_found_meanwhile():
-    board = open_board(form_of(Instance([3, 3, 2, 2, 2], speeds=[1, 1])))
-    running = search.Search(board, seed=0)
+    incumbent = first_incumbent(form_of(Instance([3, 3, 2, 2, 2], speeds=[1, 1])))
+    running = search.Search(incumbent, seed=0)
     list(exhaust(running._side))
-    board.raise_bound(math.inf)
+    incumbent.raise_bound(math.inf)
     running.run(lambda: False)
-    assert (board.loads.max(), running._side.loads.max()) == (7, 6)
+    assert (incumbent.loads.max(), running._side.loads.max()) == (7, 6)
 
 
 @pytest.mark.parametrize("psi", [0, 0.999, 1])
@@ -139,7 +141,7 @@ def test_ctrl_c_returns_the_best_so_far(run, monkeypatch):
 
 
 def test_no_solver_log_or_progress_reaches_a_pipe(capfd):
-    search.start_clock()
+    warm_up.start_clock()
     capfd.readouterr()
     solve(HARD, gap=0, time_limit=0.8)
     eptas(running_example(), "1/2", "enumerate", kappa=1)
@@ -167,7 +169,7 @@ def test_a_failing_solver_leaves_a_schedule_and_an_honest_status(status, monkeyp
 
 def test_the_warm_up_compiles_all_that_a_search_calls():
     """Otherwise compiling would eat into a time limit."""
-    search.start_clock()
+    warm_up.start_clock()
     modules = [module for name, module in sys.modules.items() if name.startswith("ums_nb.engine.")]
     kernels = {value for module in modules for value in vars(module).values() if hasattr(value, "py_func")}
     for seed in range(6):

@@ -4,7 +4,7 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 if _TYPE_CHECKING:
     from ums_nb.core.result import Result as Result

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/paper/7a_methods.ipynb #7f491c4d
+# %% ../nbs/paper/7a_methods.ipynb #a6bcc558
 import math
 from bisect import bisect_left
 from collections import Counter
@@ -13,12 +13,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from ums_nb.core.cbc import SolverError
-from ums_nb.core.result import Status, gap_between
 
-from ums_nb.engine.board import open_board
-from ums_nb.engine.form import Plan, form_of, schedule_of
-from ums_nb.engine.search import Search
+from ums_nb.core.cbc import SolverError
+from ums_nb.core.result import Status
+from ums_nb.engine.generation import Generation
+from ums_nb.engine.model.form import form_of
+from ums_nb.engine.model.plan import schedule_of
+from ums_nb.engine.opening import first_incumbent
 from ums_nb.exact import InputError, exact
 from ums_nb.paper.characterization import delay_to_window, end_on_fast_machine, window_length
 from ums_nb.paper.configurations import Rules
@@ -73,7 +74,7 @@ def _least_cost(guess: Guess, rounded: RoundedInstance) -> Fraction:
     norm_cost = exact(objective([power(guess.makespan - 1)], 0, rounded.instance.phi)) if psi < 1 else 0
     return psi * power(guess.makespan) + (1 - psi) * norm_cost
 
-# %% ../nbs/paper/7a_methods.ipynb #44544c88
+# %% ../nbs/paper/7a_methods.ipynb #aa9fa823
 _CUT_SHORT: dict[type[BaseException], Status] = {
     TimeoutError: "time_limit",
     KeyboardInterrupt: "interrupted",
@@ -83,10 +84,10 @@ _CUT_SHORT: dict[type[BaseException], Status] = {
 
 def _first_plan(rules: Rules) -> MilpSolution:
     """A quick plan, through Lemmas 1 and 2 and Theorem 1."""
-    board, grid = open_board(form_of(rules.rounded.instance)), rules.rounded.grid
-    return encode(
-        delay_to_window(end_on_fast_machine(schedule_of(board.form, board.plan, exact_times=True), grid), grid), rules
-    )
+    grid = rules.rounded.grid
+    form = form_of(rules.rounded.instance)
+    schedule = schedule_of(form, first_incumbent(form).plan, exact_times=True)
+    return encode(delay_to_window(end_on_fast_machine(schedule, grid), grid), rules)
 
 # %% ../nbs/paper/7a_methods.ipynb #bef2e239
 MAX_CANDIDATES = 60_000
@@ -179,55 +180,15 @@ def by_pricing(rules: Rules, deadline: float, report: Report = lambda _: None) -
     fates = tuple(_priced_fates(priced, best))
     return Outcome(best, "dive", priced.bound, size, fates, status, _count_variables(master, best.guess))
 
-# %% ../nbs/paper/7a_methods.ipynb #041ca530
+# %% ../nbs/paper/7a_methods.ipynb #40b60897
 def exponent_of_cost(rounded: RoundedInstance) -> float:
     """The power by which the cost can grow when every load grows."""
     return 1.0 if rounded.instance.psi == 1 else float(rounded.instance.phi)
 
 
-class _Generation:
-    def __init__(self, rules: Rules, deadline: float, factor: float, report: Report) -> None:
-        self.report = report
-        self.rules, self.factor, form = rules, factor, form_of(rules.rounded.instance)
-        self.smooth = replace(open_board(form), deadline=deadline)
-        self.board = replace(open_board(form, math.log1p(rules.rounded.grid.eps)), deadline=deadline)
-        self.searches = [Search(self.smooth, seed=0)]
-        self._encoded: tuple[Plan, Schedule, MilpSolution] | None = None
-
-    @property
-    def bound(self) -> Fraction:
-        return Fraction(self.board.bound) * Fraction(self.board.cost.scale)
-
-    def encoded(self) -> tuple[Schedule, MilpSolution]:
-        """The board's plan with exact times, and as Theorem 1 encodes it."""
-        if self._encoded is None or self._encoded[0] is not self.board.plan:
-            schedule = schedule_of(self.board.form, self.board.plan, exact_times=True)
-            self._encoded = self.board.plan, schedule, encode(schedule, self.rules)
-        return self._encoded[1:]
-
-    def is_near_enough(self) -> bool:
-        self.report(f"gap {gap_between(self.board.value, self.board.bound):.2%}")
-        # The engine charges a load that is a power of b, or a hair above, less than the MILP does.
-        looks_near = self.board.value <= self.factor * self.board.bound
-        return looks_near and self.encoded()[1].cost <= self.bound * Fraction(self.factor * (1 + 1e-9))
-
-    def run(self) -> Status:
-        smooth, board, first = self.smooth, self.board, self.searches[0]
-        try:
-            first.run(lambda: smooth.value <= self.factor**0.1 * smooth.bound or first.ticks > 600_000)
-            board.offer(smooth.plan, even_if_equal=True)
-            board.raise_bound(smooth.bound * math.exp(-board.cost.log_base * bool(board.cost.makespan_weight)))
-            self.searches.append(Search(board, seed=0))
-            self.searches[1].run(self.is_near_enough)
-        except KeyboardInterrupt:
-            board.offer(smooth.plan)
-            return "interrupted"
-        return "within_gap" if board.is_closed or self.is_near_enough() else "time_limit"
-
-# %% ../nbs/paper/7a_methods.ipynb #6c0e6152
 def _fates(solution: MilpSolution, least_makespan: float) -> Iterator[Fate]:
     rounded = solution.rules.rounded
-    lowest = rounded.grid.floor_log(Fraction(least_makespan * (1 - 1e-9)))
+    lowest = rounded.grid.floor_log(Fraction(least_makespan))
     every = guesses(rounded)
     too_high = bisect_left(every, True, key=lambda guess: _least_cost(guess, rounded) >= solution.cost)
     for index, guess in enumerate(every):
@@ -240,13 +201,14 @@ def by_generation(
 ) -> Outcome:
     rules, grid = replace(rules, windowed=False), rules.rounded.grid
     factor = 1.0 if to_optimality else math.pow(1 + grid.eps, exponent_of_cost(rules.rounded))
-    generation = _Generation(rules, deadline, factor, report)
-    status, (schedule, solution) = generation.run(), generation.encoded()
+    generation = Generation(rules, deadline, factor, report)
+    status = generation.run()
+    _, schedule, solution = generation.encoded()
     if (moved := end_on_fast_machine(schedule, grid)) is not schedule:
         solution = encode(moved, rules)
-    masters = [tree.master for search in generation.searches for tree in search.proofs.trees]
-    columns = len(solution.z) + sum(master.generated for master in masters)
-    size = MilpSize(columns, columns + len(solution.x), max((master.model.num_rows for master in masters), default=0))
+    columns = len(solution.z) + sum(master.generated for master in generation.masters)
+    rows = max((master.model.num_rows for master in generation.masters), default=0)
+    size = MilpSize(columns, columns + len(solution.x), rows)
     return Outcome(
-        solution, "search", generation.bound, size, tuple(_fates(solution, generation.board.cost.unit)), status
+        solution, "search", generation.bound, size, tuple(_fates(solution, generation.least_makespan)), status
     )

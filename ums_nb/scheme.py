@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['proved_ratio', 'eps_for', 'Trace', 'EptasResult', 'eptas']
 
-# %% ../nbs/paper/7b_scheme.ipynb #531df629
+# %% ../nbs/paper/7b_scheme.ipynb #c3d3c627
 import math
 import time
 from collections.abc import Iterator
@@ -18,12 +18,15 @@ from ums_nb.core.instance import float_sizes, only_jobs
 from ums_nb.core.options import MAX_INVERSE_EPS, checked_arguments
 from ums_nb.core.progress_line import ProgressLine
 from ums_nb.core.result import Progress, Result, Status, idle_schedule
-from ums_nb.engine.board import board_with, limited
-from ums_nb.engine.bounds import makespan_bound
-from ums_nb.engine.form import Cost, Form, cost_for, form_of, plan_of
-from ums_nb.engine.proofs import Proofs
+from ums_nb.engine.bounds.formulas import makespan_bound
+from ums_nb.engine.exact.branch_and_price import BranchAndPrice
+from ums_nb.engine.model.cost import Cost, cost_for
+from ums_nb.engine.model.form import Form, form_of
+from ums_nb.engine.model.plan import plan_of
+from ums_nb.engine.model.tasks import limited
+from ums_nb.engine.opening import incumbent_with
 from ums_nb.engine.result import settle
-from ums_nb.engine.search import start_clock
+from ums_nb.engine.warm_up import start_clock
 from ums_nb.exact import InputError, Number, checked
 from ums_nb.methods import (
     Fate,
@@ -223,18 +226,18 @@ def _runs(method: str, rules: Rules, clock: _Clock) -> list[_Run]:
         runs.append(_attempt("generate", rules, clock, clock.seconds))
     return runs
 
-# %% ../nbs/paper/7b_scheme.ipynb #57baacf9
-_BOUND_TICKS = 200_000  # About a fifth of a second.
+# %% ../nbs/paper/7b_scheme.ipynb #ad87278f
+_BOUND_WORK = 200_000  # About a fifth of a second.
 
 
 def _lower_bound(form: Form, cost: Cost, schedule: Schedule, clock: _Clock) -> float:
-    board = board_with(plan_of(form, schedule), form, cost)
-    if schedule.instance.psi < 1 and not board.is_closed and clock.elapsed() < clock.seconds:
-        proofs = Proofs(board)
+    incumbent = incumbent_with(plan_of(form, schedule), form, cost)
+    if schedule.instance.psi < 1 and not incumbent.is_optimal and clock.elapsed() < clock.seconds:
+        trees = BranchAndPrice(incumbent)
         with np.errstate(all="ignore"):
-            list(limited(proofs.fluid_bound(), _BOUND_TICKS))
-            list(limited(proofs.fluid_tree(), _BOUND_TICKS))
-    return board.bound * cost.scale
+            list(limited(trees.fluid_bound(), _BOUND_WORK))
+            list(limited(trees.fluid_tree(), _BOUND_WORK))
+    return incumbent.bound * cost.scale
 
 # %% ../nbs/paper/7b_scheme.ipynb #cc8584be
 MAX_SCHEME_JOBS = 200_000

@@ -3,60 +3,71 @@
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../nbs/engine/solver.ipynb #62b7609a
+# %% ../nbs/engine/solver.ipynb #1d51c0a0
 import numbers
 import time
 from contextlib import closing, suppress
 from dataclasses import replace
 
 from ums_nb.core.options import checked_arguments
-from ums_nb.core.result import Progress, Result, Status, gap_between, idle_schedule
-
 from ums_nb.core.progress_line import ProgressLine
-from ums_nb.engine.board import Board, open_board
-from ums_nb.engine.form import form_of, schedule_of
+from ums_nb.core.result import Progress, Result, Status, gap_between, idle_schedule
+from ums_nb.engine.model.form import form_of
+from ums_nb.engine.model.incumbent import Incumbent
+from ums_nb.engine.model.plan import schedule_of
+from ums_nb.engine.model.tolerances import LOOSE
+from ums_nb.engine.opening import first_incumbent
 from ums_nb.engine.result import settle
-from ums_nb.engine.search import Search, start_clock
+from ums_nb.engine.search import Search
+from ums_nb.engine.warm_up import start_clock
 from ums_nb.exact import InputError, Number, checked
 from ums_nb.problem import Instance
 
-# %% ../nbs/engine/solver.ipynb #bb7ef583
+# %% ../nbs/engine/solver.ipynb #4747fbef
 class _Watcher:
-    def __init__(self, board: Board, gap: float, started: float, line: ProgressLine) -> None:
-        self.board, self.gap, self.started, self.line, self.history = board, gap, started, line, list[Progress]()
+    def __init__(self, incumbent: Incumbent, gap: float, started: float, line: ProgressLine) -> None:
+        self.incumbent = incumbent
+        self.gap = gap
+        self.started = started
+        self.line = line
+        self.history: list[Progress] = []
 
     def is_enough(self) -> bool:
-        board = self.board
-        now = Progress(time.monotonic() - self.started, board.value * board.cost.scale, board.bound * board.cost.scale)
-        gap = gap_between(board.value, board.bound)
+        incumbent = self.incumbent
+        scale = incumbent.cost.scale
+        now = Progress(time.monotonic() - self.started, incumbent.value * scale, incumbent.bound * scale)
+        gap = gap_between(incumbent.value, incumbent.bound)
         if not self.history or now[1:] != self.history[-1][1:]:
             self.history.append(now)
         self.line.show(now.seconds, f"objective {now.objective:.8g}, gap {gap:.3%}")
-        return gap <= self.gap - 1e-10  # The margin keeps rounding from lifting the final gap over the wanted one.
+        return gap <= self.gap - LOOSE  # The margin keeps rounding from lifting the final gap over the wanted one.
 
-# %% ../nbs/engine/solver.ipynb #992e7924
+# %% ../nbs/engine/solver.ipynb #68422bd5
+_CLOSING_OVER_OPENING = 2  # The time that it takes, over that of the first plan.
+
+# %% ../nbs/engine/solver.ipynb #f6465d56
 def solve(
     instance: Instance, gap: Number = 0.001, time_limit: float | None = 10, seed: int = 0, progress: bool | None = None
 ) -> Result:
     """The best schedule found once `gap` is proved, `time_limit` seconds (None: no limit) have passed, or on Ctrl-C."""
-    seconds, gap = checked_arguments(instance, time_limit), float(checked(gap, "gap"))
+    seconds = checked_arguments(instance, time_limit)
+    gap = float(checked(gap, "gap"))
     if not isinstance(seed, numbers.Integral) or seed < 0:
         raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
     if not any(instance.sizes):
         return Result(idle_schedule(instance), 0.0, "optimal", 0.0, (Progress(0, 0, 0),))
 
     started = start_clock()
-    opened = time.monotonic()
-    board = open_board(form_of(instance))
-    board = replace(board, deadline=started + seconds - 2 * (time.monotonic() - opened))
+    incumbent = first_incumbent(form_of(instance))
+    incumbent = replace(incumbent, deadline=started + seconds - _CLOSING_OVER_OPENING * (time.monotonic() - started))
     status: Status = "interrupted"
     with closing(ProgressLine(seconds, progress)) as line, suppress(KeyboardInterrupt):
-        watcher = _Watcher(board, gap, started, line)
-        Search(board, int(seed)).run(watcher.is_enough)
+        watcher = _Watcher(incumbent, gap, started, line)
+        Search(incumbent, int(seed)).run(watcher.is_enough)
         status = "within_gap" if watcher.is_enough() else "time_limit"
 
-    schedule = schedule_of(board.form, board.plan)
-    bound, status = settle(schedule, board.bound * board.cost.scale, status)
+    schedule = schedule_of(incumbent.form, incumbent.plan)
+    bound, status = settle(schedule, incumbent.bound * incumbent.cost.scale, status)
     end = Progress(time.monotonic() - started, float(schedule.objective), bound)
     earlier = (Progress(when, max(cost, end.objective), min(low, bound)) for when, cost, low in watcher.history)
     return Result(schedule, bound, status, end.seconds, (*earlier, end))

@@ -3,17 +3,20 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/cbc.ipynb #b61bac76
+# %% ../../nbs/core/cbc.ipynb #1b59ccd9
 import time
 from typing import Any
 
 import mip
 
+from ums_nb.core.signals import keeping_signals
+
 
 class SolverError(RuntimeError):
     """CBC gave up."""
 
-# %% ../../nbs/core/cbc.ipynb #b386259b
+# %% ../../nbs/core/cbc.ipynb #bd36d575
+@keeping_signals()
 def new_model() -> Any:
     model = mip.Model(solver_name=mip.CBC)
     model.verbose, model.threads, model.max_mip_gap, model.max_mip_gap_abs = 0, 1, 1e-9, 1e-12
@@ -28,7 +31,8 @@ def empty(model: Any) -> None:
     model.remove(list(model.constrs))
     model.remove(list(model.vars))
 
-# %% ../../nbs/core/cbc.ipynb #c14f7a75
+# %% ../../nbs/core/cbc.ipynb #f6df8001
+@keeping_signals()
 def optimize(model: Any, time_limit: float, *, linear: bool = False) -> bool:
     """Solve to optimality and return True, or prove infeasibility and return False."""
     deadline = time.monotonic() + time_limit

@@ -83,7 +83,7 @@ def _validate(instance: "Instance") -> None:
         )
         raise InfeasibleError(f"too little supply: {shortfall}{hint}")
 
-# %% ../../nbs/core/instance.ipynb #c8f66489
+# %% ../../nbs/core/instance.ipynb #1960d69d
 class Resource(NamedTuple):
     """The resource in whole units. `supplied[k]` is the total of the first k supplies."""
 
@@ -92,9 +92,9 @@ class Resource(NamedTuple):
     unit: Fraction
 
 
-def tool(name: str) -> Any:
+def display(name: str) -> Any:
     """A module that draws or formats. Those import this one, so we load them only when something is shown."""
-    return importlib.import_module(f"ums_nb.tools.{name}")
+    return importlib.import_module(f"ums_nb.tools.display.{name}")
 
 
 class Frozen:
@@ -102,7 +102,7 @@ class Frozen:
         # Cached properties are cheaper to recompute than to pickle.
         return {part.name: getattr(self, part.name) for part in fields(self)}
 
-# %% ../../nbs/core/instance.ipynb #b63e9095
+# %% ../../nbs/core/instance.ipynb #1ae6c188
 @dataclass(frozen=True, init=False, repr=False)
 class Instance(Frozen):
     """Jobs, machines, dated supplies of one resource, and the objective."""
@@ -165,8 +165,8 @@ class Instance(Frozen):
         return f"<Instance, {counts}, psi: {show(self.psi)}, phi: {show(self.phi)}>"
 
     def _repr_html_(self) -> str:
-        report = tool("report")
-        return report.as_html(report.instance_blocks(self))
+        summary = display("summary")
+        return summary.as_html(summary.instance_blocks(self))
 
 # %% ../../nbs/core/instance.ipynb #9e446bff
 def float_sizes(instance: Instance) -> Array:

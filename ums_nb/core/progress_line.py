@@ -3,18 +3,22 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/progress_line.ipynb #c63acec4
+# %% ../../nbs/core/progress_line.ipynb #3458ba5f
 import math
 import sys
+import threading
 
 from tqdm import tqdm
+
+from ums_nb.core.console import has_terminal
 
 _QUIET_SECONDS = 0.5  # A shorter run would only flicker.
 _SECONDS_BETWEEN_UPDATES = 0.2
 
-# %% ../../nbs/core/progress_line.ipynb #fde05dd2
+# %% ../../nbs/core/progress_line.ipynb #3fc76ba0
 class _Bar(tqdm):  # type: ignore[type-arg]
     monitor_interval = 0  # Or tqdm would leave a thread running.
+    _lock = threading.RLock()  # Its own lock would fix the host's way of starting processes.
 
 
 class ProgressLine:
@@ -22,13 +26,14 @@ class ProgressLine:
 
     def __init__(self, time_limit: float, wanted: bool | None) -> None:
         in_jupyter = type(sys.stdout).__module__.startswith("ipykernel")
-        in_terminal = sys.stderr is not None and sys.stderr.isatty()
+        stream = sys.stdout if in_jupyter else sys.stderr
+        is_wanted = in_jupyter or has_terminal() if wanted is None else wanted
         has_limit = 0 < time_limit < math.inf
         self._bar = _Bar(
             total=time_limit if has_limit else None,
             bar_format="{n:.0f} s |{bar:12}| {desc}" if has_limit else "{n:.0f} s  {desc}",
-            file=sys.stdout if in_jupyter else sys.stderr,
-            disable=not (in_jupyter or in_terminal if wanted is None else wanted),
+            file=stream,
+            disable=not is_wanted or stream is None,
             delay=_QUIET_SECONDS,
             mininterval=_SECONDS_BETWEEN_UPDATES,
             miniters=0,

@@ -3,14 +3,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/result.ipynb #3d1ab433
+# %% ../../nbs/core/result.ipynb #5afa31d3
 import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from ums_nb.core.instance import Instance, tool
+from ums_nb.core.instance import Instance, display
 from ums_nb.core.schedule import Schedule
-
 from ums_nb.exact import InputError
 
 if TYPE_CHECKING:
@@ -31,7 +30,7 @@ class Progress(NamedTuple):
 def gap_between(objective: float, bound: float) -> float:
     return 0.0 if objective <= bound else objective / bound - 1 if bound > 0 else math.inf
 
-# %% ../../nbs/core/result.ipynb #5e4e0989
+# %% ../../nbs/core/result.ipynb #4741ac42
 @dataclass(frozen=True, repr=False)
 class Result:
     """A checked schedule, with a lower bound on the cost of every schedule of its instance."""
@@ -64,16 +63,16 @@ class Result:
         return f"<Result, {self.status}, objective: {self.objective:.8g}, gap: {self.gap:.2%}>"
 
     def __str__(self) -> str:
-        report = tool("report")
-        return report.as_text(report.result_blocks(self))
+        summary = display("summary")
+        return summary.as_text(summary.result_blocks(self))
 
     def _repr_html_(self) -> str:
-        report = tool("report")
-        return report.as_html(report.result_blocks(self, 12))
+        summary = display("summary")
+        return summary.as_html(summary.result_blocks(self, 12))
 
     def plot_progress(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the cost and the bound over time, and return the axes."""
-        return tool("progress").plot_progress(self, ax)
+        return display("progress").plot_progress(self, ax)
 
 # %% ../../nbs/core/result.ipynb #09c71a9c
 def idle_schedule(instance: Instance) -> Schedule:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/schedule.ipynb #36223d48
+# %% ../../nbs/core/schedule.ipynb #301a9670
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,8 +13,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from ums_nb.core.instance import MAX_JOBS, Frozen, Instance, float_sizes, resource_of, tool
 
+from ums_nb.core.instance import MAX_JOBS, Frozen, Instance, display, float_sizes, resource_of
 from ums_nb.exact import Array, InputError, Number, ScheduleError, column, exact, show
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def _machine_indices(machine: Any, count: int) -> tuple[int, ...]:
 def as_array(values: Iterable[Number], is_exact: bool) -> Array:
     return np.array([exact(value) for value in values], dtype=object) if is_exact else np.array(values, dtype=float)
 
-# %% ../../nbs/core/schedule.ipynb #55176c98
+# %% ../../nbs/core/schedule.ipynb #dc3cadc3
 @dataclass(frozen=True, init=False, repr=False)
 class Schedule(Frozen):
     """A machine and a start for each job, in the instance's order. If a start is a `Fraction`, all times are exact."""
@@ -100,11 +100,11 @@ class Schedule(Frozen):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw a Gantt chart over the stock curve, and return the axes."""
-        return tool("gantt").plot_schedule(self, ax)
+        return display("gantt").plot_schedule(self, ax)
 
     def _repr_html_(self) -> str:
-        report = tool("report")
-        return report.as_html([report.job_block(self), report.machine_block(self, 20)])
+        summary = display("summary")
+        return summary.as_html([summary.job_block(self), summary.machine_block(self, 20)])
 
     def __repr__(self) -> str:
         return (

@@ -3,19 +3,19 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/result.ipynb #e9434c03
+# %% ../../nbs/engine/result.ipynb #741faa46
 # Pickles from version 1.0 look for Progress and Result in this module.
 from ums_nb.core.result import Progress as Progress
 from ums_nb.core.result import Result as Result
 from ums_nb.core.result import Status
-
-from ums_nb.engine.form import TOLERANCE
+from ums_nb.engine.model.tolerances import REFUTED, TINY, TOLERANCE
 from ums_nb.problem import Schedule
 
-# %% ../../nbs/engine/result.ipynb #a683a872
+# %% ../../nbs/engine/result.ipynb #945d90ee
 def settle(schedule: Schedule, bound: float, status: Status) -> tuple[float, Status]:
     """The lower bound and the status to report."""
-    objective, noise = float(schedule.objective), TOLERANCE * float(schedule.instance.phi)
-    if bound > objective * (1 + 1000 * noise) + 1e-300:
+    objective = float(schedule.objective)
+    phi = float(schedule.instance.phi)
+    if bound > objective * (1 + REFUTED * phi) + TINY:
         raise AssertionError(f"the lower bound {bound} exceeds the cost {objective} of a schedule")
-    return (objective, "optimal") if bound >= objective * (1 - noise) else (bound, status)
+    return (objective, "optimal") if bound >= objective * (1 - TOLERANCE * phi) else (bound, status)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/appendix/census.ipynb #92142fec
+# %% ../../nbs/paper/appendix/census.ipynb #04bca7a2
 import math
 from bisect import bisect_right
 from collections import Counter
@@ -11,8 +11,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from ums_nb.core.instance import resource_of
 
+from ums_nb.core.instance import resource_of
 from ums_nb.exact import Array
 from ums_nb.paper.configurations import Configuration, Rules, constants
 from ums_nb.paper.guessing import guesses

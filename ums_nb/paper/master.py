@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/appendix/master.ipynb #92405f18
+# %% ../../nbs/paper/appendix/master.ipynb #f9647505
 import itertools
 import time
 from collections.abc import Iterable
@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import mip
 import numpy as np
-from ums_nb.core.cbc import SolverError, new_model, optimize
 
+from ums_nb.core.cbc import SolverError, new_model, optimize
 from ums_nb.exact import Array
 from ums_nb.paper.census import Census, Pair, machine_cost
 from ums_nb.paper.configurations import Configuration

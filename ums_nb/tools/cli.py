@@ -3,28 +3,38 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/tools/cli.ipynb #ace4e655
+# %% ../../nbs/tools/cli.ipynb #24d0001f
 import argparse
 import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import ExitStack
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import ums_nb
+from ums_nb.core.console import remark
 from ums_nb.exact import InfeasibleError, InputError, ScheduleError, printable
 from ums_nb.problem import Instance
-from ums_nb.tools.cells import parse_decimal
-from ums_nb.tools.files import check_writable, replacing
+from ums_nb.tools.display.summary import (
+    Block,
+    as_text,
+    cost_rows,
+    instance_blocks,
+    job_block,
+    method_notes,
+    result_blocks,
+)
+from ums_nb.tools.formats.numbers import parse_decimal
 from ums_nb.tools.plans import audit
 from ums_nb.tools.reading import read, tables_in_folder
-from ums_nb.tools.report import Block, as_text, cost_rows, instance_blocks, job_block, method_notes, result_blocks
+from ums_nb.tools.saving import check_writable, replacing
 from ums_nb.tools.writing import check_format, to_json, write, write_templates
 
-# %% ../../nbs/tools/cli.ipynb #9610966e
+# %% ../../nbs/tools/cli.ipynb #68d17d99
 _EXAMPLES = """examples:
   ums demo                                     solve a small workshop
   ums example shop                             write templates into the folder shop
@@ -34,7 +44,7 @@ _EXAMPLES = """examples:
   ums solve .test_durations --speeds 1,1,2     split a test suite over three runners
   ums eptas shop --eps 1/10                    run the paper's scheme
 
-exit status: 0 for a schedule, 1 for an infeasible instance or a failed check, 2 for bad input"""
+exit status: 0 for a schedule, 1 for an infeasible instance or a failed check, 2 for bad input or a failed write"""
 
 
 def _number(text: str) -> Any:
@@ -125,7 +135,17 @@ def _parser() -> argparse.ArgumentParser:
     example.add_argument("folder", type=Path)
     return parser
 
-# %% ../../nbs/tools/cli.ipynb #5694d766
+# %% ../../nbs/tools/cli.ipynb #420dfb0e
+def _say(text: str) -> None:
+    """Print. A reader that has left, as `head` does, is no error, and must not change the exit status."""
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or Python would try again as it exits.
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"standard output cannot be written: {error.strerror}") from None
+
+
 def _instance(options: argparse.Namespace) -> Instance:
     keys = "machines", "speeds", "supplies", "psi", "phi", "decimal", "encoding"
     return read(options.file, **{key: getattr(options, key) for key in keys})
@@ -143,12 +163,14 @@ def _check_outputs(options: argparse.Namespace, instance: Instance) -> None:
 
 
 def _save_plot(result: "ums_nb.Result", path: Path) -> None:
-    from ums_nb.tools.gantt import save_plot
+    # Jupyter hands its backend down to commands, and matplotlib refuses to load where that is not installed.
+    os.environ["MPLBACKEND"] = "agg"
+    from ums_nb.tools.display.gantt import save_plot
 
     with replacing(path) as scratch:
         save_plot(result.schedule, scratch)
 
-# %% ../../nbs/tools/cli.ipynb #4ab5788b
+# %% ../../nbs/tools/cli.ipynb #70d5167b
 def _schedule(options: argparse.Namespace) -> int:
     from ums_nb.tools.examples import workshop
 
@@ -160,32 +182,31 @@ def _schedule(options: argparse.Namespace) -> int:
         result = ums_nb.solve(instance, options.gap, options.time_limit, options.seed)
     else:
         result = ums_nb.solve(instance)
-    try:
-        _print_result(result, options)
-    finally:
-        if options.output:
-            write(result, options.output)
+    with ExitStack() as outputs:  # Each is tried, last first, even if another fails.
         if options.plot:
-            _save_plot(result, options.plot)
+            outputs.callback(_save_plot, result, options.plot)
+        if options.output:
+            outputs.callback(write, result, options.output)
+        _print_result(result, options)
     return 0
 
-# %% ../../nbs/tools/cli.ipynb #964d2dd4
+# %% ../../nbs/tools/cli.ipynb #8c3dca79
 def _print_result(result: "ums_nb.Result", options: argparse.Namespace) -> None:
     instance = result.schedule.instance
     if options.json:
         _print_notes([*instance.notes, *method_notes(result)])
-        print(to_json(result), flush=True)
+        _say(to_json(result))
     elif options.command == "demo":
-        print("A made-up joinery has twelve orders, three machines, and three deliveries of oak.\n")
-        print(as_text([instance_blocks(instance)[2], job_block(result.schedule), *result_blocks(result)]))
-        print("\nTo plan your own work, start from the templates of: ums example FOLDER", flush=True)
+        _say("A made-up joinery has twelve orders, three machines, and three deliveries of oak.\n")
+        _say(as_text([instance_blocks(instance)[2], job_block(result.schedule), *result_blocks(result)]))
+        _say("\nTo plan your own work, start from the templates of: ums example FOLDER")
     else:
-        print(as_text(result_blocks(result)), flush=True)
+        _say(as_text(result_blocks(result)))
 
 
 def _print_notes(notes: Sequence[str]) -> None:
     for note in notes:
-        print(f"note: {printable(note)}", file=sys.stderr)
+        remark(f"note: {printable(note)}")
 
 
 def _check(options: argparse.Namespace) -> int:
@@ -193,9 +214,9 @@ def _check(options: argparse.Namespace) -> int:
     schedule, faults, notes = audit(options.schedule, instance, options.decimal, options.encoding)
     _print_notes([*instance.notes, *notes])
     if faults := faults + schedule.violations():
-        print(f"infeasible: {len(faults)} violation{'s' * (len(faults) > 1)}", *map(printable, faults), sep="\n")
+        _say("\n".join([f"infeasible: {len(faults)} violation{'s' * (len(faults) > 1)}", *map(printable, faults)]))
         return 1
-    print(as_text([Block((), [("status", "feasible"), *cost_rows(schedule)])]))
+    _say(as_text([Block((), [("status", "feasible"), *cost_rows(schedule)])]))
     return 0
 
 
@@ -203,24 +224,21 @@ def _example(options: argparse.Namespace) -> int:
     from ums_nb.tools.examples import workshop
 
     paths = write_templates(workshop(), options.folder)
-    print("Wrote a made-up workshop as three tables, as one workbook, and as JSON:", *paths, sep="\n  ")
-    print(f"Edit whichever suits you, then run one of:\n  ums solve {options.folder}\n  ums solve {paths[3]}")
+    _say("\n  ".join(["Wrote a made-up workshop as three tables, as one workbook, and as JSON:", *map(str, paths)]))
+    _say(f"Edit whichever suits you, then run one of:\n  ums solve {options.folder}\n  ums solve {paths[3]}")
     return 0
 
-# %% ../../nbs/tools/cli.ipynb #fad58de7
+# %% ../../nbs/tools/cli.ipynb #6195d401
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name that the terminal cannot show is no reason to fail.
     try:
-        with warnings.catch_warnings(action="ignore", category=UnicodeWarning):  # The summary has it as a note.
+        with warnings.catch_warnings(action="ignore"):  # Ours are notes in the summary, and the libraries' are noise.
             return {"check": _check, "example": _example}.get(options.command, _schedule)(options)
     except (InputError, ScheduleError, MemoryError) as error:
-        print(f"ums: {printable(str(error)) or 'out of memory'}", file=sys.stderr)
+        remark(f"ums: {printable(str(error)) or 'out of memory'}")
         return 1 if isinstance(error, InfeasibleError | ScheduleError) else 2
     except KeyboardInterrupt:
-        print("ums: interrupted", file=sys.stderr)
+        remark("ums: interrupted")
         return 130
-    except BrokenPipeError:  # The reader has left, as `head` does.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0

@@ -3,19 +3,19 @@
 # %% auto #0
 __all__ = ['read_schedule']
 
-# %% ../../nbs/tools/plans.ipynb #5981d1d4
+# %% ../../nbs/tools/plans.ipynb #2cd1d1e5
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from ums_nb.core.instance import only_jobs
-
 from ums_nb.exact import InputError, ScheduleError, printable, show
 from ums_nb.problem import Instance, Schedule
+from ums_nb.tools.formats.detection import open_source
+from ums_nb.tools.formats.headers import SCHEDULE
+from ums_nb.tools.formats.table import Table, checked_column, find_columns, read_names, read_numbers
 from ums_nb.tools.reading import FilePath, as_path
-from ums_nb.tools.sources import open_source
-from ums_nb.tools.tables import SCHEDULE, Table, checked_column, find_columns, read_names, read_numbers
 
 # %% ../../nbs/tools/plans.ipynb #2eefe9b5
 def _key(name: str) -> str:

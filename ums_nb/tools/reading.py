@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['read']
 
-# %% ../../nbs/tools/reading.ipynb #4005226a
+# %% ../../nbs/tools/reading.ipynb #cddd574c
 import numbers
 import os
 from collections.abc import Iterable
@@ -11,22 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from ums_nb.core.instance import MAX_MACHINES
-
 from ums_nb.exact import InputError
 from ums_nb.problem import Instance
-from ums_nb.tools.slips import check_times, check_units, without_totals
-from ums_nb.tools.sources import open_source
-from ums_nb.tools.tables import (
-    JOBS,
-    MACHINES,
-    SUPPLIES,
-    Kind,
-    Table,
-    checked_column,
-    find_columns,
-    read_names,
-    read_numbers,
-)
+from ums_nb.tools.formats.dates import check_times
+from ums_nb.tools.formats.detection import open_source
+from ums_nb.tools.formats.headers import JOBS, MACHINES, SUPPLIES, Kind
+from ums_nb.tools.formats.table import Table, checked_column, find_columns, read_names, read_numbers
+from ums_nb.tools.formats.totals import without_totals
+from ums_nb.tools.formats.units import check_units
 
 FilePath = str | os.PathLike[str]
 
@@ -164,6 +156,6 @@ def read(
     names = {"job_names": jobs.get("name"), "machine_names": fleet.get("name")}
     return Instance(jobs["size"], jobs.get("demand"), fleet["speed"], supplies, **settings, **names, notes=reader.notes)
 
-# %% ../../nbs/tools/reading.ipynb #946b1d90
+# %% ../../nbs/tools/reading.ipynb #49df7e9d
 def _setting(key: str, value: Any, path: Path) -> Any:
     return read_numbers(Table(f"{path}: {key}", [key], [[value]], [0], is_json=True), {key: 0}, ".")[key][0]

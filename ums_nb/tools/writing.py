@@ -3,20 +3,23 @@
 # %% auto #0
 __all__ = ['write']
 
-# %% ../../nbs/tools/writing.ipynb #4e346435
+# %% ../../nbs/tools/writing.ipynb #6f997118
 import csv
+import errno
+import io
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ums_nb.exact import InputError, Number, simplest
 from ums_nb.problem import Instance, Schedule
-from ums_nb.tools.files import replacing
+from ums_nb.tools.formats.json import FORMAT_VERSION
 from ums_nb.tools.plans import labels
 from ums_nb.tools.reading import FilePath, as_path
-from ums_nb.tools.sources import FORMAT_VERSION
+from ums_nb.tools.saving import replacing
 
 if TYPE_CHECKING:
     from ums_nb.core.result import Result
@@ -65,7 +68,7 @@ def to_json(item: "Instance | Result | Schedule", indent: int | None = None) -> 
     document = _instance_document(item) if isinstance(item, Instance) else _schedule_document(item)
     return json.dumps({"version": FORMAT_VERSION, **document}, indent=indent)
 
-# %% ../../nbs/tools/writing.ipynb #fa70f855
+# %% ../../nbs/tools/writing.ipynb #730fc2d1
 def _write_csv(rows: _Rows, path: Path) -> None:
     safe = [
         ["'" + c if isinstance(c, str) and c.lstrip().startswith(tuple("=+-@")) else c for c in row] for row in rows
@@ -73,6 +76,13 @@ def _write_csv(rows: _Rows, path: Path) -> None:
     is_ascii = all(cell.isascii() for row in safe for cell in row if isinstance(cell, str))
     with path.open("w", newline="", encoding="utf-8" if is_ascii else "utf-8-sig") as file:
         csv.writer(file).writerows(safe)
+
+
+def _abandon(sheet: Any) -> None:
+    """Close a sheet's streams now. Left to the garbage collector, each would print a traceback."""
+    for stream in sheet._rows, getattr(sheet._writer, "xf", None):
+        with suppress(Exception):
+            stream.close()  # type: ignore[union-attr]
 
 
 def _write_xlsx(sheets: Mapping[str, _Rows], path: Path) -> None:
@@ -85,14 +95,23 @@ def _write_xlsx(sheets: Mapping[str, _Rows], path: Path) -> None:
         return cell
 
     workbook = Workbook(write_only=True)
-    for title, rows in sheets.items():
-        sheet = workbook.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for letter, width in zip("ABCD", (28, 16, 12, 12)):
-            sheet.column_dimensions[letter].width = width
-        for row in rows:
-            sheet.append([text(cell) if isinstance(cell, str) else cell for cell in row])
-    workbook.save(path)
+    try:
+        for title, rows in sheets.items():
+            sheet = workbook.create_sheet(title)
+            sheet.freeze_panes = "A2"
+            for letter, width in zip("ABCD", (28, 16, 12, 12)):
+                sheet.column_dimensions[letter].width = width
+            for row in rows:
+                sheet.append([text(cell) if isinstance(cell, str) else cell for cell in row])
+        packed = io.BytesIO()
+        workbook.save(packed)
+    except Exception as error:
+        for sheet in workbook.worksheets:
+            _abandon(sheet)
+        if type(error).__module__.startswith("lxml"):  # It has an error of its own for a failed write.
+            raise OSError(errno.EIO, f"a temporary file failed ({error})") from None
+        raise
+    path.write_bytes(packed.getvalue())
 
 
 def _schedule_rows(schedule: Schedule) -> _Rows:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/book/figures.ipynb #c6391616
+# %% ../../../nbs/tools/book/figures.ipynb #abc91469
 from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any
@@ -19,7 +19,7 @@ from ums_nb.paper.milp import MilpSolution
 from ums_nb.paper.rounding import RoundedInstance, round_instance
 from ums_nb.paper.transformation import Transformation
 from ums_nb.problem import Instance, Schedule
-from ums_nb.tools.gantt import palette
+from ums_nb.tools.display.gantt import palette
 
 SAND = "#e9dcbc"
 _FONT_SIZE = 8
