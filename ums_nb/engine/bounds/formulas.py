@@ -83,11 +83,11 @@ def _counting_test(form: Form) -> Callable[[float], bool]:
 
     return is_refuted
 
-# %% ../../../nbs/engine/bounds/formulas.ipynb #69d126d2
+# %% ../../../nbs/engine/bounds/formulas.ipynb #02875832
 def makespan_bound(form: Form) -> float:
     bound = max(fluid_makespans(form).max(), _big_job_bound(form)) * (1 - ROUNDING * len(form.speeds))
     speeds = np.unique(form.speeds)
-    most_dates = 2 + _COUNTING.speeds_times_dates // len(speeds)
+    most_dates = 2 + _COUNTING.speeds_times_dates // len(speeds)  # The first and the last stay.
     is_refuted = _counting_test(thinned(form, most_dates, earlier=True).form)
     if is_refuted(bound):
         bound = last_true(is_refuted, bound, _COUNTING.reach * bound)

@@ -40,7 +40,7 @@ class Pricer(Protocol):
 
     def price(self, duals: Array, groups: Sequence[Group]) -> Pricing: ...
 
-# %% ../../../nbs/engine/bounds/lagrangian.ipynb #9431b42b
+# %% ../../../nbs/engine/bounds/lagrangian.ipynb #52d8559a
 class DualBound(NamedTuple):
     """Dual values, each group's least reduced cost under them, and the bound on the norm cost that follows."""
 
@@ -54,7 +54,7 @@ def no_bound_yet(duals: Array) -> DualBound:
     return DualBound(duals, np.zeros(0), -math.inf, -math.inf)
 
 
-_PRICER_OPERATIONS = 8  # A pricer's sums hold each dual value a few times over.
+_PRICER_OPERATIONS = 8  # A bound on a column's entries, which are per machine and so near 1.
 
 
 def lagrangian_bound(pricer: Pricer, duals: Array, least: Array, groups: Sequence[Group]) -> DualBound:

@@ -18,13 +18,12 @@ from ums_nb.engine.model.form import Form
 from ums_nb.engine.model.tolerances import LIMIT_SLACK
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #97b8bd71
+# %% ../../../nbs/engine/bounds/pricing.ipynb #df6e803e
 class _PricingSettings(NamedTuple):
     overhead_items: int = 10  # Setting up a table takes as long as so many of its rows.
     fewest_rows: int = 100  # A clock is sized as if for this many, since its own arrays take memory too.
     exact_clock_bonus: int = 4  # A clock that loses nothing may take so many times the entries.
     most_cells_per_step: int = 8  # Tried in turn, for a clock on which the dates are whole too.
-    most_cells: int = 2**40  # In one job or date, so that sums of them cannot overflow.
     remembered_clocks: int = 500  # Branching makes ever new ranges.
     columns_per_round: int = 3  # A larger master needs more of them to move at all.
     columns_per_round_and_row: float = 0.25
@@ -37,6 +36,7 @@ class _Work(NamedTuple):
     per_column: float = 5
 
 
+_MOST_CELLS = 2**40  # In a job or date: far beyond the end of any table, and safe from overflow.
 _PRICING = _PricingSettings()
 _WORK = _Work()
 
@@ -66,7 +66,7 @@ class _Clock(NamedTuple):
     closes: Array
     stops: Array
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #38fadab4
+# %% ../../../nbs/engine/bounds/pricing.ipynb #519bf959
 class ConfigurationPricer:
     """The pricer that places big jobs one by one, in tables of about `entries` entries in all."""
 
@@ -83,7 +83,7 @@ class ConfigurationPricer:
 
     def _in_cells(self, work: Array | float) -> Array:
         cells = np.floor(work / self.cell * (1 + LIMIT_SLACK))
-        return np.asarray(np.minimum(cells, _PRICING.most_cells), dtype=np.int64)
+        return np.asarray(np.minimum(cells, _MOST_CELLS), dtype=np.int64)
 
     def _new_clock(self, group: Group) -> _Clock:
         dates_in_work = self.rows.form.dates * group.speed

@@ -24,14 +24,14 @@ from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tasks import Task, limited
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #063b3cee
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #4140eaaf
 class Stage(NamedTuple):
     """One configuration tree."""
 
     jobs_per_machine: float  # A job is sand if a machine's average work holds more than so many of it.
     most_types: int
     table_entries: float
-    patience: float  # The effort of enumeration at which the tree gives up.
+    patience: float  # The effort of enumeration at which the tree gives up. It grows fourfold with each try.
 
 
 class _ProgramSettings(NamedTuple):

@@ -20,12 +20,11 @@ from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tolerances import DISTINCT, LOOSE, SOLVER_NOISE, TINY
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/branching.ipynb #84b0b8af
+# %% ../../../nbs/engine/exact/branching.ipynb #0c960997
 class _BranchingSettings(NamedTuple):
     machine_candidates: int = 4  # The splits on offer at a node. Each takes two child nodes to make.
     job_candidates: int = 10  # Of each kind.
     least_torn: float = 1e-4  # A job that is split less than this is as good as whole.
-    power_margin: float = LOOSE / 10  # Around the point at which `charged` steps up.
 
 
 _BRANCHING = _BranchingSettings()
@@ -77,7 +76,10 @@ class Node:
 def root_node(incumbent: Incumbent, highs: Array, duals: Array) -> Node:
     return Node(incumbent.cost.unit, np.zeros(len(highs)), highs, Relaxation(no_bound_yet(duals)))
 
-# %% ../../../nbs/engine/exact/branching.ipynb #6d5303c7
+# %% ../../../nbs/engine/exact/branching.ipynb #3540ce7f
+_STEP_MARGIN = LOOSE / 10  # On either side of the exponent at which `charged` steps up.
+
+
 class _Cut(NamedTuple):
     """The top of the lower range, and the bottom of the upper one."""
 
@@ -88,8 +90,7 @@ class _Cut(NamedTuple):
 def _cut(pricer: Pricer, load: float, speeds: Array) -> _Cut:
     if log_base := pricer.cost.log_base:
         step_up = math.floor(math.log(load) / log_base) + LOOSE
-        margin = _BRANCHING.power_margin
-        return _Cut(math.exp((step_up - margin) * log_base), math.exp((step_up + margin) * log_base))
+        return _Cut(math.exp((step_up - _STEP_MARGIN) * log_base), math.exp((step_up + _STEP_MARGIN) * log_base))
     form = pricer.rows.form
     below = attainable_below(form, load, speeds)
     return _Cut(below, attainable_above(form, below * (1 + DISTINCT), speeds) / (1 + DISTINCT))

@@ -106,7 +106,7 @@ def _extend(knapsack: Knapsack, jobs: _Jobs, path: _Path, depth: int, pick: int,
     path.earnings[depth + 1] = path.earnings[depth] + knapsack.gains[date, item]
     path.demands[depth + 1] = path.demands[depth] + jobs.demands[job_type]
 
-# %% ../../../nbs/engine/exact/column_pool.ipynb #af97f23e
+# %% ../../../nbs/engine/exact/column_pool.ipynb #f6de6029
 @kernel
 def _list_on(
     knapsack: Knapsack, table: Table, jobs: _Jobs, path: _Path, limits: _Limits, cost: Cost, pool: Pool, cursor: _Cursor
@@ -126,7 +126,8 @@ def _list_on(
         depth += 1
         load = path.loads[depth]
         reduced_cost = table.at_opening[0] - path.earnings[depth] + norm_cost(max(load, limits.low), cost)
-        is_in_range = limits.low * (1 - LOOSE) <= load <= limits.high * (1 + LIMIT_SLACK / 2)  # The clock has the rest.
+        # Half the slack, so that the table, which has all of it, is sure to hold such a column.
+        is_in_range = limits.low * (1 - LOOSE) <= load <= limits.high * (1 + LIMIT_SLACK / 2)
         if reduced_cost > limits.gap or not is_in_range or _could_be_later(knapsack, jobs, path, depth, limits):
             continue
         for position in range(pool.slots.shape[1]):

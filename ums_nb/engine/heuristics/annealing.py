@@ -57,7 +57,7 @@ def _adapt(state: State, penalties: Penalties, phase: _Phase, update: int) -> No
             factor = _PENALTY.lateness_rise if state.loads[machine] > penalties.target else _PENALTY.lateness_fall
             penalties.lateness[machine] = min(max(penalties.lateness[machine] * factor, least), _PENALTY.spread * least)
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #6c908f99
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #5102b8fc
 _MACHINES_PER_MOVE = 8  # So many loads are priced in the time of one move,
 _JOBS_PER_MOVE = 32  # and so many jobs copied.
 
@@ -93,7 +93,7 @@ def _anneal(
             _adapt(state, penalties, phase, move // _PENALTY.moves_between_updates)
         allowance = -temperature * math.log(1 - uniform(random))
         temperature *= phase.cooling
-        is_focused = move % 2 == 1 and cost.makespan_weight > 0
+        is_focused = move % 2 == 1 and cost.makespan_weight > 0  # The other half makes room elsewhere.
         has_changed |= try_move(state, allowance, is_focused, penalties, cost, random)
         pause -= 1
         if has_changed and pause <= 0 and _is_feasible(state):

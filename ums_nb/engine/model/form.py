@@ -15,14 +15,14 @@ from ums_nb.core.instance import Instance, float_sizes, resource_of
 from ums_nb.core.result import TOO_LARGE
 from ums_nb.exact import LARGEST, SMALLEST, Array, InputError, in_common_unit
 
-# %% ../../../nbs/engine/model/form.ipynb #07677150
+# %% ../../../nbs/engine/model/form.ipynb #eb4738e2
 class _FormSettings(NamedTuple):
-    demand_bits: int = 61  # Sums and differences of demands must fit in 64.
     most_size_steps: int = 10**12  # In all the jobs. Finer steps drown in rounding.
     sampled_sizes: int = 50  # The first few usually show that there is no step.
-    slowness_margin: float = 2  # A machine is dropped only if it is clearly too slow.
+    slowness_margin: float = 2  # A machine is dropped only if it is clearly too slow. At least 1.
 
 
+_DEMAND_BITS = 61  # Sums and differences of demands must fit in 64.
 _FORM = _FormSettings()
 
 # %% ../../../nbs/engine/model/form.ipynb #ac6bb50f
@@ -88,7 +88,7 @@ def _size_step(instance: Instance) -> Fraction:
             return Fraction(0)
     return common * unit
 
-# %% ../../../nbs/engine/model/form.ipynb #3ba25998
+# %% ../../../nbs/engine/model/form.ipynb #fc0a7c26
 def _useful_machines(speeds: Array, sizes: Array, last_date: float) -> Array:
     """Slowest first. Refuses times that no float holds."""
     top_speed = float(speeds.max())
@@ -110,7 +110,7 @@ def form_of(instance: Instance) -> Form:
     speeds = np.array(instance.speeds, dtype=float)
     demands, dates, supplied = exact_resource(instance, jobs)
     machines = _useful_machines(speeds, sizes, float(dates[-1]))
-    surplus_bits = max(int(supplied[-1]).bit_length() - _FORM.demand_bits, 0)
+    surplus_bits = max(int(supplied[-1]).bit_length() - _DEMAND_BITS, 0)
     demands = (demands >> surplus_bits).astype(np.int64)
     supplied = (supplied >> surplus_bits).astype(np.int64)
     return Form(instance, jobs, machines, sizes, demands, speeds[machines], dates, supplied, _size_step(instance))
