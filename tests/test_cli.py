@@ -12,12 +12,13 @@ import pytest
 import ums_nb
 from ums_nb import Instance, read, read_schedule, solve, write
 from ums_nb.tools.examples import workshop
+from ums_nb.tools.writing import write_templates
 
 
 @pytest.fixture
-def shop(ums, tmp_path, monkeypatch):
+def shop(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert ums("example", "shop")[0] == 0
+    write_templates(workshop(), tmp_path / "shop")
     return tmp_path / "shop"
 
 
@@ -39,7 +40,9 @@ def test_every_template_gives_the_same_plan(ums, shop, source):
     assert json.loads(ums("solve", *source.split(), "--json")[1])["objective"] == 33.5
 
 
-@pytest.mark.parametrize(("command", "extra"), [("solve", set()), ("eptas", {"eps", "guarantee"})])
+@pytest.mark.parametrize(
+    ("command", "extra"), [("solve", {"unit", "warnings"}), ("eptas", {"unit", "warnings", "eps", "guarantee"})]
+)
 def test_json_has_the_promised_keys(ums, shop, command, extra):
     answer = json.loads(ums(command, shop, "--psi", 0, "--phi", 3, "--speeds", "1,2", "--json")[1])
     assert (

@@ -12,6 +12,7 @@ import re
 import shutil
 import subprocess
 import sys
+from datetime import datetime
 from fractions import Fraction
 
 import pytest
@@ -19,6 +20,7 @@ from conftest import ROOT
 
 import ums_nb
 from ums_nb import Instance, read, read_schedule
+from ums_nb.core.calendar import Calendar
 from ums_nb.core.result import Progress
 from ums_nb.methods import Fate, MilpSize
 from ums_nb.problem import Supply
@@ -26,6 +28,7 @@ from ums_nb.scheme import Attempt
 from ums_nb.tools.cli import _parser
 
 V1 = ROOT / "tests" / "fixtures" / "v1"
+V2 = V1.with_name("v2")
 
 
 def parameters(function):
@@ -77,6 +80,21 @@ def test_a_version_1_schedule_opens_whole(name):
     schedule = read_schedule(V1 / name, read(V1 / "instance.json"))
     machine, start = ((1, 1, 1), (1 / 6, 2.5, 0)) if name == "eptas.json" else ((1, 1, 0), (0, 2.5, 0))
     assert (schedule.machine, schedule.start, schedule.violations()) == (machine, start, [])
+
+
+def test_a_version_2_instance_and_its_plans_open_whole():
+    instance = read(V2 / "instance.json")
+    demands = {"Stahl": [0.1, 2], "brass": [1, 0]}
+    supplies = {"Stahl": [(0, 0.1), (9, 2)], "brass": [(1, 1)]}
+    assert instance == Instance([3, Fraction(1, 3)], demands, [1], supplies, job_names=["a", "b"], releases=[0, 10])
+    assert instance.calendar == Calendar(datetime(2027, 1, 4, 8), "h", "Mon-Fri 08:00-16:00")
+    for name in "solve.json", "schedule.csv", "schedule.xlsx":
+        assert read_schedule(V2 / name, instance).start == (1, 10)
+
+
+def test_an_instance_that_version_1_can_hold_is_written_as_it_was(tmp_path):
+    ums_nb.write(read(V1 / "instance.json"), tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == (V1 / "instance.json").read_text()
 
 
 @pytest.mark.parametrize("name", ["solve", "enumerate", "generate"])

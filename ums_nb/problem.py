@@ -3,62 +3,80 @@
 # %% auto #0
 __all__ = ['earliest_schedule', 'brute_force', 'Instance', 'Schedule', 'objective']
 
-# %% ../nbs/paper/1_problem.ipynb #69c7435e
+# %% ../nbs/paper/1_problem.ipynb #0ba73657
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from .core.instance import Instance, float_sizes, resource_of
+from .core.instance import Instance, float_releases, float_sizes, materials_of, resources_of
 from .core.instance import Supply as Supply
 from .core.schedule import Schedule, as_array, objective
 from .exact import Array, InputError
 
 _all_ = ["Instance", "Schedule", "objective"]
 
-# %% ../nbs/paper/1_problem.ipynb #8498759a
+# %% ../nbs/paper/1_problem.ipynb #dd92d609
+def _release_dates(instance: Instance, queue: Array, exact_times: bool) -> Array:
+    """For the jobs in the order of the queue."""
+    own = as_array(instance.releases, exact_times)[queue] if instance.releases else as_array([0], exact_times)
+    releases = np.broadcast_to(own, len(queue)).copy()
+    for material, (demands, supplied, _) in zip(materials_of(instance), resources_of(instance)):
+        dates = as_array([0, *(supply.time for supply in material.supplies)], exact_times)
+        takers = np.flatnonzero(demands[queue] > 0)
+        covered = dates[np.searchsorted(supplied, demands[queue[takers]].cumsum())]
+        releases[takers] = np.maximum(releases[takers], covered)
+    return releases
+
+# %% ../nbs/paper/1_problem.ipynb #89b7546a
 def earliest_schedule(
     instance: Instance, machine: Sequence[int] | Array, queue: Sequence[int] | Array, *, exact_times: bool = False
 ) -> Schedule:
     """Start each job on its machine as early as it can, serving the jobs in the order of `queue`."""
-    demands, supplied, _ = resource_of(instance)
     machine, queue = np.asarray(machine, dtype=int), np.asarray(queue, dtype=int)
     queue = queue[float_sizes(instance)[queue] > 0]
-    dates = as_array([0, *(supply.time for supply in instance.supplies)], exact_times)
-    releases = dates[np.searchsorted(supplied, demands[queue].cumsum()) * (demands[queue] > 0)]
+    releases = _release_dates(instance, queue, exact_times)
     durations = as_array(instance.sizes, exact_times)[queue] / as_array(instance.speeds, exact_times)[machine[queue]]
-    free, starts = [dates[:1].item()] * len(instance.speeds), []
+    free = as_array([0] * len(instance.speeds), exact_times).tolist()
+    starts = []
     for where, release, duration in zip(machine[queue].tolist(), releases.tolist(), durations.tolist()):
         starts.append(max(free[where], release))
         free[where] = starts[-1] + duration
-    start = np.full(len(machine), dates[0], dtype=dates.dtype)
+    start = np.full(len(machine), as_array([0], exact_times)[0], dtype=releases.dtype)
     start[queue] = starts
     return Schedule(instance, machine, start)
 
-# %% ../nbs/paper/1_problem.ipynb #08f4ea27
+# %% ../nbs/paper/1_problem.ipynb #e7a03b12
 def _all_choices(options: int, jobs: int) -> Array:
     return np.array(list(itertools.product(range(options), repeat=jobs)), dtype=int).reshape(options**jobs, jobs)
 
 
-def _release_plans(instance: Instance) -> Iterator[Array]:
+def _release_plans(instance: Instance, dates: Array) -> Array:
     """Each feasible choice of release dates in which no job could be released a date earlier."""
-    demands, supplied, _ = resource_of(instance)
-    for plan in _all_choices(len(supplied), len(demands)):
-        stock = supplied - [demands[plan <= date].sum() for date in range(len(supplied))]
-        if min(stock) >= 0 and not np.any((plan > 0) & (demands <= stock[plan - 1])):
-            yield plan
+    plans = _all_choices(len(dates), len(instance.sizes))
+    own_dates = np.searchsorted(dates, float_releases(instance))
+    is_feasible = np.all(plans >= own_dates, axis=1)
+    could_be_earlier = plans > own_dates
+    for material, (demands, supplied, _) in zip(materials_of(instance), resources_of(instance)):
+        arrived = supplied[np.searchsorted([float(time) for time, _ in material.supplies], dates, side="right")]
+        stock = arrived - np.column_stack([(plans <= date) @ demands for date in range(len(dates))])
+        is_feasible &= np.all(stock >= 0, axis=1)
+        could_be_earlier &= demands <= np.take_along_axis(stock, plans - 1, axis=1)
+    return plans[is_feasible & ~could_be_earlier.any(axis=1)]
 
-# %% ../nbs/paper/1_problem.ipynb #c6aaea8a
+# %% ../nbs/paper/1_problem.ipynb #5aaadd50
 def brute_force(instance: Instance) -> Schedule:
     """An optimal schedule of a tiny instance, with exact times. Costs are compared as floats."""
-    jobs, machines, dates = len(instance.sizes), len(instance.speeds), [0, *(time for time, _ in instance.supplies)]
+    jobs, machines = len(instance.sizes), len(instance.speeds)
+    arrivals = [float(time) for material in materials_of(instance) for time, _ in material.supplies]
+    dates = np.unique([0, *arrivals, *float_releases(instance)])
     if jobs > 18 or max(machines, len(dates)) ** jobs > 300_000:
         raise InputError("the instance is too large for brute force: use solve")
     assignments = _all_choices(machines, jobs)
     durations = (assignments[:, None, :] == np.arange(machines)[:, None]) * float_sizes(instance)
     durations /= np.array(instance.speeds, dtype=float)[:, None]
     candidates = []
-    for plan in _release_plans(instance):
+    for plan in _release_plans(instance, dates):
         late_times = [durations @ (plan >= index) for index in range(len(dates))]
         loads = np.max([(time > 0) * (float(date) + time) for date, time in zip(dates, late_times)], axis=0)
         costs = [objective(row, instance.psi, instance.phi) for row in loads.tolist()]

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['proved_ratio', 'eps_for', 'Trace', 'EptasResult', 'eptas']
 
-# %% ../nbs/paper/7b_scheme.ipynb #c3d3c627
+# %% ../nbs/paper/7b_scheme.ipynb #9f4cae16
 import math
 import time
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.core.instance import float_sizes, only_jobs
+from ums_nb.core.instance import as_papers_problem, float_sizes, only_jobs
 from ums_nb.core.options import MAX_INVERSE_EPS, checked_arguments
 from ums_nb.core.progress_line import ProgressLine
 from ums_nb.core.result import Progress, Result, Status, idle_schedule
@@ -268,7 +268,7 @@ def _trace(best: _Run, runs: list[_Run]) -> Trace:
         attempts=tuple(run.attempt for run in runs),
     )
 
-# %% ../nbs/paper/7b_scheme.ipynb #df1d7af4
+# %% ../nbs/paper/7b_scheme.ipynb #96b84fe1
 def eptas(
     instance: Instance,
     eps: Number | str = Fraction(1, 10),
@@ -284,6 +284,7 @@ def eptas(
         raise InputError(f"method must be auto, enumerate, milp or generate, not {method!r}")
     if len(instance.sizes) > MAX_SCHEME_JOBS:
         raise InputError(f"too many jobs for eptas: the limit is {MAX_SCHEME_JOBS:,}; use solve")
+    as_papers_problem(instance)
     ratio, jobs = proved_ratio(eps, instance.psi, instance.phi), np.flatnonzero(float_sizes(instance)).tolist()
     if not jobs:
         return EptasResult(idle_schedule(instance), 0.0, "optimal", 0.0, (Progress(0, 0, 0),), eps, ratio, None)

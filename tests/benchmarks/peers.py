@@ -14,23 +14,39 @@ from fractions import Fraction
 import numpy as np
 
 from ums_nb import read
+from ums_nb.core.instance import materials_of
 from ums_nb.problem import earliest_schedule
 
-
-def calendar(instance):
-    """The dates, with 0 first, and the total supply by each."""
-    dates = sorted({0, *(supply.time for supply in instance.supplies)})
-    return dates, [sum(quantity for when, quantity in instance.supplies if when <= date) for date in dates]
+MOST_CHOICES = 100_000  # Jobs times dates. Beyond this the model takes minutes to build, and the hint stands.
 
 
-def list_schedule(instance, queue, by_cost):
+class Stock:
+    """The dates, with 0 first; the supply by date and material; the demands by job; and the jobs' releases."""
+
+    def __init__(self, instance):
+        materials = materials_of(instance)
+        self.dates = sorted({0, *(time for m in materials for time, _ in m.supplies), *(instance.releases or ())})
+        self.supplied = np.array(
+            [[sum(q for time, q in m.supplies if time <= date) for m in materials] for date in self.dates]
+        )
+        self.demands = np.array([material.demands for material in materials]).T
+        self.releases = np.searchsorted(self.dates, instance.releases or [0] * len(instance.sizes))
+
+    def dates_of(self, queue):
+        """The index of each job's date if the jobs queue in this order."""
+        dates = self.releases.copy()
+        for supplied, demands in zip(self.supplied.T, self.demands.T):
+            covered = np.searchsorted(supplied, demands[queue].cumsum())
+            dates[queue] = np.maximum(dates[queue], covered * (demands[queue] > 0))
+        return dates
+
+
+def list_schedule(instance, stock, queue, by_cost):
     """Give each job in turn to the machine where it ends first, or where it adds least to the norm cost."""
-    (dates, supplied), speeds = calendar(instance), np.array(instance.speeds, dtype=float)
-    loads, machine, taken = np.zeros(len(speeds)), [0] * len(queue), 0
+    speeds, dates = np.array(instance.speeds, dtype=float), stock.dates_of(queue)
+    loads, machine = np.zeros(len(speeds)), [0] * len(queue)
     for job in queue:
-        taken += instance.demands[job]
-        release = dates[np.searchsorted(supplied, taken)] if instance.demands[job] else 0
-        ends = np.maximum(loads, release) + instance.sizes[job] / speeds
+        ends = np.maximum(loads, stock.dates[dates[job]]) + instance.sizes[job] / speeds
         machine[job] = np.argmin(ends**instance.phi - loads**instance.phi if by_cost else ends)
         loads[machine[job]] = ends[machine[job]]
     return earliest_schedule(instance, machine, queue)
@@ -38,12 +54,12 @@ def list_schedule(instance, queue, by_cost):
 
 def greedy(instance):
     """The best of list scheduling by three priority rules and two machine rules."""
-    sizes, demands = np.array(instance.sizes, dtype=float), np.array(instance.demands, dtype=float)
+    stock, sizes = Stock(instance), np.array(instance.sizes, dtype=float)
+    demands = stock.demands @ (1 / np.maximum(stock.demands.sum(axis=0), 1))
     by_density = np.lexsort((-sizes, demands / sizes))
-    date = np.empty(len(sizes), dtype=int)
-    date[by_density] = np.searchsorted(calendar(instance)[1], demands[by_density].cumsum())
-    queues = np.argsort(-sizes), by_density, np.lexsort((-sizes, date))
-    schedules = (list_schedule(instance, queue, by_cost) for queue in queues for by_cost in {False, instance.psi < 1})
+    queues = np.argsort(-sizes), by_density, np.lexsort((-sizes, stock.dates_of(by_density)))
+    rules = {False, instance.psi < 1}
+    schedules = (list_schedule(instance, stock, queue, by_cost) for queue in queues for by_cost in rules)
     return min(schedules, key=lambda schedule: schedule.objective)
 
 
@@ -57,16 +73,21 @@ class CpSatModel:
         from ortools.sat.python import cp_model
 
         self.instance, self.hint, self.model = instance, hint, cp_model.CpModel()
-        self.dates, supplied = calendar(instance)
+        stock = Stock(instance)
+        self.dates = stock.dates
         self.periods = range(len(self.dates))
         hinted = np.searchsorted(self.dates, np.array(hint.start) * (1 + 1e-9), side="right") - 1
         self.hinted_counts = Counter(zip(instance.sizes, hint.machine, hinted.tolist()))
-        self.released = [[self.variable(1, k == date) for k in self.periods] for date in hinted]
+        self.released = [
+            [self.variable(int(k >= release), k == date) for k in self.periods]
+            for date, release in zip(hinted, stock.releases)
+        ]
         for choices in self.released:
             self.model.add_exactly_one(choices)
-        for k in self.periods:
-            taken = sum(demand * sum(choices[: k + 1]) for demand, choices in zip(instance.demands, self.released))
-            self.model.add(taken <= supplied[k])
+        for k, material in zip(*np.nonzero(np.diff(stock.supplied, axis=0))):
+            takers = np.flatnonzero(stock.demands[:, material])
+            taken = sum(int(stock.demands[job, material]) * sum(self.released[job][: k + 1]) for job in takers)
+            self.model.add(taken <= int(stock.supplied[k, material]))
         self.add_counts()
         self.add_objective()
 
@@ -129,6 +150,8 @@ def cpsat(instance, seconds):
     from ortools.sat.python import cp_model
 
     hint = greedy(instance)
+    if len(instance.sizes) * len(Stock(instance).dates) > MOST_CHOICES:
+        return hint, None
     model, solver = CpSatModel(instance, hint), cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, min(os.cpu_count(), 2)
     status = solver.solve(model.model)

@@ -3,10 +3,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/instance.ipynb #c87d6ace
+# %% ../../nbs/core/instance.ipynb #8f079087
 import importlib
 import reprlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ums_nb.core.calendar import Calendar
 from ums_nb.exact import (
     Array,
     InfeasibleError,
@@ -28,8 +29,9 @@ from ums_nb.exact import (
     simplest,
 )
 
-# %% ../../nbs/core/instance.ipynb #76e845b5
+# %% ../../nbs/core/instance.ipynb #3501d11f
 MAX_JOBS, MAX_MACHINES, MAX_SUPPLIES, MAX_PHI = 5_000_000, 100_000, 100_000, 1000
+MAX_DEMANDS = 50_000_000  # Jobs times materials.
 
 
 class Supply(NamedTuple):
@@ -54,7 +56,53 @@ def _tidy(supplies: Any) -> tuple[Supply, ...]:
         arrivals[exact(time)] = Supply(time, quantity)
     return tuple(supply for _, supply in sorted(arrivals.items()) if supply.quantity > 0)
 
-# %% ../../nbs/core/instance.ipynb #2bed7bc6
+# %% ../../nbs/core/instance.ipynb #a5d7c3d1
+class ByMaterial(Mapping[str, Any]):
+    """A mapping that cannot change."""
+
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        self._values = dict(values)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._values.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+
+def _demands_and_supplies(demands: Any, supplies: Any, jobs: int) -> tuple[Any, Any]:
+    if not any(isinstance(values, Mapping) and values for values in (demands, supplies)):
+        has_demands = demands is not None and not isinstance(demands, Mapping)
+        has_supplies = supplies is not None and not isinstance(supplies, Mapping)
+        return column(demands, "demands", MAX_JOBS) if has_demands else (0,) * jobs, _tidy(
+            supplies
+        ) if has_supplies else ()
+    demands, supplies = ({} if values is None else values for values in (demands, supplies))
+    if not (isinstance(demands, Mapping) and isinstance(supplies, Mapping)):
+        raise InputError("demands and supplies must both be given by material, or both as lists")
+    names = [*dict.fromkeys([*demands, *supplies])]
+    if not all(isinstance(name, str) and name for name in names):
+        raise InputError("a material's name must be a text that is not empty")
+    if len({name.casefold() for name in names}) < len(names):
+        raise InputError("two materials have the same name but for its case: spell it one way")
+    if len(names) * jobs > MAX_DEMANDS:
+        raise InputError(f"too many jobs times materials: the limit is {MAX_DEMANDS:,}")
+    none = (0,) * jobs
+    by_job = {
+        name: column(demands[name], f"demands[{name!r}]", MAX_JOBS) if name in demands else none for name in names
+    }
+    return ByMaterial(by_job), ByMaterial({name: _tidy(supplies.get(name, ())) for name in names})
+
+
 def _names(names: Any, what: str) -> tuple[str, ...] | None:
     return None if names is None else tuple(map(str, as_list(names, what, MAX_JOBS)))
 
@@ -64,28 +112,50 @@ def _validate(instance: "Instance") -> None:
         raise InputError("there is no machine: speeds must list at least one")
     if 0 in instance.speeds:
         raise InputError(f"speeds[{instance.speeds.index(0)}] is 0, but every speed must be positive")
-    for name, reference in ("demands", "sizes"), ("job_names", "sizes"), ("machine_names", "speeds"):
-        values, length = getattr(instance, name), len(getattr(instance, reference))
+    by_job = [("demands", material.demands) for material in materials_of(instance)]
+    by_job += [(name, getattr(instance, name)) for name in ("job_names", "releases", "due_dates")]
+    for name, values in [*by_job, ("machine_names", instance.machine_names)]:
+        reference = "speeds" if name == "machine_names" else "sizes"
+        length = len(getattr(instance, reference))
         if values is not None and len(values) != length:
             raise InputError(f"lengths differ: {reference} has {length} entries but {name} has {len(values)}")
     if instance.psi > 1:
         raise InputError(f"psi must be between 0 and 1, not {show(instance.psi)}")
     if not 1 < instance.phi <= MAX_PHI:
         raise InputError(f"phi must be above 1 and at most {MAX_PHI}, not {show(instance.phi)}")
-    demands, supplied, unit = instance._resource
+    for job in np.flatnonzero((instance._sizes == 0) & (instance._releases > 0)).tolist():
+        raise InputError(f"job {instance.job_name(job)} has size 0 but a release time: give it a positive size")
+    for material, resource in zip(materials_of(instance), instance._resources):
+        _check_supply(instance, material, resource)
+
+
+def _check_supply(instance: "Instance", material: "Material", resource: "Resource") -> None:
+    demands, supplied, unit = resource
     for job in np.flatnonzero((instance._sizes == 0) & (demands > 0)).tolist():
         raise InputError(f"job {instance.job_name(job)} has size 0 but a demand: give it a positive size")
-    needed, total = int(demands.sum()) * unit, int(supplied[-1]) * unit
+    needed = int(demands.sum()) * unit
+    total = int(supplied[-1]) * unit
     if needed > total:
         shortfall = f"the jobs demand {show(needed)} but {show(total)} arrives, {show(needed - total)} short"
-        hint = (
-            " (no supplies were given)" if not total else " (round computed floats)" * (needed - total < total / 10**12)
-        )
-        raise InfeasibleError(f"too little supply: {shortfall}{hint}")
+        is_noise = needed - total < total / 10**12
+        hint = " (round computed floats)" if is_noise else "" if total else " (no supplies were given)"
+        raise InfeasibleError(f"too little supply{material.phrase(' of ')}: {shortfall}{hint}")
 
-# %% ../../nbs/core/instance.ipynb #1960d69d
+# %% ../../nbs/core/instance.ipynb #2461fafd
+class Material(NamedTuple):
+    """The paper's one resource has the name ""."""
+
+    name: str
+    demands: tuple[Number, ...]
+    supplies: tuple[Supply, ...]
+
+    def phrase(self, before: str) -> str:
+        """Its name after some words, or nothing if it has none."""
+        return f"{before}{self.name}" if self.name else ""
+
+
 class Resource(NamedTuple):
-    """The resource in whole units. `supplied[k]` is the total of the first k supplies."""
+    """A material in whole units. `supplied[k]` is the total of the first k supplies."""
 
     demands: Array
     supplied: Array
@@ -102,20 +172,26 @@ class Frozen:
         # Cached properties are cheaper to recompute than to pickle.
         return {part.name: getattr(self, part.name) for part in fields(self)}
 
-# %% ../../nbs/core/instance.ipynb #1ae6c188
+# %% ../../nbs/core/instance.ipynb #fadb5a86
 @dataclass(frozen=True, init=False, repr=False)
 class Instance(Frozen):
-    """Jobs, machines, dated supplies of one resource, and the objective."""
+    """Jobs, machines, dated supplies and the objective. With several materials, demands and supplies are mappings."""
 
     sizes: tuple[Number, ...]
-    demands: tuple[Number, ...]
+    demands: Any  # A number for each job, or such a tuple for each material.
     speeds: tuple[Number, ...]
-    supplies: tuple[Supply, ...]
+    supplies: Any  # Likewise, of `Supply`.
     psi: Number
     phi: Number
     job_names: tuple[str, ...] | None
     machine_names: tuple[str, ...] | None
     notes: tuple[str, ...] = field(compare=False)  # What a reader ignored or assumed.
+    releases: tuple[Number, ...] | None = None
+    # The solvers do not look at the rest.
+    unit: str | None = field(default=None, compare=False)
+    calendar: Calendar | None = field(default=None, compare=False)
+    due_dates: tuple[Number | None, ...] | None = field(default=None, compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)  # How a plan may not fit the file that was read.
 
     def __init__(
         self,
@@ -128,20 +204,33 @@ class Instance(Frozen):
         job_names: Iterable[Any] | None = None,
         machine_names: Iterable[Any] | None = None,
         notes: Iterable[str] = (),
+        releases: Iterable[Any] | None = None,
+        unit: str | None = None,
+        calendar: Calendar | None = None,
+        due_dates: Iterable[Any] | None = None,
+        warnings: Iterable[str] = (),
     ) -> None:
         sizes = column(sizes, "sizes", MAX_JOBS)
+        demands, supplies = _demands_and_supplies(demands, supplies, len(sizes))
         vars(self).update(
             sizes=sizes,
-            demands=(0,) * len(sizes) if demands is None else column(demands, "demands", MAX_JOBS),
+            demands=demands,
             speeds=column(speeds, "speeds", MAX_MACHINES),
-            supplies=() if supplies is None else _tidy(supplies),
+            supplies=supplies,
             psi=checked(psi, "psi"),
             phi=checked(phi, "phi"),
             job_names=_names(job_names, "job_names"),
             machine_names=_names(machine_names, "machine_names"),
             notes=_names(notes, "notes"),
+            releases=None if releases is None else column(releases, "releases", MAX_JOBS),
+            unit=unit if calendar is None else calendar.unit,
+            calendar=calendar,
+            due_dates=None if due_dates is None else tuple(as_list(due_dates, "due_dates", MAX_JOBS)),
+            warnings=_names(warnings, "warnings"),
         )
         _validate(self)
+        if not any(self.releases or ()):
+            vars(self).update(releases=None)
 
     def job_name(self, job: int) -> str:
         """The job's name, or one made from its index."""
@@ -156,33 +245,76 @@ class Instance(Frozen):
         return np.array(self.sizes, dtype=float)
 
     @cached_property
-    def _resource(self) -> Resource:
-        integers, unit = in_common_unit([*self.demands, 0, *(supply.quantity for supply in self.supplies)])
-        return Resource(integers[: len(self.demands)], integers[len(self.demands) :].cumsum(), unit)
+    def _releases(self) -> Array:
+        return np.array(self.releases, dtype=float) if self.releases else np.zeros(len(self.sizes))
+
+    @cached_property
+    def _resources(self) -> list[Resource]:
+        resources = []
+        for _, demands, supplies in materials_of(self):
+            integers, unit = in_common_unit([*demands, 0, *(supply.quantity for supply in supplies)])
+            resources.append(Resource(integers[: len(demands)], integers[len(demands) :].cumsum(), unit))
+        return resources
 
     def __repr__(self) -> str:
-        counts = f"jobs: {len(self.sizes)}, machines: {len(self.speeds)}, supplies: {len(self.supplies)}"
+        supplies = sum(len(material.supplies) for material in materials_of(self))
+        counts = f"jobs: {len(self.sizes)}, machines: {len(self.speeds)}, supplies: {supplies}"
         return f"<Instance, {counts}, psi: {show(self.psi)}, phi: {show(self.phi)}>"
 
     def _repr_html_(self) -> str:
         summary = display("summary")
         return summary.as_html(summary.instance_blocks(self))
 
-# %% ../../nbs/core/instance.ipynb #9e446bff
+# %% ../../nbs/core/instance.ipynb #1e3970ad
 def float_sizes(instance: Instance) -> Array:
     """The sizes as one shared array, which must not be changed."""
     return instance._sizes
 
 
+def float_releases(instance: Instance) -> Array:
+    """Likewise the release times, which are 0 if there are none."""
+    return instance._releases
+
+
+def materials_of(instance: Instance) -> list[Material]:
+    """There is always at least one."""
+    if isinstance(instance.demands, ByMaterial):
+        return [Material(name, demands, instance.supplies[name]) for name, demands in instance.demands.items()]
+    return [Material("", instance.demands, instance.supplies)]
+
+
+def resources_of(instance: Instance) -> list[Resource]:
+    """Each material's demands and supplies in whole units, as shared arrays."""
+    return instance._resources
+
+
 def resource_of(instance: Instance) -> Resource:
-    """Demands and supplies in whole units, as shared arrays."""
-    return instance._resource
+    """The only one, in an instance of the paper's problem."""
+    [resource] = instance._resources
+    return resource
+
+
+def as_papers_problem(instance: Instance) -> Instance:
+    """The instance with its one material unnamed. Refuses what the paper does not cover."""
+    used = [material for material in materials_of(instance) if any(material.demands)]
+    if len(used) > 1 or instance.releases:
+        extra = "release times" if instance.releases else f"{len(used)} materials"
+        raise InputError(f"the paper's scheme knows one material and no release times, but here are {extra}: use solve")
+    if not isinstance(instance.demands, ByMaterial):
+        return instance
+    _, demands, supplies = (used or materials_of(instance))[0]
+    return replace(instance, demands=demands, supplies=supplies)
 
 
 def only_jobs(instance: Instance, jobs: Sequence[int]) -> Instance:
     """The instance with just these jobs, given by rising index."""
     if len(jobs) == len(instance.sizes):
         return instance
-    sizes = tuple(instance.sizes[job] for job in jobs)
-    demands = tuple(instance.demands[job] for job in jobs)
-    return replace(instance, sizes=sizes, demands=demands, job_names=tuple(map(instance.job_name, jobs)))
+
+    def theirs(values: Any) -> Any:
+        if isinstance(values, ByMaterial):
+            return {name: theirs(demands) for name, demands in values.items()}
+        return None if values is None else [values[job] for job in jobs]
+
+    by_job = {name: theirs(getattr(instance, name)) for name in ("sizes", "demands", "releases", "due_dates")}
+    return replace(instance, **by_job, job_names=tuple(map(instance.job_name, jobs)))

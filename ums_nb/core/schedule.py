@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/schedule.ipynb #301a9670
+# %% ../../nbs/core/schedule.ipynb #4cbc4ad9
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,7 +14,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ums_nb.core.instance import MAX_JOBS, Frozen, Instance, display, float_sizes, resource_of
+from ums_nb.core.instance import (
+    MAX_JOBS,
+    Frozen,
+    Instance,
+    Material,
+    Resource,
+    display,
+    float_sizes,
+    materials_of,
+    resources_of,
+)
 from ums_nb.exact import Array, InputError, Number, ScheduleError, column, exact, show
 
 if TYPE_CHECKING:
@@ -130,22 +140,37 @@ def _overlaps(schedule: Schedule) -> Iterator[str]:
                 f"where job {instance.job_name(running)} runs until {show(end[running])}"
             )
 
-# %% ../../nbs/core/schedule.ipynb #a3bb7db9
-def _shortages(schedule: Schedule) -> Iterator[str]:
-    instance, (_, start, _) = schedule.instance, schedule._arrays
-    demands, supplied, unit = resource_of(instance)
-    order = np.argsort(start, kind="stable")
-    order = order[demands[order] > 0]
-    times = as_array([supply.time for supply in instance.supplies], start.dtype == object)
+# %% ../../nbs/core/schedule.ipynb #283ba99c
+def _shortages(schedule: Schedule, material: Material, resource: Resource) -> Iterator[str]:
+    instance = schedule.instance
+    _, start, _ = schedule._arrays
+    demands, supplied, unit = resource
+    takers = np.flatnonzero(demands > 0)
+    order = takers[np.argsort(start[takers], kind="stable")]
+    times = as_array([supply.time for supply in material.supplies], start.dtype == object)
     taken = demands[order].cumsum()
     arrived = supplied[np.searchsorted(times, start[order] * _leeway(start), side="right")]
     for position in np.flatnonzero(taken > arrived):
         job, used, there = order[position], int(taken[position]) * unit, int(arrived[position]) * unit
         yield (
-            f"job {instance.job_name(job)} starts at {show(start[job])}, {show(used - there)} short of the resource: "
+            f"job {instance.job_name(job)} starts at {show(start[job])}, "
+            f"{show(used - there)} short of {material.name or 'the resource'}: "
             f"{show(used)} is needed by then and {show(there)} has arrived"
         )
 
+# %% ../../nbs/core/schedule.ipynb #c4aef5c7
+def _early_starts(schedule: Schedule) -> Iterator[str]:
+    instance = schedule.instance
+    _, start, _ = schedule._arrays
+    if instance.releases:
+        releases = as_array(instance.releases, start.dtype == object)
+        for job in np.flatnonzero(start * _leeway(start) < releases):
+            name = instance.job_name(int(job))
+            yield f"job {name} starts at {show(start[job])}, before its release at {show(releases[job])}"
+
 
 def _violations(schedule: Schedule) -> Iterator[str]:
-    return itertools.chain(_overlaps(schedule), _shortages(schedule))
+    yield from _overlaps(schedule)
+    for material, resource in zip(materials_of(schedule.instance), resources_of(schedule.instance)):
+        yield from _shortages(schedule, material, resource)
+    yield from _early_starts(schedule)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/warm_up.ipynb #5897c12d
+# %% ../../nbs/engine/warm_up.ipynb #3cc55734
 import time
 from functools import cache
 from typing import Any
@@ -18,12 +18,13 @@ from ums_nb.engine.exact.column_pool import list_columns
 from ums_nb.engine.exact.exhaustive import exhaust
 from ums_nb.engine.exact.set_partitioning import search_pool
 from ums_nb.engine.heuristics.annealing import Run, anneal_from
+from ums_nb.engine.heuristics.queueing import admit
 from ums_nb.engine.model.form import form_of
 from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.opening import first_incumbent
 from ums_nb.problem import Instance
 
-# %% ../../nbs/engine/warm_up.ipynb #801b09da
+# %% ../../nbs/engine/warm_up.ipynb #e626ee02
 class _Announcer(event.Listener):  # type: ignore[misc]
     has_spoken = False
 
@@ -40,6 +41,7 @@ def _call_every_kernel() -> Task:
     """The numbers here mean nothing. Only their types matter."""
     form = form_of(Instance([3, 3, 2, 2, 2], [1, 2, 1, 2, 1], [1, 1], [(0, 4), (3, 3)], psi=0))
     incumbent = first_incumbent(form)
+    admit(np.arange(5), form.demands, form.supplied[0].copy(), np.zeros(5, dtype=bool))
     groups = [Group(speed=1.0, low=0.0, high=12.0, machines=2)]
     pricer = ConfigurationPricer(form, incumbent.cost, groups, np.zeros(5, dtype=bool), entries=1e4)
     duals = np.zeros(len(pricer.rows.needs))

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Grid', 'RoundedInstance', 'round_instance', 'stretch_to_rounded', 'restore_to_original']
 
-# %% ../../nbs/paper/2_rounding.ipynb #12dc2f63
+# %% ../../nbs/paper/2_rounding.ipynb #6597c8ef
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -11,7 +11,7 @@ from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
-from ums_nb.core.instance import resource_of
+from ums_nb.core.instance import as_papers_problem, resource_of
 from ums_nb.core.options import check_can_round, checked_eps
 from ums_nb.exact import Number, exact
 from ums_nb.problem import Instance, Schedule, Supply
@@ -66,9 +66,10 @@ class RoundedInstance:
     def __repr__(self) -> str:
         return f"<RoundedInstance, eps: {self.grid.eps}, distinct sizes: {len(set(self.size_exponents))}>"
 
-# %% ../../nbs/paper/2_rounding.ipynb #ddea9624
+# %% ../../nbs/paper/2_rounding.ipynb #812e11a9
 def round_instance(instance: Instance, eps: Number | str) -> RoundedInstance:
     """Round sizes and dates up, and speeds down, to powers of 1 + eps."""
+    instance = as_papers_problem(instance)
     grid = Grid(eps)
     check_can_round(instance, grid.eps)
     top_speed = exact(max(instance.speeds))

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/tools/cli.ipynb #24d0001f
+# %% ../../nbs/tools/cli.ipynb #ab85bb37
 import argparse
 import io
 import os
@@ -11,6 +11,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
+from datetime import datetime, timedelta
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -26,21 +27,23 @@ from ums_nb.tools.display.summary import (
     instance_blocks,
     job_block,
     method_notes,
+    plan_warnings,
     result_blocks,
 )
 from ums_nb.tools.formats.numbers import parse_decimal
-from ums_nb.tools.plans import audit
+from ums_nb.tools.plans import audit, first_date
 from ums_nb.tools.reading import read, tables_in_folder
 from ums_nb.tools.saving import check_writable, replacing
 from ums_nb.tools.writing import check_format, to_json, write, write_templates
 
-# %% ../../nbs/tools/cli.ipynb #68d17d99
+# %% ../../nbs/tools/cli.ipynb #29769398
 _EXAMPLES = """examples:
   ums demo                                     solve a small workshop
   ums example shop                             write templates into the folder shop
   ums solve shop -o plan.xlsx --plot plan.png  plan the tables in that folder
   ums check shop plan.xlsx                     check a plan, also after editing it
   ums solve jobs.csv --machines 3 --supplies deliveries.csv
+  ums solve shop --start 2027-01-04 --hours "Mon-Fri 08:00-16:00"
   ums solve .test_durations --speeds 1,1,2     split a test suite over three runners
   ums eptas shop --eps 1/10                    run the paper's scheme
 
@@ -67,13 +70,20 @@ def _speeds(text: str) -> list[Any]:
     return [_number(part) for part in text.split(",")]
 
 
+def _column(text: str) -> tuple[str, str]:
+    field, sign, header = text.partition("=")
+    if not sign:
+        raise argparse.ArgumentTypeError(f"{text!r} must look like size=Dauer")
+    return field, header
+
+
 def _machines(text: str) -> int | Path:
     return int(text) if text.removeprefix("-").isdecimal() else Path(text)
 
-# %% ../../nbs/tools/cli.ipynb #2622ea6e
+# %% ../../nbs/tools/cli.ipynb #f5ac5b74
 def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", type=Path, help="a JSON, CSV, TSV, xlsx, pytest-split or p_cmax file, or a folder of tables"
+        "file", type=Path, help="a JSON, CSV, TSV, xlsx or p_cmax file, test timings, or a folder of them"
     )
     group = parser.add_argument_group("the instance (these replace what the file says)")
     fleet = group.add_mutually_exclusive_group()
@@ -82,12 +92,22 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     )
     fleet.add_argument("--speeds", type=_speeds, metavar="1,2,4", help="one machine for each speed")
     group.add_argument("--supplies", type=Path, metavar="FILE", help="a table of times and quantities")
+    group.add_argument("--needs", type=Path, metavar="FILE", help="a table of jobs, materials and quantities")
     group.add_argument("--psi", type=_number, help="the weight of the makespan, from 0 to 1 (default 1)")
     group.add_argument("--phi", type=_number, help="the power of the loads in the other term, above 1 (default 2)")
     group.add_argument(
         "--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or , (default: detect)"
     )
     group.add_argument("--encoding", help="of text files that are not Unicode, such as cp1251")
+    group = parser.add_argument_group("dates, units and columns")
+    group.add_argument("--start", metavar="DATE", help="when the plan begins, such as 2027-01-04T08:00 (default: now)")
+    group.add_argument("--hours", help='working hours, such as "Mon-Fri 08:00-16:00" (default: round the clock)')
+    group.add_argument("--unit", choices=["s", "min", "h", "d"], help="of sizes that name none")
+    group.add_argument("--dates", choices=["dmy", "mdy"], help="the order in 03/04/2027")
+    group.add_argument(
+        "--column", type=_column, action="append", metavar="FIELD=HEADER", help="such as size=Dauer; repeatable"
+    )
+    group.add_argument("--group-by", choices=["file"], help="keep the tests of one file on one runner")
 
 
 def _add_output(parser: argparse.ArgumentParser) -> None:
@@ -135,7 +155,7 @@ def _parser() -> argparse.ArgumentParser:
     example.add_argument("folder", type=Path)
     return parser
 
-# %% ../../nbs/tools/cli.ipynb #420dfb0e
+# %% ../../nbs/tools/cli.ipynb #48c89339
 def _say(text: str) -> None:
     """Print. A reader that has left, as `head` does, is no error, and must not change the exit status."""
     try:
@@ -148,11 +168,16 @@ def _say(text: str) -> None:
 
 def _instance(options: argparse.Namespace) -> Instance:
     keys = "machines", "speeds", "supplies", "psi", "phi", "decimal", "encoding"
-    return read(options.file, **{key: getattr(options, key) for key in keys})
+    more = "needs", "start", "hours", "unit", "column", "dates", "group_by"
+    return read(options.file, **{key: getattr(options, key) for key in (*keys, *more)})
 
 
 def _check_outputs(options: argparse.Namespace, instance: Instance) -> None:
-    inputs = [path for key in ("file", "machines", "supplies") if isinstance(path := getattr(options, key, None), Path)]
+    inputs = [
+        path
+        for key in ("file", "machines", "supplies", "needs")
+        if isinstance(path := getattr(options, key, None), Path)
+    ]
     inputs += [path for folder in inputs if folder.is_dir() for path in tables_in_folder(folder).values()]
     for path in filter(None, (options.output, options.plot)):
         check_writable(path, inputs)
@@ -190,7 +215,7 @@ def _schedule(options: argparse.Namespace) -> int:
         _print_result(result, options)
     return 0
 
-# %% ../../nbs/tools/cli.ipynb #8c3dca79
+# %% ../../nbs/tools/cli.ipynb #bce9cff2
 def _print_result(result: "ums_nb.Result", options: argparse.Namespace) -> None:
     instance = result.schedule.instance
     if options.json:
@@ -210,20 +235,24 @@ def _print_notes(notes: Sequence[str]) -> None:
 
 
 def _check(options: argparse.Namespace) -> int:
+    if options.start is None and options.file.suffix.lower() != ".json":  # "Now" has moved on since the plan was made.
+        options.start = first_date(options.schedule, options.encoding)
     instance = _instance(options)
     schedule, faults, notes = audit(options.schedule, instance, options.decimal, options.encoding)
     _print_notes([*instance.notes, *notes])
     if faults := faults + schedule.violations():
         _say("\n".join([f"infeasible: {len(faults)} violation{'s' * (len(faults) > 1)}", *map(printable, faults)]))
         return 1
-    _say(as_text([Block((), [("status", "feasible"), *cost_rows(schedule)])]))
+    warning_rows = [("warning", printable(warning)) for warning in plan_warnings(schedule)]
+    _say(as_text([Block((), [("status", "feasible"), *warning_rows, *cost_rows(schedule)])]))
     return 0
 
 
 def _example(options: argparse.Namespace) -> int:
-    from ums_nb.tools.examples import workshop
+    from ums_nb.tools.examples import dated_workshop
 
-    paths = write_templates(workshop(), options.folder)
+    tomorrow = datetime.now().replace(hour=0, minute=0, second=0, microsecond=0) + timedelta(days=1)
+    paths = write_templates(dated_workshop(tomorrow), options.folder)
     _say("\n  ".join(["Wrote a made-up workshop as three tables, as one workbook, and as JSON:", *map(str, paths)]))
     _say(f"Edit whichever suits you, then run one of:\n  ums solve {options.folder}\n  ums solve {paths[3]}")
     return 0

@@ -3,11 +3,14 @@
 # %% auto #0
 __all__ = ['running_example', 'workshop', 'generate']
 
-# %% ../../nbs/tools/examples.ipynb #7b59a77d
+# %% ../../nbs/tools/examples.ipynb #5927d83c
 import random
+from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 
+from ums_nb.core.calendar import Calendar
 from ums_nb.exact import InputError
 from ums_nb.problem import Instance, Schedule, earliest_schedule
 
@@ -38,6 +41,15 @@ def workshop() -> Instance:
         machine_names=["CNC", "new bench", "old bench"],
     )
 
+# %% ../../nbs/tools/examples.ipynb #5d028ec9
+def dated_workshop(start: datetime, hours: str | None = None) -> Instance:
+    """Its deliveries come after so many working hours."""
+    shop = workshop()
+    fittings = {"wardrobe": 6, "desk": 4, "chest": 4, "door": 3, "cabinet": 8}
+    demands = {"oak": shop.demands, "brass": [fittings.get(name, 0) for name in shop.job_names or ()]}
+    supplies = {"oak": shop.supplies, "brass": [(0, 10), (32, 15)]}
+    return replace(shop, demands=demands, supplies=supplies, calendar=Calendar(start, "h", hours))
+
 # %% ../../nbs/tools/examples.ipynb #38b4528a
 def tiny_instance(seed: int, most_jobs: int = 5) -> Instance:
     """A random instance of at most `most_jobs` jobs, three machines and three supplies."""
@@ -54,6 +66,20 @@ def tiny_instance(seed: int, most_jobs: int = 5) -> Instance:
         psi=rng.choice([0, 0, 1, 1, 0.5, 0.9]),
         phi=rng.choice([2, 2, 3, 1.5]),
     )
+
+# %% ../../nbs/tools/examples.ipynb #30c8a950
+def tiny_with_materials(seed: int, most_jobs: int = 5) -> Instance:
+    """Likewise, with up to three materials and mostly with release times."""
+    instance = tiny_instance(seed, most_jobs)
+    rng = random.Random(-seed)
+    dates = rng.sample([0, 1, 2.5, 4, 7, 12], 4)
+    demands = {name: [rng.choice([0, 0, 1, 2, 5]) for _ in instance.sizes] for name in "abc"[: rng.randint(0, 3)]}
+    supplies = {}
+    for name, needed in demands.items():
+        cuts = sorted(rng.randint(0, sum(needed)) for _ in range(2))
+        supplies[name] = list(zip([0, *rng.sample(dates, 2)], np.diff([0, *cuts, sum(needed)])))
+    releases = tuple(rng.choice([0, 0, *dates]) for _ in instance.sizes) if seed % 3 else None
+    return replace(instance, demands=demands, supplies=supplies, releases=releases)
 
 # %% ../../nbs/tools/examples.ipynb #130f5c3b
 def random_schedule(instance: Instance, seed: int) -> Schedule:
@@ -76,3 +102,17 @@ def generate(jobs: int, machines: int, supplies: int, psi: float = 1, phi: float
     shares = np.cumsum(rng.uniform(0.5, 1.5, supplies) * np.linspace(1, 3, supplies))
     quantities = np.diff(np.rint(shares / shares[-1] * demands.sum()), prepend=0)
     return Instance(sizes, demands, speeds, zip(dates.astype(int), quantities.astype(int)), psi, phi)
+
+# %% ../../nbs/tools/examples.ipynb #bc31125d
+def generate_with_materials(jobs: int, machines: int, materials: int, psi: float = 1, seed: int = 0) -> Instance:
+    plain = generate(jobs, machines, supplies=1, psi=psi, seed=seed)
+    rng = np.random.default_rng(seed)
+    horizon = 0.9 * sum(plain.sizes) / sum(plain.speeds)
+    demands, supplies = {}, {}
+    for name in (f"material {number}" for number in range(materials)):
+        demands[name] = rng.integers(1, 31, jobs) * (rng.random(jobs) < 2 / materials)
+        arrived = np.rint(np.append(np.sort(rng.uniform(0.1, 0.9, 3)), 1) * demands[name].sum())
+        dates = np.append(0, np.sort(rng.uniform(0.1, 1, 3))) * horizon
+        supplies[name] = list(zip(dates.astype(int), np.diff(arrived, prepend=0).astype(int)))
+    releases = (rng.uniform(0, horizon, jobs) * (rng.random(jobs) < 0.3)).astype(int)
+    return replace(plain, demands=demands, supplies=supplies, releases=tuple(releases.tolist()))

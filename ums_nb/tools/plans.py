@@ -3,18 +3,34 @@
 # %% auto #0
 __all__ = ['read_schedule']
 
-# %% ../../nbs/tools/plans.ipynb #2cd1d1e5
+# %% ../../nbs/tools/plans.ipynb #02057fba
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterable
+from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Any, NamedTuple
 
+from ums_nb.core.calendar import seconds_in
 from ums_nb.core.instance import only_jobs
 from ums_nb.exact import InputError, ScheduleError, printable, show
 from ums_nb.problem import Instance, Schedule
+from ums_nb.tools.formats.dates import evident_order, readings, settled
 from ums_nb.tools.formats.detection import open_source
 from ums_nb.tools.formats.headers import SCHEDULE
-from ums_nb.tools.formats.table import Table, checked_column, find_columns, read_names, read_numbers
+from ums_nb.tools.formats.numbers import Uncomputed
+from ums_nb.tools.formats.options import Options
+from ums_nb.tools.formats.table import (
+    Table,
+    checked_column,
+    find_columns,
+    is_blank,
+    note_ignored,
+    read_names,
+    read_numbers,
+    require,
+    spare_columns,
+)
 from ums_nb.tools.reading import FilePath, as_path
 
 # %% ../../nbs/tools/plans.ipynb #2eefe9b5
@@ -75,18 +91,71 @@ class Audit(NamedTuple):
     faults: list[str]  # Those that kept a row or a job out of it.
     notes: list[str]
 
-# %% ../../nbs/tools/plans.ipynb #d160cc44
+# %% ../../nbs/tools/plans.ipynb #7ff442f7
+_SECOND = timedelta(seconds=1)
+
+
+def _dates(table: Table, index: int) -> dict[int, datetime]:
+    found = {row: one for row, cell in enumerate(table.columns[index]) if (one := readings(cell))}
+    order = evident_order(found.values())
+    return {row: settled(one, order, table.columns[index][row], table.where(index, row)) for row, one in found.items()}
+
+
+def _times(table: Table, index: int, instance: Instance, options: Options) -> list[Any]:
+    cells = list(table.columns[index])
+    for row, date in _dates(table, index).items():
+        if instance.calendar is None:
+            raise InputError(
+                f"{table.where(index, row)}: this is a date, but the instance has no calendar: give --start"
+            )
+        cells[row] = float(instance.calendar.time_at(date))
+        if table.headers[index].lower() == "start" and instance.calendar.date_at(cells[row]) > date + _SECOND:
+            options.notes.append(f"{table.where(index, row)} is outside the working hours, and counts from the next")
+    return read_numbers(table, {index: cells}, options.decimal)[index]
+
+
+def first_date(path: Path, encoding: str | None) -> datetime | None:
+    """When the first job of a plan with dates starts."""
+    options = Options(encoding=encoding)
+    table = open_source(path, SCHEDULE, options).table(SCHEDULE)
+    found = find_columns(table, SCHEDULE, options) if table else {}
+    index = found.get("startat", found.get("start"))
+    return min(_dates(table, index).values(), default=None) if table and index is not None else None
+
+
+def _second_of(instance: Instance) -> float:
+    calendar = instance.calendar
+    return float(1 / seconds_in(calendar.unit, calendar.hours)) if calendar else 0.0
+
+
+def _without_rounding(schedule: Schedule) -> Schedule:
+    instance = schedule.instance
+    second = _second_of(instance)
+    starts = [float(start) for start in schedule.start]
+    free = [0.0] * len(instance.speeds)
+    for job in sorted(range(len(starts)), key=lambda job: (starts[job], instance.sizes[job])):
+        machine = schedule.machine[job]
+        if 0 < free[machine] - starts[job] <= 2 * second:  # Both starts were rounded.
+            starts[job] = free[machine]
+        free[machine] = starts[job] + float(instance.sizes[job] / instance.speeds[machine])
+    return Schedule(instance, schedule.machine, starts)
+
+# %% ../../nbs/tools/plans.ipynb #c38464ef
 def audit(path: FilePath, instance: Instance, decimal: str | None = None, encoding: str | None = None) -> Audit:
     faults, notes, path = list[str](), list[str](), as_path(path)
-    if (table := open_source(path, SCHEDULE, encoding, notes).table(SCHEDULE)) is None:
+    options = Options(decimal, encoding, notes=notes)
+    if (table := open_source(path, SCHEDULE, options).table(SCHEDULE)) is None:
         raise InputError(f"{path}: there is no schedule in it: that needs a 'machine' and a 'start' for each job")
     if not table.headers:
         table = Table(table.source, ["name", "machine", "start"], [[], [], []], [])
-    found = find_columns(table, SCHEDULE, notes)
-    timed = {
-        field: found[field] for field in ("start", "end") if field in found and "" not in table.columns[found[field]]
-    }
-    times = read_numbers(table, timed | {"start": found["start"]}, decimal)
+    found = find_columns(table, SCHEDULE, options)
+    require(table, found, *SCHEDULE.required)
+    note_ignored(table, spare_columns(table, found.values()), options)
+    times = {"start": _times(table, found["start"], instance, options)}
+    if "end" in found and not any(
+        is_blank(cell) or isinstance(cell, Uncomputed) for cell in table.columns[found["end"]]
+    ):
+        times["end"] = _times(table, found["end"], instance, options)
     is_early = [isinstance(start, int | float) and start < 0 for start in times["start"]]
     starts = checked_column(
         table, found["start"], [0 if early else t for early, t in zip(is_early, times["start"])], "start"
@@ -109,17 +178,20 @@ def audit(path: FilePath, instance: Instance, decimal: str | None = None, encodi
         [machines[row] for row in rows.values()],
         [float(starts[row]) for row in rows.values()],
     )
+    if instance.calendar:
+        schedule = _without_rounding(schedule)
     if "end" in times:
         notes += _stale_ends(schedule, [times["end"][row] for row in rows.values()])
     return Audit(schedule, faults, notes)
 
-# %% ../../nbs/tools/plans.ipynb #5e85bab2
+# %% ../../nbs/tools/plans.ipynb #1c5686a9
 def _stale_ends(schedule: Schedule, listed: list[Any]) -> list[str]:
     """An end follows from the start and the machine, so a wrong one is worth a note but breaks no rule."""
     return [
         f"job {schedule.instance.job_name(job)} ends at {show(end)}, not at {said} as the file says"
         for job, (end, said) in enumerate(zip(schedule.end, listed))
-        if isinstance(said, int | float) and not math.isclose(end, min(max(said, -1), 1e308), rel_tol=1e-6)
+        if isinstance(said, int | float)
+        and not math.isclose(end, min(max(said, -1), 1e308), rel_tol=1e-6, abs_tol=2 * _second_of(schedule.instance))
     ][:20]
 
 # %% ../../nbs/tools/plans.ipynb #d9420a5a

@@ -3,107 +3,36 @@
 # %% auto #0
 __all__ = ['read']
 
-# %% ../../nbs/tools/reading.ipynb #cddd574c
+# %% ../../nbs/tools/reading.ipynb #40cc7b7a
 import numbers
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from ums_nb.core.instance import MAX_MACHINES
-from ums_nb.exact import InputError
+from ums_nb.exact import InputError, Number
 from ums_nb.problem import Instance
-from ums_nb.tools.formats.dates import check_times
 from ums_nb.tools.formats.detection import open_source
-from ums_nb.tools.formats.headers import JOBS, MACHINES, SUPPLIES, Kind
-from ums_nb.tools.formats.table import Table, checked_column, find_columns, read_names, read_numbers
-from ums_nb.tools.formats.totals import without_totals
-from ums_nb.tools.formats.units import check_units
+from ums_nb.tools.formats.headers import JOBS, MACHINES, NEEDS, STOCK, SUPPLIES, Kind, plain
+from ums_nb.tools.formats.jobs import JobTable
+from ums_nb.tools.formats.machines import Fleet, read_machines
+from ums_nb.tools.formats.materials import Lot, demands_and_supplies, key_of
+from ums_nb.tools.formats.options import Options
+from ums_nb.tools.formats.rules import tell_of_unread
+from ums_nb.tools.formats.supplies import Deliveries, read_supplies
+from ums_nb.tools.formats.table import Source, Table, is_blank, listed, read_numbers
+from ums_nb.tools.formats.text import read_bytes
+from ums_nb.tools.formats.timeline import Timeline
+from ums_nb.tools.formats.timings import grouped_by_file, junit_cases, junit_table
 
 FilePath = str | os.PathLike[str]
 
-# %% ../../nbs/tools/reading.ipynb #a14a2897
-class _Reader:
-    def __init__(self, decimal: str | None, encoding: str | None) -> None:
-        if decimal not in (None, ".", ","):
-            raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
-        self.decimal, self.encoding, self.notes = decimal, encoding, list[str]()
-        self.headers: dict[str, str] = {}  # Of each field that was found.
-        self.spare_job_columns: list[str] = []
-
-    def table_in(self, path: Path, kind: Kind) -> Table:
-        if (table := open_source(path, kind, self.encoding, self.notes).table(kind)) is None:
-            raise InputError(f"{path}: there is no table of {kind.titles.split()[0]} in it")
-        return table
-
-    def calendar(self, table: Table) -> list[tuple[Any, Any]]:
-        fields = self.fields(table, SUPPLIES)
-        return list(zip(fields["time"], fields["quantity"]))
-
-    def fields(self, table: Table, kind: Kind) -> dict[str, Any]:
-        found = find_columns(table, kind, self.notes)
-        table = without_totals(table, found, self.decimal, self.notes)
-        self.headers |= {field: table.headers[index] for field, index in found.items()}
-        if kind is JOBS:
-            self.spare_job_columns = [
-                header for index, header in enumerate(table.headers) if index not in found.values()
-            ]
-        numeric = read_numbers(table, {field: found[field] for field in found if field != "name"}, self.decimal)
-        fields: dict[str, Any] = dict.fromkeys(kind.required, ())
-        fields |= {field: checked_column(table, found[field], values, field) for field, values in numeric.items()}
-        if "time" in found:
-            check_times(table, found["time"], fields["time"])
-        if 0 in fields.get("speed", ()):
-            raise InputError(
-                f"{table.where(found['speed'], fields['speed'].index(0))}: the speed is 0, but must be positive"
-            )
-        return fields | ({"name": read_names(table, found["name"], kind.titles[0])} if "name" in found else {})
-
-# %% ../../nbs/tools/reading.ipynb #15a2e3e2
-def _check_together(reader: _Reader, path: Path) -> None:
-    check_units(reader.headers, str(path))
-    if "time" in reader.headers and "demand" not in reader.headers:
-        if spare := ", ".join(map(repr, reader.spare_job_columns[:20])):
-            raise InputError(
-                f"{path}: there are supplies, but no demands: if they are among {spare}, call that 'demand'"
-            )
-        reader.notes.append("the jobs have no demands, so the supplies make no difference")
-
-
-def tables_in_folder(folder: Path) -> dict[str, Path]:
-    """The files of a folder that are called jobs, machines or supplies."""
-    files: dict[str, Path] = {}
-    try:
-        paths = sorted(folder.iterdir())
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
-    for path in paths:
-        is_table = path.stem.lower() in ("jobs", "machines", "supplies") and path.suffix.lower() in (
-            ".csv",
-            ".tsv",
-            ".txt",
-            ".xlsx",
-            ".json",
-        )
-        if is_table and files.setdefault(path.stem.lower(), path) != path:
-            raise InputError(f"{folder}: both {files[path.stem.lower()].name} and {path.name} are there: remove one")
-    if "jobs" not in files:
-        raise InputError(f"{folder}: there is no jobs.csv, jobs.tsv or jobs.xlsx in this folder")
-    return files
-
-# %% ../../nbs/tools/reading.ipynb #d7dcc166
-def _machines(reader: _Reader, machines: Any, speeds: Any, own: Table | None, path: Path) -> dict[str, Any]:
-    if machines is not None and speeds is not None:
-        raise InputError("give either machines or speeds, not both")
-    if isinstance(machines, numbers.Integral):
-        if not 1 <= int(machines) <= MAX_MACHINES:
-            raise InputError(f"the number of machines must be from 1 to the limit of {MAX_MACHINES:,}, not {machines}")
-        speeds = [1] * int(machines)
-    if speeds is not None:
-        return {"speed": speeds}
-    if machines is None and own is None:
-        raise InputError(f"{path}: there are no machines in it: give --machines N, --speeds 1,2,4 or --machines FILE")
-    return reader.fields(own or reader.table_in(as_path(machines), MACHINES), MACHINES)
+# %% ../../nbs/tools/reading.ipynb #1fdc6094
+_KINDS = JOBS, MACHINES, SUPPLIES, NEEDS, STOCK
+_TABLE_SUFFIXES = ".csv", ".tsv", ".txt", ".xlsx", ".json"
 
 
 def as_path(path: Any) -> Path:
@@ -111,7 +40,168 @@ def as_path(path: Any) -> Path:
         raise InputError(f"expected the path of a file, not {str(path)[:40]!r}")
     return Path(path)
 
-# %% ../../nbs/tools/reading.ipynb #ecae1311
+
+def _files_in(folder: Path) -> list[Path]:
+    try:
+        return sorted(path for path in folder.iterdir() if path.suffix.lower() in _TABLE_SUFFIXES)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+
+
+def tables_in_folder(folder: Path) -> dict[str, Path]:
+    """The folder's file for each kind of table, by our word for it. That word wins over other names."""
+    files: dict[str, Path] = {}
+    for kind in _KINDS:
+        named = [path for path in _files_in(folder) if plain(path.stem) in kind.titles.split()]
+        named = [path for path in named if path.stem.lower() == kind.word] or named
+        if len(named) > 1:
+            raise InputError(f"{folder}: both {named[0].name} and {named[1].name} are there: remove one")
+        if named:
+            files[kind.word] = named[0]
+    return files
+
+
+def _junit_folder(folder: Path, options: Options) -> Source:
+    reports = sorted(folder.rglob("*.xml"))
+    if not reports:
+        raise InputError(f"{folder}: there is no jobs.csv, jobs.tsv, jobs.xlsx or JUnit report in this folder")
+    table = junit_table([case for path in reports for case in junit_cases(read_bytes(path), path)], folder, options)
+    return Source(lambda kind: table if kind is JOBS else None, {})
+
+
+class _Tables:
+    """Each kind comes from the file that the caller gave for it, or the folder's, or else from the jobs' own file."""
+
+    def __init__(self, path: Path, options: Options) -> None:
+        self._options = options
+        self._folder = path if os.path.isdir(path) else None
+        self._files = tables_in_folder(path) if self._folder else {"jobs": path}
+        self._replaced: list[str] = []
+        self.path = self._files.pop("jobs", path)
+        self.source = (
+            _junit_folder(path, options) if self.path == self._folder else open_source(self.path, JOBS, options)
+        )
+
+    def skip(self, kind: Kind) -> None:
+        self._replaced += kind.titles.split()
+
+    def get(self, kind: Kind, given: Any = None) -> Table | None:
+        path = self._files.get(kind.word) if given is None else as_path(given)
+        if path is None:
+            return self.source.table(kind)
+        self.skip(kind)
+        if (table := open_source(path, kind, self._options).table(kind)) is None:
+            raise InputError(f"{path}: there is no table of {kind.word} in it")
+        return table
+
+    def tell_of_the_rest(self) -> None:
+        unused = [part for part in self.source.unused() if plain(part) not in self._replaced]
+        tell_of_unread(unused, self.path, self._options)
+        if self._folder:
+            others = [path for path in _files_in(self._folder) if path not in (self.path, *self._files.values())]
+            names = [
+                path.name for path in others if path.suffix.lower() in (".csv", ".tsv") or "supplies" not in self._files
+            ]
+            tell_of_unread(names, self._folder, self._options)
+
+# %% ../../nbs/tools/reading.ipynb #5bf543c8
+def _fleet(tables: _Tables, machines: Any, speeds: Any, options: Options) -> Fleet:
+    if machines is not None and speeds is not None:
+        raise InputError("give either machines or speeds, not both")
+    if isinstance(machines, numbers.Integral):
+        if not 1 <= int(machines) <= MAX_MACHINES:
+            raise InputError(f"the number of machines must be from 1 to the limit of {MAX_MACHINES:,}, not {machines}")
+        speeds = [1] * int(machines)
+    if speeds is not None:
+        tables.skip(MACHINES)
+        return Fleet(speeds)
+    if (table := tables.get(MACHINES, machines)) is None:
+        raise InputError(
+            f"{tables.path}: there are no machines in it: give --machines N, --speeds 1,2,4 or --machines FILE"
+        )
+    return read_machines(table, options)
+
+
+def _arrivals(deliveries: list[Deliveries], timeline: Timeline) -> tuple[list[Lot], list[Number]]:
+    """All the lots, each with the index of its time as its row."""
+    lots: list[Lot] = []
+    times: list[Number] = []
+    for own_lots, moments, _ in deliveries:
+        own_times = timeline.times(moments, "time") if moments else [0] * len(own_lots)
+        lots += [lot._replace(row=len(times) + lot.row) for lot in own_lots]
+        times += own_times
+    return lots, times
+
+
+def _pooled_if_unnamed(deliveries: list[Deliveries], needs: list[Lot], options: Options) -> list[Deliveries]:
+    """A column like "Item" names materials only if the jobs name some too."""
+    if any(lot.material for lot in needs) or not all(part.names_goods for part in deliveries):
+        return deliveries
+    if len(names := sorted({lot.material for part in deliveries for lot in part.lots})) > 1:
+        options.warnings.append(f"the supplies {listed(names)} count as one material, since the jobs name none")
+    return [part._replace(lots=[lot._replace(material="") for lot in part.lots]) for part in deliveries]
+
+
+def _due_dates(jobs: JobTable, timeline: Timeline, options: Options) -> list[Number | None] | None:
+    """They only serve to list the late jobs, so those that cannot be read are no reason to refuse."""
+    with suppress(InputError):
+        if (moments := jobs.moments("due")) is None or all(map(is_blank, jobs.table.columns[moments.index])):
+            return None
+        times = timeline.times(moments, "due date", keep_past=True)
+        options.warnings.append(f"the plan does not try to meet the due dates in {moments.header!r}")
+        return [None if is_blank(cell) else time for cell, time in zip(jobs.table.columns[moments.index], times)]
+    options.warnings.append(
+        f"the plan ignores the due dates in {jobs.table.source}; with --unit and --dates it may list the late jobs"
+    )
+    return None
+
+
+def _number(key: str, value: Any, path: Path) -> Any:
+    return read_numbers(Table(f"{path}: {key}", [key], [[value]], [0], is_json=True), {0: [value]}, ".")[0][0]
+
+# %% ../../nbs/tools/reading.ipynb #62a7864d
+def _job_fields(tables: _Tables, supplies: Any, needs: Any, options: Options) -> dict[str, Any]:
+    """All of an instance but its machines and its objective."""
+    if (table := tables.source.table(JOBS)) is None:
+        raise InputError(
+            f"{tables.path}: there are no jobs in it: they need a list or sheet called 'jobs', with a 'size' for each"
+        )
+    jobs = JobTable(table, options)
+    sizes, unit = jobs.sizes()
+    are_listed = supplies is not None and not isinstance(supplies, str | os.PathLike)
+    deliveries = []
+    for kind, given in (SUPPLIES, supplies), (STOCK, None):
+        if are_listed:
+            tables.skip(kind)
+        elif table := tables.get(kind, given):
+            deliveries.append(read_supplies(table, options, is_stock=kind is STOCK))
+    supplied = supplies if isinstance(supplies, Mapping) else {lot.material for part in deliveries for lot in part.lots}
+    lots = jobs.own_needs({key_of(str(name)) for name in supplied})
+    if table := tables.get(NEEDS, needs):
+        lots += jobs.listed_needs(table)
+    deliveries = _pooled_if_unnamed(deliveries, lots, options)
+
+    releases = jobs.moments("release")
+    timeline = Timeline(unit, [part for part in (releases, *(part.moments for part in deliveries)) if part], options)
+    arrivals, times = _arrivals(deliveries, timeline)
+    if isinstance(supplies, Mapping):
+        arrivals += [Lot(name, 0, 0, None) for name in supplies]
+        times = [0]
+    demands, found_supplies = demands_and_supplies(lots, arrivals, times, len(sizes), str(tables.path))
+    if are_listed and not isinstance(supplies, Mapping) and len(demands) == 1 and isinstance(demands, Mapping):
+        [demands] = demands.values()
+    fields = {"sizes": sizes, "demands": demands, "supplies": supplies if are_listed else found_supplies}
+    fields |= {"job_names": jobs.names, "releases": timeline.times(releases, "release") if releases else None}
+    fields |= {"due_dates": _due_dates(jobs, timeline, options), "unit": unit, "calendar": timeline.calendar}
+    jobs.tell_of_the_rest(has_supplies=bool(deliveries and arrivals), has_needs=bool(lots) or not sizes)
+    if options.group_by:
+        if jobs.names is None or any(lot.amount for lot in lots) or releases or fields["due_dates"]:
+            raise InputError(f"{tables.path}: --group-by is for tests, which have names and no demands or dates")
+        totals = grouped_by_file(jobs.names, sizes)
+        fields |= {"sizes": [*totals.values()], "job_names": [*totals], "demands": None, "supplies": None}
+    return fields
+
+# %% ../../nbs/tools/reading.ipynb #bb18d3ec
 def read(
     path: FilePath,
     *,
@@ -122,40 +212,25 @@ def read(
     phi: Any = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    needs: FilePath | None = None,
+    start: date | str | None = None,
+    hours: str | None = None,
+    unit: str | None = None,
+    column: Mapping[str, str] | Iterable[tuple[str, str]] | None = None,
+    dates: str | None = None,
+    group_by: str | None = None,
 ) -> Instance:
-    """The instance in a file or folder. `machines`, `speeds`, `supplies`, `psi` and `phi` replace what it says."""
-    reader, path = _Reader(decimal, encoding), as_path(path)
-    if os.path.isdir(path):
-        files = tables_in_folder(path)
-        others = sorted(file.name for file in path.glob("*.?sv") if file not in files.values())
-        if others and supplies is None and "supplies" not in files:
-            reader.notes.append(
-                f"ignored in {path}: {', '.join(others[:20])}; supplies go in a file called supplies.csv"
-            )
-        machines = files.get("machines") if machines is None and speeds is None else machines
-        path, supplies = files["jobs"], files.get("supplies") if supplies is None else supplies
-    source = open_source(path, JOBS, encoding, reader.notes)
-    if (job_table := source.table(JOBS)) is None:
-        raise InputError(
-            f"{path}: there are no jobs in it: they need a list or sheet called 'jobs', with a 'size' for each"
-        )
-    jobs = reader.fields(job_table, JOBS)
-    replaced = MACHINES.titles.split() * (machines is not None or speeds is not None)
-    replaced += SUPPLIES.titles.split() * (supplies is not None)
-    own_machines = source.table(MACHINES) if machines is None and speeds is None else None
-    fleet = _machines(reader, machines, speeds, own_machines, path)
-    if isinstance(supplies, str | os.PathLike):
-        supplies = reader.calendar(reader.table_in(as_path(supplies), SUPPLIES))
-    elif supplies is None and (supply_table := source.table(SUPPLIES)):
-        supplies = reader.calendar(supply_table)
-    _check_together(reader, path)
-    if unused := [part for part in source.unused() if part.lower() not in replaced]:
-        reader.notes.append(f"ignored in {path}: {', '.join(map(repr, unused[:20]))}")
-    settings = {key: _setting(key, value, path) for key, value in source.settings.items()}
-    settings |= {key: value for key, value in {"psi": psi, "phi": phi}.items() if value is not None}
-    names = {"job_names": jobs.get("name"), "machine_names": fleet.get("name")}
-    return Instance(jobs["size"], jobs.get("demand"), fleet["speed"], supplies, **settings, **names, notes=reader.notes)
-
-# %% ../../nbs/tools/reading.ipynb #49df7e9d
-def _setting(key: str, value: Any, path: Path) -> Any:
-    return read_numbers(Table(f"{path}: {key}", [key], [[value]], [0], is_json=True), {key: 0}, ".")[key][0]
+    """The instance in a file or folder. The arguments replace what it says, or settle what it leaves unclear."""
+    options = Options(decimal, encoding, start, hours, unit, dates, group_by, column)
+    tables = _Tables(as_path(path), options)
+    settings = tables.source.settings
+    for key in "start", "hours", "unit":
+        setattr(options, key, getattr(options, key) or (str(settings[key]) if settings.get(key) else None))
+    fields = _job_fields(tables, supplies, needs, options)
+    fleet = _fleet(tables, machines, speeds, options)
+    tables.tell_of_the_rest()
+    options.check_columns_were_used()
+    fields |= {key: _number(key, settings[key], tables.path) for key in ("psi", "phi") if key in settings}
+    fields |= {key: value for key, value in {"psi": psi, "phi": phi}.items() if value is not None}
+    warnings = dict.fromkeys(options.warnings)
+    return Instance(**fields, speeds=fleet.speeds, machine_names=fleet.names, notes=options.notes, warnings=[*warnings])

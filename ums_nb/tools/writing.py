@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['write']
 
-# %% ../../nbs/tools/writing.ipynb #6f997118
+# %% ../../nbs/tools/writing.ipynb #10a78cc0
 import csv
 import errno
 import io
@@ -14,8 +14,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ums_nb.exact import InputError, Number, simplest
+from ums_nb.core.instance import materials_of
+from ums_nb.exact import InputError, Number, printable, simplest
 from ums_nb.problem import Instance, Schedule
+from ums_nb.tools.display.summary import plan_warnings
 from ums_nb.tools.formats.json import FORMAT_VERSION
 from ums_nb.tools.plans import labels
 from ums_nb.tools.reading import FilePath, as_path
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
 _Rows = Iterable[Sequence[Any]]
 _MAX_SHEET_ROWS = 1_048_575
 
-# %% ../../nbs/tools/writing.ipynb #fdc946e2
+# %% ../../nbs/tools/writing.ipynb #d4c5285d
 def _json_number(value: Number) -> Any:
     return str(value) if isinstance(value := simplest(value), Fraction) else value
 
@@ -37,16 +39,41 @@ def _records(names: Sequence[str] | None, **columns: Sequence[Number]) -> list[d
     return records if names is None else [{"name": name, **record} for name, record in zip(names, records)]
 
 
+def _version(instance: Instance) -> int:
+    """The oldest that holds the instance."""
+    is_named = any(material.name for material in materials_of(instance))
+    return FORMAT_VERSION if is_named or instance.releases or instance.calendar else 1
+
+
+def _job_records(instance: Instance) -> list[dict[str, Any]]:
+    materials = materials_of(instance)
+    columns = {"size": instance.sizes} | ({"release": instance.releases} if instance.releases else {})
+    if not materials[0].name:
+        return _records(instance.job_names, **columns, demand=instance.demands)
+    records: list[dict[str, Any]] = [record | {"demands": {}} for record in _records(instance.job_names, **columns)]
+    for name, demands, _ in materials:
+        for job in [job for job, demand in enumerate(demands) if demand] or range(len(records[:1])):
+            records[job]["demands"][name] = _json_number(demands[job])
+    return records
+
+
 def _instance_document(instance: Instance) -> dict[str, Any]:
-    return {
+    document: dict[str, Any] = {
+        "version": _version(instance),
         "psi": _json_number(instance.psi),
         "phi": _json_number(instance.phi),
-        "jobs": _records(instance.job_names, size=instance.sizes, demand=instance.demands),
-        "machines": _records(instance.machine_names, speed=instance.speeds),
-        "supplies": [
-            {key: _json_number(value) for key, value in supply._asdict().items()} for supply in instance.supplies
-        ],
     }
+    if document["version"] > 1 and instance.unit:
+        document["unit"] = instance.unit
+    if instance.calendar:
+        document |= {"start": instance.calendar.start.isoformat(), "hours": instance.calendar.hours}
+    supplies = [
+        ({"material": name} if name else {}) | {key: _json_number(value) for key, value in supply._asdict().items()}
+        for name, _, own in materials_of(instance)
+        for supply in own
+    ]
+    machines = _records(instance.machine_names, speed=instance.speeds)
+    return document | {"jobs": _job_records(instance), "machines": machines, "supplies": supplies}
 
 
 def _facts(item: object) -> dict[str, Any]:
@@ -54,21 +81,27 @@ def _facts(item: object) -> dict[str, Any]:
     facts = {key: getattr(item, key) for key in keys if hasattr(item, key)}
     return {key: float(value) if isinstance(value, Fraction) else value for key, value in facts.items()}
 
-# %% ../../nbs/tools/writing.ipynb #5c104ba6
+# %% ../../nbs/tools/writing.ipynb #65418bfa
 def _schedule_document(item: "Result | Schedule") -> dict[str, Any]:
     schedule = item if isinstance(item, Schedule) else item.schedule
     jobs = [
         {"name": schedule.instance.job_name(job), "machine": machine, "start": float(start), "end": float(end)}
         for job, (machine, start, end) in enumerate(zip(schedule.machine, schedule.start, schedule.end))
     ]
-    return {**_facts(item), "jobs": jobs}
+    document = {"version": 1, **_facts(item), "unit": schedule.instance.unit, "warnings": plan_warnings(schedule)}
+    if calendar := schedule.instance.calendar:
+        document["finish_at"] = calendar.date_at(schedule.makespan, is_end=True).isoformat()
+        for job, start, end in zip(jobs, schedule.start, schedule.end):
+            job["start_at"] = calendar.date_at(start).isoformat()
+            job["end_at"] = calendar.date_at(end, is_end=end > start).isoformat()
+    return document | {"jobs": jobs}
 
 
 def to_json(item: "Instance | Result | Schedule", indent: int | None = None) -> str:
     document = _instance_document(item) if isinstance(item, Instance) else _schedule_document(item)
-    return json.dumps({"version": FORMAT_VERSION, **document}, indent=indent)
+    return json.dumps(document, indent=indent)
 
-# %% ../../nbs/tools/writing.ipynb #730fc2d1
+# %% ../../nbs/tools/writing.ipynb #e1509fb8
 def _write_csv(rows: _Rows, path: Path) -> None:
     safe = [
         ["'" + c if isinstance(c, str) and c.lstrip().startswith(tuple("=+-@")) else c for c in row] for row in rows
@@ -99,7 +132,7 @@ def _write_xlsx(sheets: Mapping[str, _Rows], path: Path) -> None:
         for title, rows in sheets.items():
             sheet = workbook.create_sheet(title)
             sheet.freeze_panes = "A2"
-            for letter, width in zip("ABCD", (28, 16, 12, 12)):
+            for letter, width in zip("ABCD", (28, 16, 20, 20)):
                 sheet.column_dimensions[letter].width = width
             for row in rows:
                 sheet.append([text(cell) if isinstance(cell, str) else cell for cell in row])
@@ -120,7 +153,10 @@ def _schedule_rows(schedule: Schedule) -> _Rows:
     machines = labels(map(instance.machine_name, range(len(instance.speeds))))
     yield "name", "machine", "start", "end"
     for name, machine, start, end in zip(jobs, schedule.machine, schedule.start, schedule.end):
-        yield name, machines[machine], float(start), float(end)
+        if calendar := instance.calendar:
+            yield name, machines[machine], calendar.date_at(start), calendar.date_at(end, is_end=end > start)
+        else:
+            yield name, machines[machine], float(start), float(end)
 
 # %% ../../nbs/tools/writing.ipynb #2b19e926
 def check_format(path: Path, jobs: int) -> None:
@@ -129,7 +165,7 @@ def check_format(path: Path, jobs: int) -> None:
     if path.suffix.lower() == ".xlsx" and jobs > _MAX_SHEET_ROWS:
         raise InputError(f"{path}: a sheet holds at most {_MAX_SHEET_ROWS:,} jobs: write CSV or JSON instead")
 
-# %% ../../nbs/tools/writing.ipynb #efb2a684
+# %% ../../nbs/tools/writing.ipynb #99e88ed3
 def write(item: "Instance | Result | Schedule", path: FilePath) -> None:
     """Write a result or a schedule as .json, .csv or .xlsx, or an instance as .json."""
     path, subject = as_path(path), getattr(item, "schedule", item)
@@ -144,17 +180,34 @@ def write(item: "Instance | Result | Schedule", path: FilePath) -> None:
         elif path.suffix.lower() == ".csv":
             _write_csv(_schedule_rows(subject), scratch)
         else:
-            _write_xlsx(
-                {"schedule": _schedule_rows(subject), "summary": [("figure", "value"), *_facts(item).items()]}, scratch
-            )
+            figures = [("figure", "value"), *_facts(item).items()]
+            figures += [("warning", printable(warning)) for warning in plan_warnings(subject)]
+            _write_xlsx({"schedule": _schedule_rows(subject), "summary": figures}, scratch)
 
-# %% ../../nbs/tools/writing.ipynb #dbefff90
-def write_templates(instance: Instance, folder: Path) -> list[Path]:
-    document = _instance_document(instance)
-    tables = {
-        key: [[*document[key][0]], *([*row.values()] for row in document[key])]
-        for key in ("jobs", "machines", "supplies")
+# %% ../../nbs/tools/writing.ipynb #250a670a
+def _template_tables(instance: Instance) -> dict[str, list[list[Any]]]:
+    """A column for each material among the jobs, and dates if there is a calendar."""
+    materials = materials_of(instance)
+    calendar = instance.calendar
+    headers = [
+        "name",
+        f"size ({instance.unit})" if instance.unit else "size",
+        *(name or "demand" for name, _, _ in materials),
+    ]
+    jobs = zip(map(instance.job_name, range(len(instance.sizes))), instance.sizes, *(m.demands for m in materials))
+    machines = zip(map(instance.machine_name, range(len(instance.speeds))), instance.speeds)
+    supplies: list[list[Any]] = [["material", "date" if calendar else "time", "quantity"]]
+    for name, _, own in materials:
+        supplies += [[name, calendar.date_at(time) if calendar else time, quantity] for time, quantity in own]
+    return {
+        "jobs": [headers, *map(list, jobs)],
+        "machines": [["name", "speed"], *map(list, machines)],
+        "supplies": [row if materials[0].name else row[1:] for row in supplies],
     }
+
+
+def write_templates(instance: Instance, folder: Path) -> list[Path]:
+    tables = _template_tables(instance)
     paths = [*(folder / f"{key}.csv" for key in tables), folder / "workshop.xlsx", folder / "workshop.json"]
     try:
         folder.mkdir(parents=True, exist_ok=True)

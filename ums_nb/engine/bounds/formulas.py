@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/formulas.ipynb #e6a89c83
+# %% ../../../nbs/engine/bounds/formulas.ipynb #6a03b5e0
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -14,20 +14,52 @@ from ums_nb.engine.model.attainable import attainable_above
 from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost, smooth
 from ums_nb.engine.model.form import Form, thinned
 from ums_nb.engine.model.incumbent import last_true
+from ums_nb.engine.model.scarcity import spread
 from ums_nb.engine.model.tolerances import ROUNDING
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/formulas.ipynb #d849b87a
-def late_work(form: Form) -> Array:
-    """W_k for each date."""
-    sizes = form.sizes[form.by_density]
-    demands = form.demands[form.by_density]
+# %% ../../../nbs/engine/bounds/formulas.ipynb #9dcaf9d8
+_MOST_VISITS = 5e6  # Dates times jobs: about a second.
+
+
+def _least_work(sizes: Array, demands: Array, wanted: Array) -> Array:
+    """The least work that carries each wanted demand. The jobs come by falling density."""
     carried = np.append(0, demands.cumsum())
     work = np.append(0, sizes.cumsum())
-    whole_jobs = np.maximum(np.searchsorted(carried, form.late_demand) - 1, 0)
-    part_of_next = (form.late_demand - carried[whole_jobs]) / np.maximum(demands[whole_jobs], 1)
-    least = work[whole_jobs] + sizes[whole_jobs] * part_of_next
-    return np.append(work[-1], least[1:]) * (1 - ROUNDING * len(sizes))
+    whole_jobs = np.clip(np.searchsorted(carried, wanted) - 1, 0, len(sizes) - 1)
+    part_of_next = (wanted - carried[whole_jobs]) / np.where(demands[whole_jobs] > 0, demands[whole_jobs], np.inf)
+    return work[whole_jobs] + sizes[whole_jobs] * part_of_next.clip(0, 1)
+
+
+def released_work(form: Form) -> Array:
+    """For each date, the work of the jobs whose own release is then or later."""
+    return np.bincount(form.releases, form.sizes, len(form.dates))[::-1].cumsum()[::-1]
+
+
+def _weighted_late_work(form: Form) -> Array:
+    work = released_work(form)
+    demands = form.demands.astype(float)
+    deliveries = np.unique(form.limits[0]) + 1
+    for date in deliveries[spread(len(deliveries), int(_MOST_VISITS / len(form.sizes)))]:
+        weighted = demands @ form.weights[date]
+        is_forced = form.releases >= date
+        margin = ROUNDING * (len(form.sizes) + demands.shape[1]) * weighted.sum()
+        wanted = form.late_demand[date] @ form.weights[date] - weighted[is_forced].sum() - margin
+        free = np.flatnonzero(~is_forced & (weighted > 0))
+        if wanted > 0 and len(free):
+            free = free[np.argsort(form.sizes[free] / weighted[free])]
+            work[date] += _least_work(form.sizes[free], weighted[free], wanted)
+    return np.maximum.accumulate(work[::-1])[::-1]
+
+
+def late_work(form: Form) -> Array:
+    """W_k for each date."""
+    if form.is_plain:
+        work = _least_work(form.sizes[form.by_density], form.demands[form.by_density, 0], form.late_demand[:, 0])
+        work[0] = form.sizes.sum()
+    else:
+        work = _weighted_late_work(form)
+    return work * (1 - ROUNDING * len(form.sizes))
 
 
 def fluid_makespans(form: Form) -> Array:
@@ -35,24 +67,27 @@ def fluid_makespans(form: Form) -> Array:
     work = late_work(form)
     return np.asarray((work > 0) * (form.dates + work / math.fsum(form.speeds)))
 
-# %% ../../../nbs/engine/bounds/formulas.ipynb #c48e20c2
+# %% ../../../nbs/engine/bounds/formulas.ipynb #de68d0a7
 def job_makespans(form: Form) -> Array:
     """The makespan that each job forces on its own."""
-    return np.asarray(form.dates[np.searchsorted(form.supplied, form.demands)] + form.sizes / form.speeds[-1])
+    return np.asarray(form.dates[form.earliest] + form.sizes / form.speeds[-1])
 
 
 def late_job_makespans(form: Form) -> Array:
     """The makespan that each date forces through the size of one late job."""
     rising = form.by_size[::-1]
-    late_size = form.sizes[rising][np.searchsorted(form.demands[rising].cumsum(), form.late_demand)]
-    return (form.late_demand > 0) * (form.dates + late_size / form.speeds[-1])
+    late_size = np.zeros(len(form.dates))
+    for demands, late_demand in zip(form.demands.T, form.late_demand.T):
+        sizes = form.sizes[rising[np.searchsorted(demands[rising].cumsum(), late_demand)]]
+        late_size = np.maximum(late_size, sizes * (late_demand > 0))
+    return (late_size > 0) * (form.dates + late_size / form.speeds[-1])
 
 
 def _big_job_bound(form: Form) -> float:
     on_fastest = form.sizes[form.by_size[: len(form.speeds)]].cumsum() / form.speeds[::-1].cumsum()
     return float(max(job_makespans(form).max(), on_fastest.max(), late_job_makespans(form).max()))
 
-# %% ../../../nbs/engine/bounds/formulas.ipynb #b913580e
+# %% ../../../nbs/engine/bounds/formulas.ipynb #0a676a14
 class _CountingSettings(NamedTuple):
     most_jobs_per_machine: int = 16  # With more, counting adds nothing to the fluid bound.
     speeds_times_dates: int = 20_000  # Each step of the bisection takes time in proportion.
@@ -71,7 +106,9 @@ def _counting_test(form: Form) -> Callable[[float], bool]:
     size_step = float(form.size_step)
     counts = {*range(fleet + 1, min(len(sizes), _COUNTING.most_jobs_per_machine * fleet), fleet), len(sizes)}
     smallest_first = {count: sizes[:count][::-1].cumsum() for count in counts}
-    late_jobs = np.searchsorted(np.append(0, np.sort(form.demands)[::-1].cumsum()), form.late_demand)
+    late_jobs = np.bincount(form.releases, minlength=len(form.dates))[::-1].cumsum()[::-1]
+    for demands, late_demand in zip(form.demands.T, form.late_demand.T):
+        late_jobs = np.maximum(late_jobs, np.searchsorted(np.append(0, np.sort(demands)[::-1].cumsum()), late_demand))
 
     def is_refuted(makespan: float) -> bool:
         room = np.maximum(makespan * (1 + ROUNDING * len(sizes)) - form.dates, 0)[:, None] * speeds

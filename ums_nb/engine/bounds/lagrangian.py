@@ -40,7 +40,7 @@ class Pricer(Protocol):
 
     def price(self, duals: Array, groups: Sequence[Group]) -> Pricing: ...
 
-# %% ../../../nbs/engine/bounds/lagrangian.ipynb #52d8559a
+# %% ../../../nbs/engine/bounds/lagrangian.ipynb #035748db
 class DualBound(NamedTuple):
     """Dual values, each group's least reduced cost under them, and the bound on the norm cost that follows."""
 
@@ -64,7 +64,11 @@ def lagrangian_bound(pricer: Pricer, duals: Array, least: Array, groups: Sequenc
     owed = float(duals @ rows.needs - (late_sand @ duals).sum())
     magnitude = duals @ (abs(rows.needs) + abs(late_sand).sum(axis=0)) + machines @ abs(least)
     magnitude += _PRICER_OPERATIONS * duals.sum()
-    bound = owed + float(machines @ least) - ROUNDING * (len(rows.form.sizes) + len(duals)) * magnitude
+    bound = (
+        owed
+        + float(machines @ least)
+        - ROUNDING * (len(rows.form.sizes) + len(duals) + rows.form.demands.shape[1]) * magnitude
+    )
     if not math.isfinite(bound):
         return DualBound(duals, least, -math.inf, -math.inf)
     if pricer.cost.norm_weight:

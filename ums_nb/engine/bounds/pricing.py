@@ -66,7 +66,7 @@ class _Clock(NamedTuple):
     closes: Array
     stops: Array
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #519bf959
+# %% ../../../nbs/engine/bounds/pricing.ipynb #5c593c81
 class ConfigurationPricer:
     """The pricer that places big jobs one by one, in tables of about `entries` entries in all."""
 
@@ -106,8 +106,8 @@ class ConfigurationPricer:
     def gains(self, duals: Array) -> Array:
         """By date, what each type earns, and last what a cell of sand does."""
         rows = self.rows
-        gains = duals[rows.cover] - np.outer(rows.demand_prices(duals), rows.demands)
-        gains[(rows.demands > rows.form.supplied[:, None]) | (rows.counts == 0)] = -np.inf
+        gains = duals[rows.cover] - rows.charges(duals, rows.row_demands)
+        gains[(np.arange(len(gains))[:, None] < rows.earliest) | (rows.counts == 0)] = -np.inf
         return np.column_stack([gains, rows.work_prices(duals) * self.cell])
 
     def knapsack(self, gains: Array, group: Group) -> Knapsack:
@@ -136,7 +136,7 @@ class ConfigurationPricer:
         best_first = np.argsort(-worth, kind="stable")[:wanted]
         first_jobs = np.append(FREE_CHOICE, best_first[np.isfinite(worth[best_first])][1:])
         uses, sand, ends = read_columns(knapsack, table, first_jobs, rows.types)
-        early = (uses @ (rows.demands / rows.demand_unit)).cumsum(axis=1)[:, :-1]
+        early = rows.taken(uses)
         room = sand[:, ::-1].cumsum(axis=1)[:, ::-1] * (self.cell / rows.work_unit)
         entries = np.hstack([uses.sum(axis=1), -early, room])[:, : len(rows.needs)]
         every_slot = np.arange(uses[0].size)

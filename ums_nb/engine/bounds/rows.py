@@ -3,18 +3,19 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/rows.ipynb #120f7990
+# %% ../../../nbs/engine/bounds/rows.ipynb #e590cd45
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from ums_nb.engine.bounds.sand import AnySand, LateSand, SortedSand
 from ums_nb.engine.model.form import Form
 from ums_nb.engine.model.plan import Plan
 from ums_nb.engine.model.tolerances import TINY
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/rows.ipynb #5d98018d
+# %% ../../../nbs/engine/bounds/rows.ipynb #3f9a5d43
 class Column(NamedTuple):
     """What one machine does."""
 
@@ -23,83 +24,112 @@ class Column(NamedTuple):
     entries: Array  # One for each row.
     slots: Array  # Date × number of types + type, for each big job.
 
+# %% ../../../nbs/engine/bounds/rows.ipynb #9727ea61
+_MOST_SUPPLY_ROWS = 48  # As many as one material may have.
 
-class _Sand(NamedTuple):
-    """The sand by falling density: running totals from 0, and each job's demand per work. All are per machine."""
 
-    work: Array
-    demand: Array
-    densities: Array
+class _SupplyRows(NamedTuple):
+    dates: Array  # Each limits what is released by its date,
+    weights: Array  # with these weights on the materials. All the jobs weigh 1 for each machine.
 
-# %% ../../../nbs/engine/bounds/rows.ipynb #93ef2056
+
+def _supply_rows(form: Form) -> _SupplyRows:
+    totals = np.maximum(form.supplied[-1], 1)
+    dates, materials = form.limits
+    if form.is_plain:
+        dates = np.arange(len(form.dates) - 1)
+        weights = np.ones((len(dates), 1))
+    elif len(dates) <= _MOST_SUPPLY_ROWS:
+        weights = (materials[:, None] == np.arange(len(totals))).astype(float)
+    else:
+        dates = np.unique(dates)
+        weights = form.weights[dates + 1] + TINY
+    return _SupplyRows(dates, weights / (weights @ totals)[:, None] * len(form.speeds))
+
+# %% ../../../nbs/engine/bounds/rows.ipynb #f98f1ee2
 class Rows:
     """The types, and each row's right-hand side in `needs`. The slices `cover`, `supply` and `sand` pick out rows."""
 
     def __init__(self, form: Form, is_sand: Array, spare_room: float = 0.0) -> None:
         self.form = form
         self.work_unit = form.sizes.sum() / len(form.speeds)
-        self.demand_unit = max(int(form.supplied[-1]), 1) / len(form.speeds)
+        self.row_dates, self.row_weights = _supply_rows(form)
+        self._counts_in_row = np.arange(len(form.dates))[:, None] <= self.row_dates  # by date and supply row
         self._find_types(np.flatnonzero(~is_sand))
-
-        sand = form.by_density[is_sand[form.by_density]]
-        self.has_sand = len(sand) > 0
-        sand_demand = np.append(0, form.demands[sand].cumsum())
-        self._sand = _Sand(
-            work=np.append(0, form.sizes[sand].cumsum()) / self.work_unit,
-            demand=sand_demand / self.demand_unit,
-            densities=(form.demands[sand] / self.demand_unit) / (form.sizes[sand] / self.work_unit),
-        )
-
-        later_dates = len(form.dates) - 1
         self.cover = slice(0, self.types)
-        self.supply = slice(self.types, self.types + later_dates)
-        self.sand = slice(self.types + later_dates, None)
-        room = np.append(self._sand.work[-1], np.zeros(later_dates)) - spare_room / self.work_unit
-        late_demand = (sand_demand[-1] - form.supplied[:-1]) / self.demand_unit
-        self.needs = np.concatenate([self.counts, late_demand, room if self.has_sand else []])
+        self.supply = slice(self.types, self.types + len(self.row_dates))
+        self.sand = slice(self.supply.stop, None)
+        self.has_sand = bool(is_sand.any())
+
+        supplied = np.sum(form.supplied[self.row_dates] * self.row_weights, axis=1)
+        sand = form.by_density[is_sand[form.by_density]]
+        works = form.sizes[sand] / self.work_unit
+        room = np.bincount(form.releases[sand], works, len(form.dates))[::-1].cumsum()[::-1]
+        late_demand = self._pour(sand, works) - supplied
+        room_needs = room - spare_room / self.work_unit if self.has_sand else []
+        self.needs = np.concatenate([self.counts, late_demand, room_needs])
+
+    def _pour(self, sand: Array, works: Array) -> Array:
+        """Set up the sand, and return what it takes from each supply row if no job is late that need not be."""
+        form = self.form
+        self._sand: SortedSand | AnySand
+        if form.is_plain:
+            demands = form.demands[sand, 0] * (len(form.speeds) / max(form.supplied[-1, 0], 1))
+            self._sand = SortedSand(works, demands)
+            return np.full(len(self.row_dates), demands.sum())
+        is_free = form.releases[sand] <= np.arange(len(form.dates) - 1)[:, None]
+        demands = self.row_weights @ form.demands[sand].T
+        self._sand = AnySand(works, demands, self.row_dates, is_free)
+        return np.sum(demands * is_free[self.row_dates], axis=1)
 
     def _find_types(self, big: Array) -> None:
         form = self.form
-        self.jobs = big[np.lexsort((form.demands[big], -form.sizes[big]))]  # The big jobs, type by type.
-        sizes = form.sizes[self.jobs]
-        demands = form.demands[self.jobs]
-        self.firsts = np.flatnonzero((np.diff(sizes, prepend=0) != 0) | (np.diff(demands, prepend=-1) != 0))
+        order = np.lexsort((form.releases[big], *form.demands[big].T, -form.sizes[big]))
+        self.jobs = big[order]  # The big jobs, type by type.
+        self.firsts = np.flatnonzero(starts_a_type(form, self.jobs))
         self.types = len(self.firsts)
-        self.sizes = sizes[self.firsts]
-        self.demands = demands[self.firsts]
         self.counts = np.diff(self.firsts, append=len(big))
+        examples = self.jobs[self.firsts]
+        self.sizes = form.sizes[examples]
+        self.demands = form.demands[examples]
+        self.earliest = form.earliest[examples]
+        self.row_demands = self.row_weights @ self.demands.T  # by supply row and type
 
-    def demand_prices(self, duals: Array) -> Array:
-        """What a unit of demand pays at each date."""
-        return np.append(duals[self.supply][::-1].cumsum()[::-1], 0) / self.demand_unit
+    def charges(self, duals: Array, row_demands: Array) -> Array:
+        """By date and type, what a job pays for its demands."""
+        return (self._counts_in_row * duals[self.supply]) @ row_demands
+
+    def taken(self, uses: Array) -> Array:
+        """What jobs take from each supply row. `uses` counts them, with dates and types as its last two axes."""
+        return np.sum(uses.cumsum(axis=-2)[..., self.row_dates, :] * self.row_demands, axis=-1)
 
     def work_prices(self, duals: Array) -> Array:
         """What a unit of room for sand earns at each date."""
         return duals[self.sand].cumsum() / self.work_unit if self.has_sand else np.zeros(len(self.form.dates))
 
     def late_sand(self, duals: Array) -> Array:
-        """For each date but the first, the most profitable column of late sand."""
+        """For each date that has a supply row, the most profitable column of late sand."""
         if not self.has_sand:
-            return self._sand_columns(np.zeros(0, int))
-        break_even_densities = duals[self.sand][1:] / (duals[self.supply] + TINY)
-        return self._sand_columns(np.searchsorted(-self._sand.densities, -break_even_densities))
+            return np.zeros((0, len(self.needs)))
+        return self._sand_columns(self._sand.best(duals[self.supply], duals[self.sand][1:]))
 
     def first_late_sand(self) -> list[Array]:
-        """Just too little and just enough late sand to spare each supply, and all of it."""
-        jobs = len(self._sand.densities)
-        enough = np.searchsorted(self._sand.demand, self.needs[self.supply])
-        choices = np.clip([enough - 1, enough, np.full_like(enough, jobs)], 0, jobs)
-        return [self._sand_columns(counts) for counts in choices if self.has_sand]
+        return [self._sand_columns(late) for late in self._sand.first(self.needs[self.supply])] if self.has_sand else []
 
-    def _sand_columns(self, counts: Array) -> Array:
-        """The columns that make the `counts[k]` densest jobs late for date k + 1."""
-        columns = np.zeros((len(counts), len(self.needs)))
-        dates = np.arange(len(counts))
-        columns[dates, self.supply.start + dates] = self._sand.demand[counts]
-        columns[dates, self.sand.start + 1 + dates] = -self._sand.work[counts]
+    def _sand_columns(self, late: LateSand) -> Array:
+        dates, column_of_row = np.unique(self.row_dates, return_inverse=True)
+        columns = np.zeros((len(dates), len(self.needs)))
+        columns[column_of_row, np.arange(self.supply.start, self.supply.stop)] = late.demand
+        columns[np.arange(len(dates)), self.sand.start + 1 + dates] = -late.work[dates]
         return columns
 
-# %% ../../../nbs/engine/bounds/rows.ipynb #0ea5f262
+
+def starts_a_type(form: Form, jobs: Array) -> Array:
+    """For each of these jobs, whether it differs from the one before."""
+    differs = (np.diff(form.sizes[jobs], prepend=0) != 0) | (np.diff(form.releases[jobs], prepend=0) != 0)
+    return differs | np.diff(form.demands[jobs], axis=0, prepend=0).any(axis=1)
+
+# %% ../../../nbs/engine/bounds/rows.ipynb #4535d2ea
 NO_MACHINE = -1
 
 
@@ -112,10 +142,11 @@ def columns_of(rows: Rows, plan: Plan, loads: Array) -> Iterator[Column]:
     for machine, (speed, load) in enumerate(zip(form.speeds.tolist(), loads.tolist())):
         big = np.flatnonzero((plan.machine == machine) & (job_types >= 0))
         sand = np.flatnonzero((plan.machine == machine) & (job_types < 0))
-        early = np.bincount(plan.date[big], form.demands[big] / rows.demand_unit, dates).cumsum()[:-1]
+        slots = plan.date[big] * rows.types + job_types[big]
+        early = rows.taken(np.bincount(slots, minlength=dates * rows.types).reshape(dates, rows.types))
         room = np.bincount(plan.date[sand], form.sizes[sand] / rows.work_unit, dates)[::-1].cumsum()[::-1]
         entries = np.concatenate([np.bincount(job_types[big], minlength=rows.types), -early, room])
-        yield Column(speed, load, entries[: len(rows.needs)], plan.date[big] * rows.types + job_types[big])
+        yield Column(speed, load, entries[: len(rows.needs)], slots)
 
 
 def plan_from_slots(rows: Rows, speeds: Sequence[float], slots: Iterable[Array]) -> Plan:

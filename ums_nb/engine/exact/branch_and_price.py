@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #92627a8c
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #04b2fed4
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -14,8 +14,9 @@ import numpy as np
 from ums_nb.core.cbc import SolverError
 from ums_nb.engine.bounds.column_generation import Stop
 from ums_nb.engine.bounds.fluid import FluidPricer, load_ceilings
+from ums_nb.engine.bounds.formulas import fluid_makespans
 from ums_nb.engine.bounds.pricing import ConfigurationPricer
-from ums_nb.engine.bounds.rows import Rows, columns_of
+from ums_nb.engine.bounds.rows import Rows, columns_of, starts_a_type
 from ums_nb.engine.exact.branching import blends, root_node
 from ums_nb.engine.exact.tree import MakespanTree, NormTree, Tree
 from ums_nb.engine.heuristics.construction import fill
@@ -53,9 +54,10 @@ _STAGES = [
     Stage(jobs_per_machine=100, most_types=1500, table_entries=2e7, patience=1e7),  # All that memory allows.
 ]
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #b55ffc97
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #caefc9f7
 def _simplified(form: Form) -> Form:
-    simple = thinned(form, _PROGRAM.most_dates, earlier=True).form
+    merits = fluid_makespans(form) if len(form.dates) > _PROGRAM.most_dates else None
+    simple = thinned(form, _PROGRAM.most_dates, earlier=True, merits=merits).form
     distinct = np.unique(form.speeds)
     if len(distinct) > _PROGRAM.most_speeds:
         kept = distinct[np.linspace(0, len(distinct) - 1, _PROGRAM.most_speeds).astype(int)]
@@ -66,14 +68,13 @@ def _simplified(form: Form) -> Form:
 
 def _sand(form: Form, stage: Stage) -> Array:
     sizes = form.sizes[form.by_size]
-    demands = form.demands[form.by_size]
-    types = np.cumsum((np.diff(sizes, prepend=0) != 0) | (np.diff(demands, prepend=-1) != 0))
+    types = np.cumsum(starts_a_type(form, form.by_size))
     is_short = sizes * stage.jobs_per_machine * len(form.speeds) < sizes.sum()
     is_sand = np.zeros(len(sizes), dtype=bool)
     is_sand[form.by_size] = is_short | (types > stage.most_types) | (np.arange(len(sizes)) > _PROGRAM.most_big_jobs)
     return is_sand & (len(sizes) > _PROGRAM.fewest_jobs_for_sand)
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #ac3031a8
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #e7ae5227
 class BranchAndPrice:
     """The engine's linear programs, as tasks. If CBC fails, a task just ends: the bounds so far still hold."""
 
@@ -128,8 +129,9 @@ class BranchAndPrice:
     def _first_duals(self, rows: Rows) -> Array:
         """As a fluid, a job is worth its demand and its work at the date where those are cheapest."""
         duals = self._root.relaxation.dual.duals
-        worth = np.outer(self._fluid.rows.demand_prices(duals), rows.demands)
+        worth = self._fluid.rows.charges(duals, rows.row_demands)
         worth += np.outer(self._fluid.rows.work_prices(duals), rows.sizes)
+        worth[np.arange(len(worth))[:, None] < rows.earliest] = np.inf
         return np.append(worth.min(axis=0), duals)[: len(rows.needs)]
 
     def _grow(self, stage: Stage) -> Task:

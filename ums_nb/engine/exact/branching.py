@@ -162,7 +162,7 @@ def machine_splits(pricer: Pricer, node: Node) -> Iterator[Split]:
             longer = node.child(lows=np.where(alike & (rank >= machine), np.maximum(node.lows, above), node.lows))
             yield Split(("machine", machine), (strays[machine], strays[machine]), (shorter, longer))
 
-# %% ../../../nbs/engine/exact/branching.ipynb #48901fa4
+# %% ../../../nbs/engine/exact/branching.ipynb #1f839dd1
 def _most_torn(shares: Array, weights: Array) -> Iterator[tuple[int, int, tuple[float, float]]]:
     """Given each type's shares by rising date or speed: thresholds, types, and the weight up to and beyond."""
     up_to = shares.cumsum(axis=0) * weights
@@ -187,7 +187,7 @@ def job_splits(pricer: Pricer, node: Node) -> Iterator[Split]:
         np.add.at(by_date, column.slots, weight)
         np.add.at(by_speed[np.searchsorted(speeds, column.speed)], column.slots % types, weight)
     sizes = (rows.counts == 1) * (rows.sizes / rows.work_unit)
-    demands = (rows.counts == 1) * (rows.demands / rows.demand_unit)
+    demands = (rows.counts == 1) * rows.row_demands.max(axis=0, initial=0)
 
     for date, job_type, weights in _most_torn(by_date.reshape(-1, types), (sizes + demands) ** 2):
         every_date = range(job_type, slots, types)

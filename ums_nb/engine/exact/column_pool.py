@@ -17,7 +17,7 @@ from ums_nb.engine.model.cost import Cost, norm_cost
 from ums_nb.engine.model.tolerances import LIMIT_SLACK, LOOSE
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/column_pool.ipynb #52b5506c
+# %% ../../../nbs/engine/exact/column_pool.ipynb #45eef4fb
 NO_JOB = -1
 
 
@@ -45,7 +45,7 @@ class _Path(NamedTuple):
     moments: Array
     loads: Array
     earnings: Array
-    demands: Array
+    demands: Array  # by material too
 
 
 class _Limits(NamedTuple):
@@ -61,7 +61,7 @@ class _Cursor(NamedTuple):
     size: int  # Of the pool.
     steps_left: int
 
-# %% ../../../nbs/engine/exact/column_pool.ipynb #333ba63b
+# %% ../../../nbs/engine/exact/column_pool.ipynb #ae4c6ecf
 @step
 def _could_be_later(knapsack: Knapsack, jobs: _Jobs, path: _Path, depth: int, limits: _Limits) -> bool:
     time = 0.0
@@ -71,6 +71,14 @@ def _could_be_later(knapsack: Knapsack, jobs: _Jobs, path: _Path, depth: int, li
         if date + 1 < len(jobs.dates) and jobs.dates[date + 1] + time <= max(path.loads[depth], limits.free_until):
             return True
     return False
+
+
+@step
+def _is_covered(jobs: _Jobs, path: _Path, depth: int, job_type: int, date: int) -> bool:
+    is_covered = True
+    for material in range(jobs.demands.shape[1]):
+        is_covered &= path.demands[depth, material] + jobs.demands[job_type, material] <= jobs.supplied[date, material]
+    return is_covered
 
 
 @step
@@ -88,9 +96,7 @@ def _next_pick(knapsack: Knapsack, table: Table, jobs: _Jobs, path: _Path, depth
                 continue
             is_first_copy = item == 0 or knapsack.types[item - 1] != job_type
             follows_its_twin = depth > 0 and path.picks[depth - 1] == date * items + item - 1
-            if (is_first_copy or follows_its_twin) and path.demands[depth] + jobs.demands[job_type] <= jobs.supplied[
-                date
-            ]:
+            if (is_first_copy or follows_its_twin) and _is_covered(jobs, path, depth, job_type, date):
                 return int(date * items + item)
     return NO_JOB
 
@@ -104,7 +110,8 @@ def _extend(knapsack: Knapsack, jobs: _Jobs, path: _Path, depth: int, pick: int,
     path.moments[depth + 1] = max(path.moments[depth], knapsack.opens[date]) + knapsack.cells[item]
     path.loads[depth + 1] = max(path.loads[depth], jobs.dates[date]) + jobs.sizes[job_type] / speed
     path.earnings[depth + 1] = path.earnings[depth] + knapsack.gains[date, item]
-    path.demands[depth + 1] = path.demands[depth] + jobs.demands[job_type]
+    for material in range(jobs.demands.shape[1]):
+        path.demands[depth + 1, material] = path.demands[depth, material] + jobs.demands[job_type, material]
 
 # %% ../../../nbs/engine/exact/column_pool.ipynb #f6de6029
 @kernel
@@ -138,7 +145,7 @@ def _list_on(
         size += 1
     return _Cursor(depth, size, steps)
 
-# %% ../../../nbs/engine/exact/column_pool.ipynb #23b68f8f
+# %% ../../../nbs/engine/exact/column_pool.ipynb #1cace905
 class _PoolSettings(NamedTuple):
     entries: int = 10**7  # In all the arrays of the pool and its search: some 100 MB.
     levels_per_entry: int = 4  # The search lists the columns once for each machine, but in small integers.
@@ -161,17 +168,16 @@ def _empty_pool(pricer: ConfigurationPricer, groups: Sequence[Group], most: int)
     form = pricer.rows.form
     horizon = max(group.speed * group.high for group in groups) + pricer.cell * len(pricer.rows.jobs)
     longest = int(np.searchsorted(np.sort(form.sizes).cumsum(), horizon, side="right"))
-    entries_per_column = longest + len(form.dates) + len(form.speeds) // _POOL.levels_per_entry
+    entries_per_column = longest + len(form.limits[0]) + 1 + len(form.speeds) // _POOL.levels_per_entry
     capacity = min(most, _POOL.entries // entries_per_column)
     slots = np.empty((capacity, longest), dtype=np.int32)
     return Pool(slots, np.empty(capacity), np.empty(capacity), np.empty(capacity, dtype=int))
 
 
-def _empty_path(longest: int) -> _Path:
+def _empty_path(longest: int, materials: int) -> _Path:
     depths = longest + 2  # One for the empty start, and one that `_extend` prepares.
-    return _Path(
-        np.full(depths, NO_JOB), np.zeros(depths, int), np.zeros(depths), np.zeros(depths), np.zeros(depths, int)
-    )
+    demands = np.zeros((depths, materials), int)
+    return _Path(np.full(depths, NO_JOB), np.zeros(depths, int), np.zeros(depths), np.zeros(depths), demands)
 
 
 def list_columns(
@@ -189,7 +195,7 @@ def list_columns(
         knapsack = pricer.knapsack(gains, group)
         table = solve_knapsack(knapsack, complete=True)
         jobs = _Jobs(rows.sizes, rows.demands, rows.counts.copy(), rows.form.dates, rows.form.supplied)
-        path = _empty_path(pool.slots.shape[1])
+        path = _empty_path(pool.slots.shape[1], rows.demands.shape[1])
         limits = _Limits(group.speed, group.low, group.high, group.high if is_time_free else 0.0, gap)
         yield _WORK.per_table + _WORK.per_entry * table.takes.size
         depth = 0

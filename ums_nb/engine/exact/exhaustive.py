@@ -3,14 +3,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/exhaustive.ipynb #531a07d1
+# %% ../../../nbs/engine/exact/exhaustive.ipynb #a5213cfc
 from typing import NamedTuple
 
 import numpy as np
 
 from ums_nb.engine.model.compiled import kernel, step
 from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost
-from ums_nb.engine.model.form import exact_resource
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.plan import Plan
 from ums_nb.engine.model.state import State, add_work, load_of, state_of
@@ -18,7 +17,7 @@ from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import FORMULA_ERROR, LIMIT_SLACK, TOLERANCE
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/exhaustive.ipynb #74b36aab
+# %% ../../../nbs/engine/exact/exhaustive.ipynb #e9f521cd
 _UNPLACED = -1
 
 
@@ -29,8 +28,9 @@ class Subproblem(NamedTuple):
     machines: Array  # to place them on, by rising speed
     choices: Array  # by position: machine × number of dates + date, or _UNPLACED
     work_left: Array  # from each position on
-    demand_left: Array
-    work_per_demand: Array  # the least, from each position on
+    demand_left: Array  # likewise, by material
+    work_per_demand: Array  # likewise, the least
+    repeats: Array  # by position: whether the job equals the one before
     rooms: Array  # scratch, by date
     other_makespan: float  # of the machines that are not among ours
 
@@ -40,43 +40,53 @@ def put(state: State, job: int, machine: int, date: int, sign: int) -> None:
     """Place a lifted job, or with the sign -1 lift it."""
     add_work(state, job, machine, date, sign)
     state.loads[machine] = load_of(state, machine)
-    for later in range(date, len(state.dates)):
-        state.overdraft[later] += sign * state.demands[job]
+    for material in range(len(state.overdraft)):
+        for later in range(date, len(state.dates) if state.demands[job, material] else 0):
+            state.overdraft[material, later] += sign * state.demands[job, material]
 
-# %% ../../../nbs/engine/exact/exhaustive.ipynb #74329f9b
+# %% ../../../nbs/engine/exact/exhaustive.ipynb #f524ec0f
 def _sums_from(values: Array) -> Array:
-    return np.append(values[::-1].cumsum()[::-1], 0)
+    return np.concatenate([values[::-1].cumsum(axis=0)[::-1], 0 * values[:1]])
+
+
+def _taken_by_date(state: State, jobs: Array) -> Array:
+    taken = np.zeros(state.overdraft.shape[::-1], dtype=state.demands.dtype)
+    np.add.at(taken, state.date[jobs], state.demands[jobs])
+    return taken.cumsum(axis=0).T
 
 
 def lift(state: State, jobs: Array, machines: Array, other_makespan: float) -> Subproblem:
     """Take these jobs, which are on these machines, out of the state."""
-    jobs = jobs[np.lexsort((-state.demands[jobs], -state.sizes[jobs]))]
+    jobs = jobs[np.lexsort((state.releases[jobs], *-state.demands[jobs].T, -state.sizes[jobs]))]
     sizes = state.sizes[jobs]
     demands = state.demands[jobs]
     slots = state.machine[jobs], state.date[jobs]
     np.subtract.at(state.jobs, slots, 1)
     np.subtract.at(state.work, slots, sizes)
     state.work[machines] *= state.jobs[machines] > 0
-    for date in range(len(state.dates)):
-        state.overdraft[date] -= demands[state.date[jobs] <= date].sum()
+    state.overdraft[:] -= _taken_by_date(state, jobs)
     late_times = state.work[machines, ::-1].cumsum(axis=1)[:, ::-1] / state.speeds[machines, None]
     state.loads[machines] = np.max((late_times > 0) * (state.dates + late_times), axis=1)
     if demands.dtype == object:  # Unbounded integers may not fit a float, so we do without the rates.
         rates = 0 * demands
     else:
-        rates = np.minimum.accumulate((sizes / np.maximum(demands, 1))[::-1])[::-1]
+        rates = np.minimum.accumulate(
+            np.where(demands > 0, sizes[:, None] / np.maximum(demands, 1), sizes.max())[::-1]
+        )[::-1]
+    is_alike = (np.diff(sizes) == 0) & (np.diff(state.releases[jobs]) == 0)
     return Subproblem(
         jobs=jobs,
         machines=machines,
         choices=np.full(len(jobs), _UNPLACED),
         work_left=_sums_from(sizes),
         demand_left=_sums_from(demands),
-        work_per_demand=np.append(rates, 0),
+        work_per_demand=np.concatenate([rates, 0 * rates[:1]]),
+        repeats=np.append(False, is_alike & np.all(demands[1:] == demands[:-1], axis=1)),
         rooms=np.zeros(len(state.dates)),
         other_makespan=other_makespan,
     )
 
-# %% ../../../nbs/engine/exact/exhaustive.ipynb #91ce198b
+# %% ../../../nbs/engine/exact/exhaustive.ipynb #1c4fcc8f
 @step
 def _is_twin(state: State, machine: int, other: int) -> bool:
     same = state.speeds[machine] == state.speeds[other]
@@ -90,22 +100,22 @@ def _next_choice(state: State, problem: Subproblem, position: int) -> int:
     job = problem.jobs[position]
     dates = len(state.dates)
     first = problem.choices[position] + 1
-    previous = problem.jobs[position - 1]
-    if position and state.sizes[previous] == state.sizes[job] and state.demands[previous] == state.demands[job]:
+    if problem.repeats[position]:
         first = max(first, problem.choices[position - 1])
-    earliest = latest = 0
-    for date in range(dates - 1 if state.demands[job] else 0):
-        if state.overdraft[date] + state.demands[job] > 0:
-            earliest = date + 1
-        if state.overdraft[date] + problem.demand_left[position] > 0:
-            latest = date + 1
+    earliest = latest = state.releases[job]
+    for material in range(len(state.overdraft)):
+        for date in range(state.releases[job], dates - 1 if state.demands[job, material] else 0):
+            if state.overdraft[material, date] + state.demands[job, material] > 0:
+                earliest = max(earliest, date + 1)
+            if state.overdraft[material, date] + problem.demand_left[position, material] > 0:
+                latest = max(latest, date + 1)
     for index in range(first // dates, len(problem.machines)):
         date = max(earliest, first - index * dates)
         if date <= latest and not (index and _is_twin(state, problem.machines[index], problem.machines[index - 1])):
             return int(index * dates + date)
     return _UNPLACED
 
-# %% ../../../nbs/engine/exact/exhaustive.ipynb #869f17b0
+# %% ../../../nbs/engine/exact/exhaustive.ipynb #a1492b54
 @step
 def _bound(state: State, problem: Subproblem, position: int, ceiling: float, cost: Cost) -> float:
     makespan = problem.other_makespan
@@ -127,10 +137,13 @@ def _bound(state: State, problem: Subproblem, position: int, ceiling: float, cos
             room = (ceiling * (1 + LIMIT_SLACK) - state.dates[date]) * speed - work
             problem.rooms[date] += room if room >= smallest else 0.0
         excess -= load * speed * (1 + FORMULA_ERROR) - work
-    for date in range(len(state.dates)):
-        late_work = (state.overdraft[date - 1] + problem.demand_left[position]) * problem.work_per_demand[position]
-        if (late_work if date else problem.work_left[position]) > problem.rooms[date]:
-            return np.inf
+    if problem.work_left[position] > problem.rooms[0]:
+        return np.inf
+    for material in range(len(state.overdraft)):
+        for date in range(1, len(state.dates)):
+            late_demand = state.overdraft[material, date - 1] + problem.demand_left[position, material]
+            if late_demand * problem.work_per_demand[position, material] > problem.rooms[date]:
+                return np.inf
     extra = lowest_rate * excess if excess > 0 and position < len(problem.jobs) and not cost.log_base else 0.0
     return float(makespan_cost(makespan, cost) + norm + extra)
 
@@ -167,7 +180,7 @@ def search_on(
             position += 1
     return Pause(position, steps, np.inf)
 
-# %% ../../../nbs/engine/exact/exhaustive.ipynb #ed59dd86
+# %% ../../../nbs/engine/exact/exhaustive.ipynb #c8cc8ccc
 class _Work(NamedTuple):
     per_batch: float = 5000  # Between two looks at the clock.
     per_call: float = 200
@@ -183,13 +196,13 @@ _WORK = _Work()
 
 def work_per_step(state: State, problem: Subproblem) -> float:
     per_machine = _WORK.per_step_and_machine + _WORK.per_step_and_slot * len(state.dates)
-    return _WORK.per_step + per_machine * len(problem.machines) + _WORK.per_step_and_date * len(state.dates)
+    return _WORK.per_step + per_machine * len(problem.machines) + _WORK.per_step_and_date * state.overdraft.size
 
-# %% ../../../nbs/engine/exact/exhaustive.ipynb #7e68a31c
+# %% ../../../nbs/engine/exact/exhaustive.ipynb #bc0ec07b
 def _with_exact_demands(state: State, incumbent: Incumbent) -> State:
-    demands, _, supplied = exact_resource(incumbent.form.instance, incumbent.form.jobs)
-    taken = [demands[state.date <= date].sum() for date in range(len(supplied))]
-    return state._replace(demands=demands, overdraft=taken - supplied)
+    demands, _, supplied, _ = incumbent.form.resource
+    state = state._replace(demands=demands)
+    return state._replace(overdraft=_taken_by_date(state, np.arange(len(demands))) - supplied.T)
 
 
 def exhaust(incumbent: Incumbent, *, compiled: bool = True) -> Task:

@@ -45,12 +45,12 @@ def _pack(counts: Array, holdings: Array) -> _Packed:
     words = np.column_stack([unit[holdings].sum(axis=1) for unit in units])
     return _Packed(np.array([unit[:-1] @ counts for unit in units]) + guards, np.array(guards), words)
 
-# %% ../../../nbs/engine/exact/set_partitioning.ipynb #044c5887
+# %% ../../../nbs/engine/exact/set_partitioning.ipynb #74becb27
 class _Columns(NamedTuple):
     types: Array  # by column and position, or NO_JOB
     words: Array
     guards: Array
-    early: Array  # by column and date: the demand released by then
+    early: Array  # by column and one of the form's limits: the demand that counts in it
     reduced_costs: Array
     shares: Array  # the reduced cost per job
     loads: Array
@@ -70,7 +70,7 @@ class _Stack(NamedTuple):
     holders: Array  # scratch, by type
     cheapest: Array  # scratch, by type
 
-# %% ../../../nbs/engine/exact/set_partitioning.ipynb #d0e9c038
+# %% ../../../nbs/engine/exact/set_partitioning.ipynb #5f2654a7
 @step
 def _holds(columns: _Columns, column: int, job_type: int) -> bool:
     found = False
@@ -86,8 +86,8 @@ def _fits(columns: _Columns, stack: _Stack, level: int, column: int) -> bool:
         rest = stack.words[level, word] - columns.words[column, word]
         fits &= rest & columns.guards[word] == columns.guards[word]
     if fits:
-        for date in range(columns.early.shape[1]):
-            fits &= columns.early[column, date] <= stack.stock[level, date]
+        for limit in range(columns.early.shape[1]):
+            fits &= columns.early[column, limit] <= stack.stock[level, limit]
     return fits
 
 
@@ -105,8 +105,8 @@ def _descend(columns: _Columns, stack: _Stack, level: int, gap: float) -> None:
     _count(columns, stack, chosen, -1)
     for word in range(len(columns.guards)):
         stack.words[level + 1, word] = stack.words[level, word] - columns.words[chosen, word]
-    for date in range(columns.early.shape[1]):
-        stack.stock[level + 1, date] = stack.stock[level, date] - columns.early[chosen, date]
+    for limit in range(columns.early.shape[1]):
+        stack.stock[level + 1, limit] = stack.stock[level, limit] - columns.early[chosen, limit]
     stack.reduced_costs[level + 1] = stack.reduced_costs[level] + columns.reduced_costs[chosen]
     room = gap - stack.reduced_costs[level + 1]
     length = 0
@@ -215,17 +215,18 @@ def _search_on(columns: _Columns, stack: _Stack, level: int, gap: float, cutoff:
         level += 1
     return _Pause(level, steps, False)
 
-# %% ../../../nbs/engine/exact/set_partitioning.ipynb #53f8d20e
+# %% ../../../nbs/engine/exact/set_partitioning.ipynb #21aaaa11
 def _prepare(rows: Rows, pool: Pool, groups: Sequence[Group]) -> tuple[_Columns, _Stack]:
     size = len(pool.loads)
     dates, types = np.divmod(pool.slots, rows.types)
     types[pool.slots == NO_JOB] = NO_JOB
     counts = np.append(rows.counts, [group.machines for group in groups])
     packed = _pack(counts, np.column_stack([types, rows.types + pool.groups]))
-    released = np.zeros((size, len(rows.form.dates)), dtype=int)
+    limit_dates, materials = rows.form.limits
+    demands = np.vstack([rows.demands[:, materials], 0 * materials])  # NO_JOB picks the last row.
+    early = np.zeros((size, len(materials)), dtype=int)
     for position in range(types.shape[1]):
-        released[np.arange(size), dates[:, position]] += np.append(rows.demands, 0)[types[:, position]]
-    early = np.ascontiguousarray(released.cumsum(axis=1)[:, :-1])
+        early += demands[types[:, position]] * (dates[:, position, None] <= limit_dates)
     shares = pool.reduced_costs / np.sum(types != NO_JOB, axis=1)
     columns = _Columns(types, packed.words, packed.guards, early, pool.reduced_costs, shares, pool.loads)
 
@@ -236,7 +237,7 @@ def _prepare(rows: Rows, pool: Pool, groups: Sequence[Group]) -> tuple[_Columns,
         cursors=np.full(levels, -1),
         targets=np.zeros(levels, dtype=int),
         words=np.tile(packed.everything, (levels, 1)),
-        stock=np.tile(rows.form.supplied[:-1], (levels, 1)),
+        stock=np.tile(rows.form.supplied[limit_dates, materials], (levels, 1)),
         reduced_costs=np.zeros(levels),
         left=rows.counts.copy(),
         holders=np.zeros(rows.types, dtype=int),

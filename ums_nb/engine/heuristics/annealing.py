@@ -20,7 +20,7 @@ from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import DISTINCT, TOLERANCE
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #b3172c9c
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #959520d6
 class _PenaltySettings(NamedTuple):
     moves_between_updates: int = 128  # An update looks at every date.
     machines_per_delay: int = 16  # The machines' update waits once more for each so many.
@@ -41,23 +41,23 @@ class _Phase(NamedTuple):
     temperature: float
     cooling: float  # per move
     least_lateness: float  # per unit of work
-    usual_overdraft: float
+    usual_overdraft: Array  # by material
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #110cbae4
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #92524282
 @step
 def _adapt(state: State, penalties: Penalties, phase: _Phase, update: int) -> None:
-    lowest = phase.usual_overdraft / _PENALTY.spread
-    highest = phase.usual_overdraft * _PENALTY.spread
-    for date in range(len(state.dates)):
-        factor = _PENALTY.overdraft_rise if state.overdraft[date] > 0 else _PENALTY.overdraft_fall
-        penalties.overdraft[date] = min(max(penalties.overdraft[date] * factor, lowest), highest)
+    for material, usual in enumerate(phase.usual_overdraft):
+        for date in range(len(state.dates)):
+            factor = _PENALTY.overdraft_rise if state.overdraft[material, date] > 0 else _PENALTY.overdraft_fall
+            weight = penalties.overdraft[material, date] * factor
+            penalties.overdraft[material, date] = min(max(weight, usual / _PENALTY.spread), usual * _PENALTY.spread)
     if update % (1 + len(state.speeds) // _PENALTY.machines_per_delay) == 0:
         for machine in range(len(state.speeds)):
             least = phase.least_lateness * state.speeds[machine]
             factor = _PENALTY.lateness_rise if state.loads[machine] > penalties.target else _PENALTY.lateness_fall
             penalties.lateness[machine] = min(max(penalties.lateness[machine] * factor, least), _PENALTY.spread * least)
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #5102b8fc
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #a0afec0f
 _MACHINES_PER_MOVE = 8  # So many loads are priced in the time of one move,
 _JOBS_PER_MOVE = 32  # and so many jobs copied.
 
@@ -75,8 +75,11 @@ def _true_cost(state: State, cost: Cost) -> float:
 @step
 def _is_feasible(state: State) -> bool:
     overdrawn = 0
-    for amount in state.overdraft:
-        overdrawn += amount > 0
+    material = 0
+    while material < len(state.overdraft) and not overdrawn:
+        for date in range(len(state.dates)):
+            overdrawn += state.overdraft[material, date] > 0
+        material += 1
     return overdrawn == 0
 
 
@@ -98,7 +101,7 @@ def _anneal(
         pause -= 1
         if has_changed and pause <= 0 and _is_feasible(state):
             has_changed = False
-            pause = len(state.speeds) // _MACHINES_PER_MOVE
+            pause = len(state.speeds) // _MACHINES_PER_MOVE + len(state.overdraft) - 1
             value = _true_cost(state, cost)
             if value < record * (1 - TOLERANCE):
                 record = value
@@ -108,7 +111,7 @@ def _anneal(
                     best.date[job] = state.date[job]
     return record
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #357287b0
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #bc6a5481
 class Run(NamedTuple):
     """The moves of a run, its first temperature over an average job's cost, and its last over its first."""
 
@@ -134,6 +137,7 @@ class _Work(NamedTuple):
     per_move: float = 0.075
     per_move_with_target: float = 0.015
     per_move_and_date: float = 0.003
+    per_move_and_further_limit: float = 1e-4  # For each date of each material after the first.
     per_move_and_job: float = 1e-6  # A large plan does not fit the processor's cache,
     most_for_jobs: float = 0.3  # until every access misses it.
 
@@ -145,9 +149,10 @@ _WORK = _Work()
 def _work_per_move(state: State, cost: Cost) -> float:
     work = _WORK.per_move + _WORK.per_move_with_target * bool(cost.makespan_weight)
     work += _WORK.per_move_and_date * len(state.dates)
+    work += _WORK.per_move_and_further_limit * state.overdraft[1:].size
     return work + min(_WORK.per_move_and_job * len(state.sizes), _WORK.most_for_jobs)
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #c6da1daa
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #72f9563d
 class _MakespanTarget:
     """Moves from its ambition back to the longest makespan that would beat the incumbent."""
 
@@ -177,10 +182,10 @@ def _first_phase(incumbent: Incumbent, cost: Cost, run: Run) -> _Phase:
         temperature=run.warmth * cost_per_work * form.sizes.mean(),
         cooling=run.cooling ** (1 / run.moves),
         least_lateness=lateness,
-        usual_overdraft=cost_per_work * form.sizes.sum() / max(form.supplied[-1], 1),
+        usual_overdraft=cost_per_work * form.sizes.sum() / np.maximum(form.supplied[-1], 1) / len(form.supplied[-1]),
     )
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #330770da
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #d1bc0030
 def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Generator) -> Task:
     """One run, from a plan that may overdraw the resource."""
     state, kept_dates = state_on_few_dates(incumbent.form, start)
@@ -189,7 +194,7 @@ def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Gene
     if cost.log_base and rng.random() < _RUN.smooth_chance:
         cost = smooth(cost)
     phase = _first_phase(incumbent, cost, run)
-    overdraft_weights = np.full(len(state.dates), phase.usual_overdraft)
+    overdraft_weights = np.outer(phase.usual_overdraft, np.ones(len(state.dates)))
     lateness_weights = phase.least_lateness * state.speeds
     makespan_target = _MakespanTarget(incumbent, rng.choice(_RUN.ambitions))
     mixed_target = float(state.loads.max()) * (1 - _RUN.mixed_ambition * rng.random())

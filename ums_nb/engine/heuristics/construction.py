@@ -3,13 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/heuristics/construction.ipynb #ddaed142
+# %% ../../../nbs/engine/heuristics/construction.ipynb #cfb99ea1
 import numpy as np
 
+from ums_nb.engine.heuristics.queueing import first_dates
 from ums_nb.engine.model.compiled import kernel, step
 from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost, smooth
 from ums_nb.engine.model.form import Form
-from ums_nb.engine.model.plan import Plan, earliest_dates
+from ums_nb.engine.model.plan import Plan
 from ums_nb.exact import Array
 
 # %% ../../../nbs/engine/heuristics/construction.ipynb #a729b6f4
@@ -54,13 +55,13 @@ def _place(form: Form, order: Array, caps: Array, front: Array, machine: Array) 
     bands = np.append(np.unique(band, return_index=True)[1], len(heap))
     _fill(order, form.sizes, caps, form.speeds, front, heap, bands, machine)
 
-# %% ../../../nbs/engine/heuristics/construction.ipynb #2ecc97da
+# %% ../../../nbs/engine/heuristics/construction.ipynb #4aee62ab
 def fill(form: Form, targets: Array, partial: Plan | None = None) -> Plan:
     """A plan whose loads aim at `targets`. A machine with the target 0 stays empty.
 
     The jobs that have a machine in `partial` keep their slots, and the plan may then overdraw the resource.
     """
-    date = earliest_dates(form, form.by_density[::-1])
+    date = first_dates(form)
     order = form.by_size[np.argsort(-date[form.by_size], kind="stable")]
     machine = np.empty(len(order), dtype=np.int64)
     front = np.where(targets > 0, targets, -np.inf)
@@ -73,10 +74,10 @@ def fill(form: Form, targets: Array, partial: Plan | None = None) -> Plan:
     _place(form, order, np.full(len(date), np.inf), front, machine)
     return Plan(machine, date)
 
-# %% ../../../nbs/engine/heuristics/construction.ipynb #9e345056
+# %% ../../../nbs/engine/heuristics/construction.ipynb #ec1216fe
 def _forwards(form: Form) -> tuple[Array, Array]:
     """Each job's date, and the jobs by rising date and falling size."""
-    date = earliest_dates(form, form.by_density[::-1])
+    date = first_dates(form)
     return date, form.by_size[np.argsort(date[form.by_size], kind="stable")]
 
 

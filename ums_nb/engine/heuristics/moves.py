@@ -11,7 +11,7 @@ from ums_nb.engine.model.cost import Cost, norm_cost
 from ums_nb.engine.model.state import State, add_work, load_of
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #694152b7
+# %% ../../../nbs/engine/heuristics/moves.ipynb #64f8e02a
 class _MoveSettings(NamedTuple):
     # One draw from 0 to 1 picks the kind of a job's move: the first whose limit it is below. Swaps get most,
     # because they keep loads and stock nearly as they are.
@@ -33,11 +33,11 @@ _MOVES = _MoveSettings()
 class Penalties(NamedTuple):
     """What a move pays beyond the norm cost."""
 
-    overdraft: Array  # for a unit of demand, by date
+    overdraft: Array  # for a unit of demand, by material and date
     lateness: Array  # for a unit of time beyond the target, by machine
     target: float
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #1dd1694f
+# %% ../../../nbs/engine/heuristics/moves.ipynb #8f6a4bd8
 @step
 def _load_change(state: State, machine: int, load: float, penalties: Penalties, cost: Cost) -> float:
     old = state.loads[machine]
@@ -61,25 +61,35 @@ def _accept(state: State, first: int, second: int, allowance: float, penalties: 
     return True
 
 
+_NO_PARTNER = -1
+
+
 @step
-def _overdraft_change(state: State, demand: int, old: int, new: int, penalties: Penalties) -> float:
-    """What it costs to move this much demand from one date to another."""
-    extra = demand if new < old else -demand
+def _moved_demand(state: State, job: int, partner: int, material: int, is_earlier: bool) -> int:
+    """What the dates in between lose if the job changes its date, and its partner takes the old one."""
+    demand = state.demands[job, material] - (state.demands[partner, material] if partner != _NO_PARTNER else 0)
+    return int(demand if is_earlier else -demand)
+
+
+@step
+def _overdraft_change(state: State, job: int, partner: int, old: int, new: int, penalties: Penalties) -> float:
     change = 0.0
-    for date in range(min(old, new), max(old, new)):
-        change += penalties.overdraft[date] * (max(state.overdraft[date] + extra, 0) - max(state.overdraft[date], 0))
+    for material in range(len(state.overdraft) if old != new else 0):
+        extra = _moved_demand(state, job, partner, material, new < old)
+        for date in range(min(old, new), max(old, new) if extra else 0):
+            before = state.overdraft[material, date]
+            change += penalties.overdraft[material, date] * (max(before + extra, 0) - max(before, 0))
     return change
 
 
 @step
-def _move_demand(state: State, demand: int, old: int, new: int) -> None:
-    for date in range(min(old, new), max(old, new)):
-        state.overdraft[date] += demand if new < old else -demand
+def _move_demand(state: State, job: int, partner: int, old: int, new: int) -> None:
+    for material in range(len(state.overdraft) if old != new else 0):
+        extra = _moved_demand(state, job, partner, material, new < old)
+        for date in range(min(old, new), max(old, new) if extra else 0):
+            state.overdraft[material, date] += extra
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #004ce48f
-_NO_PARTNER = -1
-
-
+# %% ../../../nbs/engine/heuristics/moves.ipynb #eca45a1d
 class _Proposal(NamedTuple):
     """A job's new slot. Its partner gets the machine or date that the job leaves."""
 
@@ -110,7 +120,12 @@ def _propose_shift(state: State, job: int, kind: float, random: Array) -> _Propo
         date = min(max(date + direction, 0), len(state.dates) - 1)
     elif kind < _MOVES.other_machine_any_date:
         date = below(len(state.dates), random)
-    return _Proposal(job, _NO_PARTNER, machine, date)
+    return _Proposal(job, _NO_PARTNER, machine, min(max(date, state.releases[job]), state.latest[job]))
+
+
+@step
+def _may_have(state: State, job: int, date: int) -> bool:
+    return bool(state.releases[job] <= date <= state.latest[job])
 
 
 @step
@@ -125,9 +140,11 @@ def _propose(state: State, rank: int, random: Array) -> _Proposal:
     partner = state.by_size[(rank + (offset if below(2, random) == 0 else jobs - offset)) % jobs]
     machine = state.machine[partner if kind > _MOVES.swap_dates else job]
     date = state.date[partner if kind < _MOVES.swap_both else job]
+    if not (_may_have(state, job, date) and _may_have(state, partner, state.date[job])):
+        date = state.date[job]
     return _Proposal(job, partner, machine, date)
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #e52e5bce
+# %% ../../../nbs/engine/heuristics/moves.ipynb #e896d1d3
 @step
 def _shift(state: State, job: int, machine: int, date: int) -> None:
     add_work(state, job, state.machine[job], state.date[job], -1)
@@ -144,8 +161,7 @@ def _try_proposal(state: State, proposal: _Proposal, allowance: float, penalties
     if partner == job or (machine == old_machine and date == old_date):
         return False
     is_swap = partner != _NO_PARTNER
-    demand = state.demands[job] - (state.demands[partner] if is_swap else 0)
-    allowance -= _overdraft_change(state, demand, old_date, date, penalties)
+    allowance -= _overdraft_change(state, job, partner, old_date, date, penalties)
     other_machine = state.machine[partner] if is_swap else machine
     other_date = state.date[partner]
     if is_swap:
@@ -153,7 +169,7 @@ def _try_proposal(state: State, proposal: _Proposal, allowance: float, penalties
         _shift(state, partner, partners_machine, old_date if date != old_date else other_date)
     _shift(state, job, machine, date)
     if _accept(state, old_machine, other_machine, allowance, penalties, cost):
-        _move_demand(state, demand, old_date, date)
+        _move_demand(state, job, partner, old_date, date)
         return True
     _shift(state, job, old_machine, old_date)
     if is_swap:

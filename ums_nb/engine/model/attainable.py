@@ -3,13 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/attainable.ipynb #abe57592
+# %% ../../../nbs/engine/model/attainable.ipynb #b6dbfef3
 import math
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
+from ums_nb.core.instance import materials_of
 from ums_nb.engine.model.cost import Cost
 from ums_nb.engine.model.form import Form
 from ums_nb.engine.model.tolerances import FORMULA_ERROR, TOLERANCE
@@ -50,7 +51,7 @@ def attainable_below(form: Form, load: float, speeds: Array) -> float:
     steps = np.floor((load * (1 + FORMULA_ERROR) - form.dates) / step_times)
     return min(load, float(np.max((steps > 0) * (form.dates + step_times * steps))))
 
-# %% ../../../nbs/engine/model/attainable.ipynb #09fc7897
+# %% ../../../nbs/engine/model/attainable.ipynb #aa3aceb4
 def _gcd(*values: Fraction) -> Fraction:
     numerator = math.gcd(*(value.numerator for value in values))
     return Fraction(numerator, math.lcm(*(value.denominator for value in values)))
@@ -65,7 +66,8 @@ def cost_quantum(form: Form, cost: Cost) -> float:
     if cost.phi > _LIMITS.phi or len(speeds) > _LIMITS.distinct_speeds or cost.scale < _LIMITS.least_scale:
         return 0.0
     step_times = (form.size_step / exact(speed) for speed in speeds)
-    load_step = _gcd(*step_times, *(exact(time) for time, _ in instance.supplies))
+    arrivals = (time for material in materials_of(instance) for time, _ in material.supplies)
+    load_step = _gcd(*step_times, *map(exact, {*arrivals, *(instance.releases or ())}))
     psi = exact(instance.psi)
     quantum = _gcd(psi * load_step, (1 - psi) * load_step ** int(cost.phi)) / Fraction(cost.scale)
     return float(quantum) if quantum > _LIMITS.least_quantum else 0.0

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/form.ipynb #82f3ab1e
+# %% ../../../nbs/engine/model/form.ipynb #12d60716
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.core.instance import Instance, float_sizes, resource_of
+from ums_nb.core.instance import MAX_DEMANDS, Instance, float_releases, float_sizes, materials_of, resources_of
 from ums_nb.core.result import TOO_LARGE
+from ums_nb.engine.model.scarcity import material_weights
 from ums_nb.exact import LARGEST, SMALLEST, Array, InputError, in_common_unit
 
 # %% ../../../nbs/engine/model/form.ipynb #eb4738e2
@@ -25,7 +26,7 @@ class _FormSettings(NamedTuple):
 _DEMAND_BITS = 61  # Sums and differences of demands must fit in 64.
 _FORM = _FormSettings()
 
-# %% ../../../nbs/engine/model/form.ipynb #ac6bb50f
+# %% ../../../nbs/engine/model/form.ipynb #5048a628
 @dataclass(frozen=True, eq=False)
 class Form:
     """An instance as arrays. `supplied[k]` is all that has arrived by `dates[k]`, and `dates[0]` is 0."""
@@ -34,16 +35,23 @@ class Form:
     jobs: Array  # The instance's indices of our jobs,
     machines: Array  # and of our machines, slowest first.
     sizes: Array
-    demands: Array
+    demands: Array  # by job and material
+    releases: Array  # by job, as an index of a date
     speeds: Array
     dates: Array
-    supplied: Array
+    supplied: Array  # by date and material
+    weights: Array  # likewise: how scarce it is
     size_step: Fraction  # Every size is a multiple of it. 0 if there is none that is worth having.
+    resource: "ExactResource"
+
+    @cached_property
+    def is_plain(self) -> bool:
+        return self.demands.shape[1] == 1 and not self.releases.any()
 
     @cached_property
     def by_density(self) -> Array:
-        """The jobs by falling demand per size."""
-        return np.argsort(-self.demands / (self.sizes / self.sizes.max()), kind="stable")
+        """The jobs by falling demand per size, of the first material."""
+        return np.argsort(-self.demands[:, 0] / (self.sizes / self.sizes.max()), kind="stable")
 
     @cached_property
     def by_size(self) -> Array:
@@ -52,29 +60,59 @@ class Form:
 
     @cached_property
     def late_demand(self) -> Array:
-        """For each date, the demand that has to be released then or later."""
-        return np.asarray(self.demands.sum() - np.concatenate([[0], self.supplied[:-1]]))
+        """By date and material, the demand that has to be released then or later."""
+        return _late_demand(self.demands, self.supplied)
+
+    @cached_property
+    def earliest(self) -> Array:
+        """For each job, the first date that it could have if it were alone."""
+        earliest = self.releases
+        for supplied, demands in zip(self.supplied.T, self.demands.T):
+            earliest = np.maximum(earliest, np.searchsorted(supplied, demands))
+        return earliest
+
+    @cached_property
+    def limits(self) -> tuple[Array, Array]:
+        """The dates and materials whose supply limits what is released by then: those just before a delivery."""
+        dates, materials = np.nonzero(np.diff(self.supplied, axis=0))
+        return dates, materials
 
     @property
     def has_approximate_demands(self) -> bool:
-        return bool(resource_of(self.instance).demands.dtype == object)
+        return bool(self.resource.demands.dtype == object)
 
-# %% ../../../nbs/engine/model/form.ipynb #875270ad
+
+def _late_demand(demands: Array, supplied: Array) -> Array:
+    return demands.sum(axis=0) - np.vstack([0 * supplied[0], supplied[:-1]])
+
+# %% ../../../nbs/engine/model/form.ipynb #87aa63e3
 class ExactResource(NamedTuple):
-    """The demands of some jobs, the dates that matter, and the supply by each, with no rounding."""
+    """The demands of the jobs, the dates that matter, and the supply by each, with no rounding."""
 
     demands: Array
     dates: Array
     supplied: Array
+    names: tuple[str, ...] = ("",)  # Of the materials.
 
 
-def exact_resource(instance: Instance, jobs: Array) -> ExactResource:
-    demands, supplied, _ = resource_of(instance)
-    needed = int(np.searchsorted(supplied, demands.sum())) + 1
-    dates = np.array([0, *(supply.time for supply in instance.supplies)], dtype=float)[:needed]
-    first = 1 if needed > 1 and dates[1] == 0 else 0
-    supplied = np.minimum(supplied[first:needed], demands[jobs].sum(keepdims=True))
-    return ExactResource(demands[jobs], dates[first:], supplied)
+def _exact_resource(instance: Instance, jobs: Array) -> ExactResource:
+    scarce = []
+    names = []
+    for material, (demands, supplied, _) in zip(materials_of(instance), resources_of(instance)):
+        needed = int(np.searchsorted(supplied, demands.sum()))
+        times = np.array([supply.time for supply in material.supplies[:needed]], dtype=float)
+        if times.any():
+            names.append(material.name)
+            scarce.append(ExactResource(demands[jobs], times, np.minimum(supplied, demands.sum(keepdims=True))))
+    dates = np.unique(np.concatenate([[0], float_releases(instance)[jobs], *(one.dates for one in scarce)]))
+    if len(dates) * len(scarce) > MAX_DEMANDS:
+        raise InputError(f"too many different dates times materials: the limit is {MAX_DEMANDS:,}")
+    if not scarce:
+        return ExactResource(np.zeros((len(jobs), 1), np.int64), dates, np.zeros((len(dates), 1), np.int64))
+    by_date = [one.supplied[np.searchsorted(one.dates, dates, side="right")] for one in scarce]
+    return ExactResource(
+        np.column_stack([one.demands for one in scarce]), dates, np.column_stack(by_date), tuple(names)
+    )
 
 
 def _size_step(instance: Instance) -> Fraction:
@@ -88,7 +126,7 @@ def _size_step(instance: Instance) -> Fraction:
             return Fraction(0)
     return common * unit
 
-# %% ../../../nbs/engine/model/form.ipynb #fc0a7c26
+# %% ../../../nbs/engine/model/form.ipynb #4b6e3c51
 def _useful_machines(speeds: Array, sizes: Array, last_date: float) -> Array:
     """Slowest first. Refuses times that no float holds."""
     top_speed = float(speeds.max())
@@ -108,14 +146,33 @@ def form_of(instance: Instance) -> Form:
     jobs = np.flatnonzero(float_sizes(instance))
     sizes = float_sizes(instance)[jobs]
     speeds = np.array(instance.speeds, dtype=float)
-    demands, dates, supplied = exact_resource(instance, jobs)
+    resource = _exact_resource(instance, jobs)
+    dates = resource.dates
     machines = _useful_machines(speeds, sizes, float(dates[-1]))
-    surplus_bits = max(int(supplied[-1]).bit_length() - _DEMAND_BITS, 0)
-    demands = (demands >> surplus_bits).astype(np.int64)
-    supplied = (supplied >> surplus_bits).astype(np.int64)
-    return Form(instance, jobs, machines, sizes, demands, speeds[machines], dates, supplied, _size_step(instance))
+    bits = [max(int(total).bit_length() - _DEMAND_BITS, 0) for total in resource.supplied[-1]]
+    surplus_bits = np.array(bits, dtype=resource.demands.dtype)
+    demands = (resource.demands >> surplus_bits).astype(np.int64)
+    supplied = (resource.supplied >> surplus_bits).astype(np.int64)
+    releases = np.searchsorted(dates, float_releases(instance)[jobs])
+    weights = np.ones(supplied.shape)
+    if demands.shape[1] > 1:
+        weights = material_weights(sizes, demands, releases, _late_demand(demands, supplied))
+    return Form(
+        instance=instance,
+        jobs=jobs,
+        machines=machines,
+        sizes=sizes,
+        demands=demands,
+        releases=releases,
+        speeds=speeds[machines],
+        dates=dates,
+        supplied=supplied,
+        weights=weights,
+        size_step=_size_step(instance),
+        resource=resource,
+    )
 
-# %% ../../../nbs/engine/model/form.ipynb #e3c6d418
+# %% ../../../nbs/engine/model/form.ipynb #3351e85b
 class Thinned(NamedTuple):
     """A form with fewer dates, and the indices that those have in the full one."""
 
@@ -123,10 +180,19 @@ class Thinned(NamedTuple):
     kept: Array
 
 
-def thinned(form: Form, most: int, *, earlier: bool) -> Thinned:
-    """Keep at most `most` dates, spread evenly over time."""
+def thinned(form: Form, most: int, *, earlier: bool, merits: Array | None = None) -> Thinned:
+    """Keep at most `most` dates, spread evenly over time. Given `merits`, keep the best of each stretch."""
     if len(form.dates) <= most:
         return Thinned(form, np.arange(len(form.dates)))
     kept = np.unique(np.searchsorted(form.dates, np.linspace(0, form.dates[-1], most)))
-    supplied = form.supplied[np.append(kept[1:] - 1, -1) if earlier else kept]
-    return Thinned(replace(form, dates=form.dates[kept], supplied=supplied), kept)
+    if merits is not None:
+        stretches = zip(kept[:-1] + 1, kept[1:] + 1)
+        kept = np.array([0, *(first + merits[first:stop].argmax() for first, stop in stretches)])
+    if earlier:
+        supplied = form.supplied[np.append(kept[1:] - 1, -1)]
+        releases = np.searchsorted(kept, form.releases, side="right") - 1
+    else:
+        supplied = form.supplied[kept]
+        releases = np.searchsorted(kept, form.releases)
+    few = replace(form, dates=form.dates[kept], supplied=supplied, releases=releases, weights=form.weights[kept])
+    return Thinned(few, kept)

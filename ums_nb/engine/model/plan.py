@@ -3,16 +3,16 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/plan.ipynb #596330c6
+# %% ../../../nbs/engine/model/plan.ipynb #586220a1
 from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.model.form import Form, exact_resource
+from ums_nb.engine.model.form import Form
 from ums_nb.exact import Array
 from ums_nb.problem import Schedule, earliest_schedule
 
-# %% ../../../nbs/engine/model/plan.ipynb #c18ae8f8
+# %% ../../../nbs/engine/model/plan.ipynb #d88d8501
 class Plan(NamedTuple):
     """For each job of a form, its machine and the index of its release date."""
 
@@ -53,7 +53,8 @@ def plan_of(form: Form, schedule: Schedule) -> Plan:
 
 def earliest_dates(form: Form, queue: Array) -> Array:
     """The release dates that the jobs get, by exact arithmetic, if they queue for the resource in this order."""
-    demands, _, supplied = exact_resource(form.instance, form.jobs)
-    date = np.empty(len(queue), dtype=np.int64)
-    date[queue] = np.searchsorted(supplied, demands[queue].cumsum())
-    return np.where(demands > 0, date, 0)
+    date = form.releases.copy()
+    for demands, supplied in zip(form.resource.demands.T, form.resource.supplied.T):
+        takers = queue[demands[queue] > 0]
+        date[takers] = np.maximum(date[takers], np.searchsorted(supplied, demands[takers].cumsum()))
+    return date

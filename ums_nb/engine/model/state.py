@@ -14,12 +14,14 @@ from ums_nb.engine.model.incumbent import SEARCHED_DATES
 from ums_nb.engine.model.plan import Plan, loads_of
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/model/state.ipynb #4a590345
+# %% ../../../nbs/engine/model/state.ipynb #b4f0c469
 class State(NamedTuple):
     """The form's arrays, a plan's, and its sums."""
 
     sizes: Array
     demands: Array
+    releases: Array
+    latest: Array  # by job: the last date that is worth trying
     speeds: Array
     dates: Array
     by_size: Array
@@ -28,17 +30,19 @@ class State(NamedTuple):
     work: Array  # by machine and date
     jobs: Array  # how many, by machine and date
     loads: Array
-    overdraft: Array  # by date; negative if there is stock to spare
+    overdraft: Array  # by material and date; negative if there is stock to spare
 
 
 def state_of(form: Form, plan: Plan) -> State:
     shape = len(form.speeds), len(form.dates)
     slots = plan.machine * len(form.dates) + plan.date
-    taken = np.zeros(len(form.dates), dtype=np.int64)
+    taken = np.zeros(form.supplied.shape, dtype=np.int64)
     np.add.at(taken, plan.date, form.demands)
     return State(
         sizes=form.sizes,
         demands=form.demands,
+        releases=form.releases,
+        latest=np.where(form.demands.any(axis=1) | form.is_plain, len(form.dates) - 1, form.releases),
         speeds=form.speeds,
         dates=form.dates,
         by_size=form.by_size,
@@ -47,7 +51,7 @@ def state_of(form: Form, plan: Plan) -> State:
         work=np.bincount(slots, form.sizes, shape[0] * shape[1]).reshape(shape),
         jobs=np.bincount(slots, None, shape[0] * shape[1]).reshape(shape),
         loads=loads_of(form, plan),
-        overdraft=taken.cumsum() - form.supplied,
+        overdraft=np.ascontiguousarray((taken.cumsum(axis=0) - form.supplied).T),
     )
 
 # %% ../../../nbs/engine/model/state.ipynb #2827dfc5

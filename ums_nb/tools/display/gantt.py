@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/display/gantt.ipynb #5aab5182
+# %% ../../../nbs/tools/display/gantt.ipynb #6b9ef86e
 from collections.abc import Mapping
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,8 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ums_nb.core.instance import resource_of
+from ums_nb.core.calendar import Calendar
+from ums_nb.core.instance import Material, materials_of, resources_of
 from ums_nb.exact import Array, printable, shortened
 from ums_nb.problem import Schedule
 
@@ -24,14 +26,26 @@ _PALETTE = to_rgba_array(["#8fb8de", "#f4b678", "#9ccf9a", "#e79a9a", "#bda6d6",
 _NO_DEMAND = to_rgba_array("#d0d0d0")
 _STOCK_SHARE = 0.3  # of the height
 _FONT_SIZE = 8
+_MOST_MATERIALS = 3  # More curves could not be told apart.
+_MOST_DATE_TICKS = 7
 
-# %% ../../../nbs/tools/display/gantt.ipynb #d9fa501c
+# %% ../../../nbs/tools/display/gantt.ipynb #602dbf67
 def palette(index: int) -> Any:
     return tuple(_PALETTE[index % len(_PALETTE)])
 
 
-def _supply_colours(schedule: Schedule, start: Array) -> Array:
-    demands, supplied, _ = resource_of(schedule.instance)
+def _binding_materials(schedule: Schedule, start: Array) -> list[int]:
+    """Those that most jobs start with just as they arrive, or else the first."""
+    waits = []
+    for material, resource in zip(materials_of(schedule.instance), resources_of(schedule.instance)):
+        arrivals = [float(time) for time, _ in material.supplies if time]
+        waits.append(int(np.isin(start[resource.demands > 0], arrivals).sum()))
+    most_first = sorted(range(len(waits)), key=lambda index: -waits[index])
+    return [index for index in most_first[:_MOST_MATERIALS] if waits[index]] or [0]
+
+
+def _supply_colours(schedule: Schedule, start: Array, material: int) -> Array:
+    demands, supplied, _ = resources_of(schedule.instance)[material]
     order = np.argsort(start, kind="stable")
     supply = np.empty(len(start), dtype=int)
     supply[order] = np.searchsorted(supplied, demands[order].cumsum()) - 1
@@ -70,21 +84,28 @@ def _label_machines(ax: Axes, schedule: Schedule) -> None:
     ax.tick_params(axis="y", length=0)
     ax.set_ylim(count / (1 - _STOCK_SHARE) - 0.5, -0.6)
 
-# %% ../../../nbs/tools/display/gantt.ipynb #863deca6
-def _draw_stock(ax: Axes, schedule: Schedule, start: Array, dot_colours: Array) -> None:
-    instance, horizon = schedule.instance, ax.get_xlim()[1]
-    dates, quantities = np.array(instance.supplies, dtype=float).T
+# %% ../../../nbs/tools/display/gantt.ipynb #6b040610
+def _stock_curve(material: Material, start: Array, horizon: float) -> tuple[Array, Array, Array]:
+    """The times, the stock from each, and where each supply stands among them."""
+    dates, quantities = np.array(material.supplies, dtype=float).reshape(-1, 2).T
     times = np.concatenate([[0], dates, start * (1 + 1e-9), [horizon]])
-    changes = np.concatenate([[0], quantities, -np.array(instance.demands, dtype=float), [0]])
+    changes = np.concatenate([[0], quantities, -np.array(material.demands, dtype=float), [0]])
     order = np.argsort(times, kind="stable")
     order = order[times[order] <= horizon]
-    times, stock = times[order], changes[order].cumsum()
+    return times[order], changes[order].cumsum(), np.argsort(order)[1 : 1 + np.sum(dates <= horizon)]
+
+
+def _draw_stock(ax: Axes, materials: list[Material], start: Array, dot_colours: Array) -> None:
+    """The first material has the axis. The others are dashed, and scaled to the same height."""
+    horizon = ax.get_xlim()[1]
+    dates, quantities = np.array(materials[0].supplies, dtype=float).T
+    times, stock, arrivals = _stock_curve(materials[0], start, horizon)
     top, below = stock.max() or 1, ax.twinx()
     below.fill_between(times, stock, step="post", color="0.88")
     below.step(times, stock, where="post", color="0.25", lw=1)
     ax.vlines(dates, 0, 1, transform=ax.get_xaxis_transform(), color="0.45", lw=0.7, ls=":", zorder=0)
     shown = np.flatnonzero(dates <= horizon)
-    peaks = stock[np.argsort(order)[1 : 1 + len(shown)]]
+    peaks = stock[arrivals]
     below.scatter(
         dates[shown], peaks, c=dot_colours[shown % len(dot_colours)], ec="0.25", lw=0.6, zorder=3, clip_on=False
     )
@@ -103,9 +124,29 @@ def _draw_stock(ax: Axes, schedule: Schedule, start: Array, dot_colours: Array) 
     below.set_yticks([tick for tick in MaxNLocator(3, integer=top >= 2).tick_values(0, top) if 0 <= tick <= 1.1 * top])
     below.yaxis.tick_left()
     below.tick_params(labelsize=_FONT_SIZE)
-    below.text(1.01, _STOCK_SHARE / 2, "stock", transform=ax.transAxes, rotation=90, va="center", size=_FONT_SIZE)
+    for rank, material in enumerate(materials):
+        colour = ("0.25", "C3", "C0")[rank]
+        label = shortened(printable(material.name), 12) or "stock"
+        height = _STOCK_SHARE * (0.6 - 0.25 * rank)
+        below.text(1.01, height, label, transform=ax.transAxes, color=colour, size=_FONT_SIZE, parse_math=False)
+        if rank:
+            times, stock, _ = _stock_curve(material, start, horizon)
+            below.step(times, stock * top / (stock.max() or 1), where="post", color=colour, lw=1, ls="--")
 
-# %% ../../../nbs/tools/display/gantt.ipynb #6841b78f
+
+def _label_dates(ax: Axes, calendar: Calendar) -> None:
+    """The axis stays in working time. Its ticks are the starts of days, if there are several."""
+    horizon = ax.get_xlim()[1]
+    days = (calendar.date_at(horizon) - calendar.start).days + 1
+    midnight = calendar.start.replace(hour=0, minute=0, second=0, microsecond=0)
+    step = -(-days // _MOST_DATE_TICKS)
+    ticks = {float(calendar.time_at(midnight + timedelta(days=day))) for day in range(0, days + 1, step)}
+    shown = sorted(tick for tick in ticks if 0 <= tick <= horizon)
+    shown = shown if len(shown) > 2 else [float(tick) for tick in ax.get_xticks() if 0 <= tick <= horizon]
+    ax.set_xticks(shown, [calendar.date_at(tick).strftime("%a %d %b\n%H:%M") for tick in shown])
+    ax.set_xlabel("")
+
+# %% ../../../nbs/tools/display/gantt.ipynb #2559acfc
 def _figure_size(schedule: Schedule) -> tuple[float, float]:
     return 7 if len(schedule.start) <= 10 else 10, min(2.2 + 0.3 * len(schedule.instance.speeds), 8)
 
@@ -126,16 +167,20 @@ def plot_schedule(
         ax = plt.subplots(figsize=_figure_size(schedule), layout="constrained")[1]
     start, end = np.array(schedule.start, dtype=float), np.array(schedule.end, dtype=float)
     ax.set_xlim(0, 1.02 * (horizon or float(schedule.makespan) or 1))
-    ax.set_xlabel("time", size=_FONT_SIZE + 1)
+    ax.set_xlabel(f"time ({instance.unit})" if instance.unit else "time", parse_math=False, size=_FONT_SIZE + 1)
     ax.set_title(f"makespan {end.max(initial=0):.6g}, objective {float(schedule.objective):.6g}", size=_FONT_SIZE + 2)
     ax.tick_params(axis="x", labelsize=_FONT_SIZE)
     _label_machines(ax, schedule)
+    binding = _binding_materials(schedule, start)
+    materials = [materials_of(instance)[index] for index in binding]
+    if instance.calendar:
+        _label_dates(ax, instance.calendar)
     if colours is None:
-        _draw_jobs(ax, schedule, start, end, _supply_colours(schedule, start))
+        _draw_jobs(ax, schedule, start, end, _supply_colours(schedule, start, binding[0]))
     else:
         _draw_jobs(ax, schedule, start, end, to_rgba_array([colours[instance.job_name(j)] for j in range(len(start))]))
-    if instance.supplies:
-        _draw_stock(ax, schedule, start, _PALETTE if colours is None else _NO_DEMAND)
+    if materials[0].supplies:
+        _draw_stock(ax, materials, start, _PALETTE if colours is None else _NO_DEMAND)
         ax.yaxis.tick_left()
     else:
         ax.set_ylim(bottom=len(instance.speeds) - 0.4)

@@ -3,21 +3,22 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/display/summary.ipynb #3037695e
+# %% ../../../nbs/tools/display/summary.ipynb #e17cac80
 import html
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ums_nb.core.instance import float_sizes
+from ums_nb.core.instance import float_sizes, materials_of
 from ums_nb.exact import Number, printable, shortened
 from ums_nb.problem import Instance, Schedule
 
 if TYPE_CHECKING:
     from ums_nb.core.result import Result
+    from ums_nb.engine.model.form import Form
 
-# %% ../../../nbs/tools/display/summary.ipynb #e1e4c8c9
+# %% ../../../nbs/tools/display/summary.ipynb #4bb248b1
 class Block(NamedTuple):
     """A table. With a header, all columns but the first hold numbers."""
 
@@ -28,6 +29,13 @@ class Block(NamedTuple):
 
 def _number(value: Number) -> str:
     return f"{float(value):.10g}" if 1e6 <= value < 1e10 else f"{float(value):.6g}"
+
+
+def _when(instance: Instance, time: Number, *, is_end: bool = False) -> str:
+    if instance.calendar is None:
+        return _number(time)
+    date = instance.calendar.date_at(time, is_end=is_end)
+    return f"{date:%a %Y-%m-%d %H:%M}" + f":{date:%S}" * (instance.unit in ("s", "ms"))
 
 
 def _name(name: str) -> str:
@@ -62,35 +70,71 @@ def as_html(blocks: Sequence[Block]) -> str:
     style = "display:flex;flex-wrap:wrap;gap:1em 3em;align-items:flex-start"
     return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{"".join(tables)}</div>'
 
-# %% ../../../nbs/tools/display/summary.ipynb #213784ce
-def bottleneck(schedule: Schedule) -> str | None:
-    from ums_nb.engine.bounds.formulas import (  # Late: it loads Numba.
-        fluid_makespans,
-        job_makespans,
-        late_job_makespans,
+# %% ../../../nbs/tools/display/summary.ipynb #c421ef6a
+_EXPLAINED = 0.95
+_MOST_LISTED = 10
+
+
+def _arrival_at(form: "Form", date: int, *, is_release: bool) -> str:
+    """What comes at this date: the release of its longest job, or else the scarcest delivery."""
+    instance, time = form.instance, float(form.dates[date])
+    when = _when(instance, time) if instance.calendar else f"time {_number(time)}"
+    delivered = np.flatnonzero(form.supplied[date] > form.supplied[date - 1])
+    released = np.flatnonzero(form.releases == date)
+    if len(released) and (is_release or not len(delivered)):
+        job = int(form.jobs[released[form.sizes[released].argmax()]])
+        return f"the release of {_name(instance.job_name(job))} at {when}"
+    column = max(
+        delivered, key=lambda material: form.weights[date, material] * form.late_demand[date, material], default=0
     )
+    name = form.resource.names[column]
+    return f"the delivery{f' of {_name(name)}' if name else ''} at {when}"
+
+
+def bottleneck(schedule: Schedule) -> str | None:
+    from ums_nb.engine.bounds import formulas  # Late: it loads Numba.
     from ums_nb.engine.model.form import form_of
 
     if not schedule.makespan:
         return None
     form = form_of(schedule.instance)
-    fluid, job = fluid_makespans(form), int(form.by_size[0])
-    causes = [
-        (
-            form.sizes[job] / form.speeds[-1],
-            f"the longest job, {_name(schedule.instance.job_name(int(form.jobs[job])))}",
-        ),
-        (fluid[0], "total capacity"),
-    ]
-    by_date = np.maximum(fluid, late_job_makespans(form))
-    np.maximum.at(by_date, np.searchsorted(form.supplied, form.demands), job_makespans(form))
+    fluid = formulas.fluid_makespans(form)
+    job = int(form.by_size[0])
+    name = _name(schedule.instance.job_name(int(form.jobs[job])))
+    causes = [(form.sizes[job] / form.speeds[-1], f"the longest job, {name}"), (fluid[0], "total capacity")]
+    by_date = np.maximum(fluid, formulas.late_job_makespans(form))
+    np.maximum.at(by_date, form.earliest, formulas.job_makespans(form))
     if len(form.dates) > 1:
         date = 1 + int(by_date[1:].argmax())
-        causes.append((by_date[date], f"the delivery at time {_number(form.dates[date])}"))
+        longest = form.sizes[form.releases == date].max(initial=0) / form.speeds[-1]
+        for_releases = max(longest, formulas.released_work(form)[date] / form.speeds.sum())
+        is_release = form.dates[date] + for_releases >= by_date[date] * (1 - 1e-9)
+        causes.append((by_date[date], _arrival_at(form, date, is_release=is_release)))
     least, cause = max(causes, key=lambda pair: pair[0])
-    return f"{cause}, which alone allows no end before {_number(least)}" if least >= 0.95 * schedule.makespan else None
+    if least < _EXPLAINED * schedule.makespan:
+        return None
+    return f"{cause}, which alone allows no end before {_when(schedule.instance, least, is_end=True)}"
 
-# %% ../../../nbs/tools/display/summary.ipynb #a8b431ab
+
+def plan_warnings(schedule: Schedule) -> list[str]:
+    """The instance's warnings, and the jobs that end after their due dates."""
+    instance = schedule.instance
+    dues = enumerate(instance.due_dates or ())
+    late = [
+        instance.job_name(job)
+        for job, due in dues
+        if due is not None and schedule.end[job] > due + abs(float(due)) * 1e-9
+    ]
+    names = ", ".join(map(_name, late[:_MOST_LISTED])) + f" and {len(late) - _MOST_LISTED:,} more" * (
+        len(late) > _MOST_LISTED
+    )
+    return [*instance.warnings, *[f"these jobs end after their due dates: {names}"] * bool(late)]
+
+# %% ../../../nbs/tools/display/summary.ipynb #3045601d
+def _remarks(label: str, texts: Sequence[str]) -> list[tuple[str, str]]:
+    return [(label, printable(text)) for text in texts]
+
+
 def _objective_row(instance: Instance) -> tuple[str, str]:
     psi, phi = _number(instance.psi), _number(instance.phi)
     mix = f"{psi} * makespan + {_number(1 - instance.psi)} * sum of load^{phi}"
@@ -98,17 +142,26 @@ def _objective_row(instance: Instance) -> tuple[str, str]:
 
 
 def instance_blocks(instance: Instance, most: int = 12) -> list[Block]:
+    materials = materials_of(instance)
+    columns = {"size": instance.sizes} | {_name(m.name) or "demand": m.demands for m in materials[: most // 2]}
     jobs = [
-        (_name(instance.job_name(j)), *map(_number, row))
-        for j, row in enumerate(zip(instance.sizes[:most], instance.demands))
+        [_name(instance.job_name(j)), *(_number(c[j]) for c in columns.values())]
+        for j in range(len(instance.sizes[:most]))
     ]
+    for row, release in zip(jobs, instance.releases or ()):
+        row.append(_when(instance, release))
     machines = [(_name(instance.machine_name(i)), _number(speed)) for i, speed in enumerate(instance.speeds[:most])]
-    supplies = [(_number(time), _number(quantity)) for time, quantity in instance.supplies[:most]]
+    every = sorted((time, name, quantity) for name, _, own in materials for time, quantity in own)
+    supplies = [
+        (_when(instance, time), f"{_number(quantity)} {_name(name)}".strip()) for time, name, quantity in every[:most]
+    ]
     return [
-        Block(("job", "size", "demand"), jobs, len(instance.sizes) - len(jobs)),
+        Block(("job", *columns, *["release"] * bool(instance.releases)), jobs, len(instance.sizes) - len(jobs)),
         Block(("machine", "speed"), machines, len(instance.speeds) - len(machines)),
-        *[Block(("supply at", "quantity"), supplies, len(instance.supplies) - len(supplies))] * bool(supplies),
-        Block((), [_objective_row(instance), *(("note", printable(note)) for note in instance.notes)]),
+        *[Block(("supply at", "quantity"), supplies, len(every) - len(supplies))] * bool(supplies),
+        Block(
+            (), [_objective_row(instance), *_remarks("warning", instance.warnings), *_remarks("note", instance.notes)]
+        ),
     ]
 
 
@@ -123,7 +176,7 @@ def machine_block(schedule: Schedule, most: int = 50) -> Block:
         rows.append((_name(instance.machine_name(machine)), *map(_number, numbers)))
     return Block(("machine", "speed", "jobs", "load", "idle"), rows, len(instance.speeds) - len(rows))
 
-# %% ../../../nbs/tools/display/summary.ipynb #a2a23773
+# %% ../../../nbs/tools/display/summary.ipynb #241c3b26
 def job_block(schedule: Schedule, most: int = 20) -> Block:
     """The first jobs to start."""
     instance, first = (
@@ -134,25 +187,30 @@ def job_block(schedule: Schedule, most: int = 20) -> Block:
         (
             _name(instance.job_name(j)),
             _name(instance.machine_name(schedule.machine[j])),
-            _number(schedule.start[j]),
-            _number(schedule.end[j]),
+            _when(instance, schedule.start[j]),
+            _when(instance, schedule.end[j], is_end=True),
         )
         for j in first
     ]
     return Block(("job", "machine", "start", "end"), rows, len(schedule.start) - len(rows))
 
-# %% ../../../nbs/tools/display/summary.ipynb #99b0b35a
+# %% ../../../nbs/tools/display/summary.ipynb #7677770d
 def cost_rows(schedule: Schedule) -> list[tuple[str, str]]:
-    return [
-        _objective_row(schedule.instance),
-        ("objective", _number(schedule.objective)),
-        ("makespan", _number(schedule.makespan)),
-    ]
+    instance = schedule.instance
+    makespan = f"{_number(schedule.makespan)} {printable(instance.unit or '')}".strip()
+    if instance.calendar:
+        makespan += f", from {_when(instance, 0)} to {_when(instance, schedule.makespan, is_end=True)}"
+    return [_objective_row(instance), ("objective", _number(schedule.objective)), ("makespan", makespan)]
 
 
 def _noise(instance: Instance) -> list[str]:
     """A demand such as 1.1 * 3 is a hair above 3.3, and a job can wait a whole delivery for that hair."""
-    floats = (demand for demand in instance.demands[:10_000] if isinstance(demand, float))
+    floats = (
+        demand
+        for material in materials_of(instance)
+        for demand in material.demands[:10_000]
+        if isinstance(demand, float)
+    )
     noisy = next((demand for demand in floats if 0 < abs(demand - float(f"{demand:.9g}")) < 1e-14 * demand), None)
     return [] if noisy is None else [f"demands such as {noisy!r} count to the last digit: round them if that is noise"]
 
@@ -171,7 +229,14 @@ def method_notes(result: "Result") -> list[str]:
 def result_blocks(result: "Result", most: int = 50) -> list[Block]:
     *cost, makespan = cost_rows(result.schedule)
     gap = f"{result.gap:.3%}" if result.gap == 0 or result.gap >= 1e-5 else "below 0.001%"
-    rows = [("status", result.status), *cost, ("lower bound", _number(result.lower_bound)), ("gap", gap), makespan]
+    rows = [
+        ("status", result.status),
+        *_remarks("warning", plan_warnings(result.schedule)),
+        *cost,
+        ("lower bound", _number(result.lower_bound)),
+        ("gap", gap),
+        makespan,
+    ]
     if hasattr(result, "eps") and hasattr(result, "guarantee"):
         proved = "none" if result.guarantee is None else f"at most {result.guarantee:.4g} times the optimum"
         rows += [("eps", str(result.eps)), ("guarantee", proved)]

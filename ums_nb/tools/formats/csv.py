@@ -16,13 +16,25 @@ from ums_nb.tools.formats.header_row import TITLE_ROWS, Row, filled_rows, header
 from ums_nb.tools.formats.headers import Kind
 from ums_nb.tools.formats.table import Table
 
-# %% ../../../nbs/tools/formats/csv.ipynb #a175cc0f
+# %% ../../../nbs/tools/formats/csv.ipynb #9aba00f8
+def _refuse_swallowed_rows(cells: list[str], delimiter: str, where: str) -> None:
+    """Two ditto marks make one quoted cell of all that stands between them."""
+    for cell in cells:
+        if ("\n" in cell or "\r" in cell) and cell.count(delimiter) >= max(len(cells) - 1, 1):
+            raise InputError(
+                f"{where}: a quote here swallows the next rows; if it is a ditto mark, write the value out"
+            )
+
+
 def _csv_rows(text: str, delimiter: str, source: str, *, strict: bool) -> Iterator[Row]:
     if strict and '"' in text:  # Padding after a closing quote is harmless, but the csv module objects to it.
         text = re.sub(rf'(?<=[^"{re.escape(delimiter)}\s]") +(?=[{re.escape(delimiter)}\r\n]|$)', "", text)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
     try:
-        yield from enumerate(reader, start=1)
+        for number, cells in enumerate(reader, start=1):
+            if strict and reader.line_num > number:
+                _refuse_swallowed_rows(cells, delimiter, f"{source}, row {number}")
+            yield number, cells
     except csv.Error as error:
         if strict:
             raise InputError(

@@ -3,22 +3,96 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/dates.ipynb #99e67bda
+# %% ../../../nbs/tools/formats/dates.ipynb #9b8bc463
+import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-from ums_nb.exact import InputError, Number
-from ums_nb.tools.formats.headers import plain
-from ums_nb.tools.formats.table import Table
+from ums_nb.exact import InputError
 
-# %% ../../../nbs/tools/formats/dates.ipynb #2467fd7a
-def check_times(table: Table, index: int, times: Sequence[Number]) -> None:
-    is_dated = (
-        "date" in plain(table.headers[index]) and 36_526 <= min(times, default=0) <= max(times, default=0) <= 21_001_231
-    )
-    for row, cell in enumerate(table.columns[index] if not table.is_json else ()):
-        if is_dated or (type(cell) is str and re.fullmatch(r"0[1-9][.,]?\d\d", cell)):
-            raise InputError(
-                f"{table.where(index, row)}: {cell!r} looks like a calendar date or a clock time, but the time "
-                "since the start is needed; if that is what it is, call the column 'time' and drop leading zeros"
-            )
+# %% ../../../nbs/tools/formats/dates.ipynb #ca3b6d86
+_DEFAULTS = datetime.datetime(2000, 1, 1), datetime.datetime(2004, 3, 3)
+_ALL_DIGITS = re.compile(r"(?<!\d)(\d{1,4})([-/.])\d{1,2}\2\d{1,4}(?![\d,])")
+_MONTH = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
+_LONGEST_DATE = 60
+_SERIALS = range(36_526, 73_051)  # A spreadsheet's numbers for the days of this century.
+_SERIAL_ZERO = datetime.datetime(1899, 12, 30)
+
+
+class Readings(NamedTuple):
+    """A date if the day comes first, and if the month does. One may be None."""
+
+    dmy: datetime.datetime | None
+    mdy: datetime.datetime | None
+
+
+def _on_wall_clock(date: datetime.datetime) -> datetime.datetime:
+    return date if date.tzinfo is None else date.astimezone().replace(tzinfo=None)
+
+
+def _parse(text: str, *, day_first: bool) -> datetime.datetime | None:
+    from dateutil import parser  # Late, as most files have no dates.
+
+    try:
+        first, second = (
+            parser.parse(text, default=default, dayfirst=day_first, tzinfos=_zone) for default in _DEFAULTS
+        )
+        return _on_wall_clock(first) if first == second else None
+    except (ValueError, OverflowError, OSError):
+        return None
+
+
+def _zone(name: str | None, offset: int | None) -> int | None:
+    if name and offset is None:
+        raise ValueError("the name of a time zone does not say its offset")
+    return offset
+
+
+@lru_cache(maxsize=10_000)
+def _text_readings(text: str) -> Readings | None:
+    digits = _ALL_DIGITS.search(text)
+    if len(text) > _LONGEST_DATE or not (digits or _MONTH.search(text)):
+        return None
+    is_year_first = bool(digits and len(digits[1]) > 2)
+    date = _parse(text, day_first=not is_year_first)
+    if date is None:
+        return None
+    if not digits or is_year_first or digits[2] == ".":
+        return Readings(date, date)
+    other = _parse(text, day_first=False)
+    first = int(digits[1])
+    return Readings(date if date.day == first else None, other if other and other.month == first else None)
+
+
+def readings(cell: Any, *, is_under_date_header: bool = False) -> Readings | None:
+    """None if the cell is no date. Under a header like "date", 20270104 and a spreadsheet's 46391 are dates too."""
+    if isinstance(cell, datetime.date) and not isinstance(cell, datetime.datetime):
+        cell = datetime.datetime.combine(cell, datetime.time())
+    if isinstance(cell, datetime.datetime):
+        return Readings(_on_wall_clock(cell), _on_wall_clock(cell)) if cell.year > _SERIAL_ZERO.year + 1 else None
+    if is_under_date_header and (number := re.fullmatch(r"(\d{5})([.,]\d+)?|(20\d\d)(\d\d)(\d\d)", str(cell))):
+        if number[3]:
+            return _text_readings(f"{number[3]}-{number[4]}-{number[5]}")
+        if int(number[1]) in _SERIALS:
+            seconds = round(float(number[0].replace(",", ".")) * datetime.timedelta(days=1).total_seconds())
+            return readings(_SERIAL_ZERO + datetime.timedelta(seconds=seconds))
+    found = _text_readings(cell) if type(cell) is str else None
+    return found if found and any(found) else None
+
+# %% ../../../nbs/tools/formats/dates.ipynb #2796f9e8
+def evident_order(every: Iterable[Readings]) -> str | None:
+    """The order that some date shows, unless another contradicts it."""
+    orders = {"dmy" if found.dmy else "mdy" for found in every if not all(found)}
+    return orders.pop() if len(orders) == 1 else None
+
+
+def settled(found: Readings, order: str | None, cell: Any, where: str) -> datetime.datetime:
+    if order is None and found.dmy and found.mdy and found.dmy != found.mdy:
+        either = f"{found.dmy:%d %B} or {found.mdy:%d %B}"
+        raise InputError(f"{where}: {cell!r} could be {either}: give --dates dmy or --dates mdy")
+    date = getattr(found, order) if order else found.dmy or found.mdy
+    if date is None:
+        raise InputError(f"{where}: {cell!r} is no date in the order {order}")
+    return date

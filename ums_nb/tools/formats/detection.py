@@ -3,26 +3,36 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/detection.ipynb #ebbe715a
+# %% ../../../nbs/tools/formats/detection.ipynb #0436b634
 import re
 from pathlib import Path
 
 from ums_nb.tools.formats.csv import csv_table
-from ums_nb.tools.formats.headers import JOBS, MACHINES, SCHEDULE, SUPPLIES, Kind
+from ums_nb.tools.formats.headers import JOBS, MACHINES, NEEDS, SCHEDULE, STOCK, SUPPLIES, Kind
 from ums_nb.tools.formats.json import json_source
+from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.pcmax import pcmax_source
 from ums_nb.tools.formats.table import Source
 from ums_nb.tools.formats.text import decode, read_bytes
+from ums_nb.tools.formats.timings import junit_cases, junit_table, runtime_log
 from ums_nb.tools.formats.workbook import read_workbook, sheet_table
 
-# %% ../../../nbs/tools/formats/detection.ipynb #96c4c5e3
-def open_source(path: Path, main: Kind, encoding: str | None, notes: list[str]) -> Source:
+# %% ../../../nbs/tools/formats/detection.ipynb #875c364b
+def open_source(path: Path, main: Kind, options: Options) -> Source:
     """A file that holds just one table is taken to hold the `main` kind."""
     data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
-        sheets, kinds = read_workbook(data, path), [SCHEDULE] if main is SCHEDULE else [SUPPLIES, MACHINES, JOBS]
+        sheets, kinds = (
+            read_workbook(data, path),
+            [SCHEDULE] if main is SCHEDULE else [SUPPLIES, MACHINES, JOBS, NEEDS, STOCK],
+        )
         return Source(lambda kind: sheet_table(sheets, path, kind, kinds), {}, lambda: list(sheets))
-    text = decode(data, path, encoding, notes)
+    text = decode(data, path, options.encoding, options.notes)
+    if re.match(r"\s*<[?!\w]", text) and text.rstrip().endswith(">"):
+        tests = junit_table(junit_cases(data, path), path, options)
+        return Source(lambda kind: tests if kind is JOBS else None, {})
+    if log := runtime_log(text, path):
+        return Source(lambda kind: log if kind is JOBS else None, {})
     if re.match(r'\s*(//|/\*|\{|\[\s*([\[\]{"\d]|$))', text):
         return json_source(text, path, main)
     if comments := re.match(r"\s*(?:c\b[^\r\n]*\s+)*+(?=p\s+p_cmax\b)", text):

@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/header_row.ipynb #57e7ba58
+# %% ../../../nbs/tools/formats/header_row.ipynb #1bc9f082
 import itertools
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -12,13 +13,14 @@ from ums_nb.core.instance import MAX_JOBS
 from ums_nb.exact import InputError
 from ums_nb.tools.formats.headers import Kind, field_of
 from ums_nb.tools.formats.table import Table
+from ums_nb.tools.formats.units import is_unit
 
 TITLE_ROWS = 50  # The most that may stand above a header.
 _MAX_COLUMNS = 1000
 _MAX_CELLS = 50_000_000
 Row = tuple[int, Sequence[Any]]  # Its number in the file, and its cells.
 
-# %% ../../../nbs/tools/formats/header_row.ipynb #9f6f13b1
+# %% ../../../nbs/tools/formats/header_row.ipynb #70e30636
 def header_score(cells: Sequence[Any], kind: Kind) -> float:
     fields = {field_of(cell, kind) for cell in cells[:_MAX_COLUMNS]} - {None}
     return len(fields) + 10 * len(fields & set(kind.required)) + min(len(cells), 9) / 100 if fields else 0
@@ -36,13 +38,38 @@ def filled_rows(rows: Iterable[Row], source: str) -> Iterator[Row]:
             yield number, cells
 
 
+def _is_number(cell: Any) -> bool:
+    return not isinstance(cell, str) or bool(re.fullmatch(r"[-+]?[\d.,:]*\d[\dhms.: ]*", cell))
+
+
+def _headerless(top: list[Row], kind: Kind) -> list[str] | None:
+    """Headers for a list of one or two columns whose first row is like the others."""
+    first = top[0][1]
+    shape = [_is_number(cell) for cell in first]
+    if shape == [True, True] and len(kind.required) == 2:
+        return [*kind.required]
+    if len(kind.required) == 1 and shape in ([True], [False, True], [True, False]):
+        return [kind.required[0] if is_number else "name" for is_number in shape]
+    return None
+
+
+def _is_row_of_units(cells: Sequence[Any]) -> bool:
+    return all(cell in ("", "-") or is_unit(cell) for cell in cells)
+
+
 def table_below_header(rows: Iterable[Row], source: str, kind: Kind) -> Table:
     filled = filled_rows(rows, source)
     if not (top := list(itertools.islice(filled, TITLE_ROWS))):
         raise InputError(f"{source}: there is nothing in it")
     first = max(range(len(top)), key=lambda index: header_score(top[index][1], kind))
     headers = [str(cell) for cell in top[first][1]]
+    if not {field_of(header, kind) for header in headers} & set(kind.required) and (made_up := _headerless(top, kind)):
+        first = -1
+        headers = made_up
     body = [row for row in itertools.chain(top[first + 1 :], filled) if row[1] != headers]
+    if len(body) > 1 and len(headers) > 1 and _is_row_of_units(body[0][1]):
+        units = [unit.strip("()[]") for unit in body.pop(0)[1]] + [""] * len(headers)
+        headers = [f"{header} ({unit})" if is_unit(unit) else header for header, unit in zip(headers, units)]
     for number, cells in body:
         if len(cells) > len(headers) and any(cell != "" for cell in cells[len(headers) :]):
             raise InputError(

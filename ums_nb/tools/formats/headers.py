@@ -3,91 +3,145 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/headers.ipynb #6ba1cc97
+# %% ../../../nbs/tools/formats/headers.ipynb #69f00fb4
 import difflib
 import re
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-# %% ../../../nbs/tools/formats/headers.ipynb #acbe7ac3
+from ums_nb.tools.formats.units import header_unit, is_unit
+
+# %% ../../../nbs/tools/formats/headers.ipynb #8a0b7b9f
 class Kind(NamedTuple):
     titles: str  # What a sheet of this kind may be called; the first is our word for it.
     fields: dict[str, str]  # Each field's other names.
     required: tuple[str, ...]
 
+    @property
+    def word(self) -> str:
+        return self.titles.split()[0]
+
 
 _JOB_NAMES = "job jobname task taskname order test testname item label id jobid taskid orderid"
-_JOB_NAMES += " jobno orderno ordernumber workorder part product description"
+_JOB_NAMES += " jobno orderno ordernumber workorder part product description jobnumber workorderno workordernumber"
+_JOB_NAMES += " workorderid wo mo productionorder prodorderno manufacturingorder reference auftrag filename file spec"
+_MATERIALS = (
+    "materials materialname materialcode materialid materialno materialnumber rawmaterial component componentid"
+)
+_MATERIALS += " componentcode componentitem ingredient werkstoff resource"
+GOODS = "sku itemcode itemno itemnumber itemid partno partnumber item part product artikel description name"
+_AMOUNTS = "quantities qty amount menge"
+_UNIT = "uom unitofmeasure baseunit einheit me"
 JOBS = Kind(
-    "jobs job tasks orders tests",
+    "jobs job tasks orders tests workorders productionorders manufacturingorders prints aufträge",
     {
         "name": _JOB_NAMES,
         "size": "sizes duration durations processingtime runtime time work workload length hours minutes seconds p "
-        "cycletime estimate",
-        "demand": "demands resource resources material consumption usage need requirement resourcedemand d",
+        "estimate days expectedduration plannedduration estimatedduration plannedhours estimatedhours esthours "
+        "plannedtime estimatedtime printtime totaltime runhours machinehours dauer laufzeit",
+        "each": "cycletime cycle timeperpiece timeperunit unittime piecetime runtimeperunit minutesperpiece "
+        "hoursperunit stückzeit",
+        "pieces": f"quantity {_AMOUNTS} orderquantity orderqty quantitytoproduce qtytoproduce qtytomanufacture "
+        "batchsize lotsize copies pcs",
+        "demand": "demands resources consumption usage need requirement resourcedemand d materialqty materialquantity "
+        "componentqty requiredqty qtyrequired requiredquantity materialneeded bedarf",
+        "material": _MATERIALS,
+        "unit": _UNIT,
+        "release": "releases releasetime releasedate earlieststart earlieststartdate notbefore availablefrom readytime "
+        "readydate ready",
+        "due": "duedate duetime deadline dueby requiredby needby promiseddate liefertermin",
     },
     required=("size",),
 )
 MACHINES = Kind(
-    "machines machine runners workers",
-    {"name": "machine machinename runner worker label id machineid", "speed": "speeds relativespeed speedfactor rate"},
+    "machines machine runners workers workcenters workcentres workstations printers maschinen",
+    {
+        "name": "machine machinename runner worker label id machineid workcenter workcentre workstation printer "
+        "resource line maschine arbeitsplatz",
+        "speed": "speeds relativespeed speedfactor rate efficiency timeefficiency performance leistungsgrad",
+    },
     required=("speed",),
 )
 SUPPLIES = Kind(
-    "supplies supply deliveries delivery",
+    "supplies supply deliveries delivery purchaseorders purchases receipts openpos pos lieferungen bestellungen",
     {
-        "time": "date day week hour eta arrival arrivaltime arrivaldate deliverytime deliverydate supplytime",
-        "quantity": "quantities qty amount supply units delivered",
+        "time": "date day week hour eta arrival arrivaltime arrivaldate deliverytime deliverydate supplytime expected "
+        "expecteddate expectedarrival expecteddelivery expecteddeliverydate expectedreceiptdate receiptdate duedate "
+        "promiseddate scheduleddate requiredby availablefrom datum liefertermin lieferdatum",
+        "quantity": f"{_AMOUNTS} supply units delivered orderquantity orderqty orderedqty qtyordered openqty "
+        "openquantity outstandingquantity remainingqty bestellmenge",
+        "material": f"{_MATERIALS} {GOODS}",
+        "unit": _UNIT,
     },
     required=("time", "quantity"),
 )
+STOCK = Kind(
+    "stock inventory onhand bestand",
+    {
+        "quantity": f"{_AMOUNTS} onhand qtyonhand quantityonhand onhandqty stock instock available bestand",
+        "material": f"{_MATERIALS} {GOODS}",
+        "unit": _UNIT,
+    },
+    required=("quantity",),
+)
+NEEDS = Kind(
+    "needs bom billofmaterials requirements components stückliste",
+    {
+        "name": f"{_JOB_NAMES} parent parentitem assembly",
+        "material": _MATERIALS,
+        "quantity": f"{_AMOUNTS} demand usage need requiredqty qtyrequired requiredquantity qtyper quantityper "
+        "qtyperunit quantityperunit qtyperpiece",
+        "unit": _UNIT,
+    },
+    required=("name", "material", "quantity"),
+)
 SCHEDULE = Kind(
     "schedule plan",
-    {"name": _JOB_NAMES, "machine": "machinename runner", "start": "starttime begin", "end": "endtime finish"},
+    {
+        "name": _JOB_NAMES,
+        "machine": "machinename runner",
+        "start": "starttime begin",
+        "end": "endtime finish",
+        "startat": "",
+        "endat": "",
+    },
     required=("machine", "start"),
 )
+TEXT_FIELDS = "name", "machine", "material", "unit", "due"  # Of two columns for one of these, the better name wins.
 
-# %% ../../../nbs/tools/formats/headers.ipynb #fa478be1
-_UNITS = {"ms": "ms", "s sec secs second seconds": "s", "min mins minute minutes": "min", "h hr hrs hour hours": "h"}
-_UNITS = {
-    word: unit
-    for words, unit in (_UNITS | {"day days": "days", "week weeks": "weeks"}).items()
-    for word in words.split()
-}
-
-
+# %% ../../../nbs/tools/formats/headers.ipynb #aaf054de
 # "Length (mm)" is no size, and "Rate ($/h)" no speed.
-_FOREIGN_UNITS = {"size": "mm|cm|km|in|ft|g|kg|t|lb|[kmg]b", "speed": ".*([$€£%]|eur|usd).*"}
-
-
-def time_unit(header: str) -> str | None:
-    """The unit of time that a header ends with, if any."""
-    return _UNITS.get(["", *re.findall(r"[^\W_]+", header.lower())][-1])
-
-
-def bracketed_unit(header: str) -> str | None:
-    match = re.search(r"[(\[]\s*(\S{1,8}?)s?\s*[)\]]", header[:200].lower())
-    return match[1] if match else None
+_FOREIGN_UNITS = {"size": "mm|cm|m|km|in|ft|g|kg|t|lb|[kmg]b", "speed": ".*([$€£]|eur|usd).*"}
 
 
 def plain(header: str) -> str:
+    """The header in small letters, without punctuation or a unit at its end."""
     words = re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", header[:200].lower()))
-    if len(words) > 1 and words[-1] in _UNITS:
+    if len(words) > 1 and is_unit(words[-1]) and header_unit(" ".join(words)) and words[-2] != "per":
         words = words[: -2 if words[-2] == "in" else -1]
     return "".join(words)
+
+
+def is_per_piece(header: str) -> bool:
+    return bool(re.search(r"(/|per[\s_]*)(pc|piece|unit|part|item|ea|st)|\beach\b|per$", header[:200].lower()))
 
 
 @lru_cache(maxsize=1000)
 def spellings_of(field: str, others: str) -> tuple[str, ...]:
     return field, *others.split()
 
-# %% ../../../nbs/tools/formats/headers.ipynb #7c611b06
+# %% ../../../nbs/tools/formats/headers.ipynb #8c18cdc5
 def field_of(header: Any, kind: Kind) -> str | None:
-    name = plain(header) if isinstance(header, str) else ""
-    field = next((field for field, others in kind.fields.items() if name in spellings_of(field, others)), None)
-    is_foreign = field in _FOREIGN_UNITS and re.fullmatch(_FOREIGN_UNITS[field], bracketed_unit(header) or "")
-    return None if is_foreign else field
+    if not isinstance(header, str):
+        return None
+    bare = re.sub(r"(?i)\s*(/|\bper\s)\s*(pc|piece|unit|part|item|ea|st)\w*$", "", header[:200])
+    for name in plain(header), plain(bare), re.sub(r"[\W_]", "", header[:200].lower()):
+        for field, others in kind.fields.items():
+            if name in spellings_of(field, others):
+                is_foreign = field in _FOREIGN_UNITS and re.fullmatch(_FOREIGN_UNITS[field], header_unit(header) or "")
+                return None if is_foreign else "each" if field == "size" and is_per_piece(header) else field
+    return None
 
 
 def looks_like(header: str, names: Iterable[str]) -> str | None:

@@ -3,9 +3,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/json.ipynb #7c0dc130
+# %% ../../../nbs/tools/formats/json.ipynb #4124a6f8
 import json
 from collections import Counter
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from ums_nb.tools.formats.headers import SCHEDULE, SUPPLIES, Kind, field_of, loo
 from ums_nb.tools.formats.numbers import parse_decimal
 from ums_nb.tools.formats.table import Source, Table
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # %% ../../../nbs/tools/formats/json.ipynb #7c9533c7
 def _parse_json(text: str, path: Path) -> Any:
@@ -48,7 +49,7 @@ def _records(records: Any, source: str, kind: Kind) -> Table:
     columns = [[record.get(key, default) for record in records] for key, default in defaults.items()]
     return Table(source, keys, [*columns], range(len(records)), is_json=True)
 
-# %% ../../../nbs/tools/formats/json.ipynb #cec59514
+# %% ../../../nbs/tools/formats/json.ipynb #bc180fb5
 _KEYS = "supplies", "machines", "jobs", "version", "psi", "phi"
 
 
@@ -59,27 +60,33 @@ def _document(document: dict[str, Any], path: Path) -> Source:
         if plain(key) in parts or (meant and plain(key) not in _KEYS and meant not in document):
             raise InputError(f"{path}: is the key {key!r} meant to be {meant or plain(key)!r}? Rename or remove it")
         parts[plain(key) if plain(key) in _KEYS else key] = value
-    version = parts.pop("version", FORMAT_VERSION)
+    version = parts.pop("version", 1)
     if type(version) in (int, float, Decimal) and version > FORMAT_VERSION:
         raise InputError(
             f"{path}: format version {version} is newer than ours, which is {FORMAT_VERSION}: upgrade ums_nb"
         )
-    if version not in (FORMAT_VERSION, str(FORMAT_VERSION)):
-        raise InputError(f"{path}: the format version must be {FORMAT_VERSION}, not {str(version)[:40]}")
+    if version not in (1, "1", 2, "2"):
+        raise InputError(f"{path}: the format version must be 1 or 2, not {str(version)[:40]}")
 
     def table(kind: Kind) -> Table | None:
         key = "jobs" if kind is SCHEDULE else kind.titles.split()[0]
         return None if (records := parts.pop(key, None)) is None else _records(records, f"{path}: {key}", kind)
 
-    return Source(table, {key: parts.pop(key) for key in ("psi", "phi") if key in parts}, lambda: list(parts))
+    settings = ["psi", "phi"] + ["unit", "start", "hours"] * (int(version) > 1)
+    return Source(table, {key: parts.pop(key) for key in settings if key in parts}, lambda: list(parts))
 
-# %% ../../../nbs/tools/formats/json.ipynb #03d6263b
+# %% ../../../nbs/tools/formats/json.ipynb #c3b95dd8
 def json_source(text: str, path: Path, main: Kind) -> Source:
     content = _parse_json(text, path)
+    unit = None
+    if isinstance(content, dict) and set(content) == {"durations"} and isinstance(content["durations"], list):
+        content = content["durations"]
+        unit = "ms"
     if isinstance(content, dict):
         if not content or "version" in content or any(isinstance(value, list | dict) for value in content.values()):
             return _document(content, path)
+        unit = "s" if any("::" in name for name in content) else None
         content = [list(pair) for pair in content.items()]
     if content and all(type(pair) is list and len(pair) == 2 for pair in content):
         content = [dict(zip(("time", "quantity") if main is SUPPLIES else ("name", "size"), pair)) for pair in content]
-    return Source(lambda kind: _records(content, str(path), kind) if kind is main else None, {})
+    return Source(lambda kind: replace(_records(content, str(path), kind), unit=unit) if kind is main else None, {})

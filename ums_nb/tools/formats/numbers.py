@@ -45,19 +45,25 @@ def _parse(text: str, mark: str) -> Any:
         return None
     return parse_decimal(sign + (re.sub(r"\D", "", whole) or "0") + ("." + decimals if decimals else "") + exponent)
 
-# %% ../../../nbs/tools/formats/numbers.ipynb #1f4101bb
+# %% ../../../nbs/tools/formats/numbers.ipynb #4e6d3ab4
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _CALENDAR = re.compile(rf"\d+[-/.]\d+[-/.]\d+.*|\d+/\d+|.*\d.*\b({_MONTHS}).*|.*\b({_MONTHS}).*\d.*", re.IGNORECASE)
 
 
+class Uncomputed:
+    """A cell whose formula was saved without its result."""
+
+
 def complaint(cell: Any) -> str:
+    if isinstance(cell, Uncomputed):
+        return "the formula needs its result saved with it: open the workbook in a spreadsheet program, and save it"
     shown = reprlib.repr(cell if isinstance(cell, str | list | dict) else str(cell))
     if cell is None or cell == "":
-        return "the number is missing (fill it in or remove the row; a formula needs its result saved with it)"
+        return "the number is missing (fill it in or remove the row)"
     if isinstance(cell, datetime.date) or _CALENDAR.fullmatch(str(cell)[:40]):
-        return f"{shown} is a calendar date, but a number is needed: the time since the start, in the unit of the sizes"
+        return f"{shown} is a calendar date, but a number is needed here"
     if isinstance(cell, datetime.time | datetime.timedelta) or re.match(r"\d+:\d\d", str(cell)[:40]):
-        return f"{shown} is a clock time, but a plain number is needed, such as 1.5 for an hour and a half"
+        return f"{shown} is a clock time, but a plain number is needed here"
     return f"{shown} is not a finite number"
 
 # %% ../../../nbs/tools/formats/numbers.ipynb #3f00394b

@@ -3,19 +3,22 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/table.ipynb #8f2950b1
+# %% ../../../nbs/tools/formats/table.ipynb #1056803f
+import itertools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ums_nb.exact import InputError, Number, checked, column
-from ums_nb.tools.formats.headers import Kind, field_of, looks_like, plain, spellings_of
-from ums_nb.tools.formats.numbers import complaint, parse_texts
+from ums_nb.tools.formats.headers import TEXT_FIELDS, Kind, field_of, looks_like, plain, spellings_of
+from ums_nb.tools.formats.numbers import Uncomputed, complaint, parse_texts
+from ums_nb.tools.formats.options import Options
+from ums_nb.tools.formats.units import Measure
 
-# %% ../../../nbs/tools/formats/table.ipynb #f0d14e08
+# %% ../../../nbs/tools/formats/table.ipynb #3d2c2ed2
 @dataclass
 class Table:
     source: str  # Where it is from, for messages.
@@ -24,6 +27,7 @@ class Table:
     rows: Sequence[int]  # The number of each row in its file.
     usual_mark: str | None = "."
     is_json: bool = False
+    unit: str | None = None  # Of its times, where the format fixes that.
 
     def where(self, index: int, row: int) -> str:
         if self.is_json:
@@ -35,56 +39,113 @@ class Source(NamedTuple):
     """A file, as something that can be asked for tables."""
 
     table: Callable[[Kind], Table | None]
-    settings: dict[str, Any]  # psi and phi, where the format has them
+    settings: dict[str, Any]  # psi, phi and the calendar, where the format has them
     unused: Callable[[], list[str]] = list  # The parts that nobody has asked for.
 
-# %% ../../../nbs/tools/formats/table.ipynb #76278089
-def _has_numbers(cells: Sequence[Any]) -> bool:
-    return not cells or any(re.match(r"\W*\d", str(cell)) for cell in cells[:1000])
+# %% ../../../nbs/tools/formats/table.ipynb #3e8624c9
+_SAMPLED_CELLS = 1000
+_PLAINEST_SPELLINGS = 8  # The compound ones after them resemble too much else.
+MOST_LISTED = 20  # In one message.
 
 
-def _column_for(field: str, table: Table, kind: Kind) -> int | None:
-    found = [index for index, header in enumerate(table.headers) if field_of(header, kind) == field]
-    if field in ("name", "machine"):
-        spellings = spellings_of(field, kind.fields[field])
-        return min(found, key=lambda index: spellings.index(plain(table.headers[index])), default=None)
-    if len(found) > 1 or field not in kind.required:  # A column "material" may well hold words.
-        found = [i for i in found if plain(table.headers[i]) == field or _has_numbers(table.columns[i])]
-    if len(found) > 1:
+def is_blank(cell: Any) -> bool:
+    return cell is None or cell == ""
+
+
+def has_numbers(cells: Sequence[Any]) -> bool:
+    """Whether some cell starts like a number."""
+    sample = cells[:_SAMPLED_CELLS]
+    return not cells or any(isinstance(cell, dict | Uncomputed) or re.match(r"\W*\d", str(cell)) for cell in sample)
+
+
+def listed(names: Iterable[str]) -> str:
+    return ", ".join(repr(name or "(no header)") for name in itertools.islice(names, MOST_LISTED))
+
+
+def say_which(field: str) -> str:
+    return f"say which with --column {field}=HEADER"
+
+
+def _chosen_columns(table: Table, kind: Kind, options: Options) -> dict[str, int | None]:
+    chosen: dict[str, int | None] = {}
+    headers = [header.strip().casefold() for header in table.headers]
+    for field, header in options.columns:
+        if field in kind.fields and not header:
+            chosen.setdefault(field, None)
+        elif field in kind.fields and header.casefold() in headers:
+            chosen[field] = headers.index(header.casefold())
+            options.used_columns.add((field, header))
+    return chosen
+
+
+def _column_for(field: str, table: Table, kind: Kind, free: list[int]) -> int | None:
+    found = [index for index in free if field_of(table.headers[index], kind) == field]
+    if field in TEXT_FIELDS:
+        ranks = {name: rank for rank, name in enumerate(spellings_of(field, kind.fields[field]))}
+        return min(found, key=lambda index: ranks.get(plain(table.headers[index]), len(ranks)), default=None)
+    if len(found) > 1 or field not in (*kind.required, "release"):
+        found = [i for i in found if plain(table.headers[i]) == field or has_numbers(table.columns[i])]
+    if len(found) > 1 and field != "pieces":
         first, second = (table.headers[index] for index in found[:2])
-        raise InputError(f"{table.source}: both {first!r} and {second!r} could be the {field}: rename or remove one")
+        raise InputError(f"{table.source}: both {first!r} and {second!r} could be the {field}: {say_which(field)}")
     return found[0] if found else None
 
 
-def find_columns(table: Table, kind: Kind, notes: list[str]) -> dict[str, int]:
-    found = {field: index for field in kind.fields if (index := _column_for(field, table, kind)) is not None}
-    ignored = [index for index in range(len(table.headers)) if index not in found.values()]
-    for field in (field for field in kind.fields if field != "name" and (field not in found or table.is_json)):
-        for index in ignored if field not in kind.required else ():
-            is_alike = looks_like(table.headers[index], spellings_of(field, kind.fields[field]))
-            if is_alike and _has_numbers(table.columns[index]):
-                raise InputError(
-                    f"{table.source}: is {table.headers[index]!r} the {field}? Call it {field!r}, or remove it"
-                )
-        if field in kind.required and field not in found and (table.headers or not table.is_json):
-            headers = ", ".join(map(repr, table.headers[:20]))
-            raise InputError(f"{table.source}: there is no {field} among {headers}: call one column {field!r}")
-    if named := [repr(table.headers[index] or "(no header)") for index in ignored]:
-        notes.append(f"ignored in {table.source}: {', '.join(named[:20])}")
-    return found
+def find_columns(table: Table, kind: Kind, options: Options) -> dict[str, int]:
+    """The index of each field that the table has. It need not have the required ones."""
+    chosen = _chosen_columns(table, kind, options)
+    free = [index for index in range(len(table.headers)) if index not in chosen.values()]
+    found = {
+        field: chosen[field] if field in chosen else _column_for(field, table, kind, free) for field in kind.fields
+    }
+    return {field: index for field, index in found.items() if index is not None}
 
-# %% ../../../nbs/tools/formats/table.ipynb #56919141
-def read_numbers(table: Table, found: dict[str, int], decimal: str | None) -> dict[str, list[Any]]:
-    """The numbers in these columns, whether they were stored as numbers or as text."""
-    columns = {field: table.columns[index] for field, index in found.items()}
+
+def require(table: Table, found: dict[str, int], *fields: str) -> None:
+    for field in fields:
+        if field not in found:
+            raise InputError(f"{table.source}: there is no {field} among {listed(table.headers)}: {say_which(field)}")
+
+
+def spare_columns(table: Table, used: Iterable[int]) -> list[int]:
+    return sorted(set(range(len(table.headers))) - set(used))
+
+
+def refuse_misspelt(table: Table, spare: list[int], field: str, kind: Kind) -> None:
+    for index in spare:
+        header = table.headers[index]
+        is_known = field_of(header, kind) is not None
+        if (
+            not is_known
+            and looks_like(header, spellings_of(field, kind.fields[field])[:_PLAINEST_SPELLINGS])
+            and has_numbers(table.columns[index])
+        ):
+            raise InputError(f"{table.source}: is {header!r} the {field}? Call it {field!r}, or remove it")
+
+
+def note_ignored(table: Table, spare: list[int], options: Options) -> None:
+    if spare:
+        options.notes.append(f"ignored in {table.source}: {listed(table.headers[index] for index in spare)}")
+
+# %% ../../../nbs/tools/formats/table.ipynb #ea1d6b40
+def read_numbers(table: Table, columns: Mapping[int, Sequence[Any]], decimal: str | None) -> dict[int, list[Any]]:
+    """These columns' cells, with each text read as a number, that in a `Measure` too. They share one decimal mark."""
+    bare = {
+        index: [cell.number if type(cell) is Measure else cell for cell in cells] for index, cells in columns.items()
+    }
 
     def where(text: str) -> str:
-        field = next(field for field, cells in columns.items() if text in cells)
-        return table.where(found[field], columns[field].index(text))
+        index = next(index for index, cells in bare.items() if text in cells)
+        return table.where(index, bare[index].index(text))
 
-    texts = dict.fromkeys(cell for cells in columns.values() for cell in cells if type(cell) is str)
+    def read(cell: Any) -> Any:
+        if type(cell) is Measure:
+            return Measure(read(cell.number), cell.unit)
+        return values[cell] if type(cell) is str else cell
+
+    texts = dict.fromkeys(cell for cells in bare.values() for cell in cells if type(cell) is str)
     values = parse_texts(texts, decimal or ".,", table.usual_mark, where, fractions=table.is_json)
-    return {field: [values[cell] if type(cell) is str else cell for cell in cells] for field, cells in columns.items()}
+    return {index: list(map(read, cells)) for index, cells in columns.items()}
 
 
 def checked_column(table: Table, index: int, values: list[Any], field: str) -> tuple[Number, ...]:
@@ -98,8 +159,23 @@ def checked_column(table: Table, index: int, values: list[Any], field: str) -> t
         raise
 
 
+class Amounts(NamedTuple):
+    """A column's numbers, and for each its own unit or None."""
+
+    numbers: tuple[Number, ...]
+    units: list[str | None]
+
+
+def checked_amounts(table: Table, index: int, cells: list[Any], field: str) -> Amounts:
+    numbers = [cell.number if type(cell) is Measure else cell for cell in cells]
+    units = [cell.unit if type(cell) is Measure else None for cell in cells]
+    return Amounts(checked_column(table, index, numbers, field), units)
+
+
 def read_names(table: Table, index: int, prefix: str) -> list[str]:
     """The texts in a column. An empty cell gets the name that the row would have had anyway."""
+    for row in (row for row, cell in enumerate(table.columns[index]) if isinstance(cell, Uncomputed)):
+        raise InputError(f"{table.where(index, row)}: {complaint(table.columns[index][row])}")
     cells = (int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in table.columns[index])
     return [
         f"{prefix}{row}" if cell is None or (cell == "" and not table.is_json) else str(cell)

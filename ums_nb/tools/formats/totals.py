@@ -3,64 +3,105 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/totals.ipynb #af801efc
+# %% ../../../nbs/tools/formats/totals.ipynb #1ae3ee18
+import itertools
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from ums_nb.exact import InputError
-from ums_nb.tools.formats.table import Table, read_numbers
+from ums_nb.tools.formats.numbers import Uncomputed
+from ums_nb.tools.formats.options import Options
+from ums_nb.tools.formats.table import MOST_LISTED, Table, read_numbers
+from ums_nb.tools.formats.units import Measure
 
-# %% ../../../nbs/tools/formats/totals.ipynb #5bb5e39e
-_TOTAL = re.compile(r"\b((sub|grand)[- ]?)?(totals?|totale|totaal|sum|summe|gesamt|average|mean)\b", re.IGNORECASE)
+# %% ../../../nbs/tools/formats/totals.ipynb #d583e221
+_WORDS = "totals?|totale|totaal|sum|summe|gesamt|gesamtsumme|gesamtergebnis|ergebnis|average|mean"
+_TOTAL = re.compile(rf"\b((sub|grand|zwischen|sous)[- ]?)?({_WORDS})\b", re.IGNORECASE)
+_HEADING = re.compile(r".*\((\d{1,6})\)")
+_LONGEST_LABEL = 80
+_ROUNDING = 1e-3  # A total may have been added up before its rows were rounded.
 
 
 def _suspects(table: Table, found: dict[str, int]) -> dict[int, bool]:
     """The rows that look like totals, and whether each is called nothing else."""
-    suspects, label = {}, table.columns[found.get("name", found.get("time", 0))]
-    if label[-1] == "" != label[-2]:
-        suspects[len(label) - 1] = False
+    label = table.columns[found.get("name", found.get("time", 0))]
+    suspects = {row: False for row in range(1, len(label)) if label[row] == "" != label[row - 1]}
     for cells in table.columns[0], label:
         for row, cell in enumerate(cells):
-            if type(cell) is str and len(cell) < 40 and _TOTAL.search(cell):
+            if type(cell) is str and len(cell) < _LONGEST_LABEL and _TOTAL.search(cell):
                 suspects[row] = suspects.get(row, False) or bool(_TOTAL.fullmatch(cell.rstrip(": ")))
     return suspects
 
-# %% ../../../nbs/tools/formats/totals.ipynb #981017b8
-def without_totals(table: Table, found: dict[str, int], decimal: str | None, notes: list[str]) -> Table:
-    if table.is_json or len(table.rows) < 2 or not (suspects := _suspects(table, found)):
-        return table
-    [field] = found.keys() & {"size", "speed", "quantity"}
-    cells = table.columns[found[field]]
-    filled = replace(
-        table, columns=[[math.nan if cell == "" else cell for cell in cells]], headers=[table.headers[found[field]]]
-    )
-    values = [_as_float(value) for value in read_numbers(filled, {field: 0}, decimal)[field]]
-    everything, so_far, recent, totals = sum(v for row, v in enumerate(values) if row not in suspects), 0.0, 0.0, set()
+# %% ../../../nbs/tools/formats/totals.ipynb #d63a69ff
+def _headings(table: Table) -> dict[int, int]:
+    """The rows that look like a group's heading, and how many rows each claims."""
+    cells = enumerate(table.columns[0])
+    return {
+        row: int(match[1])
+        for row, cell in cells
+        if type(cell) is str and cell[-1:] == ")" and (match := _HEADING.fullmatch(cell))
+    }
+
+
+def _as_float(value: Any) -> float:
+    try:
+        return float(value.number if type(value) is Measure else value)
+    except (TypeError, ValueError, OverflowError):
+        return math.inf
+
+
+def _group_totals(headings: dict[int, int], values: list[float]) -> set[int]:
+    totals: set[int] = set()
+    for row in sorted(headings, reverse=True):
+        members = list(itertools.islice((r for r in range(row + 1, len(values)) if r not in totals), headings[row]))
+        total = sum(values[member] for member in members)
+        is_sum = math.isnan(values[row]) or math.isclose(values[row], total, rel_tol=_ROUNDING)
+        is_like_its_members = any(member in headings for member in members)  # As "plate (1)" and "plate (2)" are.
+        if len(members) == headings[row] and is_sum and not is_like_its_members:
+            totals.add(row)
+    return totals
+
+
+def _labelled_totals(table: Table, suspects: dict[int, bool], values: list[float], totals: set[int]) -> set[int]:
+    everything = sum(value for row, value in enumerate(values) if row not in suspects and row not in totals)
+    totals = set(totals)
+    so_far = recent = 0.0
     for row, value in enumerate(values):
-        is_sum = row in suspects and any(
-            math.isclose(value, total, rel_tol=1e-3) for total in (everything, so_far, recent)
-        )
+        sums = everything, so_far, recent
+        is_sum = row in suspects and any(math.isclose(value, total, rel_tol=_ROUNDING) for total in sums)
         if (is_sum and value) or (suspects.get(row) and math.isnan(value)):
             totals.add(row)
         elif suspects.get(row):
-            raise InputError(
-                f"{table.source}, row {table.rows[row]}: this looks like a total or an average: rename or remove it"
-            )
-        so_far, recent = (so_far, 0.0) if row in totals else (so_far + value, recent + value)
-    if totals:
-        notes.append(
-            f"ignored in {table.source}: the total in row {', '.join(str(table.rows[r]) for r in sorted(totals)[:20])}"
-        )
-    rows, *columns = (
-        [cell for row, cell in enumerate(cells) if row not in totals] for cells in (table.rows, *table.columns)
-    )
-    return replace(table, rows=rows, columns=[*columns])
+            where = f"{table.source}, row {table.rows[row]}"
+            raise InputError(f"{where}: this looks like a total or an average: rename or remove it")
+        so_far += 0 if row in totals else value
+        recent = 0.0 if row in totals else recent + value
+    return totals
 
-# %% ../../../nbs/tools/formats/totals.ipynb #06309dde
-def _as_float(value: Any) -> float:
-    try:
-        return float(value)
-    except (TypeError, ValueError, OverflowError):
-        return math.inf
+
+def without_totals(table: Table, found: dict[str, int], index: int, cells: Sequence[Any], options: Options) -> Table:
+    """`cells` are those of column `index`, with their units split off."""
+    if table.is_json or len(table.rows) < 2:
+        return table
+    suspects = _suspects(table, found)
+    headings = _headings(table)
+    if not suspects and not headings:
+        return table
+    filled = [math.nan if cell == "" or isinstance(cell, Uncomputed) else cell for cell in cells]
+    values = [_as_float(value) for value in read_numbers(table, {index: filled}, options.decimal)[index]]
+    totals = _labelled_totals(table, suspects, values, _group_totals(headings, values))
+    if totals:
+        numbers = ", ".join(str(table.rows[row]) for row in sorted(totals)[:MOST_LISTED])
+        options.notes.append(f"ignored in {table.source}: the total in row {numbers}")
+    for row in (row for row in suspects if row not in totals and _TOTAL.search(str(table.columns[0][row]))):
+        options.warnings.append(
+            f"{table.source}, row {table.rows[row]} looks like a total, but is no sum, and was kept"
+        )
+        break
+    kept = [row for row in range(len(values)) if row not in totals]
+    return replace(
+        table, rows=[table.rows[row] for row in kept], columns=[[c[row] for row in kept] for c in table.columns]
+    )

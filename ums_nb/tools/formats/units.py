@@ -3,15 +3,101 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/units.ipynb #80f65ba3
-from ums_nb.exact import InputError
-from ums_nb.tools.formats.headers import bracketed_unit, time_unit
+# %% ../../../nbs/tools/formats/units.ipynb #fa0dab5a
+import re
+from fractions import Fraction
+from typing import Any, NamedTuple
 
-# %% ../../../nbs/tools/formats/units.ipynb #417cce11
-def check_units(headers: dict[str, str], source: str) -> None:
-    for first, second, unit_of in ("size", "time", time_unit), ("demand", "quantity", bracketed_unit):
-        ours, theirs = headers.get(first, ""), headers.get(second, "")
-        if unit_of(ours) and unit_of(theirs) and unit_of(ours) != unit_of(theirs):
-            raise InputError(
-                f"{source}: the jobs' {ours!r} and the supplies' {theirs!r} are in different units: convert one"
-            )
+from ums_nb.exact import Number, exact, simplest
+
+# %% ../../../nbs/tools/formats/units.ipynb #a1a5662e
+class Measure(NamedTuple):
+    """A cell's number, which may still be a text, and its unit."""
+
+    number: Any
+    unit: str
+
+
+def _by_spelling(spellings: dict[str, str]) -> dict[str, str]:
+    return {word: unit for unit, words in spellings.items() for word in (unit, *words.split())}
+
+
+TIME_UNITS = _by_spelling(
+    {
+        "ms": "msec millis milliseconds",
+        "s": "sec secs second seconds sek sekunden",
+        "min": "mins minute minutes minuten",
+        "h": "hr hrs hour hours std stunden",
+        "d": "day days tag tage",
+        "wk": "wks week weeks",
+    }
+)
+_OTHER_UNITS = _by_spelling(
+    {
+        "mg": "",
+        "g": "gr gram grams",
+        "kg": "kgs kilo kilos kilogram kilograms",
+        "t": "to tonne tonnes",
+        "lb": "lbs pound pounds",
+        "oz": "",
+        "mm": "",
+        "cm": "",
+        "m": "meter meters metre metres",
+        "km": "",
+        "in": "inch inches",
+        "ft": "foot feet",
+        "ml": "",
+        "l": "ltr liter liters litre litres",
+        "m3": "m³",
+        "m2": "m² sqm",
+        "pcs": "pc piece pieces ea each unit units st stk stück nos",
+    }
+)
+_SIZES: dict[str, dict[str, float]] = {
+    "mass": {"mg": 0.001, "g": 1, "kg": 1000, "t": 10**6, "lb": 453.59237, "oz": 28.349523125},
+    "length": {"mm": 1, "cm": 10, "m": 1000, "km": 10**6, "in": 25.4, "ft": 304.8},
+    "volume": {"ml": 1, "l": 1000, "m3": 10**6},
+}
+
+# %% ../../../nbs/tools/formats/units.ipynb #26752739
+def unit_called(word: str) -> str:
+    """Our name for a unit, or the word itself if we do not know it."""
+    word = word.strip().lower().rstrip(".")
+    return TIME_UNITS.get(word) or _OTHER_UNITS.get(word) or word.removesuffix("s")
+
+
+def is_unit(word: Any) -> bool:
+    return isinstance(word, str) and word.strip("()[]. ").lower() in (*TIME_UNITS, *_OTHER_UNITS, "%")
+
+
+def header_unit(header: str) -> str | None:
+    """The unit in a header's brackets, or the known one among its first and last words. "(min/pc)" gives min."""
+    header = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200]).lower()
+    bracketed = re.search(r"[(\[]\s*(?:in\s+)?([^\s/)\]]{1,12})\s*(?:(?:/|per\s)[^)\]]*)?[)\]]", header)
+    if bracketed:
+        return unit_called(bracketed[1])
+    words = re.findall(r"[^\W_]+|%", re.split(r"/|\bper\b", header)[0]) or [""]
+    if len(words) > 1 and is_unit(words[-1]) and words[-1] not in ("in", "to", "unit", "units", "each", "piece"):
+        return unit_called(words[-1])
+    return next((TIME_UNITS[word] for word in (words[-1], words[0]) if len(word) > 1 and word in TIME_UNITS), None)
+
+
+def measure(cell: Any) -> Any:
+    """A text such as "400 g" as a `Measure`. Any other cell stays as it is."""
+    if type(cell) is str and not cell[-1:].isdigit():
+        match = re.fullmatch(r"([-+]?[\d.,][\d.,'\s]{0,40}?)\s*(%|[^\W\d_]{1,12}[²³]?\.?)", cell)
+        if match:
+            return Measure(match[1], unit_called(match[2]))
+    return cell
+
+
+def factor_between(unit: str, other: str) -> Fraction | None:
+    """How many of the other make one of the unit, or None if that is not known."""
+    for sizes in _SIZES.values():
+        if unit in sizes and other in sizes:
+            return exact(sizes[unit]) / exact(sizes[other])
+    return Fraction(1) if unit == other else None
+
+
+def scaled(number: Number, factor: Number) -> Number:
+    return number if factor == 1 else simplest(exact(number) * exact(factor))

@@ -3,45 +3,76 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/workbook.ipynb #88695c5c
+# %% ../../../nbs/tools/formats/workbook.ipynb #d15e279b
 import io
+import re
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from ums_nb.exact import InputError
 from ums_nb.tools.formats.header_row import TITLE_ROWS, Row, filled_rows, table_below_header
-from ums_nb.tools.formats.headers import Kind, field_of, plain
+from ums_nb.tools.formats.headers import STOCK, Kind, field_of, plain
+from ums_nb.tools.formats.numbers import Uncomputed
 from ums_nb.tools.formats.table import Table
 from ums_nb.tools.formats.text import MAX_FILE_BYTES
 
-# %% ../../../nbs/tools/formats/workbook.ipynb #b7440f37
-def read_workbook(data: bytes, path: Path) -> dict[str, list[Row]]:
-    """The rows of each sheet that has any."""
+# %% ../../../nbs/tools/formats/workbook.ipynb #4499e996
+def _rows(data: bytes, path: Path, *, results: bool) -> dict[str, list[Row]]:
     import openpyxl  # Late, because it is slow to load.
 
+    sheets = {}
+    for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results).worksheets:
+        sheet.reset_dimensions()
+        rows: Iterable[Sequence[Any]]
+        if results:
+            rows = sheet.iter_rows(values_only=True)
+        else:
+            rows = (
+                [Uncomputed() if cell.data_type == "f" else cell.value for cell in row] for row in sheet.iter_rows()
+            )
+        sheets[sheet.title] = list(filled_rows(enumerate(rows, start=1), str(path)))
+    return sheets
+
+
+def _has_uncomputed_formulas(archive: zipfile.ZipFile) -> bool:
+    """A program that cannot compute saves no results, or 0 for all and a request to compute them on opening."""
+    parts = {
+        name: archive.read(name)
+        for name in archive.namelist()
+        if re.fullmatch(r"xl/(worksheets/[^/]*|workbook)\.xml", name)
+    }
+    formula = rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]*/>)\s*(?:<(?:\w+:)?v>([^<]*))?"
+    results = {result for part in parts.values() for result in re.findall(formula, part)}
+    wants_computing = re.search(rb'fullCalcOnLoad="(1|true)"', parts.get("xl/workbook.xml", b""))
+    return bool(results) and results <= ({b"", b"0"} if wants_computing else {b""})
+
+
+def read_workbook(data: bytes, path: Path) -> dict[str, list[Row]]:
+    """The rows of each sheet that has any."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > MAX_FILE_BYTES:
                 raise InputError(
                     f"{path}: the workbook is too large: the limit is {MAX_FILE_BYTES // 10**6} MB unpacked"
                 )
-        sheets = {}
-        for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
-            sheet.reset_dimensions()
-            sheets[sheet.title] = list(filled_rows(enumerate(sheet.iter_rows(values_only=True), start=1), str(path)))
+            sheets = _rows(data, path, results=not _has_uncomputed_formulas(archive))
     except (InputError, MemoryError, Warning):
         raise
     except Exception as error:  # A damaged workbook can make openpyxl raise nearly anything.
         raise InputError(f"{path}: this is not a whole xlsx workbook ({type(error).__name__}: {error})") from None
     return {title: rows for title, rows in sheets.items() if rows}
 
-# %% ../../../nbs/tools/formats/workbook.ipynb #dea9085c
+# %% ../../../nbs/tools/formats/workbook.ipynb #5e73fce1
 def _best_kind(title: str, rows: list[Row], kinds: Sequence[Kind]) -> Kind | None:
     if titled := [kind for kind in kinds if plain(title) in kind.titles.split()]:
         return titled[0]
     texts = [cells for _, cells in rows[:TITLE_ROWS] if all(type(cell) is str for cell in cells)]
-    headers = [({field_of(cell, kind) for cell in cells}, kind) for kind in kinds for cells in texts]
+    headers = [
+        ({field_of(cell, kind) for cell in cells}, kind) for kind in kinds if kind is not STOCK for cells in texts
+    ]
+    headers = [(fields | {"size"} if "each" in fields else fields, kind) for fields, kind in headers]
     fitting = [(len(fields - {None}), kind) for fields, kind in headers if fields >= set(kind.required)]
     return max(fitting, key=lambda pair: pair[0], default=(0, None))[1]
 

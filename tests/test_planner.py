@@ -1,0 +1,160 @@
+"""Planners' and test tools' files, all with made-up data: the right plan, a warning, or a refusal with its remedy."""
+
+import datetime
+import json
+import shlex
+import zipfile
+
+import openpyxl
+import pytest
+
+MONDAY = "--start 2027-01-04"
+OFFICE = f"{MONDAY} --hours 'Mon-Fri 08:00-16:00'"
+ONE_JOB = "job,hours,demand\na,2,5"
+BY_CODE = "order,component,hours,demand\nA,STEEL,2,50\nB,brass,2,50"
+TWO_MATERIALS = "material,qty,time\nSteel,100,0\nBrass,50,10"
+JUNIT = """<testsuites><testsuite name="s" file="a.py"><testcase name="x" time="8"/><testcase name="y" time="3"/>
+</testsuite><testsuite><testcase classname="b" name="x" time="1.5"/><testcase classname="b" name="y" time="6.5"/>
+</testsuite></testsuites>"""
+
+
+@pytest.fixture
+def run(ums, tmp_path, monkeypatch):
+    """Solves a folder of these files. A list of rows becomes a workbook."""
+    monkeypatch.chdir(tmp_path)
+
+    def solve(files, options=""):
+        for name, content in files.items():
+            if isinstance(content, str):
+                (tmp_path / (name if "." in name else f"{name}.csv")).write_text(content, encoding="utf-8")
+            else:
+                book = openpyxl.Workbook()
+                for row in content:
+                    book.active.append(row)
+                book.save(tmp_path / f"{name}.xlsx")
+        fleet = [] if "machines" in files else ["--machines", 2]
+        status, out, error = ums("solve", ".", *fleet, *shlex.split(options), "--gap", 0, "--json")
+        return json.loads(out) if status == 0 else error
+
+    return solve
+
+
+RIGHT = {
+    "materials by name": ({"jobs": BY_CODE, "supplies": TWO_MATERIALS}, "", 12),
+    "materials by code": ({"jobs": "order,material,hours,demand\n1,7,2,5\n2,8,1,5", "supplies": "material,time,qty\n007,0,9\n8,4,5"}, "", 5),
+    "a column for each material": ({"jobs": "job,hours,Steel (kg),Brass needed\na,2,50,\nb,2,,50", "supplies": TWO_MATERIALS}, "", 12),
+    "and for each supply": ({"jobs": BY_CODE, "supplies": "time,steel,brass\n0,100,\n10,,50"}, "", 12),
+    "a table of needs": ({"jobs": "job,hours\na,3\nb,2", "needs": "job,material,qty\nA,steel,4\na,brass,2", "supplies": TWO_MATERIALS}, "", 13),
+    "stock": ({"jobs": BY_CODE, "stock": "item,on hand\nbrass,50", "supplies": TWO_MATERIALS}, "", 2),
+    "pooled on request": ({"jobs": ONE_JOB, "supplies": "material,qty,time\noak,4,0\nash,1,3"}, "--column material=", 5),
+    "grams and kilograms": ({"jobs": "job,hours,PLA\na,1,400 g\nb,2,700 g", "supplies": "material,time,qty\nPLA,0,1 kg\nPLA,3,1 kg"}, "", 4),
+    "a column of units": ({"jobs": "job,hours,demand,uom\na,1,2,t", "supplies": "time,qty,unit\n0,1500,KG\n3,500,KG"}, "", 4),
+    "a row of units": ({"jobs": "job,duration,demand\n,min,g\na,30,5\nb,30,0", "supplies": "time (h),qty\n1,5"}, "", 90),
+    "durations": ({"jobs": "job,duration\na,1:30:00\nb,2h15m\nc,45 min"}, "", 2.25),
+    "time cells": ({"jobs": [["job", "duration"], ["a", datetime.time(1, 30)], ["b", datetime.timedelta(hours=26)]]}, "", 26),
+    "pieces times cycle time": ({"jobs": "Part,Quantity,Cycle Time (min)\nP1,10,10\nP2,300,2\nP3,200,3"}, "", 700),
+    "efficiencies": ({"jobs": "size\n120\n60", "machines": "Work Center,Time Efficiency\nnew,100.0\nold,50.0"}, "", 120),
+    "machines with no speed": ({"jobs": "size\n3\n2", "machines": "machine\nwelder"}, "", 5),
+    "a chosen column": ({"jobs": "Nr;Aufwand;Preis\n1;2,5;9\n2;1;9"}, "--column size=aufwand", 2.5),
+    "no header": ({"jobs": "red,21\ngreen,11\nblue,2"}, "", 21),
+    "group headings": ({"jobs": "Work Order,Duration\nReady (2),100\nW1,60\nW2,40\nWaiting (1),20\nW3,20"}, "", 60),
+    "unlabelled subtotals": ({"jobs": "job,hours\na,6\nb,4\n,10\nc,2\n,2"}, "", 6),
+    "date cells": ({"jobs": ONE_JOB, "supplies": [["ETA", "Qty"], [datetime.datetime(2027, 1, 7), 5]]}, MONDAY, 74),
+    "a date settles the order": ({"jobs": ONE_JOB, "supplies": "date,qty\n05/01/2027,5\n13/01/2027,5"}, MONDAY, 26),
+    "the caller settles it": ({"jobs": ONE_JOB, "supplies": "date,qty\n01/05/2027,5"}, f"{MONDAY} --dates mdy", 26),
+    "the past is in stock": ({"jobs": ONE_JOB, "supplies": "date,qty\n4 Dec 2026,5"}, MONDAY, 2),
+    "releases in working hours": ({"jobs": "Job,Hours,Earliest start\nb,6,2027-01-08 12:00\nc,3,"}, OFFICE, 42),
+    "working days": ({"jobs": "job,duration\na,1d 2h"}, OFFICE, 10),
+    "a folder of JUnit reports": ({"a.xml": JUNIT}, "", 9.5),
+    "tests by file": ({"a.xml": JUNIT}, "--group-by file", 11),
+    "cypress-split": ({"jobs.json": '{"durations": [{"spec": "a.cy.js", "duration": 6000}]}'}, "", 6000),
+    "parallel_tests": ({"jobs.txt": "spec/a_spec.rb:6.0\nspec/b_spec.rb:4.0"}, "", 6),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("case", RIGHT)
+def test_the_plan_is_right_and_needs_no_warning(case, run):
+    files, options, makespan = RIGHT[case]
+    answer = run(files, options)
+    assert (answer["makespan"], answer["warnings"]) == (makespan, []), answer
+
+
+WARNED = {
+    "'eligible machines'": {"jobs": "job,hours,eligible machines\na,5,mill"},
+    "'Predecessor'": {"jobs": "job,hours,Predecessor\na,5,\nb,1,a"},
+    "'Setup (h)'": {"jobs": "job,hours,Setup (h)\na,5,1"},
+    "after their due dates: a": {"jobs": "job,hours,due\na,5,4\nb,5,20\nc,1,"},
+    "'cancelled'": {"jobs": ONE_JOB, "supplies": "time,qty,status\n0,5,Cancelled"},
+    "'Arrival Date'": {"jobs": ONE_JOB, "supplies": "Arrival Date,quantity\n3,5"},
+    "'K1'": {"jobs": "size\n1", "machines": "machine,speed\nK1,1\nK1,1"},
+    "only column of numbers": {"jobs": "item,weight\nred,21"},
+    "--column pieces=": {"jobs": "part,qty,run time\na,70,2"},
+    "'Copper'": {"jobs": "job,hours,Steel,Copper\na,2,5,5", "supplies": TWO_MATERIALS},
+    "table called needs": {"jobs": BY_CODE.replace("B,", "A,"), "supplies": TWO_MATERIALS},
+    "'shifts.csv'": {"jobs": "size\n1", "shifts": "day,hours\nMon,8"},
+}
+
+
+@pytest.mark.parametrize("words", WARNED)
+def test_what_the_plan_may_not_fit_gets_a_warning(words, run):
+    assert words in " ".join(run(WARNED[words])["warnings"])
+
+
+REFUSED = {
+    "--dates dmy": {"jobs": ONE_JOB, "supplies": "date,qty\n03/04/2027,5"},
+    "--unit": {"jobs": "size,demand\n1,1", "supplies": "date,qty\n2027-01-04,5"},
+    "--column material=": {"jobs": ONE_JOB, "supplies": TWO_MATERIALS},
+    "not all supplies say": {"jobs": BY_CODE, "supplies": "time,qty\n0,100"},
+    "too little supply of brass": {"jobs": BY_CODE, "supplies": "material,time,qty\nsteel,0,100"},
+    "ditto mark": {"jobs": 'name\tsize\tnote\na\t3\t"\nb\t4\t"\nc\t5\tx'},
+    "formula": {"jobs": [["name", "size"], ["a", 3], ['="c"', "=B2*10"]]},
+    "DOCTYPE": {"a.xml": '<!DOCTYPE a [<!ENTITY e "1">]><testcase name="a" time="&e;"/>'},
+}
+
+
+@pytest.mark.parametrize("words", REFUSED)
+def test_what_is_unclear_is_refused_with_its_cause(words, run):
+    assert words in run(REFUSED[words])
+
+
+def test_zeros_that_stand_for_uncomputed_formulas_are_refused(run, tmp_path):
+    run({"jobs": [["size", "demand"], [3, "=A2*2"]]})
+    with zipfile.ZipFile(tmp_path / "jobs.xlsx") as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    for result, outcome in (b"0", "formula"), (b"6", "too little supply"):
+        with zipfile.ZipFile(tmp_path / "jobs.xlsx", "w") as archive:
+            for name, part in parts.items():
+                archive.writestr(
+                    name,
+                    part.replace(b"</f>", b"</f><v>" + result + b"</v>")
+                    .replace(b"<v></v>", b"")
+                    .replace(b"<v/>", b"")
+                    .replace(b"<v />", b""),
+                )
+        assert outcome in run({})
+
+
+@pytest.mark.parametrize("plan", ["plan.csv", "plan.xlsx", "plan.json"])
+@pytest.mark.parametrize("start", [MONDAY, ""])
+def test_a_plan_with_dates_is_read_back(plan, start, run, ums):
+    files = {"jobs": "job,hours\na,5\nb,6\nc,0.1\nd,30", "machines": "speed\n0.7\n1.3"}
+    options = f"{start} --hours 'Mon-Fri 08:00-16:00'"
+    answer = run(files, f"{options} -o {plan} --plot plan.png")
+    assert answer["finish_at"] == max(job["end_at"] for job in answer["jobs"]) and answer["unit"] == "h"
+    status, out, _ = ums("check", ".", plan, *shlex.split(options))
+    assert status == 0 and answer["finish_at"][:10] in out
+
+
+def test_an_edited_date_is_checked(run, ums, tmp_path):
+    run({"jobs": ONE_JOB, "supplies": "date,qty\n2027-01-07,5", "machines": "machine\nsaw"}, OFFICE)
+    (tmp_path / "edited.txt").write_text("name,machine,start\na,saw,2027-01-06 15:00")
+    status, out, _ = ums("check", ".", "edited.txt", *shlex.split(OFFICE))
+    assert status == 1 and "5 short" in out
+
+
+def test_the_templates_have_dates_and_two_materials(ums, tmp_path):
+    assert ums("example", tmp_path / "shop")[0] == 0
+    start = "--start", datetime.date.today() + datetime.timedelta(days=1)
+    for source in "", "workshop.xlsx", "workshop.json":
+        status, out, _ = ums("solve", tmp_path / "shop" / source, *start)
+        assert status == 0 and "the delivery of brass" in out and "warning" not in out
