@@ -41,19 +41,55 @@ def run(ums, tmp_path, monkeypatch):
 
 RIGHT = {
     "materials by name": ({"jobs": BY_CODE, "supplies": TWO_MATERIALS}, "", 12),
-    "materials by code": ({"jobs": "order,material,hours,demand\n1,7,2,5\n2,8,1,5", "supplies": "material,time,qty\n007,0,9\n8,4,5"}, "", 5),
-    "a column for each material": ({"jobs": "job,hours,Steel (kg),Brass needed\na,2,50,\nb,2,,50", "supplies": TWO_MATERIALS}, "", 12),
+    "materials by code": (
+        {"jobs": "order,material,hours,demand\n1,7,2,5\n2,8,1,5", "supplies": "material,time,qty\n007,0,9\n8,4,5"},
+        "",
+        5,
+    ),
+    "a column for each material": (
+        {"jobs": "job,hours,Steel (kg),Brass needed\na,2,50,\nb,2,,50", "supplies": TWO_MATERIALS},
+        "",
+        12,
+    ),
     "and for each supply": ({"jobs": BY_CODE, "supplies": "time,steel,brass\n0,100,\n10,,50"}, "", 12),
-    "a table of needs": ({"jobs": "job,hours\na,3\nb,2", "needs": "job,material,qty\nA,steel,4\na,brass,2", "supplies": TWO_MATERIALS}, "", 13),
+    "a table of needs": (
+        {"jobs": "job,hours\na,3\nb,2", "needs": "job,material,qty\nA,steel,4\na,brass,2", "supplies": TWO_MATERIALS},
+        "",
+        13,
+    ),
     "stock": ({"jobs": BY_CODE, "stock": "item,on hand\nbrass,50", "supplies": TWO_MATERIALS}, "", 2),
-    "pooled on request": ({"jobs": ONE_JOB, "supplies": "material,qty,time\noak,4,0\nash,1,3"}, "--column material=", 5),
-    "grams and kilograms": ({"jobs": "job,hours,PLA\na,1,400 g\nb,2,700 g", "supplies": "material,time,qty\nPLA,0,1 kg\nPLA,3,1 kg"}, "", 4),
-    "a column of units": ({"jobs": "job,hours,demand,uom\na,1,2,t", "supplies": "time,qty,unit\n0,1500,KG\n3,500,KG"}, "", 4),
-    "a row of units": ({"jobs": "job,duration,demand\n,min,g\na,30,5\nb,30,0", "supplies": "time (h),qty\n1,5"}, "", 90),
+    "pooled on request": (
+        {"jobs": ONE_JOB, "supplies": "material,qty,time\noak,4,0\nash,1,3"},
+        "--column material=",
+        5,
+    ),
+    "grams and kilograms": (
+        {"jobs": "job,hours,PLA\na,1,400 g\nb,2,700 g", "supplies": "material,time,qty\nPLA,0,1 kg\nPLA,3,1 kg"},
+        "",
+        4,
+    ),
+    "a column of units": (
+        {"jobs": "job,hours,demand,uom\na,1,2,t", "supplies": "time,qty,unit\n0,1500,KG\n3,500,KG"},
+        "",
+        4,
+    ),
+    "a row of units": (
+        {"jobs": "job,duration,demand\n,min,g\na,30,5\nb,30,0", "supplies": "time (h),qty\n1,5"},
+        "",
+        90,
+    ),
     "durations": ({"jobs": "job,duration\na,1:30:00\nb,2h15m\nc,45 min"}, "", 2.25),
-    "time cells": ({"jobs": [["job", "duration"], ["a", datetime.time(1, 30)], ["b", datetime.timedelta(hours=26)]]}, "", 26),
+    "time cells": (
+        {"jobs": [["job", "duration"], ["a", datetime.time(1, 30)], ["b", datetime.timedelta(hours=26)]]},
+        "",
+        26,
+    ),
     "pieces times cycle time": ({"jobs": "Part,Quantity,Cycle Time (min)\nP1,10,10\nP2,300,2\nP3,200,3"}, "", 700),
-    "efficiencies": ({"jobs": "size\n120\n60", "machines": "Work Center,Time Efficiency\nnew,100.0\nold,50.0"}, "", 120),
+    "efficiencies": (
+        {"jobs": "size\n120\n60", "machines": "Work Center,Time Efficiency\nnew,100.0\nold,50.0"},
+        "",
+        120,
+    ),
     "machines with no speed": ({"jobs": "size\n3\n2", "machines": "machine\nwelder"}, "", 5),
     "a chosen column": ({"jobs": "Nr;Aufwand;Preis\n1;2,5;9\n2;1;9"}, "--column size=aufwand", 2.5),
     "no header": ({"jobs": "red,21\ngreen,11\nblue,2"}, "", 21),
@@ -69,7 +105,7 @@ RIGHT = {
     "tests by file": ({"a.xml": JUNIT}, "--group-by file", 11),
     "cypress-split": ({"jobs.json": '{"durations": [{"spec": "a.cy.js", "duration": 6000}]}'}, "", 6000),
     "parallel_tests": ({"jobs.txt": "spec/a_spec.rb:6.0\nspec/b_spec.rb:4.0"}, "", 6),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("case", RIGHT)

@@ -42,10 +42,11 @@ class _Watcher:
         self.line.show(now.seconds, f"objective {now.objective:.8g}, gap {gap:.3%}")
         return gap <= self.gap - LOOSE  # The margin keeps rounding from lifting the final gap over the wanted one.
 
-# %% ../nbs/engine/solver.ipynb #68422bd5
-_CLOSING_OVER_OPENING = 2  # The time that it takes, over that of the first plan.
+# %% ../nbs/engine/solver.ipynb #6113807c
+_CLOSING_OVER_OPENING = 2  # The time that it takes, over that of the first plan,
+_MOST_CLOSING_PER_JOB = 1e-5  # and in seconds: with many materials the first plan takes far longer.
 
-# %% ../nbs/engine/solver.ipynb #f6465d56
+# %% ../nbs/engine/solver.ipynb #42d2d536
 def solve(
     instance: Instance, gap: Number = 0.001, time_limit: float | None = 10, seed: int = 0, progress: bool | None = None
 ) -> Result:
@@ -59,7 +60,10 @@ def solve(
 
     started = start_clock()
     incumbent = first_incumbent(form_of(instance))
-    incumbent = replace(incumbent, deadline=started + seconds - _CLOSING_OVER_OPENING * (time.monotonic() - started))
+    closing_time = min(
+        _CLOSING_OVER_OPENING * (time.monotonic() - started), _MOST_CLOSING_PER_JOB * len(instance.sizes)
+    )
+    incumbent = replace(incumbent, deadline=started + seconds - closing_time)
     status: Status = "interrupted"
     with closing(ProgressLine(seconds, progress)) as line, suppress(KeyboardInterrupt):
         watcher = _Watcher(incumbent, gap, started, line)

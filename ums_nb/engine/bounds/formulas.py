@@ -18,8 +18,8 @@ from ums_nb.engine.model.scarcity import spread
 from ums_nb.engine.model.tolerances import ROUNDING
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/formulas.ipynb #9dcaf9d8
-_MOST_VISITS = 5e6  # Dates times jobs: about a second.
+# %% ../../../nbs/engine/bounds/formulas.ipynb #370b9a12
+_MOST_VISITS = 3e6  # Dates times jobs: half a second.
 
 
 def _least_work(sizes: Array, demands: Array, wanted: Array) -> Array:

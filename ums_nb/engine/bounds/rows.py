@@ -3,13 +3,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/rows.ipynb #e590cd45
+# %% ../../../nbs/engine/bounds/rows.ipynb #d8d0c4ec
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.bounds.sand import AnySand, LateSand, SortedSand
+from ums_nb.engine.bounds.sand import AnySand, LateSand, SandByDate, SortedSand
 from ums_nb.engine.model.form import Form
 from ums_nb.engine.model.plan import Plan
 from ums_nb.engine.model.tolerances import TINY
@@ -24,8 +24,9 @@ class Column(NamedTuple):
     entries: Array  # One for each row.
     slots: Array  # Date × number of types + type, for each big job.
 
-# %% ../../../nbs/engine/bounds/rows.ipynb #9727ea61
+# %% ../../../nbs/engine/bounds/rows.ipynb #918d37bc
 _MOST_SUPPLY_ROWS = 48  # As many as one material may have.
+_MOST_JOBS_FOR_OWN_ROWS = 10_000  # With several rows to a date, each round looks at all the sand.
 
 
 class _SupplyRows(NamedTuple):
@@ -39,14 +40,14 @@ def _supply_rows(form: Form) -> _SupplyRows:
     if form.is_plain:
         dates = np.arange(len(form.dates) - 1)
         weights = np.ones((len(dates), 1))
-    elif len(dates) <= _MOST_SUPPLY_ROWS:
+    elif len(dates) <= _MOST_SUPPLY_ROWS and len(form.sizes) <= _MOST_JOBS_FOR_OWN_ROWS:
         weights = (materials[:, None] == np.arange(len(totals))).astype(float)
     else:
         dates = np.unique(dates)
         weights = form.weights[dates + 1] + TINY
     return _SupplyRows(dates, weights / (weights @ totals)[:, None] * len(form.speeds))
 
-# %% ../../../nbs/engine/bounds/rows.ipynb #f98f1ee2
+# %% ../../../nbs/engine/bounds/rows.ipynb #b38ee675
 class Rows:
     """The types, and each row's right-hand side in `needs`. The slices `cover`, `supply` and `sand` pick out rows."""
 
@@ -72,14 +73,15 @@ class Rows:
     def _pour(self, sand: Array, works: Array) -> Array:
         """Set up the sand, and return what it takes from each supply row if no job is late that need not be."""
         form = self.form
-        self._sand: SortedSand | AnySand
+        self._sand: SortedSand | SandByDate | AnySand
         if form.is_plain:
             demands = form.demands[sand, 0] * (len(form.speeds) / max(form.supplied[-1, 0], 1))
             self._sand = SortedSand(works, demands)
             return np.full(len(self.row_dates), demands.sum())
         is_free = form.releases[sand] <= np.arange(len(form.dates) - 1)[:, None]
         demands = self.row_weights @ form.demands[sand].T
-        self._sand = AnySand(works, demands, self.row_dates, is_free)
+        kind = SandByDate if len(set(self.row_dates)) == len(self.row_dates) else AnySand
+        self._sand = kind(works, demands, self.row_dates, is_free)
         return np.sum(demands * is_free[self.row_dates], axis=1)
 
     def _find_types(self, big: Array) -> None:

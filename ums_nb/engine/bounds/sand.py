@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/sand.ipynb #8f9561bd
+# %% ../../../nbs/engine/bounds/sand.ipynb #7e22e6f5
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from ums_nb.engine.model.tolerances import TINY
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/sand.ipynb #1ae2b65b
+# %% ../../../nbs/engine/bounds/sand.ipynb #2bb3b029
 class LateSand(NamedTuple):
     """A late set for each date but the first: the demand that it carries in each supply row, and its work."""
 
@@ -38,6 +39,30 @@ class SortedSand:
         """Just too little and just enough to spare each supply, and all of it."""
         enough = np.searchsorted(self._demand, needs)
         return [self._densest(counts) for counts in (enough - 1, enough, enough + len(self._densities))]
+
+
+class SandByDate:
+    """For one supply row at each of some dates. The arguments are those of `AnySand`."""
+
+    def __init__(self, works: Array, demands: Array, row_dates: Array, is_free: Array) -> None:
+        self._row_dates = row_dates
+        self._dates = len(is_free)
+        self._sands = []
+        for row, date in zip(demands, row_dates):
+            jobs = np.flatnonzero(is_free[date])
+            jobs = jobs[np.argsort(-row[jobs] / works[jobs])]
+            self._sands.append(SortedSand(works[jobs], row[jobs]))
+
+    def _joined(self, parts: Sequence[LateSand]) -> LateSand:
+        works = np.bincount(self._row_dates, [part.work for part in parts], self._dates)
+        return LateSand(np.array([part.demand for part in parts]), works)
+
+    def best(self, supply_duals: Array, room_duals: Array) -> LateSand:
+        duals = zip(self._sands, supply_duals, room_duals[self._row_dates])
+        return self._joined([sand.best(supply, room) for sand, supply, room in duals])
+
+    def first(self, needs: Array) -> list[LateSand]:
+        return [self._joined(parts) for parts in zip(*(sand.first(need) for sand, need in zip(self._sands, needs)))]
 
 
 class AnySand:

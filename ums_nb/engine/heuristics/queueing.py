@@ -14,8 +14,11 @@ from ums_nb.engine.model.plan import earliest_dates
 from ums_nb.engine.model.scarcity import spread
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/heuristics/queueing.ipynb #5c25ba07
-_MOST_VISITS = 4e6  # Dates times jobs, each sorted once. The queue then gives the dates in between.
+# %% ../../../nbs/engine/heuristics/queueing.ipynb #335c7850
+_MOST_DELIVERIES = 300  # The queue gives the dates in between.
+_TRIES = 5  # Later ones hardly change the order.
+_TRIED_JOBS = 250_000  # In all tries, but there are always two: the first only finds what is urgent.
+_MOST_VISITS = 5e5  # Jobs times deliveries that go by urgency, since each of those may look at nearly all jobs.
 _EVEN_WEIGHT = 0.01  # Of each material beside its own, so that one which is not short yet breaks ties.
 
 
@@ -31,20 +34,51 @@ def admit(order: Array, demands: Array, stock: Array, is_admitted: Array) -> Non
             stock[material] -= demands[job, material]
 
 
-def _queue(form: Form) -> Array:
-    demands = form.demands.astype(float)
-    even_weights = _EVEN_WEIGHT * form.sizes.sum() / np.maximum(demands.sum(axis=0), 1)
-    dates = np.full(len(form.sizes), len(form.dates) - 1)
+def _queue(form: Form, deliveries: Array) -> Array:
+    """Settle these dates in this order."""
+    even_weights = _EVEN_WEIGHT * form.sizes.sum() / np.maximum(form.supplied[-1], 1)
+    earliest = form.releases.copy()
+    latest = np.full(len(form.sizes), len(form.dates) - 1)
     densities = np.zeros(len(form.sizes))
-    early = np.arange(len(form.sizes))
-    for date in spread(len(form.dates) - 1, int(_MOST_VISITS / len(form.sizes)))[::-1]:
-        early = early[form.releases[early] <= date]
-        densities[early] = (demands @ (form.weights[date + 1] + even_weights))[early] / form.sizes[early]
+    taken = {0: 0 * form.supplied[0]}  # By each settled date, of the jobs before it.
+    for date in deliveries.tolist():
+        jobs = np.flatnonzero((earliest < date) & (date <= latest))
+        densities[jobs] = form.demands[jobs] @ (form.weights[date] + even_weights) / form.sizes[jobs]
+        stock = form.supplied[date - 1] - taken[max(settled for settled in taken if settled < date)]
         is_admitted = np.zeros(len(form.sizes), dtype=bool)
-        admit(early[np.argsort(densities[early], kind="stable")], form.demands, form.supplied[date].copy(), is_admitted)
-        early = np.flatnonzero(is_admitted)
-        dates[early] = date
-    return np.lexsort((densities, form.releases, dates))
+        admit(jobs[np.argsort(densities[jobs], kind="stable")], form.demands, stock, is_admitted)
+        taken[date] = form.supplied[date - 1] - stock
+        latest[is_admitted] = date - 1
+        earliest[jobs[~is_admitted[jobs]]] = date
+    return np.lexsort((densities, earliest, latest))
+
+
+def _fluid_ends(form: Form, dates: Array) -> Array:
+    """For each date, when the work that is released then or later could end."""
+    work = np.bincount(dates, form.sizes, len(form.dates))[::-1].cumsum()[::-1]
+    return form.dates + work / form.speeds.sum()
+
+
+def _order(urgency: Array, jobs: int) -> Array:
+    """The most urgent first. Each of the rest then halves a stretch, which leaves few jobs open."""
+    by_urgency = np.argsort(urgency, kind="stable")[::-1]
+    urgent, rest = np.split(by_urgency, [int(_MOST_VISITS / jobs)])
+    lowest_bits = (rest + 1) & -(rest + 1)
+    return np.concatenate([urgent, rest[np.argsort(-lowest_bits, kind="stable")]])
+
+
+def _best_dates(form: Form) -> Array:
+    deliveries = np.unique(form.limits[0]) + 1
+    deliveries = deliveries[spread(len(deliveries), _MOST_DELIVERIES)]
+    urgency = np.zeros(len(deliveries))
+    tries = min(_TRIES, max(_TRIED_JOBS // len(form.sizes), 2))
+    tried = []
+    for _ in range(tries if len(deliveries) > 1 else 1):
+        dates = earliest_dates(form, _queue(form, deliveries[_order(urgency, len(form.sizes))]))
+        ends = _fluid_ends(form, dates)
+        tried.append((ends.max(), ends.sum(), dates))
+        urgency = np.maximum(urgency, ends[deliveries])
+    return min(tried, key=lambda outcome: outcome[:2])[2]
 
 
 _KNOWN: WeakKeyDictionary[Form, Array] = WeakKeyDictionary()  # Every filling of a run asks again.
@@ -53,5 +87,5 @@ _KNOWN: WeakKeyDictionary[Form, Array] = WeakKeyDictionary()  # Every filling of
 def first_dates(form: Form) -> Array:
     """A feasible date for each job."""
     if form not in _KNOWN:
-        _KNOWN[form] = earliest_dates(form, form.by_density[::-1] if form.is_plain else _queue(form))
+        _KNOWN[form] = earliest_dates(form, form.by_density[::-1]) if form.is_plain else _best_dates(form)
     return _KNOWN[form].copy()

@@ -172,7 +172,7 @@ def form_of(instance: Instance) -> Form:
         resource=resource,
     )
 
-# %% ../../../nbs/engine/model/form.ipynb #3351e85b
+# %% ../../../nbs/engine/model/form.ipynb #73ef8600
 class Thinned(NamedTuple):
     """A form with fewer dates, and the indices that those have in the full one."""
 
@@ -180,11 +180,14 @@ class Thinned(NamedTuple):
     kept: Array
 
 
-def thinned(form: Form, most: int, *, earlier: bool, merits: Array | None = None) -> Thinned:
-    """Keep at most `most` dates, spread evenly over time. Given `merits`, keep the best of each stretch."""
+def thinned(
+    form: Form, most: int, *, earlier: bool, merits: Array | None = None, ruler: Array | None = None
+) -> Thinned:
+    """Keep at most `most` dates, evenly over time or over a `ruler`. Given `merits`, keep each stretch's best."""
     if len(form.dates) <= most:
         return Thinned(form, np.arange(len(form.dates)))
-    kept = np.unique(np.searchsorted(form.dates, np.linspace(0, form.dates[-1], most)))
+    ruler = form.dates if ruler is None else ruler
+    kept = np.union1d(np.searchsorted(ruler, np.linspace(0, ruler[-1], most)[:-1]), len(form.dates) - 1)
     if merits is not None:
         stretches = zip(kept[:-1] + 1, kept[1:] + 1)
         kept = np.array([0, *(first + merits[first:stop].argmax() for first, stop in stretches)])

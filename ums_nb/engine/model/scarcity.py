@@ -11,7 +11,7 @@ import numpy as np
 from ums_nb.engine.model.tolerances import TINY
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/model/scarcity.ipynb #d5a26962
+# %% ../../../nbs/engine/model/scarcity.ipynb #0c0c7e22
 class _ScarcitySettings(NamedTuple):
     most_dates: int = 64  # Neighbouring dates have much the same weights.
     most_jobs: int = 4000  # With the dates and the rounds, half a second.
@@ -32,7 +32,9 @@ def spread(count: int, most: int) -> Array:
 
 def material_weights(sizes: Array, demands: Array, releases: Array, late_demand: Array) -> Array:
     """By date and material, the work that a unit of late demand is worth. `releases` are indices of dates."""
-    dates = spread(len(late_demand), _SCARCITY.most_dates)
+    deliveries = np.flatnonzero(np.diff(late_demand, axis=0, append=0).any(axis=1))
+    deliveries = np.union1d(deliveries, len(late_demand) - 1)
+    dates = deliveries[spread(len(deliveries), _SCARCITY.most_dates)]
     affordable = int(_SCARCITY.most_products / len(dates) / demands.shape[1])
     jobs = spread(len(sizes), min(_SCARCITY.most_jobs, affordable))
     totals = np.maximum(demands.sum(axis=0), 1)

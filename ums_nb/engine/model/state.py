@@ -74,8 +74,27 @@ def add_work(state: State, job: int, machine: int, date: int, sign: int) -> None
     work = state.work[machine, date] + sign * state.sizes[job]
     state.work[machine, date] = work if state.jobs[machine, date] else 0.0  # Not what rounding has left.
 
-# %% ../../../nbs/engine/model/state.ipynb #7e8390fb
+# %% ../../../nbs/engine/model/state.ipynb #80bd83a7
+_LEAST_SLACK = 0.01  # As a share of the makespan, so that the other stretches keep some dates too.
+_MOST_SLOTS = 1e7
+
+
+def slack_ruler(form: Form, plan: Plan) -> Array | None:
+    """For each date a mark, with wider gaps where the plan has less slack. None if even gaps must do."""
+    machines, dates = len(form.speeds), len(form.dates)
+    if dates == 1 or machines * dates > _MOST_SLOTS:
+        return None
+    work = np.bincount(plan.machine * dates + plan.date, form.sizes, machines * dates).reshape(machines, dates)
+    late_times = work[:, ::-1].cumsum(axis=1)[:, ::-1] / form.speeds[:, None]
+    ends = (form.dates + late_times) * (late_times > 0)
+    loads = ends.max(axis=1, keepdims=True)
+    slack = np.where(late_times > 0, loads - ends, loads.max())
+    tightness = np.mean(1 / (slack + _LEAST_SLACK * loads.max()), axis=0)
+    return np.append(0, np.cumsum(np.diff(form.dates) * tightness[1:]))
+
+
 def state_on_few_dates(form: Form, plan: Plan) -> tuple[State, Array]:
     """The state of the plan, put off to a thinned calendar; and the indices that its dates have in the form."""
-    few, kept = thinned(form, SEARCHED_DATES, earlier=False)
+    ruler = slack_ruler(form, plan) if len(form.dates) > SEARCHED_DATES else None
+    few, kept = thinned(form, SEARCHED_DATES, earlier=False, ruler=ruler)
     return state_of(few, Plan(plan.machine, np.searchsorted(kept, plan.date))), kept
