@@ -78,6 +78,15 @@ RIGHT = {
         "",
         90,
     ),
+    "units under any header": (
+        {
+            "jobs": "job,hours\na,1",
+            "needs": "job,material,qty,BUn\na,oak,2,KG\n,OAK,500,G",
+            "supplies": "material,time,qty,X\noak,3,2.5,KG",
+        },
+        "",
+        4,
+    ),
     "durations": ({"jobs": "job,duration\na,1:30:00\nb,2h15m\nc,45 min"}, "", 2.25),
     "time cells": (
         {"jobs": [["job", "duration"], ["a", datetime.time(1, 30)], ["b", datetime.timedelta(hours=26)]]},
@@ -127,6 +136,15 @@ WARNED = {
     "--column pieces=": {"jobs": "part,qty,run time\na,70,2"},
     "'Copper'": {"jobs": "job,hours,Steel,Copper\na,2,5,5", "supplies": TWO_MATERIALS},
     "table called needs": {"jobs": BY_CODE.replace("B,", "A,"), "supplies": TWO_MATERIALS},
+    "need of a whole job": {
+        "jobs": "job,hours,qty\na,1,9",
+        "needs": "job,material,qty\na,steel,1",
+        "supplies": TWO_MATERIALS,
+    },
+    "time of a whole job": {"jobs": "job,run time,qty,steel per piece\na,1,9,1", "supplies": TWO_MATERIALS},
+    "count as one material": {"jobs": "job,hours,demand,spool\na,1,2,PLA", "stock": "spool,qty\nPLA,1\nPETG,1"},
+    "skipped as headings": {"jobs": "job,hours\nAcme,\na,1\nb,2\nSubtotal,3\nGrand Total,3"},
+    "spreadsheet's dates": {"jobs": "job,hours,earliest start\na,1,46401.5"},
     "'shifts.csv'": {"jobs": "size\n1", "shifts": "day,hours\nMon,8"},
 }
 

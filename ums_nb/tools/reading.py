@@ -104,7 +104,7 @@ class _Tables:
             ]
             tell_of_unread(names, self._folder, self._options)
 
-# %% ../../nbs/tools/reading.ipynb #5bf543c8
+# %% ../../nbs/tools/reading.ipynb #20caa228
 def _fleet(tables: _Tables, machines: Any, speeds: Any, options: Options) -> Fleet:
     if machines is not None and speeds is not None:
         raise InputError("give either machines or speeds, not both")
@@ -126,7 +126,7 @@ def _arrivals(deliveries: list[Deliveries], timeline: Timeline) -> tuple[list[Lo
     """All the lots, each with the index of its time as its row."""
     lots: list[Lot] = []
     times: list[Number] = []
-    for own_lots, moments, _ in deliveries:
+    for own_lots, moments, *_ in deliveries:
         own_times = timeline.times(moments, "time") if moments else [0] * len(own_lots)
         lots += [lot._replace(row=len(times) + lot.row) for lot in own_lots]
         times += own_times
@@ -159,7 +159,7 @@ def _due_dates(jobs: JobTable, timeline: Timeline, options: Options) -> list[Num
 def _number(key: str, value: Any, path: Path) -> Any:
     return read_numbers(Table(f"{path}: {key}", [key], [[value]], [0], is_json=True), {0: [value]}, ".")[0][0]
 
-# %% ../../nbs/tools/reading.ipynb #62a7864d
+# %% ../../nbs/tools/reading.ipynb #f702acf5
 def _job_fields(tables: _Tables, supplies: Any, needs: Any, options: Options) -> dict[str, Any]:
     """All of an instance but its machines and its objective."""
     if (table := tables.source.table(JOBS)) is None:
@@ -194,6 +194,8 @@ def _job_fields(tables: _Tables, supplies: Any, needs: Any, options: Options) ->
     fields |= {"job_names": jobs.names, "releases": timeline.times(releases, "release") if releases else None}
     fields |= {"due_dates": _due_dates(jobs, timeline, options), "unit": unit, "calendar": timeline.calendar}
     jobs.tell_of_the_rest(has_supplies=bool(deliveries and arrivals), has_needs=bool(lots) or not sizes)
+    if not isinstance(demands, Mapping):
+        jobs.warn_of_shared_words({word for part in deliveries for word in part.ignored_words})
     if options.group_by:
         if jobs.names is None or any(lot.amount for lot in lots) or releases or fields["due_dates"]:
             raise InputError(f"{tables.path}: --group-by is for tests, which have names and no demands or dates")

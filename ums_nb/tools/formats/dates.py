@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 from ums_nb.exact import InputError
 
-# %% ../../../nbs/tools/formats/dates.ipynb #ca3b6d86
+# %% ../../../nbs/tools/formats/dates.ipynb #a40abb07
 _DEFAULTS = datetime.datetime(2000, 1, 1), datetime.datetime(2004, 3, 3)
 _ALL_DIGITS = re.compile(r"(?<!\d)(\d{1,4})([-/.])\d{1,2}\2\d{1,4}(?![\d,])")
 _MONTH = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
 _LONGEST_DATE = 60
-_SERIALS = range(36_526, 73_051)  # A spreadsheet's numbers for the days of this century.
+SERIALS = range(36_526, 73_051)  # A spreadsheet's numbers for the days of this century.
 _SERIAL_ZERO = datetime.datetime(1899, 12, 30)
 
 
@@ -75,7 +75,7 @@ def readings(cell: Any, *, is_under_date_header: bool = False) -> Readings | Non
     if is_under_date_header and (number := re.fullmatch(r"(\d{5})([.,]\d+)?|(20\d\d)(\d\d)(\d\d)", str(cell))):
         if number[3]:
             return _text_readings(f"{number[3]}-{number[4]}-{number[5]}")
-        if int(number[1]) in _SERIALS:
+        if int(number[1]) in SERIALS:
             seconds = round(float(number[0].replace(",", ".")) * datetime.timedelta(days=1).total_seconds())
             return readings(_SERIAL_ZERO + datetime.timedelta(seconds=seconds))
     found = _text_readings(cell) if type(cell) is str else None

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from ums_nb.tools.formats.units import header_unit, is_unit
 
-# %% ../../../nbs/tools/formats/headers.ipynb #8a0b7b9f
+# %% ../../../nbs/tools/formats/headers.ipynb #680f4d8e
 class Kind(NamedTuple):
     titles: str  # What a sheet of this kind may be called; the first is our word for it.
     fields: dict[str, str]  # Each field's other names.
@@ -25,7 +25,9 @@ class Kind(NamedTuple):
 
 _JOB_NAMES = "job jobname task taskname order test testname item label id jobid taskid orderid"
 _JOB_NAMES += " jobno orderno ordernumber workorder part product description jobnumber workorderno workordernumber"
-_JOB_NAMES += " workorderid wo mo productionorder prodorderno manufacturingorder reference auftrag filename file spec"
+_JOB_NAMES += (
+    " workorderid wo mo productionorder prodorderno manufacturingorder reference no auftrag filename file spec"
+)
 _MATERIALS = (
     "materials materialname materialcode materialid materialno materialnumber rawmaterial component componentid"
 )
@@ -39,7 +41,7 @@ JOBS = Kind(
         "name": _JOB_NAMES,
         "size": "sizes duration durations processingtime runtime time work workload length hours minutes seconds p "
         "estimate days expectedduration plannedduration estimatedduration plannedhours estimatedhours esthours "
-        "plannedtime estimatedtime printtime totaltime runhours machinehours dauer laufzeit",
+        "plannedtime estimatedtime printtime operationtime totaltime runhours machinehours dauer laufzeit",
         "each": "cycletime cycle timeperpiece timeperunit unittime piecetime runtimeperunit minutesperpiece "
         "hoursperunit stückzeit",
         "pieces": f"quantity {_AMOUNTS} orderquantity orderqty quantitytoproduce qtytoproduce qtytomanufacture "
@@ -79,7 +81,8 @@ SUPPLIES = Kind(
 STOCK = Kind(
     "stock inventory onhand bestand",
     {
-        "quantity": f"{_AMOUNTS} onhand qtyonhand quantityonhand onhandqty stock instock available bestand",
+        "quantity": f"{_AMOUNTS} onhand qtyonhand quantityonhand onhandqty stock instock available bestand inventory "
+        "unrestricted remaining actualqty",
         "material": f"{_MATERIALS} {GOODS}",
         "unit": _UNIT,
     },
@@ -89,8 +92,9 @@ NEEDS = Kind(
     "needs bom billofmaterials requirements components stückliste",
     {
         "name": f"{_JOB_NAMES} parent parentitem assembly",
-        "material": _MATERIALS,
-        "quantity": f"{_AMOUNTS} demand usage need requiredqty qtyrequired requiredquantity qtyper quantityper "
+        "material": f"{_MATERIALS} itemno itemcode",
+        "quantity": f"{_AMOUNTS} requirementquantity demand usage need "
+        "requiredqty qtyrequired requiredquantity qtyper quantityper "
         "qtyperunit quantityperunit qtyperpiece",
         "unit": _UNIT,
     },
@@ -131,12 +135,15 @@ def is_per_piece(header: str) -> bool:
 def spellings_of(field: str, others: str) -> tuple[str, ...]:
     return field, *others.split()
 
-# %% ../../../nbs/tools/formats/headers.ipynb #8c18cdc5
+# %% ../../../nbs/tools/formats/headers.ipynb #7f900da8
 def field_of(header: Any, kind: Kind) -> str | None:
     if not isinstance(header, str):
         return None
     bare = re.sub(r"(?i)\s*(/|\bper\s)\s*(pc|piece|unit|part|item|ea|st)\w*$", "", header[:200])
-    for name in plain(header), plain(bare), re.sub(r"[\W_]", "", header[:200].lower()):
+    names = [plain(header), plain(bare), re.sub(r"[\W_]", "", header[:200].lower())]
+    if kind is NEEDS and header.lower().startswith("bom line"):  # Odoo writes "BoM Lines/Component".
+        names.append(plain(header.rpartition("/")[2]))
+    for name in names:
         for field, others in kind.fields.items():
             if name in spellings_of(field, others):
                 is_foreign = field in _FOREIGN_UNITS and re.fullmatch(_FOREIGN_UNITS[field], header_unit(header) or "")

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #89ae6933
+# %% ../../../nbs/tools/formats/jobs.ipynb #01bd62d7
 from collections import Counter
 from dataclasses import replace
 from typing import Any
@@ -27,13 +27,24 @@ from ums_nb.tools.formats.table import (
     refuse_misspelt,
     require,
     spare_columns,
+    words_in,
 )
 from ums_nb.tools.formats.timeline import Moments
 from ums_nb.tools.formats.totals import without_totals
 from ums_nb.tools.formats.units import TIME_UNITS, Measure, header_unit, is_unit, scaled, unit_called
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #88aa683a
-_MAY_BE_PER_PIECE = "time", "runtime", "processingtime", "runhours", "printtime", "laufzeit", "minutes", "seconds"
+# %% ../../../nbs/tools/formats/jobs.ipynb #05ec7b44
+_MAY_BE_PER_PIECE = (
+    "time",
+    "runtime",
+    "processingtime",
+    "runhours",
+    "printtime",
+    "operationtime",
+    "laufzeit",
+    "minutes",
+    "seconds",
+)
 
 
 def _texts(table: Table, index: int) -> list[str]:
@@ -71,7 +82,7 @@ def _size_column(table: Table, found: dict[str, int], options: Options) -> int:
     require(table, found, "size")
     return found["size"]
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #61666a42
+# %% ../../../nbs/tools/formats/jobs.ipynb #4fcdfb67
 class JobTable:
     """A table of jobs, read field by field. Each method marks the columns that it has used."""
 
@@ -83,6 +94,7 @@ class JobTable:
         self._size = _size_column(table, self._found, options)
         self.table = without_totals(table, self._found, self._size, duration_cells(table, self._size, options), options)
         self._used = {self._size}
+        self._is_multiplied = False
         self.names = read_names(self.table, index, "j") if (index := self._use("name")) is not None else None
 
     def _use(self, field: str) -> int | None:
@@ -137,6 +149,7 @@ class JobTable:
         is_chosen = any(field == "pieces" for field, _ in self._options.used_columns)
         if ("each" in self._found or is_chosen) and (pieces := self._pieces()):
             sizes = tuple(map(scaled, sizes, pieces))
+            self._is_multiplied = True
             self._options.notes.append(
                 f"a size is {table.headers[self._found['pieces']]!r} times {table.headers[index]!r}"
             )
@@ -161,7 +174,7 @@ class JobTable:
     def _for_all_pieces(self, lots: list[Lot], header: str) -> list[Lot]:
         if is_per_piece(header) and (pieces := self._pieces()):
             return [lot._replace(amount=scaled(lot.amount, pieces[lot.row])) for lot in lots]
-        if "each" in self._found and "pieces" in self._found:
+        if "pieces" in self._found:
             self._options.warnings.append(
                 f"{header!r} was taken as the need of a whole job; if not, write 'per piece' in the header"
             )
@@ -230,19 +243,23 @@ class JobTable:
             )
 
     def listed_needs(self, needs: Table) -> list[Lot]:
-        """Those in a table of needs. Its rows name their jobs, or their product if the jobs have such a column."""
+        """Those in a table of needs. Its rows name their jobs, or their product. No name means the one above."""
         found = find_columns(needs, NEEDS, self._options)
         require(needs, found, *NEEDS.required)
         note_ignored(needs, spare_columns(needs, found.values()), self._options)
         warn_of_rules(needs, spare_columns(needs, found.values()), JOB_RULES, self._options)
-        owners = [key_of(name) for name in _texts(needs, found["name"])]
+        owners: list[str] = []
+        for name in _texts(needs, found["name"]):
+            owners.append(key_of(name) if name or not owners else owners[-1])
         labels = [
             i
             for i, header in enumerate(self.table.headers)
             if field_of(header, NEEDS) == "name" or i == self._found.get("name")
         ]
         if not labels:
-            raise InputError(f"{needs.source} names jobs, but {self.table.source} has no column of names")
+            raise InputError(
+                f"{needs.source} names jobs, but {self.table.source} has no names: give --column name=HEADER"
+            )
         keys = {index: [key_of(name) for name in _texts(self.table, index)] for index in labels}
         index = max(labels, key=lambda index: len({*keys[index]} & {*owners}))
         self._used.add(index)
@@ -259,13 +276,16 @@ class JobTable:
             needs, found["quantity"], _texts(needs, found["material"]), found.get("unit"), self._options, "quantity"
         )
         lots = [lot._replace(row=job) for lot in lots for job in jobs_of.get(owners[lot.row], ())]
-        header = needs.headers[found["quantity"]]
-        is_by_product = index != self._found.get("name") and "pieces" in self._found and "each" not in self._found
-        if is_by_product and not is_per_piece(header):
+        return self._for_all_pieces(lots, needs.headers[found["quantity"]])
+
+    def warn_of_shared_words(self, supplies_words: set[str]) -> None:
+        """Words that ignored columns of both the jobs and the supplies hold may be the names of materials."""
+        shared = supplies_words & words_in(self.table, self._spare())
+        if shared and len(supplies_words) > 1:
             self._options.warnings.append(
-                f"{header!r} was taken as the need of a whole job; if not, write 'per piece' in the header"
+                f"all supplies count as one material; if the likes of {listed(sorted(shared))} are materials, "
+                "give --column material=HEADER"
             )
-        return self._for_all_pieces(lots, header)
 
     def tell_of_the_rest(self, *, has_supplies: bool, has_needs: bool) -> None:
         """Refuse, warn of or note each column that nothing has used."""
@@ -285,12 +305,8 @@ class JobTable:
         size_header = table.headers[self._size]
         numeric = [i for i in spare if _is_numeric(table, i) and not table.is_json]
         may_be_per_piece = "each" in self._found or plain(size_header) in _MAY_BE_PER_PIECE
-        counts = [
-            i
-            for i in numeric
-            if i == self._found.get("pieces") or ("each" in self._found and "pieces" not in self._found)
-        ]
-        if counts and may_be_per_piece:
+        counts = [self._found["pieces"]] if "pieces" in self._found else numeric if "each" in self._found else []
+        if counts and may_be_per_piece and not self._is_multiplied:
             options.warnings.append(
                 f"{size_header!r} was taken as the time of a whole job; if it is for each of "
                 f"{listed(table.headers[i] for i in counts)}, give --column pieces=HEADER"

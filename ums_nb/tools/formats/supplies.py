@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/supplies.ipynb #97f22969
+# %% ../../../nbs/tools/formats/supplies.ipynb #60d4aaf0
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -23,17 +23,19 @@ from ums_nb.tools.formats.table import (
     read_names,
     require,
     spare_columns,
+    words_in,
 )
 from ums_nb.tools.formats.timeline import Moments
 from ums_nb.tools.formats.totals import without_totals
 
-# %% ../../../nbs/tools/formats/supplies.ipynb #570325e5
+# %% ../../../nbs/tools/formats/supplies.ipynb #bdba7cd6
 class Deliveries(NamedTuple):
     """A table's lots, and the times of its rows, which stock does not have."""
 
     lots: list[Lot]
     moments: Moments | None
     names_goods: bool = False  # Whether its names come from a column like "Item", which may name something else.
+    ignored_words: frozenset[str] = frozenset()
 
 
 def _with_times_of_day(table: Table) -> Table:
@@ -83,4 +85,5 @@ def read_supplies(table: Table, options: Options, *, is_stock: bool = False) -> 
     note_ignored(table, spare, options)
     warn_of_rules(table, spare, SUPPLY_RULES, options)
     names_goods = "material" in found and plain(table.headers[found["material"]]) in GOODS.split()
-    return Deliveries(lots, None if is_stock else Moments(table, found["time"], options), names_goods)
+    moments = None if is_stock else Moments(table, found["time"], options)
+    return Deliveries(lots, moments, names_goods, frozenset(words_in(table, spare)))

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/table.ipynb #1056803f
+# %% ../../../nbs/tools/formats/table.ipynb #02c5c73b
 import itertools
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -16,7 +16,7 @@ from ums_nb.exact import InputError, Number, checked, column
 from ums_nb.tools.formats.headers import TEXT_FIELDS, Kind, field_of, looks_like, plain, spellings_of
 from ums_nb.tools.formats.numbers import Uncomputed, complaint, parse_texts
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.units import Measure
+from ums_nb.tools.formats.units import Measure, is_unit
 
 # %% ../../../nbs/tools/formats/table.ipynb #3d2c2ed2
 @dataclass
@@ -42,7 +42,7 @@ class Source(NamedTuple):
     settings: dict[str, Any]  # psi, phi and the calendar, where the format has them
     unused: Callable[[], list[str]] = list  # The parts that nobody has asked for.
 
-# %% ../../../nbs/tools/formats/table.ipynb #3e8624c9
+# %% ../../../nbs/tools/formats/table.ipynb #c25408af
 _SAMPLED_CELLS = 1000
 _PLAINEST_SPELLINGS = 8  # The compound ones after them resemble too much else.
 MOST_LISTED = 20  # In one message.
@@ -91,6 +91,17 @@ def _column_for(field: str, table: Table, kind: Kind, free: list[int]) -> int | 
     return found[0] if found else None
 
 
+def _holds_units(cells: Sequence[Any]) -> bool:
+    filled = [cell for cell in cells[:_SAMPLED_CELLS] if not is_blank(cell)]
+    return 2 * sum(map(is_unit, filled)) > len(filled)
+
+
+def words_in(table: Table, indices: Iterable[int]) -> set[str]:
+    """The texts in these columns that are neither numbers nor units."""
+    cells = {cell for index in indices for cell in table.columns[index][:_SAMPLED_CELLS] if type(cell) is str}
+    return {cell.casefold() for cell in cells if cell[:1].isalpha() and not is_unit(cell)}
+
+
 def find_columns(table: Table, kind: Kind, options: Options) -> dict[str, int]:
     """The index of each field that the table has. It need not have the required ones."""
     chosen = _chosen_columns(table, kind, options)
@@ -98,6 +109,8 @@ def find_columns(table: Table, kind: Kind, options: Options) -> dict[str, int]:
     found = {
         field: chosen[field] if field in chosen else _column_for(field, table, kind, free) for field in kind.fields
     }
+    if "unit" in kind.fields and found["unit"] is None and "unit" not in chosen:  # It goes by too many names.
+        found["unit"] = next((i for i in free if i not in found.values() and _holds_units(table.columns[i])), None)
     return {field: index for field, index in found.items() if index is not None}
 
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/timeline.ipynb #115e3f07
+# %% ../../../nbs/tools/formats/timeline.ipynb #689be5d9
 import datetime
 import re
 from dataclasses import replace
@@ -11,7 +11,7 @@ from typing import Any
 
 from ums_nb.core.calendar import Calendar
 from ums_nb.exact import InputError, Number, simplest
-from ums_nb.tools.formats.dates import Readings, evident_order, readings, settled
+from ums_nb.tools.formats.dates import SERIALS, Readings, evident_order, readings, settled
 from ums_nb.tools.formats.durations import duration_cells, in_time_unit, time_unit_of
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import Table, checked_amounts, is_blank, read_numbers
@@ -45,7 +45,7 @@ class Moments:
         is_clock = isinstance(cell, datetime.time) or bool(re.fullmatch(r"0[1-9][.,]?\d\d|[012]?\d:\d\d", str(cell)))
         return is_clock and not self.table.is_json
 
-# %% ../../../nbs/tools/formats/timeline.ipynb #6246e377
+# %% ../../../nbs/tools/formats/timeline.ipynb #6445099d
 class Timeline:
     """The unit of an instance's times, and its calendar once a date or the caller asks for one."""
 
@@ -86,6 +86,10 @@ class Timeline:
             raise InputError(f"{table.source}: {column.header!r} has several units, and the sizes none: give --unit")
         bare = [n for n, unit in zip(amounts.numbers, amounts.units) if n and not unit]
         self._warn_of_bare_numbers(column, bool(bare), bare_unit or next(iter(own_units), None))
+        if bare and not (bare_unit or table.is_json) and all(int(number) in SERIALS for number in bare):
+            self._options.warnings.append(
+                f"if the numbers under {column.header!r} are a spreadsheet's dates, put 'date' in the header"
+            )
         times = list(in_time_unit(amounts, bare_unit, self.unit, self._options.hours))
         for row, found in column.dates.items():
             where = table.where(index, row)

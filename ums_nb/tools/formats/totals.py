@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/totals.ipynb #1ae3ee18
+# %% ../../../nbs/tools/formats/totals.ipynb #bac8dcfc
 import itertools
 import math
 import re
@@ -14,7 +14,7 @@ from typing import Any
 from ums_nb.exact import InputError
 from ums_nb.tools.formats.numbers import Uncomputed
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.table import MOST_LISTED, Table, read_numbers
+from ums_nb.tools.formats.table import MOST_LISTED, Table, listed, read_numbers
 from ums_nb.tools.formats.units import Measure
 
 # %% ../../../nbs/tools/formats/totals.ipynb #d583e221
@@ -35,7 +35,7 @@ def _suspects(table: Table, found: dict[str, int]) -> dict[int, bool]:
                 suspects[row] = suspects.get(row, False) or bool(_TOTAL.fullmatch(cell.rstrip(": ")))
     return suspects
 
-# %% ../../../nbs/tools/formats/totals.ipynb #d63a69ff
+# %% ../../../nbs/tools/formats/totals.ipynb #3d60d5af
 def _headings(table: Table) -> dict[int, int]:
     """The rows that look like a group's heading, and how many rows each claims."""
     cells = enumerate(table.columns[0])
@@ -76,10 +76,14 @@ def _labelled_totals(table: Table, suspects: dict[int, bool], values: list[float
             totals.add(row)
         elif suspects.get(row):
             where = f"{table.source}, row {table.rows[row]}"
-            raise InputError(f"{where}: this looks like a total or an average: rename or remove it")
+            raise InputError(f"{where}: this looks like a total or an average: remove it, or rename it if it is none")
         so_far += 0 if row in totals else value
         recent = 0.0 if row in totals else recent + value
     return totals
+
+
+def _has_one_cell(table: Table, row: int) -> bool:
+    return sum(cells[row] != "" for cells in table.columns) == 1
 
 
 def without_totals(table: Table, found: dict[str, int], index: int, cells: Sequence[Any], options: Options) -> Table:
@@ -92,7 +96,15 @@ def without_totals(table: Table, found: dict[str, int], index: int, cells: Seque
         return table
     filled = [math.nan if cell == "" or isinstance(cell, Uncomputed) else cell for cell in cells]
     values = [_as_float(value) for value in read_numbers(table, {index: filled}, options.decimal)[index]]
-    totals = _labelled_totals(table, suspects, values, _group_totals(headings, values))
+    titles = {
+        row
+        for row, value in enumerate(values)
+        if math.isnan(value) and row not in suspects and _has_one_cell(table, row)
+    }
+    if titles:
+        names = listed(str(cell) for row in sorted(titles) for cells in table.columns if (cell := cells[row]) != "")
+        options.warnings.append(f"{names} in {table.source} have no numbers, and were skipped as headings")
+    totals = _labelled_totals(table, suspects, values, _group_totals(headings, values) | titles)
     if totals:
         numbers = ", ".join(str(table.rows[row]) for row in sorted(totals)[:MOST_LISTED])
         options.notes.append(f"ignored in {table.source}: the total in row {numbers}")
