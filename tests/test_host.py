@@ -158,10 +158,11 @@ def test_standard_error_may_be_anything(run, monkeypatch):
 
 
 def test_a_reader_that_leaves_does_not_change_the_verdict(shop):
-    (shop / "plan.csv").write_text("name,machine,start\ntable,CNC,0\n")
+    plan = shop.with_name("plan.csv")
+    plan.write_text("name,machine,start\ntable,CNC,0\n")
     reading, writing = os.pipe()
     os.close(reading)
-    run = subprocess.run([*UMS, "check", shop, shop / "plan.csv"], stdout=writing, stderr=subprocess.PIPE)
+    run = subprocess.run([*UMS, "check", shop, plan], stdout=writing, stderr=subprocess.PIPE)
     os.close(writing)
     assert (run.returncode, run.stderr) == (1, b"")
 

@@ -145,6 +145,10 @@ WARNED = {
     "count as one material": {"jobs": "job,hours,demand,spool\na,1,2,PLA", "stock": "spool,qty\nPLA,1\nPETG,1"},
     "skipped as headings": {"jobs": "job,hours\nAcme,\na,1\nb,2\nSubtotal,3\nGrand Total,3"},
     "spreadsheet's dates": {"jobs": "job,hours,earliest start\na,1,46401.5"},
+    "'Minutes'": {"jobs": "job,size,Minutes\na,1,thirty"},
+    "'OEE'": {"jobs": "size\n1", "machines": "machine,speed,OEE\nM1,1,50%"},
+    "'Not Available'": {"jobs": ONE_JOB, "stock": "on hand,Not Available\n25,22"},
+    "'rejected'": {"jobs": ONE_JOB, "stock": "warehouse,qty\nRejected,5"},
     "'shifts.csv'": {"jobs": "size\n1", "shifts": "day,hours\nMon,8"},
 }
 
@@ -169,6 +173,15 @@ REFUSED = {
 @pytest.mark.parametrize("words", REFUSED)
 def test_what_is_unclear_is_refused_with_its_cause(words, run):
     assert words in run(REFUSED[words])
+
+
+def test_cells_merged_over_rows_get_a_warning(run, tmp_path):
+    book = openpyxl.Workbook()
+    for row in ["job", "hours", "release"], ["a", 1, 5], ["b", 1]:
+        book.active.append(row)
+    book.active.merge_cells("C2:C3")
+    book.save(tmp_path / "jobs.xlsx")
+    assert "'C2:C3'" in run({})["warnings"][0]
 
 
 def test_zeros_that_stand_for_uncomputed_formulas_are_refused(run, tmp_path):

@@ -1720,6 +1720,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                            'ums_nb/tools/formats/workbook.py'),
                                                'ums_nb.tools.formats.workbook._rows': ( 'tools/formats/workbook.html#_rows',
                                                                                         'ums_nb/tools/formats/workbook.py'),
+                                               'ums_nb.tools.formats.workbook.merged_over_rows': ( 'tools/formats/workbook.html#merged_over_rows',
+                                                                                                   'ums_nb/tools/formats/workbook.py'),
                                                'ums_nb.tools.formats.workbook.read_workbook': ( 'tools/formats/workbook.html#read_workbook',
                                                                                                 'ums_nb/tools/formats/workbook.py'),
                                                'ums_nb.tools.formats.workbook.sheet_table': ( 'tools/formats/workbook.html#sheet_table',

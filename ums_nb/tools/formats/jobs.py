@@ -82,7 +82,7 @@ def _size_column(table: Table, found: dict[str, int], options: Options) -> int:
     require(table, found, "size")
     return found["size"]
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #4fcdfb67
+# %% ../../../nbs/tools/formats/jobs.ipynb #37d99f1b
 class JobTable:
     """A table of jobs, read field by field. Each method marks the columns that it has used."""
 
@@ -318,5 +318,6 @@ class JobTable:
         ]
         if others and has_supplies:
             options.warnings.append(
-                f"the plan ignores {listed(others)} in {table.source}: no material of that name is supplied"
+                f"the plan ignores {listed(others)} in {table.source}: "
+                "if it is a need, supply a material of that name; --column names other fields"
             )

@@ -10,31 +10,35 @@ from collections.abc import Iterable
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import Table, is_blank, listed
 
-# %% ../../../nbs/tools/formats/rules.ipynb #f710474a
+# %% ../../../nbs/tools/formats/rules.ipynb #87ef514f
 JOB_RULES = {
     "a job may run on any machine": "eligib|machine|maschine|work ?cent|workstation|arbeitsplatz|printer|"
     "assigned|skill|tool",
     "jobs may run in any order": "predec|preced|success|depend|vorgänger|after|seq|"
     "^op(eration)?( ?(no|nr|number))?$|step",
     "there are no set-up times": "set.?up|change.?over|rüst|clean|teardown|queue|wait|cool|cur(e|ing)",
-    "no job is held back by it": "releas|earliest|not before|available|ready|start|frühest",
+    "no job is held back by it": "releas|earliest|not before|available|ready|start|frühest|scheduled",
     "no job is hurried for it": "due|deadline|termin|latest|finish|priorit|ship|deliver",
+    "it is no part of a size": r"^(hours?|minutes?|mins?|seconds?)$|unit of meas|\buom\b",
     "its amounts are not counted": "scrap|yield|waste|done|complete|produced|remaining|progress",
 }
 MACHINE_RULES = {
     "all machines work the same hours, from the start": "avail|from|until|shift|hours|calendar|down|maint|date|busy",
     "a row is one machine that runs one job at a time": "count|number|quantity|qty|capacity|anzahl|parallel",
+    "it does not change the speed": "oee|efficien|utili[sz]|uptime|factor",
     "any machine can run any job": "type|group|skill|capab|eligib|material|max",
     "there are no set-up times": "set.?up|change.?over|rüst|clean",
 }
 SUPPLY_RULES = {
-    "the whole quantity is counted": "received|reserved|allocated|committed|safety|geliefert",
-    "a supply can be used from its arrival, for good": "expir|shelf|lead|quarant|inspect|^time$|uhrzeit",
+    "the whole quantity is counted": "received|reserved|allocated|committed|safety|geliefert|"
+    "not avail|unavail|block|reject",
+    "a supply can be used from its arrival, for good": "expir|shelf|lead|quarant|inspect",
+    "a date with no time means the start of that day": "time|uhrzeit",
     "it is no supply": "on.?hand|stock|bestand",
 }
-_STATUS = re.compile("status|state|active|stage", re.IGNORECASE)
+_STATUS = re.compile("status|state|active|stage|warehouse|location", re.IGNORECASE)
 _NOT_OPEN = re.compile(
-    r"cancel|done|closed|complete|finish|hold|block|draft|reject|void|received|deliver|storn|erledigt|down|maint|inactive|broken|^(no|false|n)$"
+    r"cancel|done|closed|complete|finish|hold|block|draft|reject|scrap|quarant|void|received|deliver|storn|erledigt|down|maint|inactive|broken|^(no|false|n)$"
 )
 _MATTERING_TABLE = re.compile(
     "purchas|deliver|stock|invent|bom|material|suppl|receipt|calendar|shift|holiday|rout|set.?up|order|job|machine"

@@ -18,7 +18,7 @@ from ums_nb.tools.formats.numbers import Uncomputed
 from ums_nb.tools.formats.table import Table
 from ums_nb.tools.formats.text import MAX_FILE_BYTES
 
-# %% ../../../nbs/tools/formats/workbook.ipynb #4499e996
+# %% ../../../nbs/tools/formats/workbook.ipynb #baf199a5
 def _rows(data: bytes, path: Path, *, results: bool) -> dict[str, list[Row]]:
     import openpyxl  # Late, because it is slow to load.
 
@@ -47,6 +47,14 @@ def _has_uncomputed_formulas(archive: zipfile.ZipFile) -> bool:
     results = {result for part in parts.values() for result in re.findall(formula, part)}
     wants_computing = re.search(rb'fullCalcOnLoad="(1|true)"', parts.get("xl/workbook.xml", b""))
     return bool(results) and results <= ({b"", b"0"} if wants_computing else {b""})
+
+
+def merged_over_rows(data: bytes) -> list[str]:
+    """The ranges, such as "E4:E5", in a workbook that `read_workbook` has read."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        sheets = [archive.read(name) for name in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]*\.xml", name)]
+    ranges = (found for sheet in sheets for found in re.finditer(rb'mergeCell ref="([A-Z]+(\d+):[A-Z]+(\d+))"', sheet))
+    return [found[1].decode() for found in ranges if found[2] != found[3]]
 
 
 def read_workbook(data: bytes, path: Path) -> dict[str, list[Row]]:
