@@ -110,6 +110,15 @@ RIGHT = {
     "the past is in stock": ({"jobs": ONE_JOB, "supplies": "date,qty\n4 Dec 2026,5"}, MONDAY, 2),
     "releases in working hours": ({"jobs": "Job,Hours,Earliest start\nb,6,2027-01-08 12:00\nc,3,"}, OFFICE, 42),
     "working days": ({"jobs": "job,duration\na,1d 2h"}, OFFICE, 10),
+    "a date and its time of day": (
+        {"jobs": ONE_JOB, "supplies": "Delivery Date,Delivery Time,Qty\n2027-01-04,2:30 PM,5"},
+        MONDAY,
+        16.5,
+    ),
+    "and for a release": ({"jobs": "job,hours,Release date,Release time\na,1,2027-01-05,06:00"}, MONDAY, 31),
+    "hours and minutes": ({"jobs": "job,Hours,Minutes\na,2,15\nb,,40"}, "", 2.25),
+    "a column of time units": ({"jobs": "job,duration,Dur. unit\na,2,H\nb,150,MIN"}, "", 2.5),
+    "dozens": ({"jobs": "job,hours,eggs\na,1,13 pcs", "supplies": "time,eggs\n0,1 dozen\n3,1 dozen"}, "", 4),
     "a folder of JUnit reports": ({"a.xml": JUNIT}, "", 9.5),
     "tests by file": ({"a.xml": JUNIT}, "--group-by file", 11),
     "cypress-split": ({"jobs.json": '{"durations": [{"spec": "a.cy.js", "duration": 6000}]}'}, "", 6000),
@@ -149,6 +158,10 @@ WARNED = {
     "'OEE'": {"jobs": "size\n1", "machines": "machine,speed,OEE\nM1,1,50%"},
     "'Not Available'": {"jobs": ONE_JOB, "stock": "on hand,Not Available\n25,22"},
     "'rejected'": {"jobs": ONE_JOB, "stock": "warehouse,qty\nRejected,5"},
+    "'Cavities'": {"jobs": "job,hours,Cavities\na,1,4"},
+    "'Freigabe'": {"jobs": "job,hours,Freigabe\na,1,05.01.2027"},
+    "'Cell'": {"jobs": "job,hours,Cell\na,1,saw / mill", "machines": "machine\nSaw\nLathe"},
+    "'goods in.csv'": {"jobs": "size\n1", "goods in": "when,what\n3,oak"},
     "'shifts.csv'": {"jobs": "size\n1", "shifts": "day,hours\nMon,8"},
 }
 
@@ -175,13 +188,15 @@ def test_what_is_unclear_is_refused_with_its_cause(words, run):
     assert words in run(REFUSED[words])
 
 
-def test_cells_merged_over_rows_get_a_warning(run, tmp_path):
+def test_hidden_rows_and_cells_merged_over_rows_get_a_warning(run, tmp_path):
     book = openpyxl.Workbook()
     for row in ["job", "hours", "release"], ["a", 1, 5], ["b", 1]:
         book.active.append(row)
     book.active.merge_cells("C2:C3")
+    book.active.row_dimensions[3].hidden = True
     book.save(tmp_path / "jobs.xlsx")
-    assert "'C2:C3'" in run({})["warnings"][0]
+    merged, hidden = run({})["warnings"]
+    assert "'C2:C3'" in merged and "hidden rows" in hidden
 
 
 def test_zeros_that_stand_for_uncomputed_formulas_are_refused(run, tmp_path):

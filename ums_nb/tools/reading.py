@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['read']
 
-# %% ../../nbs/tools/reading.ipynb #40cc7b7a
+# %% ../../nbs/tools/reading.ipynb #950bb7cc
 import numbers
 import os
 from collections.abc import Iterable, Mapping
@@ -20,6 +20,7 @@ from ums_nb.tools.formats.headers import JOBS, MACHINES, NEEDS, STOCK, SUPPLIES,
 from ums_nb.tools.formats.jobs import JobTable
 from ums_nb.tools.formats.machines import Fleet, read_machines
 from ums_nb.tools.formats.materials import Lot, demands_and_supplies, key_of
+from ums_nb.tools.formats.needs import listed_needs, own_needs, warn_of_shared_words
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.rules import tell_of_unread
 from ums_nb.tools.formats.supplies import Deliveries, read_supplies
@@ -159,14 +160,17 @@ def _due_dates(jobs: JobTable, timeline: Timeline, options: Options) -> list[Num
 def _number(key: str, value: Any, path: Path) -> Any:
     return read_numbers(Table(f"{path}: {key}", [key], [[value]], [0], is_json=True), {0: [value]}, ".")[0][0]
 
-# %% ../../nbs/tools/reading.ipynb #f702acf5
-def _job_fields(tables: _Tables, supplies: Any, needs: Any, options: Options) -> dict[str, Any]:
-    """All of an instance but its machines and its objective."""
+# %% ../../nbs/tools/reading.ipynb #8534d8af
+def _job_table(tables: _Tables, options: Options) -> JobTable:
     if (table := tables.source.table(JOBS)) is None:
         raise InputError(
             f"{tables.path}: there are no jobs in it: they need a list or sheet called 'jobs', with a 'size' for each"
         )
-    jobs = JobTable(table, options)
+    return JobTable(table, options)
+
+
+def _job_fields(jobs: JobTable, tables: _Tables, supplies: Any, needs: Any, options: Options) -> dict[str, Any]:
+    """All of an instance but its machines and its objective."""
     sizes, unit = jobs.sizes()
     are_listed = supplies is not None and not isinstance(supplies, str | os.PathLike)
     deliveries = []
@@ -176,9 +180,9 @@ def _job_fields(tables: _Tables, supplies: Any, needs: Any, options: Options) ->
         elif table := tables.get(kind, given):
             deliveries.append(read_supplies(table, options, is_stock=kind is STOCK))
     supplied = supplies if isinstance(supplies, Mapping) else {lot.material for part in deliveries for lot in part.lots}
-    lots = jobs.own_needs({key_of(str(name)) for name in supplied})
+    lots = own_needs(jobs, {key_of(str(name)) for name in supplied}, options)
     if table := tables.get(NEEDS, needs):
-        lots += jobs.listed_needs(table)
+        lots += listed_needs(jobs, table, options)
     deliveries = _pooled_if_unnamed(deliveries, lots, options)
 
     releases = jobs.moments("release")
@@ -195,7 +199,7 @@ def _job_fields(tables: _Tables, supplies: Any, needs: Any, options: Options) ->
     fields |= {"due_dates": _due_dates(jobs, timeline, options), "unit": unit, "calendar": timeline.calendar}
     jobs.tell_of_the_rest(has_supplies=bool(deliveries and arrivals), has_needs=bool(lots) or not sizes)
     if not isinstance(demands, Mapping):
-        jobs.warn_of_shared_words({word for part in deliveries for word in part.ignored_words})
+        warn_of_shared_words(jobs, {word for part in deliveries for word in part.ignored_words}, options)
     if options.group_by:
         if jobs.names is None or any(lot.amount for lot in lots) or releases or fields["due_dates"]:
             raise InputError(f"{tables.path}: --group-by is for tests, which have names and no demands or dates")
@@ -203,7 +207,7 @@ def _job_fields(tables: _Tables, supplies: Any, needs: Any, options: Options) ->
         fields |= {"sizes": [*totals.values()], "job_names": [*totals], "demands": None, "supplies": None}
     return fields
 
-# %% ../../nbs/tools/reading.ipynb #bb18d3ec
+# %% ../../nbs/tools/reading.ipynb #1a4acab2
 def read(
     path: FilePath,
     *,
@@ -228,8 +232,10 @@ def read(
     settings = tables.source.settings
     for key in "start", "hours", "unit":
         setattr(options, key, getattr(options, key) or (str(settings[key]) if settings.get(key) else None))
-    fields = _job_fields(tables, supplies, needs, options)
+    jobs = _job_table(tables, options)
+    fields = _job_fields(jobs, tables, supplies, needs, options)
     fleet = _fleet(tables, machines, speeds, options)
+    jobs.warn_of_machine_names(fleet.names or ())
     tables.tell_of_the_rest()
     options.check_columns_were_used()
     fields |= {key: _number(key, settings[key], tables.path) for key in ("psi", "phi") if key in settings}

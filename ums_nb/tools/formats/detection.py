@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/detection.ipynb #0674fbda
+# %% ../../../nbs/tools/formats/detection.ipynb #f932083a
 import re
 from pathlib import Path
 
@@ -12,12 +12,12 @@ from ums_nb.tools.formats.headers import JOBS, MACHINES, NEEDS, SCHEDULE, STOCK,
 from ums_nb.tools.formats.json import json_source
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.pcmax import pcmax_source
-from ums_nb.tools.formats.table import Source, listed
+from ums_nb.tools.formats.table import Source
 from ums_nb.tools.formats.text import decode, read_bytes
 from ums_nb.tools.formats.timings import junit_cases, junit_table, runtime_log
-from ums_nb.tools.formats.workbook import merged_over_rows, read_workbook, sheet_table
+from ums_nb.tools.formats.workbook import layout_warnings, read_workbook, sheet_table
 
-# %% ../../../nbs/tools/formats/detection.ipynb #68d92143
+# %% ../../../nbs/tools/formats/detection.ipynb #c6c58850
 def open_source(path: Path, main: Kind, options: Options) -> Source:
     """A file that holds just one table is taken to hold the `main` kind."""
     data = read_bytes(path)
@@ -26,8 +26,7 @@ def open_source(path: Path, main: Kind, options: Options) -> Source:
             read_workbook(data, path),
             [SCHEDULE] if main is SCHEDULE else [SUPPLIES, MACHINES, JOBS, NEEDS, STOCK],
         )
-        if merged := merged_over_rows(data):
-            options.warnings.append(f"the merged cells {listed(merged)} in {path} count for their first row only")
+        options.warnings += layout_warnings(data, path)
         return Source(lambda kind: sheet_table(sheets, path, kind, kinds), {}, lambda: list(sheets))
     text = decode(data, path, options.encoding, options.notes)
     if re.match(r"\s*<[?!\w]", text) and text.rstrip().endswith(">"):

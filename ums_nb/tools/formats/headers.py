@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from ums_nb.tools.formats.units import header_unit, is_unit
 
-# %% ../../../nbs/tools/formats/headers.ipynb #680f4d8e
+# %% ../../../nbs/tools/formats/headers.ipynb #53b4ca88
 class Kind(NamedTuple):
     titles: str  # What a sheet of this kind may be called; the first is our word for it.
     fields: dict[str, str]  # Each field's other names.
@@ -50,8 +50,8 @@ JOBS = Kind(
         "componentqty requiredqty qtyrequired requiredquantity materialneeded bedarf",
         "material": _MATERIALS,
         "unit": _UNIT,
-        "release": "releases releasetime releasedate earlieststart earlieststartdate notbefore availablefrom readytime "
-        "readydate ready",
+        "release": "releases releasetime releasedate earlieststart earlieststartdate frühesterstart "
+        "notbefore availablefrom readytime readydate ready",
         "due": "duedate duetime deadline dueby requiredby needby promiseddate liefertermin",
     },
     required=("size",),
@@ -70,7 +70,7 @@ SUPPLIES = Kind(
     {
         "time": "date day week hour eta arrival arrivaltime arrivaldate deliverytime deliverydate supplytime expected "
         "expecteddate expectedarrival expecteddelivery expecteddeliverydate expectedreceiptdate receiptdate duedate "
-        "promiseddate scheduleddate requiredby availablefrom datum liefertermin lieferdatum",
+        "promiseddate scheduleddate datescheduled requiredby availablefrom datum liefertermin lieferdatum",
         "quantity": f"{_AMOUNTS} supply units delivered orderquantity orderqty orderedqty qtyordered openqty "
         "openquantity outstandingquantity remainingqty bestellmenge",
         "material": f"{_MATERIALS} {GOODS}",

@@ -3,17 +3,20 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #01bd62d7
-from collections import Counter
+# %% ../../../nbs/tools/formats/jobs.ipynb #60d2da1b
+import re
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from ums_nb.exact import InputError, Number
 from ums_nb.tools.formats.durations import duration_cells, in_time_unit, time_unit_of
-from ums_nb.tools.formats.headers import JOBS, NEEDS, field_of, is_per_piece, plain
-from ums_nb.tools.formats.materials import Lot, amount_cells, key_of, lots_in, material_in
+from ums_nb.tools.formats.headers import JOBS
+from ums_nb.tools.formats.joining import with_hours_and_minutes, with_times_of_day
+from ums_nb.tools.formats.materials import amount_cells
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.rules import JOB_RULES, warn_of_rules
+from ums_nb.tools.formats.rules import JOB_RULES, tell_of_ignored
 from ums_nb.tools.formats.table import (
     Table,
     checked_amounts,
@@ -21,9 +24,9 @@ from ums_nb.tools.formats.table import (
     has_numbers,
     is_blank,
     listed,
-    note_ignored,
     read_names,
     read_numbers,
+    read_texts,
     refuse_misspelt,
     require,
     spare_columns,
@@ -31,98 +34,94 @@ from ums_nb.tools.formats.table import (
 )
 from ums_nb.tools.formats.timeline import Moments
 from ums_nb.tools.formats.totals import without_totals
-from ums_nb.tools.formats.units import TIME_UNITS, Measure, header_unit, is_unit, scaled, unit_called
+from ums_nb.tools.formats.units import TIME_UNITS, Measure, header_unit, scaled, unit_called
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #05ec7b44
-_MAY_BE_PER_PIECE = (
-    "time",
-    "runtime",
-    "processingtime",
-    "runhours",
-    "printtime",
-    "operationtime",
-    "laufzeit",
-    "minutes",
-    "seconds",
-)
+# %% ../../../nbs/tools/formats/jobs.ipynb #8edf668a
+_FOR_A_WHOLE_JOB = re.compile("total|duration|dauer|gesamt|planned|workload", re.IGNORECASE)
 
 
-def _texts(table: Table, index: int) -> list[str]:
-    return [
-        name if not is_blank(cell) else "" for name, cell in zip(read_names(table, index, ""), table.columns[index])
-    ]
+def _are_amounts(cells: Iterable[Any]) -> bool:
+    numbers = (cell.number if type(cell) is Measure else cell for cell in cells)
+    return all(type(number) is not str or not number.strip("0123456789.,+-eE/' \u00a0") for number in numbers)
 
 
-def _is_numeric(table: Table, index: int) -> bool:
+def is_numeric(table: Table, index: int) -> bool:
     """Whether every cell is an amount or empty."""
-    cells = (cell.number if type(cell) is Measure else cell for cell in amount_cells(table, index))
-    return has_numbers(table.columns[index]) and all(
-        type(c) is not str or not c.strip("0123456789.,+-eE/' \u00a0") for c in cells
-    )
+    return has_numbers(table.columns[index]) and _are_amounts(amount_cells(table, index))
+
+
+def _guess_size_column(table: Table, found: dict[str, int], options: Options) -> None:
+    numeric = [index for index in range(len(table.headers)) if index != found.get("name") and is_numeric(table, index)]
+    if len(numeric) != 1 or numeric[0] in found.values() or table.is_json:
+        return
+    header = table.headers[numeric[0]]
+    if header_unit(header) in (None, *TIME_UNITS):
+        options.warnings.append(f"{header!r} in {table.source} was taken for the size, as the only column of numbers")
+        found["size"] = numeric[0]
 
 
 def _size_column(table: Table, found: dict[str, int], options: Options) -> int:
-    is_chosen = any(field == "each" for field, _ in options.used_columns)
-    if "each" in found and (is_chosen or "size" not in found):
+    if "each" in found and (options.has_chosen("each") or "size" not in found):
         found.pop("size", None)
         return found["each"]
     found.pop("each", None)
-    numeric = (
-        []
-        if "size" in found
-        else [i for i in range(len(table.headers)) if i != found.get("name") and _is_numeric(table, i)]
-    )
-    if len(numeric) == 1 and numeric[0] not in found.values() and not table.is_json:
-        header = table.headers[numeric[0]]
-        if header_unit(header) in (None, *TIME_UNITS):
-            options.warnings.append(
-                f"{header!r} in {table.source} was taken for the size, as the only column of numbers"
-            )
-            found["size"] = numeric[0]
+    if "size" not in found:
+        _guess_size_column(table, found, options)
     require(table, found, "size")
     return found["size"]
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #37d99f1b
+# %% ../../../nbs/tools/formats/jobs.ipynb #715136a6
 class JobTable:
-    """A table of jobs, read field by field. Each method marks the columns that it has used."""
+    """A table of jobs, read field by field. `used` has the columns that some reader has taken."""
 
     def __init__(self, table: Table, options: Options) -> None:
         if not table.rows and (table.is_json or not table.headers):
             table = replace(table, headers=["size"], columns=[[]])
+        table = with_hours_and_minutes(with_times_of_day(table, JOBS, options), options)
         self._options = options
-        self._found = find_columns(table, JOBS, options)
-        self._size = _size_column(table, self._found, options)
-        self.table = without_totals(table, self._found, self._size, duration_cells(table, self._size, options), options)
-        self._used = {self._size}
+        self.found = find_columns(table, JOBS, options)
+        self._size = _size_column(table, self.found, options)
+        self._size_cells = duration_cells(table, self._size, options)
+        self.table = without_totals(table, self.found, self._size, self._size_cells, options)
+        if self.table.rows != table.rows:
+            self._size_cells = duration_cells(self.table, self._size, options)
+        self.used = {self._size}
         self._is_multiplied = False
-        self.names = read_names(self.table, index, "j") if (index := self._use("name")) is not None else None
+        self.names = read_names(self.table, index, "j") if (index := self.use("name")) is not None else None
 
-    def _use(self, field: str) -> int | None:
-        index = self._found.get(field)
-        self._used |= {index} if index is not None else set()
-        return index
+    def use(self, field: str) -> int | None:
+        if field in self.found:
+            self.used.add(self.found[field])
+        return self.found.get(field)
 
-    def _spare(self) -> list[int]:
-        return spare_columns(self.table, self._used)
+    def spare(self) -> list[int]:
+        return spare_columns(self.table, self.used)
 
-    def _numbers(self, index: int, cells: list[Any]) -> list[Any]:
-        """The demands help to show the decimal mark."""
-        columns = {index: cells}
-        demand = self._found.get("demand")
-        if demand is not None and demand != index and _is_numeric(self.table, demand):
-            columns[demand] = [0 if is_blank(cell) else cell for cell in amount_cells(self.table, demand)]
+    @cached_property
+    def _numbers(self) -> dict[int, list[Any]]:
+        """The sizes and the demands. Each may show the other's decimal mark."""
+        columns = {self._size: self._size_cells}
+        demand = self.found.get("demand", self._size)
+        if demand != self._size and _are_amounts(cells := amount_cells(self.table, demand)):
+            columns[demand] = [None if is_blank(cell) else cell for cell in cells]
+        return read_numbers(self.table, columns, self._options.decimal)
+
+    def numbers_in(self, index: int) -> list[Any]:
+        """A column of amounts, read with the decimal mark of the sizes."""
+        if index in self._numbers:
+            return self._numbers[index]
+        columns = {index: amount_cells(self.table, index), self._size: self._size_cells}
         return read_numbers(self.table, columns, self._options.decimal)[index]
 
-    def _pieces(self) -> tuple[Number, ...] | None:
-        if (index := self._use("pieces")) is None:
+    def pieces(self) -> tuple[Number, ...] | None:
+        if (index := self.use("pieces")) is None:
             return None
-        return checked_amounts(
-            self.table, index, self._numbers(index, amount_cells(self.table, index)), "pieces"
-        ).numbers
+        return checked_amounts(self.table, index, self.numbers_in(index), "pieces").numbers
 
     def _size_unit(self, own_units: set[str | None]) -> str | None:
         header = self.table.headers[self._size]
-        stated, chosen = time_unit_of(header) or self.table.unit, self._options.unit
+        stated = time_unit_of(header) or self.table.unit
+        chosen = self._options.unit
         if stated and chosen and stated != chosen:
             raise InputError(f"{self.table.source}: {header!r} is in {stated}, but --unit says {chosen}: drop one")
         if stated or chosen or own_units <= {None}:
@@ -133,191 +132,73 @@ class JobTable:
             )
         return own_units.pop() if len(own_units) == 1 else "h"
 
+    def _units_beside_sizes(self) -> list[str] | None:
+        """A column that holds nothing but units of time, under any header."""
+        for index in sorted(self.spare(), key=lambda index: abs(index - self._size - 0.5)):
+            cells = self.table.columns[index]
+            if cells and all(type(cell) is str and unit_called(cell) in TIME_UNITS for cell in cells):
+                if index != self.found.get("unit") and index != self._size + 1:
+                    return None  # It may belong to another column.
+                self.used.add(index)
+                return [unit_called(text) for text in read_texts(self.table, index)]
+        return None
+
     def sizes(self) -> tuple[tuple[Number, ...], str | None]:
         """The sizes, and their unit."""
-        table, index = self.table, self._size
-        amounts = checked_amounts(
-            table, index, self._numbers(index, duration_cells(table, index, self._options)), "size"
-        )
-        if "unit" in self._found:
-            beside = [unit_called(text) for text in _texts(table, self._found["unit"])]
-            if beside and all(unit in TIME_UNITS for unit in beside):
-                self._use("unit")
-                amounts = amounts._replace(units=[own or unit for own, unit in zip(amounts.units, beside)])
+        headers = self.table.headers
+        amounts = checked_amounts(self.table, self._size, self._numbers[self._size], "size")
+        if beside := self._units_beside_sizes():
+            amounts = amounts._replace(units=[own or unit for own, unit in zip(amounts.units, beside)])
         unit = self._size_unit({own for number, own in zip(*amounts) if number})
         sizes = in_time_unit(amounts, unit, unit, self._options.hours)
-        is_chosen = any(field == "pieces" for field, _ in self._options.used_columns)
-        if ("each" in self._found or is_chosen) and (pieces := self._pieces()):
+        if ("each" in self.found or self._options.has_chosen("pieces")) and (pieces := self.pieces()):
             sizes = tuple(map(scaled, sizes, pieces))
             self._is_multiplied = True
-            self._options.notes.append(
-                f"a size is {table.headers[self._found['pieces']]!r} times {table.headers[index]!r}"
-            )
+            self._options.notes.append(f"a size is {headers[self.found['pieces']]!r} times {headers[self._size]!r}")
         return sizes, unit
 
     def moments(self, field: str) -> Moments | None:
-        index = self._use(field)
+        index = self.use(field)
         return None if index is None else Moments(self.table, index, self._options, may_be_blank=True)
 
-    def _lots(self, index: int, names: Any) -> list[Lot]:
+    def warn_of_machine_names(self, names: Iterable[str]) -> None:
+        """Under whatever header, a column that names machines says where the jobs may run."""
+        known = {name.casefold() for name in names}
+        for index in self.spare():
+            words = words_in(self.table, [index])
+            if known & {part.strip() for word in words for part in (word, *re.split("[,;|/]", word))}:
+                self._options.warnings.append(
+                    f"the plan ignores {self.table.headers[index]!r} in {self.table.source}: "
+                    "a job may run on any machine"
+                )
+
+    def _warn_of_pieces(self) -> None:
         table = self.table
-        if names is None:  # Read beside the sizes, which may show the decimal mark.
-            columns = {index: amount_cells(table, index), self._size: duration_cells(table, self._size, self._options)}
-            cells = read_numbers(table, columns, self._options.decimal)[index]
-            table = replace(table, columns=[*table.columns[:index], cells, *table.columns[index + 1 :]])
-        self._used.add(index)
-        lots = lots_in(
-            table, index, names, None if isinstance(names, str) else self._use("unit"), self._options, "demand"
-        )
-        return self._for_all_pieces(lots, table.headers[index])
-
-    def _for_all_pieces(self, lots: list[Lot], header: str) -> list[Lot]:
-        if is_per_piece(header) and (pieces := self._pieces()):
-            return [lot._replace(amount=scaled(lot.amount, pieces[lot.row])) for lot in lots]
-        if "pieces" in self._found:
+        header = table.headers[self._size]
+        if "pieces" in self.found:
+            counts = [self.found["pieces"]]
+        else:
+            counts = [index for index in self.spare() if "each" in self.found and is_numeric(table, index)]
+        counts = [index for index in counts if any(cell not in (1, "1") for cell in table.columns[index])]
+        are_copies = any("cop" in table.headers[index].lower() for index in counts)
+        if counts and not self._is_multiplied and (are_copies or not _FOR_A_WHOLE_JOB.search(header)):
             self._options.warnings.append(
-                f"{header!r} was taken as the need of a whole job; if not, write 'per piece' in the header"
-            )
-        return lots
-
-    def _mapped_needs(self, index: int) -> list[Lot]:
-        """JSON gives each job a mapping from materials to amounts."""
-        self._used.add(index)
-        for row in (row for row, cell in enumerate(self.table.columns[index]) if cell and type(cell) is not dict):
-            raise InputError(f"{self.table.where(index, row)}: must map materials to amounts, as the other jobs do")
-        triples = [
-            (job, name, amount)
-            for job, cell in enumerate(self.table.columns[index])
-            for name, amount in (cell or {}).items()
-        ]
-        jobs = [job for job, _, _ in triples]
-        flat = Table(
-            f"{self.table.source}, all demands", ["amount"], [[amount for *_, amount in triples]], jobs, is_json=True
-        )
-        lots = lots_in(flat, 0, [str(name) for _, name, _ in triples], None, self._options, "demand")
-        return [lot._replace(row=job) for lot, job in zip(lots, jobs)]
-
-    def own_needs(self, supplied: set[str]) -> list[Lot]:
-        """What this table says that the jobs need. `supplied` has the keys of the materials that arrive."""
-        table = self.table
-        demand, material = self._found.get("demand"), self._found.get("material")
-        own_columns = [
-            i for i in self._spare() if key_of(material_in(table.headers[i])) in supplied - {""} and i != material
-        ]
-        lots = [lot for i in own_columns if has_numbers(table.columns[i]) for lot in self._lots(i, table.headers[i])]
-        if demand is not None and any(type(cell) is dict for cell in table.columns[demand]):
-            return lots + self._mapped_needs(demand)
-        names = None if material is None else _texts(table, material)
-        are_supplied = names is not None and not supplied.isdisjoint(key_of(name) for name in set(names) - {""})
-        if material is not None and demand is None and not are_supplied and _is_numeric(table, material):
-            return lots + self._lots(material, None)
-        if demand is None and are_supplied:
-            demand = self._amount_beside_material()
-        if demand is None or demand in self._used:
-            return lots
-        if names is not None:
-            self._use("material")
-            self._warn_of_repeated_jobs()
-        return lots + self._lots(demand, names)
-
-    def _amount_beside_material(self) -> int | None:
-        """Where no column is called demand: the only one in a unit of material, or else a plain quantity."""
-        table = self.table
-        numeric = [i for i in self._spare() if i != self._found["material"] and _is_numeric(table, i)]
-        units = {i: header_unit(table.headers[i]) for i in numeric}
-        measured = [i for i, unit in units.items() if is_unit(unit) and unit not in (*TIME_UNITS, "pcs", "%")]
-        candidates = measured or [i for i in numeric if i == self._found.get("pieces")]
-        if len(candidates) != 1:
-            return None
-        header = table.headers[candidates[0]]
-        self._options.warnings.append(
-            f"{header!r} in {table.source} was taken for the amount of material; --column demand=HEADER settles that"
-        )
-        return candidates[0]
-
-    def _warn_of_repeated_jobs(self) -> None:
-        if repeated := [name for name, count in Counter(self.names).items() if count > 1]:
-            self._options.warnings.append(
-                f"{listed(repeated)} stands on several rows of {self.table.source}, and each counts as a job; "
-                "a job's several materials go in a table called needs"
-            )
-
-    def listed_needs(self, needs: Table) -> list[Lot]:
-        """Those in a table of needs. Its rows name their jobs, or their product. No name means the one above."""
-        found = find_columns(needs, NEEDS, self._options)
-        require(needs, found, *NEEDS.required)
-        note_ignored(needs, spare_columns(needs, found.values()), self._options)
-        warn_of_rules(needs, spare_columns(needs, found.values()), JOB_RULES, self._options)
-        owners: list[str] = []
-        for name in _texts(needs, found["name"]):
-            owners.append(key_of(name) if name or not owners else owners[-1])
-        labels = [
-            i
-            for i, header in enumerate(self.table.headers)
-            if field_of(header, NEEDS) == "name" or i == self._found.get("name")
-        ]
-        if not labels:
-            raise InputError(
-                f"{needs.source} names jobs, but {self.table.source} has no names: give --column name=HEADER"
-            )
-        keys = {index: [key_of(name) for name in _texts(self.table, index)] for index in labels}
-        index = max(labels, key=lambda index: len({*keys[index]} & {*owners}))
-        self._used.add(index)
-        jobs_of: dict[str, list[int]] = {}
-        for job, key in enumerate(keys[index]):
-            jobs_of.setdefault(key, []).append(job)
-        for row in (row for row, owner in enumerate(owners) if not owner):
-            raise InputError(f"{needs.where(found['name'], row)}: the job is missing: fill it in on every row")
-        if strangers := sorted(set(owners) - set(jobs_of)):
-            self._options.warnings.append(
-                f"{needs.source} has needs of {listed(strangers)}, which are not among the jobs"
-            )
-        lots = lots_in(
-            needs, found["quantity"], _texts(needs, found["material"]), found.get("unit"), self._options, "quantity"
-        )
-        lots = [lot._replace(row=job) for lot in lots for job in jobs_of.get(owners[lot.row], ())]
-        return self._for_all_pieces(lots, needs.headers[found["quantity"]])
-
-    def warn_of_shared_words(self, supplies_words: set[str]) -> None:
-        """Words that ignored columns of both the jobs and the supplies hold may be the names of materials."""
-        shared = supplies_words & words_in(self.table, self._spare())
-        if shared and len(supplies_words) > 1:
-            self._options.warnings.append(
-                f"all supplies count as one material; if the likes of {listed(sorted(shared))} are materials, "
-                "give --column material=HEADER"
+                f"{header!r} was taken as the time of a whole job; if it is for each of "
+                f"{listed(table.headers[index] for index in counts)}, give --column pieces=HEADER"
             )
 
     def tell_of_the_rest(self, *, has_supplies: bool, has_needs: bool) -> None:
         """Refuse, warn of or note each column that nothing has used."""
-        table, spare, options = self.table, self._spare(), self._options
+        table = self.table
+        spare = self.spare()
         if not has_needs or table.is_json:
             refuse_misspelt(table, spare, "demand", JOBS)
         if has_supplies and not has_needs:
             if spare:
-                headers = listed(table.headers[index] for index in spare)
                 raise InputError(
-                    f"{table.source}: there are supplies, but no demands: "
-                    f"if they are among {headers}, say which with --column demand=HEADER"
+                    f"{table.source}: there are supplies, but no demands: if they are among "
+                    f"{listed(table.headers[index] for index in spare)}, say which with --column demand=HEADER"
                 )
-            options.notes.append("the jobs have no demands, so the supplies make no difference")
-        note_ignored(table, spare, options)
-        warn_of_rules(table, spare, JOB_RULES, options)
-        size_header = table.headers[self._size]
-        numeric = [i for i in spare if _is_numeric(table, i) and not table.is_json]
-        may_be_per_piece = "each" in self._found or plain(size_header) in _MAY_BE_PER_PIECE
-        counts = [self._found["pieces"]] if "pieces" in self._found else numeric if "each" in self._found else []
-        if counts and may_be_per_piece and not self._is_multiplied:
-            options.warnings.append(
-                f"{size_header!r} was taken as the time of a whole job; if it is for each of "
-                f"{listed(table.headers[i] for i in counts)}, give --column pieces=HEADER"
-            )
-        others = [
-            table.headers[i]
-            for i in numeric
-            if i != self._found.get("pieces") and field_of(table.headers[i], JOBS) != "name"
-        ]
-        if others and has_supplies:
-            options.warnings.append(
-                f"the plan ignores {listed(others)} in {table.source}: "
-                "if it is a need, supply a material of that name; --column names other fields"
-            )
+            self._options.notes.append("the jobs have no demands, so the supplies make no difference")
+        self._warn_of_pieces()
+        tell_of_ignored(table, spare, JOB_RULES, self._options, harmless=[self.found.get("pieces")])

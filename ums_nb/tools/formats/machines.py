@@ -3,22 +3,20 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/machines.ipynb #087d8743
-from collections import Counter
+# %% ../../../nbs/tools/formats/machines.ipynb #0d203170
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ums_nb.exact import InputError, Number
 from ums_nb.tools.formats.headers import MACHINES, plain
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.rules import MACHINE_RULES, warn_of_rules
+from ums_nb.tools.formats.rules import MACHINE_RULES, tell_of_ignored, warn_of_repeated
 from ums_nb.tools.formats.table import (
     Table,
     checked_amounts,
     find_columns,
     has_numbers,
     listed,
-    note_ignored,
     read_names,
     read_numbers,
     refuse_misspelt,
@@ -28,7 +26,7 @@ from ums_nb.tools.formats.table import (
 from ums_nb.tools.formats.totals import without_totals
 from ums_nb.tools.formats.units import header_unit, measure, scaled
 
-# %% ../../../nbs/tools/formats/machines.ipynb #6e7ca75c
+# %% ../../../nbs/tools/formats/machines.ipynb #d694dc7f
 _PERCENT = Fraction(1, 100)
 _LARGEST_FACTOR = 5  # An efficiency above this is a percentage.
 _EFFICIENCIES = "efficiency", "timeefficiency", "performance", "leistungsgrad"
@@ -70,11 +68,7 @@ def read_machines(table: Table, options: Options) -> Fleet:
         options.notes.append(f"{table.source} gives no speeds, so all are 1")
         if numeric := [table.headers[index] for index in spare if has_numbers(table.columns[index])]:
             options.warnings.append(f"all speeds are 1; if {listed(numeric)} holds them, give --column speed=HEADER")
-    note_ignored(table, spare, options)
-    warn_of_rules(table, spare, MACHINE_RULES, options)
+    tell_of_ignored(table, spare, MACHINE_RULES, options)
     names = read_names(table, found["name"], "m") if "name" in found else None
-    if not table.is_json and (repeated := [name for name, count in Counter(names).items() if count > 1]):
-        options.warnings.append(
-            f"{listed(repeated)} stands on several rows of {table.source}, and each counts as a machine"
-        )
+    warn_of_repeated(names, table, "a machine", options)
     return Fleet(_speeds(table, found["speed"], options) if "speed" in found else [1] * len(table.rows), names)

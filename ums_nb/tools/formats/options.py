@@ -11,7 +11,7 @@ from typing import Any
 from ums_nb.core.calendar import seconds_in
 from ums_nb.exact import InputError
 
-# %% ../../../nbs/tools/formats/options.ipynb #3ea06f59
+# %% ../../../nbs/tools/formats/options.ipynb #d6857cff
 @dataclass
 class Options:
     """What the caller has said about the files, and what there is to tell in return."""
@@ -41,6 +41,9 @@ class Options:
             self.columns = [(name.strip().lower(), header.strip()) for name, header in pairs]
         except (TypeError, ValueError, AttributeError):
             raise InputError("column must map fields to headers, such as {'size': 'Dauer'}") from None
+
+    def has_chosen(self, name: str) -> bool:
+        return any(used == name for used, _ in self.used_columns)
 
     def check_columns_were_used(self) -> None:
         for name, header in self.columns:

@@ -3,18 +3,19 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/rules.ipynb #2df2c013
+# %% ../../../nbs/tools/formats/rules.ipynb #aaf67c21
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable
 
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.table import Table, is_blank, listed
+from ums_nb.tools.formats.table import Table, is_blank, listed, note_ignored
 
-# %% ../../../nbs/tools/formats/rules.ipynb #87ef514f
+# %% ../../../nbs/tools/formats/rules.ipynb #51d2dd9f
 JOB_RULES = {
-    "a job may run on any machine": "eligib|machine|maschine|work ?cent|workstation|arbeitsplatz|printer|"
+    "a job may run on any machine": "eligib|allowed|machine|maschine|work ?cent|workstation|arbeitsplatz|printer|"
     "assigned|skill|tool",
-    "jobs may run in any order": "predec|preced|success|depend|vorgänger|after|seq|"
+    "jobs may run in any order": "predec|preced|prereq|blocked|follows|previous|success|depend|vorgänger|after|seq|"
     "^op(eration)?( ?(no|nr|number))?$|step",
     "there are no set-up times": "set.?up|change.?over|rüst|clean|teardown|queue|wait|cool|cur(e|ing)",
     "no job is held back by it": "releas|earliest|not before|available|ready|start|frühest|scheduled",
@@ -36,32 +37,68 @@ SUPPLY_RULES = {
     "a date with no time means the start of that day": "time|uhrzeit",
     "it is no supply": "on.?hand|stock|bestand",
 }
-_STATUS = re.compile("status|state|active|stage|warehouse|location", re.IGNORECASE)
+_STATUS = re.compile("status|state|active|stage|warehouse|location|enabled|online|confirmed", re.IGNORECASE)
 _NOT_OPEN = re.compile(
-    r"cancel|done|closed|complete|finish|hold|block|draft|reject|scrap|quarant|void|received|deliver|storn|erledigt|down|maint|inactive|broken|^(no|false|n)$"
+    r"cancel|done|closed|complete|finish|hold|block|draft|reject|scrap|quarant|void|received|deliver|"
+    r"storn|erledigt|down|maint|inactive|broken|offline|repair|out of|rfq|teco|clsd|dlfl|gesperrt|^(no|false|n)$"
 )
-_MATTERING_TABLE = re.compile(
-    "purchas|deliver|stock|invent|bom|material|suppl|receipt|calendar|shift|holiday|rout|set.?up|order|job|machine"
+_HARMLESS_COLUMN = re.compile(
+    r"\b(id|no|nr|num|number|code|sku|ref|reference|line|pos|position|item|part|row|index|po|order|lot|batch|rev|"
+    r"version|price|cost|value|net|tax|currency|created|modified|updated|(order|document|posting) date|"
+    r"customer|supplier|vendor|plant|company|phone|zip|name|description)s?\W*$|[#$€£]|price|cost|preis|nummer|created"
 )
+_HARMLESS_TABLE = re.compile(
+    r"^(plan|schedule|result|out)|summary|note|read ?me|about|info|instruction|legend|help|cover|"
+    r"^(name|title|comment|description|meta|source|seed|id|version)"
+)
+_AMOUNT_OR_DATE = re.compile(
+    r"[-+]?[\d.,:/' -]*\d\s*(%|[a-z]{1,4})?|.*\b\d{1,4}[-/. ](\d\d?|[a-z]{3})[-/. ]\d{2,4}\b.*"
+)
+_LONGEST_AMOUNT_OR_DATE = 40
 
 
-def warn_of_rules(table: Table, spare: Iterable[int], rules: dict[str, str], options: Options) -> None:
+def _holds_amounts_or_dates(cells: Collection[str]) -> bool:
+    fitting = sum(len(cell) < _LONGEST_AMOUNT_OR_DATE and bool(_AMOUNT_OR_DATE.fullmatch(cell)) for cell in cells)
+    return 2 * fitting > len(cells)
+
+
+def tell_of_ignored(
+    table: Table, spare: list[int], rules: dict[str, str], options: Options, harmless: Collection[int | None] = ()
+) -> None:
+    """Note the columns that nothing has read, and warn of those that may matter."""
+    note_ignored(table, spare, options)
+    unknown = []
     for index in spare:
         header = table.headers[index]
         filled = {str(cell).lower() for cell in table.columns[index] if not is_blank(cell)} - {"0", "0.0", "-"}
-        words = header[:200].lower().replace("_", " ")
+        words = re.sub(r"_|(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", header[:200]).lower()
         if _STATUS.search(words) and (closed := sorted(filter(_NOT_OPEN.search, filled))):
             options.warnings.append(
                 f"rows of {table.source} whose {header!r} is {listed(closed)} count like all others"
             )
         elif filled and (meanings := [meaning for meaning, pattern in rules.items() if re.search(pattern, words)]):
             options.warnings.append(f"the plan ignores {header!r} in {table.source}: {meanings[0]}")
+        elif index not in harmless and not _HARMLESS_COLUMN.search(words) and _holds_amounts_or_dates(filled):
+            unknown.append(header)
+    if unknown:
+        options.warnings.append(
+            f"the plan ignores {listed(unknown)} in {table.source}: "
+            "--column FIELD=HEADER names a field, and a need goes by the name of its supply"
+        )
+
+
+def warn_of_repeated(names: Iterable[str] | None, table: Table, counts_as: str, options: Options) -> None:
+    repeated = [name for name, count in Counter(names).items() if count > 1]
+    if repeated and not table.is_json:
+        options.warnings.append(
+            f"{listed(repeated)} stands on several rows of {table.source}, and each counts as {counts_as}"
+        )
 
 
 def tell_of_unread(names: list[str], place: object, options: Options) -> None:
     if names:
         options.notes.append(f"ignored in {place}: {listed(names)}")
-    if mattering := [name for name in names if _MATTERING_TABLE.search(name.lower())]:
+    if mattering := [name for name in names if not _HARMLESS_TABLE.search(name.lower())]:
         options.warnings.append(
             f"the plan ignores {listed(mattering)} in {place}: "
             "tables that are read are called jobs, machines, supplies, stock or needs"

@@ -3,23 +3,20 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/supplies.ipynb #60d4aaf0
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+# %% ../../../nbs/tools/formats/supplies.ipynb #e3f9494a
+from typing import NamedTuple
 
 from ums_nb.exact import InputError
-from ums_nb.tools.formats.dates import readings
 from ums_nb.tools.formats.headers import GOODS, STOCK, SUPPLIES, plain
+from ums_nb.tools.formats.joining import with_times_of_day
 from ums_nb.tools.formats.materials import Lot, amount_cells, lots_in
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.rules import SUPPLY_RULES, warn_of_rules
+from ums_nb.tools.formats.rules import SUPPLY_RULES, tell_of_ignored
 from ums_nb.tools.formats.table import (
     Table,
     find_columns,
     has_numbers,
     is_blank,
-    note_ignored,
     read_names,
     require,
     spare_columns,
@@ -28,7 +25,7 @@ from ums_nb.tools.formats.table import (
 from ums_nb.tools.formats.timeline import Moments
 from ums_nb.tools.formats.totals import without_totals
 
-# %% ../../../nbs/tools/formats/supplies.ipynb #bdba7cd6
+# %% ../../../nbs/tools/formats/supplies.ipynb #f9ac8dde
 class Deliveries(NamedTuple):
     """A table's lots, and the times of its rows, which stock does not have."""
 
@@ -38,28 +35,10 @@ class Deliveries(NamedTuple):
     ignored_words: frozenset[str] = frozenset()
 
 
-def _with_times_of_day(table: Table) -> Table:
-    """A column "Date" and a column "Time" of clock times become one."""
-    headers = [plain(header) for header in table.headers]
-    if "date" not in headers or "time" not in headers:
-        return table
-    date, time = headers.index("date"), headers.index("time")
-    if not all(is_blank(cell) or ":" in str(cell) for cell in table.columns[time]):
-        return table
-
-    def joined(day: Any, clock: Any) -> Any:
-        return f"{str(day).removesuffix(' 00:00:00')} {clock}".strip() if readings(day) else day
-
-    columns: list[Sequence[Any]] = list(table.columns)
-    columns[date] = list(map(joined, columns[date], columns[time]))
-    del columns[time]
-    return replace(table, headers=table.headers[:time] + table.headers[time + 1 :], columns=columns)
-
-
 def read_supplies(table: Table, options: Options, *, is_stock: bool = False) -> Deliveries:
     if not table.rows:
         return Deliveries([], None)
-    table = _with_times_of_day(table)
+    table = with_times_of_day(table, SUPPLIES, options)
     found = find_columns(table, STOCK if is_stock else SUPPLIES, options)
     require(table, found, "quantity" if is_stock else "time")
     spare = spare_columns(table, found.values())
@@ -82,8 +61,7 @@ def read_supplies(table: Table, options: Options, *, is_stock: bool = False) -> 
             for lot in lots_in(table, index, table.headers[index], None, options, "quantity")
         ]
         spare = [index for index in spare if index not in own_columns]
-    note_ignored(table, spare, options)
-    warn_of_rules(table, spare, SUPPLY_RULES, options)
+    tell_of_ignored(table, spare, SUPPLY_RULES, options)
     names_goods = "material" in found and plain(table.headers[found["material"]]) in GOODS.split()
     moments = None if is_stock else Moments(table, found["time"], options)
     return Deliveries(lots, moments, names_goods, frozenset(words_in(table, spare)))

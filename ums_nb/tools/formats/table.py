@@ -3,11 +3,11 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/table.ipynb #02c5c73b
+# %% ../../../nbs/tools/formats/table.ipynb #210cf99c
 import itertools
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -18,7 +18,7 @@ from ums_nb.tools.formats.numbers import Uncomputed, complaint, parse_texts
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.units import Measure, is_unit
 
-# %% ../../../nbs/tools/formats/table.ipynb #3d2c2ed2
+# %% ../../../nbs/tools/formats/table.ipynb #14468d05
 @dataclass
 class Table:
     source: str  # Where it is from, for messages.
@@ -33,6 +33,10 @@ class Table:
         if self.is_json:
             return f"{self.source}[{row}], key {self.headers[index]!r}"
         return f"{self.source}, row {self.rows[row]}, column {self.headers[index]!r}"
+
+
+def with_column(table: Table, index: int, cells: Sequence[Any]) -> Table:
+    return replace(table, columns=[*table.columns[:index], cells, *table.columns[index + 1 :]])
 
 
 class Source(NamedTuple):
@@ -140,7 +144,7 @@ def note_ignored(table: Table, spare: list[int], options: Options) -> None:
     if spare:
         options.notes.append(f"ignored in {table.source}: {listed(table.headers[index] for index in spare)}")
 
-# %% ../../../nbs/tools/formats/table.ipynb #ea1d6b40
+# %% ../../../nbs/tools/formats/table.ipynb #f5dfc644
 def read_numbers(table: Table, columns: Mapping[int, Sequence[Any]], decimal: str | None) -> dict[int, list[Any]]:
     """These columns' cells, with each text read as a number, that in a `Measure` too. They share one decimal mark."""
     bare = {
@@ -194,3 +198,8 @@ def read_names(table: Table, index: int, prefix: str) -> list[str]:
         f"{prefix}{row}" if cell is None or (cell == "" and not table.is_json) else str(cell)
         for row, cell in enumerate(cells)
     ]
+
+
+def read_texts(table: Table, index: int) -> list[str]:
+    """As `read_names`, but an empty cell stays empty."""
+    return ["" if is_blank(cell) else name for name, cell in zip(read_names(table, index, ""), table.columns[index])]

@@ -3,10 +3,9 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/timeline.ipynb #689be5d9
+# %% ../../../nbs/tools/formats/timeline.ipynb #00613e1b
 import datetime
 import re
-from dataclasses import replace
 from typing import Any
 
 from ums_nb.core.calendar import Calendar
@@ -14,9 +13,9 @@ from ums_nb.exact import InputError, Number, simplest
 from ums_nb.tools.formats.dates import SERIALS, Readings, evident_order, readings, settled
 from ums_nb.tools.formats.durations import duration_cells, in_time_unit, time_unit_of
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.table import Table, checked_amounts, is_blank, read_numbers
+from ums_nb.tools.formats.table import Table, checked_amounts, is_blank, read_numbers, with_column
 
-# %% ../../../nbs/tools/formats/timeline.ipynb #6b5aa513
+# %% ../../../nbs/tools/formats/timeline.ipynb #b3305494
 class Moments:
     """A column of points in time. Its dates are in `dates`, by row, and `cells` has 0 in their place."""
 
@@ -38,8 +37,7 @@ class Moments:
                     f"{table.where(index, row)}: {str(cell)!r} looks like a calendar date or a clock time, but is not "
                     "whole: write a date with its year, or the time since the start, such as 8 or 8h30m"
                 )
-        bare = replace(table, columns=[*table.columns[:index], cells, *table.columns[index + 1 :]])
-        self.cells = duration_cells(bare, index, options)
+        self.cells = duration_cells(with_column(table, index, cells), index, options)
 
     def _is_time_of_day(self, cell: Any) -> bool:
         is_clock = isinstance(cell, datetime.time) or bool(re.fullmatch(r"0[1-9][.,]?\d\d|[012]?\d:\d\d", str(cell)))

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ums_nb.exact import Number, exact, simplest
 
-# %% ../../../nbs/tools/formats/units.ipynb #a1a5662e
+# %% ../../../nbs/tools/formats/units.ipynb #927c82a5
 class Measure(NamedTuple):
     """A cell's number, which may still be a text, and its unit."""
 
@@ -50,12 +50,14 @@ _OTHER_UNITS = _by_spelling(
         "l": "ltr liter liters litre litres",
         "m3": "m³",
         "m2": "m² sqm",
+        "dozen": "doz dz dzn dozens",
         "pcs": "pc piece pieces ea each unit units st stk stück nos",
     }
 )
 _SIZES: dict[str, dict[str, float]] = {
     "mass": {"mg": 0.001, "g": 1, "kg": 1000, "t": 10**6, "lb": 453.59237, "oz": 28.349523125},
     "length": {"mm": 1, "cm": 10, "m": 1000, "km": 10**6, "in": 25.4, "ft": 304.8},
+    "count": {"pcs": 1, "dozen": 12},
     "volume": {"ml": 1, "l": 1000, "m3": 10**6},
 }
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/workbook.ipynb #d15e279b
+# %% ../../../nbs/tools/formats/workbook.ipynb #3d04af21
 import io
 import re
 import zipfile
@@ -15,10 +15,10 @@ from ums_nb.exact import InputError
 from ums_nb.tools.formats.header_row import TITLE_ROWS, Row, filled_rows, table_below_header
 from ums_nb.tools.formats.headers import STOCK, Kind, field_of, plain
 from ums_nb.tools.formats.numbers import Uncomputed
-from ums_nb.tools.formats.table import Table
+from ums_nb.tools.formats.table import Table, listed
 from ums_nb.tools.formats.text import MAX_FILE_BYTES
 
-# %% ../../../nbs/tools/formats/workbook.ipynb #baf199a5
+# %% ../../../nbs/tools/formats/workbook.ipynb #c2a25249
 def _rows(data: bytes, path: Path, *, results: bool) -> dict[str, list[Row]]:
     import openpyxl  # Late, because it is slow to load.
 
@@ -49,12 +49,17 @@ def _has_uncomputed_formulas(archive: zipfile.ZipFile) -> bool:
     return bool(results) and results <= ({b"", b"0"} if wants_computing else {b""})
 
 
-def merged_over_rows(data: bytes) -> list[str]:
-    """The ranges, such as "E4:E5", in a workbook that `read_workbook` has read."""
+def layout_warnings(data: bytes, path: Path) -> list[str]:
+    """What the eye sees otherwise than we read it, in a workbook that `read_workbook` has read."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         sheets = [archive.read(name) for name in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]*\.xml", name)]
     ranges = (found for sheet in sheets for found in re.finditer(rb'mergeCell ref="([A-Z]+(\d+):[A-Z]+(\d+))"', sheet))
-    return [found[1].decode() for found in ranges if found[2] != found[3]]
+    warnings = []
+    if merged := [found[1].decode() for found in ranges if found[2] != found[3]]:
+        warnings.append(f"the merged cells {listed(merged)} in {path} count for their first row only")
+    if any(re.search(rb'<row [^<>]*hidden="(1|true)"', sheet) for sheet in sheets):
+        warnings.append(f"{path} has hidden rows, which count like all others")
+    return warnings
 
 
 def read_workbook(data: bytes, path: Path) -> dict[str, list[Row]]:
