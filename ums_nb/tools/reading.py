@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['read']
 
-# %% ../../nbs/tools/reading.ipynb #950bb7cc
+# %% ../../nbs/tools/reading.ipynb #7570db39
 import numbers
 import os
 from collections.abc import Iterable, Mapping
@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ums_nb.core.instance import MAX_MACHINES
-from ums_nb.exact import InputError, Number
+from ums_nb.exact import InfeasibleError, InputError, Number
 from ums_nb.problem import Instance
 from ums_nb.tools.formats.detection import open_source
 from ums_nb.tools.formats.headers import JOBS, MACHINES, NEEDS, STOCK, SUPPLIES, Kind, plain
@@ -31,7 +31,7 @@ from ums_nb.tools.formats.timings import grouped_by_file, junit_cases, junit_tab
 
 FilePath = str | os.PathLike[str]
 
-# %% ../../nbs/tools/reading.ipynb #1fdc6094
+# %% ../../nbs/tools/reading.ipynb #aba6968b
 _KINDS = JOBS, MACHINES, SUPPLIES, NEEDS, STOCK
 _TABLE_SUFFIXES = ".csv", ".tsv", ".txt", ".xlsx", ".json"
 
@@ -98,7 +98,7 @@ class _Tables:
     def tell_of_the_rest(self) -> None:
         unused = [part for part in self.source.unused() if plain(part) not in self._replaced]
         tell_of_unread(unused, self.path, self._options)
-        if self._folder:
+        if self._folder and self.path != self._folder:  # Beside JUnit reports lie only logs.
             others = [path for path in _files_in(self._folder) if path not in (self.path, *self._files.values())]
             names = [
                 path.name for path in others if path.suffix.lower() in (".csv", ".tsv") or "supplies" not in self._files
@@ -160,7 +160,7 @@ def _due_dates(jobs: JobTable, timeline: Timeline, options: Options) -> list[Num
 def _number(key: str, value: Any, path: Path) -> Any:
     return read_numbers(Table(f"{path}: {key}", [key], [[value]], [0], is_json=True), {0: [value]}, ".")[0][0]
 
-# %% ../../nbs/tools/reading.ipynb #8534d8af
+# %% ../../nbs/tools/reading.ipynb #fd1b3b0e
 def _job_table(tables: _Tables, options: Options) -> JobTable:
     if (table := tables.source.table(JOBS)) is None:
         raise InputError(
@@ -198,8 +198,7 @@ def _job_fields(jobs: JobTable, tables: _Tables, supplies: Any, needs: Any, opti
     fields |= {"job_names": jobs.names, "releases": timeline.times(releases, "release") if releases else None}
     fields |= {"due_dates": _due_dates(jobs, timeline, options), "unit": unit, "calendar": timeline.calendar}
     jobs.tell_of_the_rest(has_supplies=bool(deliveries and arrivals), has_needs=bool(lots) or not sizes)
-    if not isinstance(demands, Mapping):
-        warn_of_shared_words(jobs, {word for part in deliveries for word in part.ignored_words}, options)
+    warn_of_shared_words(jobs, {word for part in deliveries for word in part.ignored_words}, options)
     if options.group_by:
         if jobs.names is None or any(lot.amount for lot in lots) or releases or fields["due_dates"]:
             raise InputError(f"{tables.path}: --group-by is for tests, which have names and no demands or dates")
@@ -207,7 +206,7 @@ def _job_fields(jobs: JobTable, tables: _Tables, supplies: Any, needs: Any, opti
         fields |= {"sizes": [*totals.values()], "job_names": [*totals], "demands": None, "supplies": None}
     return fields
 
-# %% ../../nbs/tools/reading.ipynb #1a4acab2
+# %% ../../nbs/tools/reading.ipynb #c57ce7cc
 def read(
     path: FilePath,
     *,
@@ -241,4 +240,8 @@ def read(
     fields |= {key: _number(key, settings[key], tables.path) for key in ("psi", "phi") if key in settings}
     fields |= {key: value for key, value in {"psi": psi, "phi": phi}.items() if value is not None}
     warnings = dict.fromkeys(options.warnings)
-    return Instance(**fields, speeds=fleet.speeds, machine_names=fleet.names, notes=options.notes, warnings=[*warnings])
+    fields |= {"speeds": fleet.speeds, "machine_names": fleet.names, "notes": options.notes, "warnings": [*warnings]}
+    try:
+        return Instance(**fields)
+    except InfeasibleError as error:  # What we did not read may be the cause.
+        raise InfeasibleError("; ".join([str(error), *warnings])) from None

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from ums_nb.tools.formats.units import header_unit, is_unit
 
-# %% ../../../nbs/tools/formats/headers.ipynb #53b4ca88
+# %% ../../../nbs/tools/formats/headers.ipynb #4bd889f0
 class Kind(NamedTuple):
     titles: str  # What a sheet of this kind may be called; the first is our word for it.
     fields: dict[str, str]  # Each field's other names.
@@ -31,28 +31,30 @@ _JOB_NAMES += (
 _MATERIALS = (
     "materials materialname materialcode materialid materialno materialnumber rawmaterial component componentid"
 )
-_MATERIALS += " componentcode componentitem ingredient werkstoff resource"
+_MATERIALS += " componentcode componentitem ingredient werkstoff resource componentsproduct"
 GOODS = "sku itemcode itemno itemnumber itemid partno partnumber item part product artikel description name"
 _AMOUNTS = "quantities qty amount menge"
-_UNIT = "uom unitofmeasure baseunit einheit me"
+_UNIT = "componentsuom uom unitofmeasure unitofmeasurecode baseunit einheit me"
 JOBS = Kind(
     "jobs job tasks orders tests workorders productionorders manufacturingorders prints aufträge",
     {
         "name": _JOB_NAMES,
         "size": "sizes duration durations processingtime runtime time work workload length hours minutes seconds p "
         "estimate days expectedduration plannedduration estimatedduration plannedhours estimatedhours esthours "
-        "plannedtime estimatedtime printtime operationtime totaltime runhours machinehours dauer laufzeit",
+        "plannedtime estimatedtime printtime operationtime totaltime runhours machinehours dauer laufzeit "
+        "hrs mins productiontime",
         "each": "cycletime cycle timeperpiece timeperunit unittime piecetime runtimeperunit minutesperpiece "
         "hoursperunit stückzeit",
         "pieces": f"quantity {_AMOUNTS} orderquantity orderqty quantitytoproduce qtytoproduce qtytomanufacture "
-        "batchsize lotsize copies pcs",
+        "batchsize lotsize copies pcs plannedquantity plannedqty",
         "demand": "demands resources consumption usage need requirement resourcedemand d materialqty materialquantity "
-        "componentqty requiredqty qtyrequired requiredquantity materialneeded bedarf",
+        "componentqty requiredqty qtyrequired requiredquantity materialneeded bedarf "
+        "componentquantity componentstoconsume toconsume",
         "material": _MATERIALS,
         "unit": _UNIT,
         "release": "releases releasetime releasedate earlieststart earlieststartdate frühesterstart "
         "notbefore availablefrom readytime readydate ready",
-        "due": "duedate duetime deadline dueby requiredby needby promiseddate liefertermin",
+        "due": "duedate duetime deadline dueby requiredby needby promiseddate promised liefertermin",
     },
     required=("size",),
 )
@@ -70,7 +72,7 @@ SUPPLIES = Kind(
     {
         "time": "date day week hour eta arrival arrivaltime arrivaldate deliverytime deliverydate supplytime expected "
         "expecteddate expectedarrival expecteddelivery expecteddeliverydate expectedreceiptdate receiptdate duedate "
-        "promiseddate scheduleddate datescheduled requiredby availablefrom datum liefertermin lieferdatum",
+        "promiseddate scheduleddate datescheduled requiredby availablefrom datum liefertermin lieferdatum arrives when",
         "quantity": f"{_AMOUNTS} supply units delivered orderquantity orderqty orderedqty qtyordered openqty "
         "openquantity outstandingquantity remainingqty bestellmenge",
         "material": f"{_MATERIALS} {GOODS}",
@@ -89,9 +91,9 @@ STOCK = Kind(
     required=("quantity",),
 )
 NEEDS = Kind(
-    "needs bom billofmaterials requirements components stückliste",
+    "needs bom billofmaterials requirements components prodordercomponents recipes stückliste",
     {
-        "name": f"{_JOB_NAMES} parent parentitem assembly",
+        "name": f"prodorderno workorderno productionorder {_JOB_NAMES} parent parentitem assembly",
         "material": f"{_MATERIALS} itemno itemcode",
         "quantity": f"{_AMOUNTS} requirementquantity demand usage need "
         "requiredqty qtyrequired requiredquantity qtyper quantityper "
@@ -135,12 +137,14 @@ def is_per_piece(header: str) -> bool:
 def spellings_of(field: str, others: str) -> tuple[str, ...]:
     return field, *others.split()
 
-# %% ../../../nbs/tools/formats/headers.ipynb #7f900da8
+# %% ../../../nbs/tools/formats/headers.ipynb #b295d9c5
 def field_of(header: Any, kind: Kind) -> str | None:
     if not isinstance(header, str):
         return None
     bare = re.sub(r"(?i)\s*(/|\bper\s)\s*(pc|piece|unit|part|item|ea|st)\w*$", "", header[:200])
     names = [plain(header), plain(bare), re.sub(r"[\W_]", "", header[:200].lower())]
+    if kind is JOBS and header.lower() == "item code (required items)":  # ERPNext; any other item code is a product's.
+        return "material"
     if kind is NEEDS and header.lower().startswith("bom line"):  # Odoo writes "BoM Lines/Component".
         names.append(plain(header.rpartition("/")[2]))
     for name in names:

@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #60d2da1b
+# %% ../../../nbs/tools/formats/jobs.ipynb #0cdb7fbc
 import re
+import shlex
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
@@ -24,6 +25,7 @@ from ums_nb.tools.formats.table import (
     has_numbers,
     is_blank,
     listed,
+    only_rows,
     read_names,
     read_numbers,
     read_texts,
@@ -36,7 +38,7 @@ from ums_nb.tools.formats.timeline import Moments
 from ums_nb.tools.formats.totals import without_totals
 from ums_nb.tools.formats.units import TIME_UNITS, Measure, header_unit, scaled, unit_called
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #8edf668a
+# %% ../../../nbs/tools/formats/jobs.ipynb #4b1f5921
 _FOR_A_WHOLE_JOB = re.compile("total|duration|dauer|gesamt|planned|workload", re.IGNORECASE)
 
 
@@ -70,7 +72,29 @@ def _size_column(table: Table, found: dict[str, int], options: Options) -> int:
     require(table, found, "size")
     return found["size"]
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #715136a6
+
+def _has_several_cells(table: Table, row: int) -> bool:
+    return sum(not is_blank(cells[row]) for cells in table.columns) > 1
+
+
+def _without_further_needs(table: Table, found: dict[str, int], size: int) -> tuple[Table, Table]:
+    """An export may give a job's further materials on rows below it that have no name and no size."""
+    unsized = [row for row, cell in enumerate(table.columns[size]) if row and is_blank(cell) and not table.is_json]
+    if "material" in found and "demand" in found:
+        names = table.columns[found.get("name", size)]
+        further = {
+            row for row in unsized if is_blank(names[row]) and not is_blank(table.columns[found["material"]][row])
+        }
+        if further:
+            return only_rows(table, sorted(set(range(len(table.rows))) - further)), only_rows(table, sorted(further))
+    elif any(is_blank(table.columns[0][row]) and _has_several_cells(table, row) for row in unsized if size):
+        raise InputError(
+            f"{table.source}: some rows have neither a name nor a size: if they are further materials of the job "
+            "above, give --column material=HEADER and --column demand=HEADER; otherwise fill them in or remove them"
+        )
+    return table, only_rows(table, [])
+
+# %% ../../../nbs/tools/formats/jobs.ipynb #741059ed
 class JobTable:
     """A table of jobs, read field by field. `used` has the columns that some reader has taken."""
 
@@ -81,6 +105,7 @@ class JobTable:
         self._options = options
         self.found = find_columns(table, JOBS, options)
         self._size = _size_column(table, self.found, options)
+        table, self.further_needs = _without_further_needs(table, self.found, self._size)
         self._size_cells = duration_cells(table, self._size, options)
         self.table = without_totals(table, self.found, self._size, self._size_cells, options)
         if self.table.rows != table.rows:
@@ -151,7 +176,7 @@ class JobTable:
             amounts = amounts._replace(units=[own or unit for own, unit in zip(amounts.units, beside)])
         unit = self._size_unit({own for number, own in zip(*amounts) if number})
         sizes = in_time_unit(amounts, unit, unit, self._options.hours)
-        if ("each" in self.found or self._options.has_chosen("pieces")) and (pieces := self.pieces()):
+        if "each" in self.found and (pieces := self.pieces()):
             sizes = tuple(map(scaled, sizes, pieces))
             self._is_multiplied = True
             self._options.notes.append(f"a size is {headers[self.found['pieces']]!r} times {headers[self._size]!r}")
@@ -181,10 +206,12 @@ class JobTable:
             counts = [index for index in self.spare() if "each" in self.found and is_numeric(table, index)]
         counts = [index for index in counts if any(cell not in (1, "1") for cell in table.columns[index])]
         are_copies = any("cop" in table.headers[index].lower() for index in counts)
-        if counts and not self._is_multiplied and (are_copies or not _FOR_A_WHOLE_JOB.search(header)):
+        is_for_a_whole_job = _FOR_A_WHOLE_JOB.search(header) and not are_copies
+        if counts and not self._is_multiplied and not is_for_a_whole_job:
+            remedy = "pieces=HEADER" if "each" in self.found else f"each={header}"
             self._options.warnings.append(
                 f"{header!r} was taken as the time of a whole job; if it is for each of "
-                f"{listed(table.headers[index] for index in counts)}, give --column pieces=HEADER"
+                f"{listed(table.headers[index] for index in counts)}, give --column {shlex.quote(remedy)}"
             )
 
     def tell_of_the_rest(self, *, has_supplies: bool, has_needs: bool) -> None:
@@ -197,7 +224,8 @@ class JobTable:
             if spare:
                 raise InputError(
                     f"{table.source}: there are supplies, but no demands: if they are among "
-                    f"{listed(table.headers[index] for index in spare)}, say which with --column demand=HEADER"
+                    f"{listed(table.headers[index] for index in spare)}, say which with --column demand=HEADER; "
+                    "a table of their own must be called needs"
                 )
             self._options.notes.append("the jobs have no demands, so the supplies make no difference")
         self._warn_of_pieces()

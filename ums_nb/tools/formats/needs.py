@@ -3,13 +3,15 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/needs.ipynb #94a81d2d
+# %% ../../../nbs/tools/formats/needs.ipynb #a1da1043
+from bisect import bisect
+
 from ums_nb.exact import InputError
 from ums_nb.tools.formats.headers import NEEDS, field_of, is_per_piece
 from ums_nb.tools.formats.jobs import JobTable, is_numeric
 from ums_nb.tools.formats.materials import Lot, key_of, lots_in, material_in
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.rules import JOB_RULES, tell_of_ignored, warn_of_repeated
+from ums_nb.tools.formats.rules import JOB_RULES, tell_of_ignored, telling_words, warn_of_repeated
 from ums_nb.tools.formats.table import (
     Table,
     find_columns,
@@ -19,11 +21,10 @@ from ums_nb.tools.formats.table import (
     require,
     spare_columns,
     with_column,
-    words_in,
 )
 from ums_nb.tools.formats.units import TIME_UNITS, header_unit, is_unit, scaled
 
-# %% ../../../nbs/tools/formats/needs.ipynb #b28efd92
+# %% ../../../nbs/tools/formats/needs.ipynb #40e3968c
 def _for_all_pieces(jobs: JobTable, lots: list[Lot], header: str, options: Options) -> list[Lot]:
     if is_per_piece(header) and (pieces := jobs.pieces()):
         return [lot._replace(amount=scaled(lot.amount, pieces[lot.row])) for lot in lots]
@@ -43,6 +44,18 @@ def _lots(jobs: JobTable, index: int, names: list[str] | str | None, options: Op
     jobs.used.add(index)
     units = None if isinstance(names, str) else jobs.use("unit")
     return _for_all_pieces(jobs, lots_in(table, index, names, units, options, "demand"), table.headers[index], options)
+
+
+def _further_needs(jobs: JobTable, options: Options) -> list[Lot]:
+    """Each belongs to the last job above it."""
+    further = jobs.further_needs
+    if not further.rows:
+        return []
+    demand = jobs.found["demand"]
+    names = read_texts(further, jobs.found["material"])
+    lots = lots_in(further, demand, names, jobs.found.get("unit"), options, "demand")
+    lots = [lot._replace(row=bisect(jobs.table.rows, further.rows[lot.row]) - 1) for lot in lots]
+    return _for_all_pieces(jobs, lots, further.headers[demand], options)
 
 
 def _mapped_needs(jobs: JobTable, index: int, options: Options) -> list[Lot]:
@@ -79,7 +92,7 @@ def own_needs(jobs: JobTable, supplied: set[str], options: Options) -> list[Lot]
     table = jobs.table
     demand = jobs.found.get("demand")
     material = jobs.found.get("material")
-    lots = []
+    lots = _further_needs(jobs, options)
     for index in jobs.spare():
         is_a_material = key_of(material_in(table.headers[index])) in supplied - {""}
         if is_a_material and index != material and has_numbers(table.columns[index]):
@@ -102,11 +115,11 @@ def own_needs(jobs: JobTable, supplied: set[str], options: Options) -> list[Lot]
 
 def warn_of_shared_words(jobs: JobTable, supplies_words: set[str], options: Options) -> None:
     """Words that ignored columns of both the jobs and the supplies hold may be the names of materials."""
-    shared = supplies_words & words_in(jobs.table, jobs.spare())
+    shared = supplies_words & telling_words(jobs.table, jobs.spare())
     if shared and len(supplies_words) > 1:
         options.warnings.append(
-            f"all supplies count as one material; if the likes of {listed(sorted(shared))} are materials, "
-            "give --column material=HEADER"
+            f"supplies that differ in the likes of {listed(sorted(shared))} count as one material: if that matters, "
+            "give --column material=HEADER, or put those words into the materials' names"
         )
 
 # %% ../../../nbs/tools/formats/needs.ipynb #077a8964

@@ -3,24 +3,25 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/rules.ipynb #aaf67c21
+# %% ../../../nbs/tools/formats/rules.ipynb #aebebf6e
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable
 
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.table import Table, is_blank, listed, note_ignored
+from ums_nb.tools.formats.table import Table, is_blank, listed, note_ignored, words_in
 
-# %% ../../../nbs/tools/formats/rules.ipynb #51d2dd9f
+# %% ../../../nbs/tools/formats/rules.ipynb #673c6f41
 JOB_RULES = {
     "a job may run on any machine": "eligib|allowed|machine|maschine|work ?cent|workstation|arbeitsplatz|printer|"
     "assigned|skill|tool",
     "jobs may run in any order": "predec|preced|prereq|blocked|follows|previous|success|depend|vorgänger|after|seq|"
     "^op(eration)?( ?(no|nr|number))?$|step",
     "there are no set-up times": "set.?up|change.?over|rüst|clean|teardown|queue|wait|cool|cur(e|ing)",
-    "no job is held back by it": "releas|earliest|not before|available|ready|start|frühest|scheduled",
+    "no job is held back by it, unless you give --column release=HEADER": "releas|earliest|not before|"
+    "available|ready|start|frühest|scheduled",
     "no job is hurried for it": "due|deadline|termin|latest|finish|priorit|ship|deliver",
-    "it is no part of a size": r"^(hours?|minutes?|mins?|seconds?)$|unit of meas|\buom\b",
+    "it is no part of a size": r"^(hours?|minutes?|mins?|seconds?)$|(time|dur).*(unit|uom)",
     "its amounts are not counted": "scrap|yield|waste|done|complete|produced|remaining|progress",
 }
 MACHINE_RULES = {
@@ -31,7 +32,8 @@ MACHINE_RULES = {
     "there are no set-up times": "set.?up|change.?over|rüst|clean",
 }
 SUPPLY_RULES = {
-    "the whole quantity is counted": "received|reserved|allocated|committed|safety|geliefert|"
+    "the whole quantity is counted; --column quantity=HEADER names what is still to come": "received|"
+    "reserved|allocated|committed|safety|geliefert|"
     "not avail|unavail|block|reject",
     "a supply can be used from its arrival, for good": "expir|shelf|lead|quarant|inspect",
     "a date with no time means the start of that day": "time|uhrzeit",
@@ -45,7 +47,7 @@ _NOT_OPEN = re.compile(
 _HARMLESS_COLUMN = re.compile(
     r"\b(id|no|nr|num|number|code|sku|ref|reference|line|pos|position|item|part|row|index|po|order|lot|batch|rev|"
     r"version|price|cost|value|net|tax|currency|created|modified|updated|(order|document|posting) date|"
-    r"customer|supplier|vendor|plant|company|phone|zip|name|description)s?\W*$|[#$€£]|price|cost|preis|nummer|created"
+    r"customer|supplier|vendor|plant|company|phone|zip|name|description|document|location|warehouse|bin)s?\W*$|[#$€£]|price|cost|preis|nummer|created"
 )
 _HARMLESS_TABLE = re.compile(
     r"^(plan|schedule|result|out)|summary|note|read ?me|about|info|instruction|legend|help|cover|"
@@ -55,6 +57,10 @@ _AMOUNT_OR_DATE = re.compile(
     r"[-+]?[\d.,:/' -]*\d\s*(%|[a-z]{1,4})?|.*\b\d{1,4}[-/. ](\d\d?|[a-z]{3})[-/. ]\d{2,4}\b.*"
 )
 _LONGEST_AMOUNT_OR_DATE = 40
+
+
+def _words_of(header: str) -> str:
+    return re.sub(r"_|(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", header[:200]).lower()
 
 
 def _holds_amounts_or_dates(cells: Collection[str]) -> bool:
@@ -71,7 +77,7 @@ def tell_of_ignored(
     for index in spare:
         header = table.headers[index]
         filled = {str(cell).lower() for cell in table.columns[index] if not is_blank(cell)} - {"0", "0.0", "-"}
-        words = re.sub(r"_|(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", header[:200]).lower()
+        words = _words_of(header)
         if _STATUS.search(words) and (closed := sorted(filter(_NOT_OPEN.search, filled))):
             options.warnings.append(
                 f"rows of {table.source} whose {header!r} is {listed(closed)} count like all others"
@@ -83,8 +89,16 @@ def tell_of_ignored(
     if unknown:
         options.warnings.append(
             f"the plan ignores {listed(unknown)} in {table.source}: "
-            "--column FIELD=HEADER names a field, and a need goes by the name of its supply"
+            "if one is a size, a date or a need, name it with --column (ums solve --help)"
         )
+
+
+def telling_words(table: Table, spare: list[int]) -> set[str]:
+    """The words in ignored columns that could tell one material from another."""
+    headers = {index: _words_of(table.headers[index]) for index in spare}
+    return words_in(
+        table, (i for i, words in headers.items() if not _HARMLESS_COLUMN.search(words) and not _STATUS.search(words))
+    )
 
 
 def warn_of_repeated(names: Iterable[str] | None, table: Table, counts_as: str, options: Options) -> None:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/supplies.ipynb #e3f9494a
+# %% ../../../nbs/tools/formats/supplies.ipynb #2ea968c3
 from typing import NamedTuple
 
 from ums_nb.exact import InputError
@@ -11,7 +11,7 @@ from ums_nb.tools.formats.headers import GOODS, STOCK, SUPPLIES, plain
 from ums_nb.tools.formats.joining import with_times_of_day
 from ums_nb.tools.formats.materials import Lot, amount_cells, lots_in
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.rules import SUPPLY_RULES, tell_of_ignored
+from ums_nb.tools.formats.rules import SUPPLY_RULES, tell_of_ignored, telling_words
 from ums_nb.tools.formats.table import (
     Table,
     find_columns,
@@ -20,12 +20,11 @@ from ums_nb.tools.formats.table import (
     read_names,
     require,
     spare_columns,
-    words_in,
 )
 from ums_nb.tools.formats.timeline import Moments
 from ums_nb.tools.formats.totals import without_totals
 
-# %% ../../../nbs/tools/formats/supplies.ipynb #f9ac8dde
+# %% ../../../nbs/tools/formats/supplies.ipynb #fea668e1
 class Deliveries(NamedTuple):
     """A table's lots, and the times of its rows, which stock does not have."""
 
@@ -64,4 +63,4 @@ def read_supplies(table: Table, options: Options, *, is_stock: bool = False) -> 
     tell_of_ignored(table, spare, SUPPLY_RULES, options)
     names_goods = "material" in found and plain(table.headers[found["material"]]) in GOODS.split()
     moments = None if is_stock else Moments(table, found["time"], options)
-    return Deliveries(lots, moments, names_goods, frozenset(words_in(table, spare)))
+    return Deliveries(lots, moments, names_goods, frozenset(telling_words(table, spare)))

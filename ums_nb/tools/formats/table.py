@@ -18,7 +18,7 @@ from ums_nb.tools.formats.numbers import Uncomputed, complaint, parse_texts
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.units import Measure, is_unit
 
-# %% ../../../nbs/tools/formats/table.ipynb #14468d05
+# %% ../../../nbs/tools/formats/table.ipynb #62c4c382
 @dataclass
 class Table:
     source: str  # Where it is from, for messages.
@@ -39,6 +39,11 @@ def with_column(table: Table, index: int, cells: Sequence[Any]) -> Table:
     return replace(table, columns=[*table.columns[:index], cells, *table.columns[index + 1 :]])
 
 
+def only_rows(table: Table, kept: Sequence[int]) -> Table:
+    columns: list[Sequence[Any]] = [[cells[row] for row in kept] for cells in table.columns]
+    return replace(table, rows=[table.rows[row] for row in kept], columns=columns)
+
+
 class Source(NamedTuple):
     """A file, as something that can be asked for tables."""
 
@@ -46,7 +51,7 @@ class Source(NamedTuple):
     settings: dict[str, Any]  # psi, phi and the calendar, where the format has them
     unused: Callable[[], list[str]] = list  # The parts that nobody has asked for.
 
-# %% ../../../nbs/tools/formats/table.ipynb #c25408af
+# %% ../../../nbs/tools/formats/table.ipynb #c2023c8b
 _SAMPLED_CELLS = 1000
 _PLAINEST_SPELLINGS = 8  # The compound ones after them resemble too much else.
 MOST_LISTED = 20  # In one message.
@@ -85,7 +90,7 @@ def _chosen_columns(table: Table, kind: Kind, options: Options) -> dict[str, int
 def _column_for(field: str, table: Table, kind: Kind, free: list[int]) -> int | None:
     found = [index for index in free if field_of(table.headers[index], kind) == field]
     if field in TEXT_FIELDS:
-        ranks = {name: rank for rank, name in enumerate(spellings_of(field, kind.fields[field]))}
+        ranks = {name: rank for rank, name in enumerate(dict.fromkeys(spellings_of(field, kind.fields[field])))}
         return min(found, key=lambda index: ranks.get(plain(table.headers[index]), len(ranks)), default=None)
     if len(found) > 1 or field not in (*kind.required, "release"):
         found = [i for i in found if plain(table.headers[i]) == field or has_numbers(table.columns[i])]

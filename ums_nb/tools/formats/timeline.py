@@ -15,7 +15,10 @@ from ums_nb.tools.formats.durations import duration_cells, in_time_unit, time_un
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import Table, checked_amounts, is_blank, read_numbers, with_column
 
-# %% ../../../nbs/tools/formats/timeline.ipynb #b3305494
+# %% ../../../nbs/tools/formats/timeline.ipynb #95f1b843
+_AT_THE_START = "now", "stock", "in stock", "on hand"
+
+
 class Moments:
     """A column of points in time. Its dates are in `dates`, by row, and `cells` has 0 in their place."""
 
@@ -30,7 +33,7 @@ class Moments:
             if found := readings(cell, is_under_date_header=self.says_date):
                 self.dates[row] = found
                 cells[row] = 0
-            elif may_be_blank and (is_blank(cell) or cell == "-"):
+            elif (may_be_blank and (is_blank(cell) or cell == "-")) or str(cell).lower() in _AT_THE_START:
                 cells[row] = 0
             elif self._is_time_of_day(cell):
                 raise InputError(

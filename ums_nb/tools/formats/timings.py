@@ -15,8 +15,9 @@ from ums_nb.exact import InputError, Number, exact, simplest
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import Table
 
-# %% ../../../nbs/tools/formats/timings.ipynb #1c744433
+# %% ../../../nbs/tools/formats/timings.ipynb #d4f01f36
 _DEEPEST = 200
+_NOTABLE_OVERHEAD = 0.05  # As a share of the time in the tests. Every runner has a little.
 _LOG_LINE = re.compile(r"([^\s,;:]+\.\w+):(\d+(?:\.\d+)?(?:e-?\d+)?)")
 
 
@@ -24,19 +25,29 @@ class TestCase(NamedTuple):
     name: str
     file: str
     seconds: str | None  # None if it ran, but the report has no time for it.
+    suite_overhead: float = 0  # On a suite's last case: the time that the suite spent outside its cases.
+
+
+def _seconds(text: str | None) -> float:
+    """Roughly, and 0 for anything odd."""
+    digits = (text or "").replace(",", "" if "." in (text or "") else ".")
+    return float(digits) if re.fullmatch(r"[0-9]{1,12}(\.[0-9]{1,20})?", digits) else 0.0
 
 
 class _JUnitReader:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._open: list[dict[str, str]] = []
+        self._firsts: list[int] = []  # Of each open suite, the index of its first case.
         self.cases: list[TestCase] = []
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self._open.append(attributes)
         if len(self._open) > _DEEPEST or len(self.cases) > MAX_JOBS:
             raise InputError(f"{self._path}: the XML is nested too deeply, or has over {MAX_JOBS:,} tests")
-        if tag == "testcase":
+        if tag == "testsuite":
+            self._firsts.append(len(self.cases))
+        elif tag == "testcase":
             self._add(attributes)
         elif tag == "skipped" and self.cases and self.cases[-1].seconds is None:
             self.cases[-1] = self.cases[-1]._replace(seconds="0")
@@ -48,8 +59,13 @@ class _JUnitReader:
         name = "::".join(filter(None, dict.fromkeys([file, group, attributes.get("name", "")])))
         self.cases.append(TestCase(name, file or group, attributes.get("time") or None))
 
-    def end(self, _: str) -> None:
-        self._open.pop()
+    def end(self, tag: str) -> None:
+        attributes = self._open.pop()
+        own_cases = self.cases[self._firsts.pop() :] if tag == "testsuite" else []
+        if own_cases:
+            counted = sum(_seconds(case.seconds) + case.suite_overhead for case in own_cases)
+            overhead = own_cases[-1].suite_overhead + max(_seconds(attributes.get("time")) - counted, 0)
+            self.cases[-1] = self.cases[-1]._replace(suite_overhead=overhead)
 
     def refuse_doctype(self, *_: Any) -> None:
         raise InputError(
@@ -79,6 +95,11 @@ def junit_table(cases: list[TestCase], source: Path, options: Options) -> Table:
         options.warnings.append(f"{untimed:,} tests in {source} have no time, and count as 0")
     if repeats := len(cases) - len({case.name for case in cases}):
         options.warnings.append(f"{repeats:,} tests in {source} have the name of another, and each counts as a job")
+    overhead = sum(case.suite_overhead for case in cases)
+    if overhead > _NOTABLE_OVERHEAD * sum(_seconds(case.seconds) for case in cases):
+        options.warnings.append(
+            f"the suites in {source} spend {overhead:g} s outside their tests, which the plan leaves out"
+        )
     names = [case.file or case.name if options.group_by else case.name for case in cases]
     seconds = [case.seconds or "0" for case in cases]
     return Table(str(source), ["name", "size"], [names, seconds], range(len(cases)), is_json=True, unit="s")

@@ -3,18 +3,17 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/totals.ipynb #bac8dcfc
+# %% ../../../nbs/tools/formats/totals.ipynb #66927cad
 import itertools
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from ums_nb.exact import InputError
 from ums_nb.tools.formats.numbers import Uncomputed
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.table import MOST_LISTED, Table, listed, read_numbers
+from ums_nb.tools.formats.table import MOST_LISTED, Table, listed, only_rows, read_numbers
 from ums_nb.tools.formats.units import Measure
 
 # %% ../../../nbs/tools/formats/totals.ipynb #d583e221
@@ -35,7 +34,7 @@ def _suspects(table: Table, found: dict[str, int]) -> dict[int, bool]:
                 suspects[row] = suspects.get(row, False) or bool(_TOTAL.fullmatch(cell.rstrip(": ")))
     return suspects
 
-# %% ../../../nbs/tools/formats/totals.ipynb #3d60d5af
+# %% ../../../nbs/tools/formats/totals.ipynb #0424b5fb
 def _headings(table: Table) -> dict[int, int]:
     """The rows that look like a group's heading, and how many rows each claims."""
     cells = enumerate(table.columns[0])
@@ -113,7 +112,4 @@ def without_totals(table: Table, found: dict[str, int], index: int, cells: Seque
             f"{table.source}, row {table.rows[row]} looks like a total, but is no sum, and was kept"
         )
         break
-    kept = [row for row in range(len(values)) if row not in totals]
-    return replace(
-        table, rows=[table.rows[row] for row in kept], columns=[[c[row] for row in kept] for c in table.columns]
-    )
+    return only_rows(table, [row for row in range(len(values)) if row not in totals])
