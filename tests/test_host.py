@@ -14,7 +14,8 @@ import pytest
 from conftest import ROOT
 
 from ums_nb import Instance, eptas, read, read_schedule, solve, write
-from ums_nb.engine import warm_up
+from ums_nb.engine.heuristics import construction
+from ums_nb.engine.model.compiled import kernel
 from ums_nb.tools.examples import workshop
 from ums_nb.tools.writing import write_templates
 
@@ -86,12 +87,28 @@ def test_a_cache_that_cannot_be_written_is_done_without(tmp_path):
 
 
 def test_loading_the_kernels_does_not_count_against_the_limit(monkeypatch):
-    warm_up.start_clock()
+    def load_slowly(*arguments):
+        skipped.append(1000)
+        return compile_cached(*arguments)
+
     skipped = []
     real_clock = time.monotonic
     monkeypatch.setattr(time, "monotonic", lambda: real_clock() + sum(skipped))
-    monkeypatch.setattr(warm_up, "_warm_up", lambda: skipped.append(1000))
-    assert solve(Instance([3, 3, 2, 2, 2], speeds=[1, 1]), time_limit=100).objective == 6
+    fresh = kernel(construction._fill.py_func)
+    compile_cached = fresh._cache.load_overload
+    monkeypatch.setattr(fresh._cache, "load_overload", load_slowly)
+    monkeypatch.setattr(construction, "_fill", fresh)
+    assert solve(Instance([3, 3, 2, 2, 2], speeds=[1, 1]), time_limit=100).objective == 6 and skipped
+
+
+def test_the_demo_needs_neither_cbc_nor_the_linear_programs():
+    program = """
+import sys
+from ums_nb.tools.cli import main
+main(["demo"])
+print("mip" in sys.modules, bool(sys.modules["ums_nb.engine.bounds.simplex"]._pivot_on.signatures))
+"""
+    assert python(program).endswith("False False")
 
 
 @on_linux

@@ -12,8 +12,10 @@ import numpy as np
 import pytest
 
 from ums_nb import Instance, eptas, solve
-from ums_nb.engine import search, warm_up
+from ums_nb.engine import search
+from ums_nb.engine.bounds import simplex
 from ums_nb.engine.exact import branch_and_price
+from ums_nb.engine.exact.chronological import search_in_time
 from ums_nb.engine.exact.exhaustive import exhaust
 from ums_nb.engine.exact.tree import Tree
 from ums_nb.engine.model.form import form_of
@@ -49,6 +51,16 @@ def test_the_trees_alone_never_prove_too_much(seed, monkeypatch):
     if seed % 3 == 0:
         monkeypatch.setattr(branch_and_price, "_sand", lambda form, *_: form.sizes < np.median(form.sizes))
     assert_trees_are_sound(form, log_base, 50_000, monkeypatch)
+
+
+@pytest.mark.seeds(100, 1000)
+def test_the_two_complete_searches_agree(seed):
+    """On instances that are too large for brute force."""
+    form = form_of(uneven_instance(random.Random(-seed)))
+    by_time, by_size = first_incumbent(form), first_incumbent(form)
+    list(search_in_time(by_time))
+    list(exhaust(by_size))
+    assert by_time.value == pytest.approx(by_size.value, rel=1e-10)
 
 
 def assert_trees_are_sound(form, log_base, work, monkeypatch):
@@ -141,7 +153,7 @@ def test_ctrl_c_returns_the_best_so_far(run, monkeypatch):
 
 
 def test_no_solver_log_or_progress_reaches_a_pipe(capfd):
-    warm_up.start_clock()
+    solve(HARD, gap=0, time_limit=0.8)  # Compiling says so.
     capfd.readouterr()
     solve(HARD, gap=0, time_limit=0.8)
     eptas(running_example(), "1/2", "enumerate", kappa=1)
@@ -157,22 +169,24 @@ def test_a_terminal_shows_progress(capsys, monkeypatch):
 
 @pytest.mark.parametrize("status", [mip.OptimizationStatus.ERROR, mip.OptimizationStatus.INFEASIBLE])
 def test_a_failing_solver_leaves_a_schedule_and_an_honest_status(status, monkeypatch):
-    healthy = solve(HARD, gap=0.05, time_limit=None)
     monkeypatch.setattr(mip.Model, "optimize", lambda *_, **__: status)
-    result = solve(HARD, gap=0, time_limit=0.5)
-    assert result.status == "time_limit" and result.lower_bound <= healthy.objective
-
     listed, automatic = eptas(running_example(), "1/3", "enumerate"), eptas(running_example(), "1/3")
     assert (listed.guarantee, listed.trace.source) == (None, "first plan") and listed.status in ("unproved", "optimal")
     assert automatic.trace.method == "generate" and automatic.guarantee is not None
 
 
-def test_the_warm_up_compiles_all_that_a_search_calls():
-    """Otherwise compiling would eat into a time limit."""
-    warm_up.start_clock()
+@pytest.mark.parametrize("duals", [np.nan, np.inf, 1e300, -1.0, 1.0])
+def test_wild_dual_values_give_no_false_bound(duals, monkeypatch):
+    healthy = solve(HARD, gap=0.05, time_limit=None)
+    monkeypatch.setattr(simplex.Simplex, "duals", property(lambda self: np.full(len(self._targets), duals)))
+    result = solve(HARD, gap=0, time_limit=0.3)
+    assert result.status == "time_limit" and result.lower_bound <= healthy.objective
+
+
+def test_no_kernel_is_compiled_twice():
+    for seed in range(6):
+        solve(generate(14 + 20 * seed, 8, 1 + seed, psi=seed % 3 / 2, seed=seed), gap=0, time_limit=0.3)
+    eptas(generate(30, 10, 3), "1/50", "generate")
     modules = [module for name, module in sys.modules.items() if name.startswith("ums_nb.engine.")]
     kernels = {value for module in modules for value in vars(module).values() if hasattr(value, "py_func")}
-    for seed in range(6):
-        solve(generate(20 + 20 * seed, 8, 1 + seed, psi=seed % 3 / 2, seed=seed), gap=0, time_limit=0.3)
-    eptas(generate(30, 10, 3), "1/50", "generate")
-    assert len(kernels) >= 7 and all(len(kernel.signatures) == 1 for kernel in kernels)
+    assert len(kernels) >= 7 and [kernel for kernel in kernels if len(kernel.signatures) > 1] == []

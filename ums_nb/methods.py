@@ -180,7 +180,7 @@ def by_pricing(rules: Rules, deadline: float, report: Report = lambda _: None) -
     fates = tuple(_priced_fates(priced, best))
     return Outcome(best, "dive", priced.bound, size, fates, status, _count_variables(master, best.guess))
 
-# %% ../nbs/paper/7a_methods.ipynb #40b60897
+# %% ../nbs/paper/7a_methods.ipynb #626319da
 def exponent_of_cost(rounded: RoundedInstance) -> float:
     """The power by which the cost can grow when every load grows."""
     return 1.0 if rounded.instance.psi == 1 else float(rounded.instance.phi)
@@ -207,7 +207,7 @@ def by_generation(
     if (moved := end_on_fast_machine(schedule, grid)) is not schedule:
         solution = encode(moved, rules)
     columns = len(solution.z) + sum(master.generated for master in generation.masters)
-    rows = max((master.model.num_rows for master in generation.masters), default=0)
+    rows = max((master.row_count for master in generation.masters), default=0)
     size = MilpSize(columns, columns + len(solution.x), rows)
     return Outcome(
         solution, "search", generation.bound, size, tuple(_fates(solution, generation.least_makespan)), status

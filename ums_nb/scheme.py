@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['proved_ratio', 'eps_for', 'Trace', 'EptasResult', 'eptas']
 
-# %% ../nbs/paper/7b_scheme.ipynb #9f4cae16
+# %% ../nbs/paper/7b_scheme.ipynb #53873678
 import math
 import time
 from collections.abc import Iterator
@@ -20,13 +20,13 @@ from ums_nb.core.progress_line import ProgressLine
 from ums_nb.core.result import Progress, Result, Status, idle_schedule
 from ums_nb.engine.bounds.formulas import makespan_bound
 from ums_nb.engine.exact.branch_and_price import BranchAndPrice
+from ums_nb.engine.model.clock import CLOCK
 from ums_nb.engine.model.cost import Cost, cost_for
 from ums_nb.engine.model.form import Form, form_of
 from ums_nb.engine.model.plan import plan_of
 from ums_nb.engine.model.tasks import limited
 from ums_nb.engine.opening import incumbent_with
 from ums_nb.engine.result import settle
-from ums_nb.engine.warm_up import start_clock
 from ums_nb.exact import InputError, Number, checked
 from ums_nb.methods import (
     Fate,
@@ -143,7 +143,7 @@ def _has_small_jobs(solution: MilpSolution) -> bool:
     smallest = min(solution.rules.rounded.size_exponents)
     return solution.rules.kind(smallest, 0, solution.guess.makespan + 1) == "small"
 
-# %% ../nbs/paper/7b_scheme.ipynb #ec675970
+# %% ../nbs/paper/7b_scheme.ipynb #5c4777f1
 class _Run(NamedTuple):
     attempt: Attempt
     outcome: Outcome
@@ -152,28 +152,22 @@ class _Run(NamedTuple):
 
 
 class _Clock:
-    """A run's time and its progress line."""
+    """A run's time, in which compiling does not count, and its progress line."""
 
     def __init__(self, seconds: float, line: ProgressLine) -> None:
-        self.started = time.monotonic()
+        self.started = CLOCK.now()
         self.seconds = seconds
         self.line = line
 
     def elapsed(self) -> float:
-        return time.monotonic() - self.started
-
-    def load_kernels(self) -> None:
-        """Compiling the engine's searches does not count."""
-        before = time.monotonic()
-        self.started += start_clock() - before
+        return CLOCK.now() - self.started
 
 
 def _attempt(method: str, rules: Rules, clock: _Clock, seconds: float) -> _Run:
     """Run a method until `seconds` after the start."""
-    if method == "generate":
-        clock.load_kernels()
+    deadline = time.monotonic() + seconds - clock.elapsed()
     run = {"enumerate": by_enumeration, "milp": by_pricing, "generate": by_generation}[method]
-    outcome = run(rules, clock.started + seconds, lambda text: clock.line.show(clock.elapsed(), f"{method}: {text}"))
+    outcome = run(rules, deadline, lambda text: clock.line.show(clock.elapsed(), f"{method}: {text}"))
     transformation = transform(outcome.solution)
     schedule = shifted_left(transformation)
     status = outcome.status

@@ -3,15 +3,15 @@
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../nbs/engine/solver.ipynb #1d51c0a0
+# %% ../nbs/engine/solver.ipynb #a2ad7618
 import numbers
-import time
 from contextlib import closing, suppress
 from dataclasses import replace
 
 from ums_nb.core.options import checked_arguments
 from ums_nb.core.progress_line import ProgressLine
 from ums_nb.core.result import Progress, Result, Status, gap_between, idle_schedule
+from ums_nb.engine.model.clock import CLOCK
 from ums_nb.engine.model.form import form_of
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.plan import schedule_of
@@ -19,11 +19,10 @@ from ums_nb.engine.model.tolerances import LOOSE
 from ums_nb.engine.opening import first_incumbent
 from ums_nb.engine.result import settle
 from ums_nb.engine.search import Search
-from ums_nb.engine.warm_up import start_clock
 from ums_nb.exact import InputError, Number, checked
 from ums_nb.problem import Instance
 
-# %% ../nbs/engine/solver.ipynb #4747fbef
+# %% ../nbs/engine/solver.ipynb #4103e17f
 class _Watcher:
     def __init__(self, incumbent: Incumbent, gap: float, started: float, line: ProgressLine) -> None:
         self.incumbent = incumbent
@@ -35,7 +34,7 @@ class _Watcher:
     def is_enough(self) -> bool:
         incumbent = self.incumbent
         scale = incumbent.cost.scale
-        now = Progress(time.monotonic() - self.started, incumbent.value * scale, incumbent.bound * scale)
+        now = Progress(CLOCK.now() - self.started, incumbent.value * scale, incumbent.bound * scale)
         gap = gap_between(incumbent.value, incumbent.bound)
         if not self.history or now[1:] != self.history[-1][1:]:
             self.history.append(now)
@@ -46,7 +45,7 @@ class _Watcher:
 _CLOSING_OVER_OPENING = 2  # The time that it takes, over that of the first plan,
 _MOST_CLOSING_PER_JOB = 1e-5  # and in seconds: with many materials the first plan takes far longer.
 
-# %% ../nbs/engine/solver.ipynb #42d2d536
+# %% ../nbs/engine/solver.ipynb #8d02164c
 def solve(
     instance: Instance, gap: Number = 0.001, time_limit: float | None = 10, seed: int = 0, progress: bool | None = None
 ) -> Result:
@@ -58,11 +57,9 @@ def solve(
     if not any(instance.sizes):
         return Result(idle_schedule(instance), 0.0, "optimal", 0.0, (Progress(0, 0, 0),))
 
-    started = start_clock()
+    started = CLOCK.now()
     incumbent = first_incumbent(form_of(instance))
-    closing_time = min(
-        _CLOSING_OVER_OPENING * (time.monotonic() - started), _MOST_CLOSING_PER_JOB * len(instance.sizes)
-    )
+    closing_time = min(_CLOSING_OVER_OPENING * (CLOCK.now() - started), _MOST_CLOSING_PER_JOB * len(instance.sizes))
     incumbent = replace(incumbent, deadline=started + seconds - closing_time)
     status: Status = "interrupted"
     with closing(ProgressLine(seconds, progress)) as line, suppress(KeyboardInterrupt):
@@ -72,6 +69,6 @@ def solve(
 
     schedule = schedule_of(incumbent.form, incumbent.plan)
     bound, status = settle(schedule, incumbent.bound * incumbent.cost.scale, status)
-    end = Progress(time.monotonic() - started, float(schedule.objective), bound)
+    end = Progress(CLOCK.now() - started, float(schedule.objective), bound)
     earlier = (Progress(when, max(cost, end.objective), min(low, bound)) for when, cost, low in watcher.history)
     return Result(schedule, bound, status, end.seconds, (*earlier, end))

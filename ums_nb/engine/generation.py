@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/generation.ipynb #3b8de0de
+# %% ../../nbs/engine/generation.ipynb #f5a4d3e1
 import math
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
@@ -12,6 +13,7 @@ from typing import NamedTuple
 
 from ums_nb.core.result import Status, gap_between
 from ums_nb.engine.bounds.master import Master
+from ums_nb.engine.model.clock import CLOCK
 from ums_nb.engine.model.form import form_of
 from ums_nb.engine.model.plan import Plan, schedule_of
 from ums_nb.engine.model.tolerances import LOOSE
@@ -22,7 +24,7 @@ from ums_nb.paper.encoding import encode
 from ums_nb.paper.milp import MilpSolution
 from ums_nb.problem import Schedule
 
-# %% ../../nbs/engine/generation.ipynb #1d57d495
+# %% ../../nbs/engine/generation.ipynb #ad6b17fa
 _FIRST_ACCURACY = 0.1  # The first search stops within this power of the allowed factor,
 _FIRST_WORK = 600_000  # or after about half a second.
 
@@ -40,6 +42,7 @@ class Generation:
 
     def __init__(self, rules: Rules, deadline: float, factor: float, report: Callable[[str], None]) -> None:
         form = form_of(rules.rounded.instance)
+        deadline += CLOCK.now() - time.monotonic()
         self._rules = rules
         self._factor = factor
         self._report = report

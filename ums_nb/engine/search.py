@@ -3,10 +3,9 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/search.ipynb #bb66aa6b
-import time
+# %% ../../nbs/engine/search.ipynb #99a15a9f
+import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from threading import Event, Thread
 from typing import NamedTuple
@@ -14,17 +13,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ums_nb.engine.exact.branch_and_price import BranchAndPrice
+from ums_nb.engine.exact.chronological import search_in_time
 from ums_nb.engine.exact.exhaustive import exhaust
 from ums_nb.engine.exact.repacking import repack
+from ums_nb.engine.exact.subsets import count_sets
 from ums_nb.engine.heuristics.annealing import anneal
+from ums_nb.engine.model.clock import CLOCK
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tasks import Task, Turn, limited, take_turns
 
-# %% ../../nbs/engine/search.ipynb #c1cc0a48
+# %% ../../nbs/engine/search.ipynb #d84d0072
 class _SearchSettings(NamedTuple):
     # The opening, in work units. Each step settles many instances before the next has started up.
-    tiny_jobs: int = 15
-    exhaustive_opening: float = 20_000
+    tiny_tables: float = 2e5  # Sets of jobs times dates.
+    chronological_opening: float = 20_000
     fluid_opening: float = 100_000
     annealing_opening: float = 60_000
     # The weights. The second thread anneals all the time, so the first mostly proves.
@@ -35,6 +37,8 @@ class _SearchSettings(NamedTuple):
     exhaustive_if_few_jobs: float = 0.5
     exhaustive: float = 0.01  # Only so that a run with no limit ends.
     few_jobs: int = 40
+    small_tables: float = 5e6  # Up to here the second thread also searches chronologically,
+    chronological_on_the_side: float = 4  # with this weight against its annealing.
     most_exhaustive_slots: float = 1e7  # Jobs times dates. Setting up takes that long.
     # Rounds start short, so that an easy run ends soon, and grow, since each ends with one thread waiting.
     first_round: float = 10_000
@@ -45,14 +49,23 @@ class _SearchSettings(NamedTuple):
 
 _SEARCH = _SearchSettings()
 
-# %% ../../nbs/engine/search.ipynb #530566a9
+# %% ../../nbs/engine/search.ipynb #786b5ec6
+def _table_entries(incumbent: Incumbent) -> float:
+    """Of the chronological search, which needs a smooth cost."""
+    return math.inf if incumbent.cost.log_base else count_sets(incumbent.form) * len(incumbent.form.dates)
+
+
+def _side_tasks(incumbent: Incumbent, rng: np.random.Generator) -> Task:
+    turns = [Turn(anneal(incumbent, rng), 1)]
+    if _table_entries(incumbent) <= _SEARCH.small_tables:
+        turns.append(Turn(search_in_time(incumbent), _SEARCH.chronological_on_the_side))
+    yield from take_turns(turns)
+
+
 def _all_tasks(incumbent: Incumbent, trees: BranchAndPrice, rng: np.random.Generator) -> Task:
     jobs = len(incumbent.form.sizes)
-    exhaustive = exhaust(incumbent)
     annealing = anneal(incumbent, rng)
     fluid_tree = trees.fluid_tree()
-    if jobs <= _SEARCH.tiny_jobs:
-        yield from limited(exhaustive, _SEARCH.exhaustive_opening)
     yield from trees.fluid_root()
     yield from limited(fluid_tree, _SEARCH.fluid_opening)
     yield from limited(annealing, _SEARCH.annealing_opening)
@@ -64,7 +77,7 @@ def _all_tasks(incumbent: Incumbent, trees: BranchAndPrice, rng: np.random.Gener
     ]
     if len(incumbent.form.dates) * jobs <= _SEARCH.most_exhaustive_slots:
         turns.append(
-            Turn(exhaustive, _SEARCH.exhaustive_if_few_jobs if jobs <= _SEARCH.few_jobs else _SEARCH.exhaustive)
+            Turn(exhaust(incumbent), _SEARCH.exhaustive_if_few_jobs if jobs <= _SEARCH.few_jobs else _SEARCH.exhaustive)
         )
     yield from take_turns(turns)
 
@@ -94,7 +107,7 @@ class _Background:
             raise self._error
         return not self._thread.is_alive()
 
-# %% ../../nbs/engine/search.ipynb #43c0741d
+# %% ../../nbs/engine/search.ipynb #ecd37888
 class Search:
     """All the tasks, on two threads."""
 
@@ -105,7 +118,7 @@ class Search:
         rng, side_rng = np.random.default_rng(seed).spawn(2)
         self._tasks = _all_tasks(incumbent, self.branch_and_price, rng)
         self._side = replace(incumbent, target_loads=[])
-        self._side_task = anneal(self._side, side_rng)
+        self._side_task = _side_tasks(self._side, side_rng)
         self._side_round: _Background | None = None
         self._stop = Event()
 
@@ -134,25 +147,35 @@ class Search:
             if is_over():
                 return
         while not self._side_round.has_ended(within=_SEARCH.seconds_between_looks):
-            if time.monotonic() >= self.incumbent.deadline:
+            if CLOCK.now() >= self.incumbent.deadline:
                 return
         self._adopt_side_plan()
 
     def _adopt_side_plan(self) -> None:
         if self._side.value < self.incumbent.value:
             self.incumbent.offer(self._side.plan)
+        if self._side.is_optimal:
+            self.incumbent.raise_bound(self._side.bound)
+
+    def _open(self, is_over: Callable[[], bool]) -> None:
+        """A tiny instance is often settled before any other task has loaded its kernels."""
+        if _table_entries(self.incumbent) <= _SEARCH.tiny_tables and not is_over():
+            for spent in limited(search_in_time(self.incumbent), _SEARCH.chronological_opening):
+                self.work += spent
+                if is_over():
+                    return
 
     @np.errstate(all="ignore")
     def run(self, is_enough: Callable[[], bool]) -> None:
         """Work until `is_enough()`, until the incumbent is optimal, or until its deadline. Call it once."""
 
         def is_over() -> bool:
-            return is_enough() or self.incumbent.is_optimal or time.monotonic() >= self.incumbent.deadline
+            return is_enough() or self.incumbent.is_optimal or CLOCK.now() >= self.incumbent.deadline
 
         try:
-            with suppress(TimeoutError):
-                while not is_over():
-                    self._round(is_over)
+            self._open(is_over)
+            while not is_over():
+                self._round(is_over)
         finally:
             self._stop.set()
             if self._side_round is not None:

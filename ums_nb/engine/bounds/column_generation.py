@@ -3,48 +3,38 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/column_generation.ipynb #c4d77c77
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+# %% ../../../nbs/engine/bounds/column_generation.ipynb #c20df3de
+from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
-from ums_nb.engine.bounds.lagrangian import DualBound, Group, lagrangian_bound
-from ums_nb.engine.bounds.master import Master
-from ums_nb.engine.bounds.rows import Column
+from ums_nb.engine.bounds.groups import Groups
+from ums_nb.engine.bounds.lagrangian import DualBound, lagrangian_bound
+from ums_nb.engine.bounds.master import Master, Solution
+from ums_nb.engine.bounds.rows import Columns
 from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import LOOSE, SOLVER_NOISE
 
-# %% ../../../nbs/engine/bounds/column_generation.ipynb #56ca4001
+# %% ../../../nbs/engine/bounds/column_generation.ipynb #60b0e8d9
 class _GenerationSettings(NamedTuple):
-    smoothing: float = 0.8  # The weight of the best dual values so far.
-    smoothing_if_few_rows: float = 0.5  # A small master swings less.
-    few_rows: int = 40
-    smoothing_step: float = 0.4  # Two misses, and we price at the master's own values.
-    kept_columns: int = 60  # For the next node: the solution's, and the next best.
-    kept_columns_per_row: int = 2
+    smoothing: float = 0.85  # The weight of the best dual values so far.
+    smoothing_if_few_rows: float = 0.6  # A small master swings less.
+    few_rows: int = 200
+    smoothing_step: float = 0.45  # Two misses, and we price at the master's own values.
 
 
 class _Work(NamedTuple):
-    reset: float = 500
-    reset_per_column: float = 12
-    reset_per_row: float = 20
-    round: float = 80
-    solve: float = 250
-    solve_per_new_column: float = 15
-    per_pivot_row_and_entry: float = 1 / 12_000
-    most_pivots: int = 20  # Each new column costs about one, up to so many.
+    reset: float = 350
+    reset_per_row: float = 3
+    round: float = 120
+    round_with_sand: float = 80
+    round_per_entry: float = 1 / 400  # Of the new columns.
 
 
 _GENERATION = _GenerationSettings()
 _WORK = _Work()
 
-
-def _work_of_solving(master: Master, added: int) -> float:
-    pivoting = master.model.num_nz * master.model.num_rows * min(added, _WORK.most_pivots)
-    return _WORK.solve + _WORK.solve_per_new_column * added + _WORK.per_pivot_row_and_entry * pivoting
-
-# %% ../../../nbs/engine/bounds/column_generation.ipynb #9874040f
+# %% ../../../nbs/engine/bounds/column_generation.ipynb #3c70b290
 class Stop(Enum):
     """When to stop. A value is that share."""
 
@@ -62,65 +52,48 @@ class Stop(Enum):
         return bool(value - bound <= self.value * (limit - value))
 
 
-class Part(NamedTuple):
-    """A column in the master's solution."""
-
-    group: int
-    column: Column
-    weight: float
-
-
 @dataclass
 class Relaxation:
     """What column generation knows about one set of groups."""
 
     dual: DualBound
-    columns: list[Column] = field(default_factory=list)  # Worth starting from next time.
-    solution: list[Part] = field(default_factory=list)
+    columns: Columns | None = None  # Worth starting from next time.
+    solution: Solution | None = None
 
-# %% ../../../nbs/engine/bounds/column_generation.ipynb #228a64cf
-def _remember_solution(master: Master, relaxation: Relaxation) -> None:
-    parts = (Part(group, column, variable.x) for group, column, variable in master.columns)
-    relaxation.solution = [part for part in parts if part.weight > SOLVER_NOISE]
-    best_first = sorted(master.columns, key=lambda entry: (entry.variable.x <= SOLVER_NOISE, entry.variable.rc))
-    kept = _GENERATION.kept_columns + _GENERATION.kept_columns_per_row * master.model.num_rows
-    relaxation.columns = [entry.column for entry in best_first[:kept]]
-
-
-def generate_columns(
-    master: Master, groups: Sequence[Group], relaxation: Relaxation, norm_budget: float, stop: Stop, deadline: float
-) -> Task:
+# %% ../../../nbs/engine/bounds/column_generation.ipynb #594c1087
+def generate_columns(master: Master, groups: Groups, relaxation: Relaxation, norm_budget: float, stop: Stop) -> Task:
     """Improve `relaxation`, whose dual values are only a starting point, until it is good enough."""
     pricer = master.pricer
     limit = master.limit(norm_budget)
     pricing = pricer.price(relaxation.dual.duals, groups)
-    relaxation.dual = lagrangian_bound(pricer, relaxation.dual.duals, pricing.least, groups)
+    relaxation.dual = lagrangian_bound(pricer, relaxation.dual.duals, pricing, groups)
+    relaxation.solution = None
     yield pricing.work
     if relaxation.dual.objective > limit:
         return
 
-    master.reset(groups, [*relaxation.columns, *(column for _, column in pricing.columns)], norm_budget)
-    yield _WORK.reset + _WORK.reset_per_column * master.model.num_cols + _WORK.reset_per_row * master.model.num_rows
-    solution = master.solve(deadline)
-    has_few_rows = len(pricer.rows.needs) < _GENERATION.few_rows
+    master.reset(groups, relaxation.columns, norm_budget)
+    master.add_profitable(pricing)
+    yield _WORK.reset + _WORK.reset_per_row * master.row_count
+    yield from master.solve()
+    has_few_rows = master.row_count < _GENERATION.few_rows
     usual_smoothing = _GENERATION.smoothing_if_few_rows if has_few_rows else _GENERATION.smoothing
     smoothing = usual_smoothing
-    while not stop.is_reached(solution.value, relaxation.dual.objective, limit):
-        duals = smoothing * relaxation.dual.duals + (1 - smoothing) * solution.duals
+    round_work = _WORK.round + _WORK.round_with_sand * pricer.rows.has_sand
+    round_work += _WORK.round_per_entry * master.row_count * len(pricing.groups)
+    while not stop.is_reached(master.value, relaxation.dual.objective, limit):
+        duals = smoothing * relaxation.dual.duals + (1 - smoothing) * master.duals
         pricing = pricer.price(duals, groups)
-        dual = lagrangian_bound(pricer, duals, pricing.least, groups)
+        dual = lagrangian_bound(pricer, duals, pricing, groups)
         if dual.objective > relaxation.dual.objective:
             relaxation.dual = dual
-        added = master.add_profitable(pricing.columns, solution)
-        added += master.add_late_sand(pricer.rows.late_sand(duals))
-        work = pricing.work + _WORK.round
-        if added:
-            solution = master.solve(deadline)
-            work += _work_of_solving(master, added)
+        yield pricing.work + round_work
+        if master.add_profitable(pricing):
+            yield from master.solve()
             smoothing = usual_smoothing
         elif smoothing:
             smoothing = max(smoothing - _GENERATION.smoothing_step, 0.0)
         else:
             break
-        yield work
-    _remember_solution(master, relaxation)
+    relaxation.solution = master.solution()
+    relaxation.columns = master.best_columns()

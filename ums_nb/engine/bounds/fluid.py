@@ -3,86 +3,64 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/fluid.ipynb #65a4afee
-from collections.abc import Sequence
+# %% ../../../nbs/engine/bounds/fluid.ipynb #cf03616b
 from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.bounds.lagrangian import DualBound, Group, Pricing
-from ums_nb.engine.bounds.rows import Column, Rows
-from ums_nb.engine.model.cost import Cost, norm_cost, smooth
-from ums_nb.engine.model.form import Form
-from ums_nb.engine.model.tolerances import TINY
+from ums_nb.engine.bounds.groups import Groups
+from ums_nb.engine.bounds.rows import Rows
+from ums_nb.engine.model.compiled import step
+from ums_nb.engine.model.cost import Cost, norm_cost
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/fluid.ipynb #27f12cfd
-class _FluidSettings(NamedTuple):
-    columns_per_group: int = 3  # The best loads between different dates. They save rounds while the master is small.
-    many_groups: int = 30  # From here on, one each.
-    ceiling_steps: int = 2000  # A ceiling comes out a third of a percent too high,
-    lowest_ceiling: float = 1e-3  # and no lower than this share of the last.
+# %% ../../../nbs/engine/bounds/fluid.ipynb #8bc2c610
+class RoomPrices(NamedTuple):
+    dates: Array
+    rates: Array  # For a unit of work, from each date to the next.
+    earned: Array  # By each date, at speed 1.
 
 
-class _Work(NamedTuple):
-    pricing: float = 100
-    per_column: float = 8
+def room_prices(rows: Rows, duals: Array) -> RoomPrices:
+    dates = rows.form.dates
+    rates = rows.work_prices(duals)
+    earned = np.zeros(len(dates))
+    np.cumsum(rates[:-1] * (dates[1:] - dates[:-1]), out=earned[1:])
+    return RoomPrices(dates, rates, earned)
 
 
-_FLUID = _FluidSettings()
-_WORK = _Work()
+@step
+def room_earnings(prices: RoomPrices, speed: float, load: float, date: int) -> float:
+    """Θ of the load, whose last date is given. Serves arrays too."""
+    return speed * (prices.earned[date] + prices.rates[date] * (load - prices.dates[date]))
 
 
-def _ranges(groups: Sequence[Group]) -> Array:
-    """The speeds, the lowest loads and the highest, each with a row for each group."""
-    return np.array([(group.speed, group.low, group.high) for group in groups]).T[:, :, None]
+@step
+def best_load(prices: RoomPrices, speed: float, date: int, cost: Cost) -> float:
+    """The load from this date to the next that earns most beyond its smooth cost."""
+    load = np.inf
+    if cost.norm_weight:
+        slope = speed * prices.rates[date] * cost.unit / (cost.norm_weight * cost.phi)
+        load = cost.unit * slope ** (1 / (cost.phi - 1))
+    if date + 1 < len(prices.dates):
+        load = min(load, prices.dates[date + 1])
+    return float(max(load, prices.dates[date]))
 
-# %% ../../../nbs/engine/bounds/fluid.ipynb #f408c7ba
-class FluidPricer:
-    """The pricer for which every job is sand."""
+# %% ../../../nbs/engine/bounds/fluid.ipynb #6f8f877a
+class _CeilingSettings(NamedTuple):
+    steps: int = 2000  # A ceiling comes out a third of a percent too high,
+    lowest: float = 1e-3  # and no lower than this share of the last.
 
-    def __init__(self, form: Form, cost: Cost) -> None:
-        self.rows = Rows(form, np.ones(len(form.sizes), dtype=bool))
-        self.cost = smooth(cost)
 
-    def earnings(self, duals: Array, speeds: Array, loads: Array) -> Array:
-        dates = self.rows.form.dates
-        rates = self.rows.work_prices(duals)
-        earned_by_date = np.append(0, (rates[:-1] * np.diff(dates)).cumsum())
-        last = np.searchsorted(dates, loads, side="right") - 1
-        return np.asarray(speeds * (earned_by_date[last] + rates[last] * (loads - dates[last])))
+_CEILING = _CeilingSettings()
 
-    @np.errstate(over="ignore")  # An infinite load is clipped like any other.
-    def _best_loads(self, duals: Array, speeds: Array) -> Array:
-        """For each speed, the best load from each date to the next."""
-        cost = self.cost
-        dates = self.rows.form.dates
-        slopes = speeds * self.rows.work_prices(duals) * cost.unit / (cost.norm_weight * cost.phi + TINY)
-        loads = cost.unit * slopes ** (1 / (cost.phi - 1))
-        return loads.clip(dates, np.append(dates[1:], np.inf))
 
-    def price(self, duals: Array, groups: Sequence[Group]) -> Pricing:
-        rows = self.rows
-        speeds, lows, highs = _ranges(groups)
-        loads = self._best_loads(duals, speeds).clip(lows, highs)
-        reduced_costs = norm_cost(loads, self.cost) - self.earnings(duals, speeds, loads)
-        wanted = _FLUID.columns_per_group if len(groups) < _FLUID.many_groups else 1
-        chosen = np.take_along_axis(loads, np.argsort(reduced_costs, axis=1, kind="stable")[:, :wanted], axis=1)
-        entries = np.zeros((*chosen.shape, len(rows.needs)))
-        late_times = np.maximum(chosen[:, :, None] - rows.form.dates, 0)
-        entries[:, :, rows.sand] = speeds[:, :, None] * late_times / rows.work_unit
-        columns = [
-            (index, Column(group.speed, load, column, np.zeros(0, dtype=int)))
-            for index, group in enumerate(groups)
-            for load, column in zip(chosen[index].tolist(), entries[index])
-        ]
-        return Pricing(reduced_costs.min(axis=1), columns, _WORK.pricing + _WORK.per_column * len(columns))
-
-# %% ../../../nbs/engine/bounds/fluid.ipynb #6e66600f
-def load_ceilings(pricer: FluidPricer, dual: DualBound, groups: Sequence[Group], gap: float) -> Array:
-    """For each group, a load above which every column is more than `gap` dearer than the group's best."""
-    speeds, _, highs = _ranges(groups)
-    loads = highs * np.append(0, np.geomspace(_FLUID.lowest_ceiling, 1, _FLUID.ceiling_steps))
-    least_in_step = norm_cost(loads[:, :-1], pricer.cost) - pricer.earnings(dual.duals, speeds, loads[:, 1:])
-    is_too_dear = least_in_step > dual.least[:, None] + gap
-    return np.asarray(np.max(loads[:, 1:] * ~is_too_dear, axis=1))
+def load_ceilings(rows: Rows, cost: Cost, duals: Array, groups: Groups, most_reduced_costs: Array) -> Array:
+    """For each group, a load above which every column of sand has more than the given reduced cost."""
+    prices = room_prices(rows, duals)
+    loads = np.outer(groups.highs, np.append(0, np.geomspace(_CEILING.lowest, 1, _CEILING.steps)))
+    tops = loads[:, 1:]
+    last_dates = np.searchsorted(prices.dates, tops, side="right") - 1
+    earnings = room_earnings(prices, rows.speeds[groups.speeds, None], tops, last_dates)  # type: ignore[arg-type]
+    is_too_dear = norm_cost(loads[:, :-1], cost) - earnings > most_reduced_costs[:, None]
+    return np.asarray(np.max(tops * ~is_too_dear, axis=1))

@@ -3,132 +3,120 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/knapsack.ipynb #9a2b70a8
+# %% ../../../nbs/engine/bounds/knapsack.ipynb #ca33d25e
 from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.model.compiled import kernel, step
+from ums_nb.engine.bounds.rows import NO_JOB
+from ums_nb.engine.model.compiled import step
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/knapsack.ipynb #5d05e4f8
+# %% ../../../nbs/engine/bounds/knapsack.ipynb #ea8f6e37
 class Knapsack(NamedTuple):
     """The problem for one group."""
 
     types: Array  # by item
-    cells: Array  # by item
+    lengths: Array  # by type, in cells
+    dates: Array  # as moments, not rounded
     opens: Array  # by date: the first and
     closes: Array  # the last moment at which a job of that date may start
-    stops: Array  # by moment: minus the cost of ending there
-    gains: Array  # by date and item, and last for a cell of sand
+    rises: Array  # by date: how much more a cell of room earns from there on
+    stops: Array  # by moment: the most that room earns beyond the cost, at any load from there on
+    premiums: Array  # by date and item
 
 
 class Table(NamedTuple):
     """Its solution. A column is a moment plus a date, since neighbouring dates may share a moment."""
 
-    takes: Array  # by item, and last for a cell of sand, and by column: whether to start it then
+    takes: Array  # by item and column: whether to start it then
     worth: Array  # likewise, what starting it then is worth with all that follows; only in a complete table
-    openers: Array  # by date and item: what it is worth to begin with that item
     at_opening: Array  # by date: what it is worth to be free when the date opens
-
-# %% ../../../nbs/engine/bounds/knapsack.ipynb #0630d449
-@step
-def _offer_sand(knapsack: Knapsack, table: Table, best: Array, date: int, last: int) -> None:
-    sand = len(knapsack.cells)
-    gain = knapsack.gains[date, sand]
-    for moment in range(min(last, len(best) - 2), knapsack.opens[date] - 1, -1):
-        if gain > 0 and gain + best[moment + 1] > best[moment]:
-            best[moment] = gain + best[moment + 1]
-            table.takes[sand, moment + date] = True
+    best: Array  # scratch, by moment: the most that the machine can still gain from there
+    offers: Array  # scratch, likewise
 
 
-@step
-def _offer_item(
-    knapsack: Knapsack, table: Table, best: Array, scratch: Array, date: int, item: int, width: int
-) -> None:
-    """For the first `width` moments of the date. The loops are kept apart so that each runs on vectors."""
-    first = knapsack.opens[date]
-    gain = knapsack.gains[date, item]
-    here = best[first:]
-    after = best[first + knapsack.cells[item] :]
-    takes = table.takes[item, first + date :]
-    for offset in range(width):
-        scratch[offset] = gain + after[offset]
-    for offset in range(width):
-        takes[offset] = scratch[offset] > here[offset]
-        here[offset] = max(here[offset], scratch[offset])
-    for offset in range(width if len(table.worth) else 0):
-        table.worth[item, first + date + offset] = scratch[offset]
-    table.openers[date, item] = scratch[0]
-
-
-@kernel
-def _fill_table(knapsack: Knapsack, table: Table, best: Array, scratch: Array, least_gain: float) -> None:
-    end = len(best) - 1
-    for date in range(len(knapsack.opens) - 1, -1, -1):
-        first = knapsack.opens[date]
-        last = min(knapsack.closes[date], end)
-        if first > last:
-            continue
-        _offer_sand(knapsack, table, best, date, last)
-        for item in range(len(knapsack.cells) - 1, -1, -1):
-            width = min(last, end - knapsack.cells[item]) - first + 1
-            if knapsack.gains[date, item] > least_gain and width > 0:
-                _offer_item(knapsack, table, best, scratch, date, item, width)
-        table.at_opening[date] = best[first]
-        for moment in range(knapsack.opens[max(date - 1, 0)], first):  # A machine may wait for the date.
-            best[moment] = max(best[moment], best[first])
-
-
-def solve_knapsack(knapsack: Knapsack, *, complete: bool = False) -> Table:
-    """The table. A complete one also knows the items that earn nothing, which no best column needs."""
-    items = len(knapsack.cells)
-    dates = len(knapsack.opens)
-    shape = items + 1, len(knapsack.stops) + dates
-    table = Table(
+def empty_table(items: int, dates: int, moments: int, *, complete: bool = False) -> Table:
+    """A complete table also knows the items that have no premium, which no best column needs."""
+    shape = items, moments + dates
+    return Table(
         takes=np.zeros(shape, dtype=bool),
         worth=np.full(shape if complete else (0, 0), -np.inf),
-        openers=np.full((dates, items), -np.inf),
-        at_opening=np.full(dates, -np.inf),
+        at_opening=np.empty(dates),
+        best=np.empty(moments),
+        offers=np.empty(moments),
     )
-    _fill_table(knapsack, table, knapsack.stops.copy(), np.empty(len(knapsack.stops)), -np.inf if complete else 0.0)
-    return table
 
-# %% ../../../nbs/engine/bounds/knapsack.ipynb #6e1e0c30
-FREE_CHOICE = -1  # In place of a first job, which is a date × number of items + item.
-
-
-class Contents(NamedTuple):
-    """By column: the jobs by date and type, the cells of sand by date, and the moment at which it ends."""
-
-    uses: Array
-    sand: Array
-    ends: Array
+# %% ../../../nbs/engine/bounds/knapsack.ipynb #950af423
+@step
+def _starts(knapsack: Knapsack, table: Table, date: int, item: int) -> int:
+    """At how many of the date's first moments the item is on offer."""
+    if knapsack.premiums[date, item] <= (-np.inf if len(table.worth) else 0.0):
+        return 0
+    last = min(knapsack.closes[date], len(knapsack.stops) - 1 - knapsack.lengths[knapsack.types[item]])
+    return int(last - knapsack.opens[date] + 1)
 
 
-@kernel
-def _follow(knapsack: Knapsack, table: Table, first_jobs: Array, contents: Contents) -> None:
-    items = len(knapsack.cells)
-    for column, first_job in enumerate(first_jobs):
-        moment = 0
-        for date in range(max(first_job, 0) // max(items, 1), len(knapsack.opens)):
-            forced = first_job - date * items
-            if moment < knapsack.opens[date]:
-                if forced < 0 and table.at_opening[date] <= knapsack.stops[moment]:
-                    break
-                moment = knapsack.opens[date]
-            for item in range(max(forced, 0), items):
-                if item == forced or (moment <= knapsack.closes[date] and table.takes[item, moment + date]):
-                    contents.uses[column, date, knapsack.types[item]] += 1
-                    moment += knapsack.cells[item]
-            while moment <= knapsack.closes[date] and table.takes[items, moment + date]:
-                contents.sand[column, date] += 1
-                moment += 1
-        contents.ends[column] = moment
+@step
+def _offer_item(knapsack: Knapsack, table: Table, date: int, item: int, starts: int) -> None:
+    """The loops are kept apart so that each runs on vectors."""
+    first = knapsack.opens[date]
+    premium = knapsack.premiums[date, item]
+    here = table.best[first:]
+    after = table.best[first + knapsack.lengths[knapsack.types[item]] :]
+    takes = table.takes[item, first + date :]
+    offers = table.offers
+    for offset in range(starts):
+        offers[offset] = premium + after[offset]
+    for offset in range(starts):
+        takes[offset] = offers[offset] > here[offset]
+        here[offset] = max(here[offset], offers[offset])
+    for offset in range(starts if len(table.worth) else 0):
+        table.worth[item, first + date + offset] = offers[offset]
 
 
-def read_columns(knapsack: Knapsack, table: Table, first_jobs: Array, types: int) -> Contents:
-    shape = len(first_jobs), len(knapsack.opens)
-    contents = Contents(np.zeros((*shape, types), dtype=np.int64), np.zeros(shape), np.zeros(len(first_jobs)))
-    _follow(knapsack, table, first_jobs, contents)
-    return contents
+@step
+def fill_table(knapsack: Knapsack, table: Table) -> int:
+    """Returns the number of entries."""
+    best = table.best
+    moments = len(knapsack.stops)
+    entries = 0
+    for moment in range(moments):
+        best[moment] = knapsack.stops[moment]
+    for date in range(len(knapsack.opens) - 1, -1, -1):
+        for item in range(len(knapsack.types) - 1, -1, -1):
+            starts = _starts(knapsack, table, date, item)
+            if starts > 0:
+                _offer_item(knapsack, table, date, item, starts)
+                entries += starts
+        first = knapsack.opens[date]
+        table.at_opening[date] = best[first] if first < moments else -np.inf
+        if date == 0 or first >= moments:
+            continue
+        for moment in range(knapsack.opens[date - 1], first):  # A machine may wait for the date.
+            best[moment] = max(best[moment], best[first])
+        for moment in range(first + 1, moments if knapsack.rises[date] else 0):  # Earlier jobs overhang to here.
+            best[moment] -= knapsack.rises[date] * (moment - knapsack.dates[date])
+    return entries
+
+# %% ../../../nbs/engine/bounds/knapsack.ipynb #fcb63485
+@step
+def read_column(knapsack: Knapsack, table: Table, slots: Array) -> int:
+    """Write as many of its slots as there is space for. Returns the moment at which those jobs end."""
+    items = len(knapsack.types)
+    moment = 0
+    jobs = 0
+    for position in range(len(slots)):
+        slots[position] = NO_JOB
+    for date in range(len(knapsack.opens)):
+        start = max(moment, knapsack.opens[date])
+        if start > moment and table.at_opening[date] <= knapsack.stops[moment]:
+            break
+        for item in range(items if start <= knapsack.closes[date] else 0):
+            is_on_offer = start - knapsack.opens[date] < _starts(knapsack, table, date, item)
+            if jobs < len(slots) and is_on_offer and table.takes[item, start + date]:
+                slots[jobs] = date * len(knapsack.lengths) + knapsack.types[item]
+                jobs += 1
+                start += knapsack.lengths[knapsack.types[item]]
+                moment = start
+    return moment

@@ -3,44 +3,18 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/lagrangian.ipynb #d7cccfa9
+# %% ../../../nbs/engine/bounds/lagrangian.ipynb #7c82951d
 import math
-from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.bounds.rows import Column, Rows
-from ums_nb.engine.model.cost import Cost
+from ums_nb.engine.bounds.groups import Groups
+from ums_nb.engine.bounds.pricing import Pricer, Pricing
 from ums_nb.engine.model.tolerances import ROUNDING
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/lagrangian.ipynb #ac992e8d
-class Group(NamedTuple):
-    """Machines that are alike: their speed, and the range of their loads."""
-
-    speed: float
-    low: float
-    high: float
-    machines: int
-    banned: frozenset[int] = frozenset()  # Slots that its columns must not use.
-
-
-class Pricing(NamedTuple):
-    """For each group, a lower bound on the reduced costs; some good columns with their groups; and the work done."""
-
-    least: Array
-    columns: list[tuple[int, Column]]
-    work: float
-
-
-class Pricer(Protocol):
-    rows: Rows
-    cost: Cost
-
-    def price(self, duals: Array, groups: Sequence[Group]) -> Pricing: ...
-
-# %% ../../../nbs/engine/bounds/lagrangian.ipynb #035748db
+# %% ../../../nbs/engine/bounds/lagrangian.ipynb #e4c72e9f
 class DualBound(NamedTuple):
     """Dual values, each group's least reduced cost under them, and the bound on the norm cost that follows."""
 
@@ -57,12 +31,15 @@ def no_bound_yet(duals: Array) -> DualBound:
 _PRICER_OPERATIONS = 8  # A bound on a column's entries, which are per machine and so near 1.
 
 
-def lagrangian_bound(pricer: Pricer, duals: Array, least: Array, groups: Sequence[Group]) -> DualBound:
+def lagrangian_bound(pricer: Pricer, duals: Array, pricing: Pricing, groups: Groups) -> DualBound:
     rows = pricer.rows
-    machines = np.array([group.machines for group in groups])
-    late_sand = rows.late_sand(duals)
-    owed = float(duals @ rows.needs - (late_sand @ duals).sum())
-    magnitude = duals @ (abs(rows.needs) + abs(late_sand).sum(axis=0)) + machines @ abs(least)
+    machines = groups.machines
+    least = pricing.least
+    owed = float(duals @ rows.needs)
+    magnitude = float(duals @ abs(rows.needs) + machines @ abs(least))
+    if rows.has_sand:
+        owed -= float((pricing.late_sand @ duals).sum())
+        magnitude += float((abs(pricing.late_sand) @ duals).sum())
     magnitude += _PRICER_OPERATIONS * duals.sum()
     bound = (
         owed

@@ -3,145 +3,179 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/master.ipynb #bbbc0338
-import time
+# %% ../../../nbs/engine/bounds/master.ipynb #f845dc18
 from abc import ABC, abstractmethod
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import mip
 import numpy as np
 
-from ums_nb.core.cbc import SolverError, empty, new_model, optimize
-from ums_nb.engine.bounds.lagrangian import Group, Pricer
-from ums_nb.engine.bounds.rows import Column
+from ums_nb.engine.bounds.cells import entries_of
+from ums_nb.engine.bounds.groups import Groups
+from ums_nb.engine.bounds.pricing import Pricer, Pricing
+from ums_nb.engine.bounds.rows import Columns
+from ums_nb.engine.bounds.simplex import NO_PLACE, Simplex
 from ums_nb.engine.model.cost import norm_cost
+from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import LOOSE
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/master.ipynb #1f8e9d4a
+# %% ../../../nbs/engine/bounds/master.ipynb #d3452f30
 class _MasterSettings(NamedTuple):
     fine: float = 30  # For a unit short in a row, times what all machines may cost. Higher ones make the duals wild.
-    highest_cost: float = 1e9  # CBC fails on larger ones.
+    highest_cost: float = 1e6  # Larger ones drown the others in rounding.
     shortest_reused: float = 0.9  # As a share of its group's lowest load. A shorter old column would pay for idling.
-    remembered_costs: int = 10_000  # The same loads come up again and again.
+    least_weight: float = 1e-5  # Of a column in a solution. Smaller ones come from the simplex method's perturbation.
+    # Every pivot looks at every column.
+    columns: int = 60
+    columns_per_row: float = 4
+    kept_columns: int = 30  # For the next node: the solution's, and the next best.
+    kept_columns_per_row: float = 2
 
 
 _MASTER = _MasterSettings()
+_NO_GROUP = -1
 
 
-class MasterColumn(NamedTuple):
-    group: int
-    column: Column
-    variable: Any
+class Solution(NamedTuple):
+    """The columns in use, by falling weight."""
 
+    columns: Columns
+    groups: Array
+    weights: Array
 
-class MasterSolution(NamedTuple):
-    value: float
-    duals: Array
-    group_duals: Array
-
-# %% ../../../nbs/engine/bounds/master.ipynb #fe7f7695
+# %% ../../../nbs/engine/bounds/master.ipynb #7149f21d
 class Master(ABC):
-    """One CBC model, which serves every set of groups in turn. Costs are scaled to about 1 for a machine."""
+    """The program for one set of groups at a time. Costs are scaled to about 1 for a machine."""
 
     def __init__(self, pricer: Pricer) -> None:
         self.pricer = pricer
-        self.model = new_model()
         self.generated = 0
-        self._norm_cost = lru_cache(_MASTER.remembered_costs)(
-            lambda load: float(norm_cost(np.float64(load), pricer.cost))
-        )
+        self.row_count = 0
 
     @abstractmethod
     def limit(self, norm_budget: float) -> float:
         """The master's value above which there is no plan within the budget."""
 
     @abstractmethod
-    def _add_group_rows(self, machines: int) -> list[Any]: ...
+    def _start(self, needs: Array, fines: Array, capacity: int, longest: int) -> Simplex:
+        """The program with no columns yet. The groups' needs and fines are still to be filled in."""
 
-    def reset(self, groups: Sequence[Group], columns: Iterable[Column], norm_budget: float) -> None:
+    @abstractmethod
+    def _loads_in(self, groups: Array, loads: Array) -> Array:
+        """The loads that old columns get in these groups."""
+
+    def reset(self, groups: Groups, columns: Columns | None, norm_budget: float) -> None:
         """Start again for these groups, with those of the columns that suit them."""
-        model = self.model
         rows = self.pricer.rows
-        machines = sum(group.machines for group in groups)
-        empty(model)
-        self.groups = groups
-        self.columns: list[MasterColumn] = []
-        self._known: set[tuple[Any, ...]] = set()
-        self._unit = self.limit(norm_budget) / machines
-        self._rows = [
-            model.add_constr(model.add_var(obj=_MASTER.fine * machines) >= need) for need in rows.needs.tolist()
-        ]
-        self._group_rows = self._add_group_rows(machines)
-        self._sand_rows = [model.add_constr(model.add_var() == 1) for _ in rows.late_sand(rows.needs * 0)]
-        for late_sand in rows.first_late_sand():
-            self.add_late_sand(late_sand)
-        self._reuse(columns)
-
-    def _reuse(self, columns: Iterable[Column]) -> None:
-        by_speed = defaultdict(list)
-        for index, group in enumerate(self.groups):
-            by_speed[group.speed].append(index)
-        for column in columns:
-            for index in by_speed[column.speed]:
-                group = self.groups[index]
-                is_in_range = _MASTER.shortest_reused * group.low <= column.load <= group.high * (1 + LOOSE)
-                if is_in_range and group.banned.isdisjoint(column.slots.tolist()):
-                    self._add_column(index, column)
-
-    def _cost(self, group: Group, load: float) -> float:
-        return min(self._norm_cost(max(load, group.low)) / self._unit, _MASTER.highest_cost)
-
-    def _add_variable(self, entries: Array, own_row: Any, cost: float) -> Any:
-        """Returns None if the program has it already."""
-        key = own_row.idx, cost, entries.tobytes()
-        if key in self._known:
-            return None
-        self._known.add(key)
-        used = entries.nonzero()[0]
-        column = mip.Column([own_row, *map(self._rows.__getitem__, used.tolist())], [1.0, *entries[used].tolist()])
-        return self.model.add_var(obj=cost, column=column)
-
-    def _add_column(self, group: int, column: Column) -> None:
-        cost = self._cost(self.groups[group], column.load)
-        if (variable := self._add_variable(column.entries, self._group_rows[group], cost)) is not None:
-            self.columns.append(MasterColumn(group, column, variable))
-
-    def add_profitable(self, found: Iterable[tuple[int, Column]], solution: MasterSolution) -> int:
-        """Add the columns that earn more than they cost, and count them."""
-        before = len(self.columns)
-        for group, column in found:
-            earnings = column.entries @ solution.duals + solution.group_duals[group]
-            if earnings / self._unit > self._cost(self.groups[group], column.load) + LOOSE:
-                self._add_column(group, column)
-        self.generated += len(self.columns) - before
-        return len(self.columns) - before
-
-    def add_late_sand(self, late_sand: Array) -> int:
-        return sum(
-            self._add_variable(entries, row, 0.0) is not None for entries, row in zip(late_sand, self._sand_rows)
+        first_sand = rows.first_late_sand()
+        sand_rows = len(first_sand[0]) if first_sand else 0
+        self._groups = groups
+        self._group_rows = slice(len(rows.needs), len(rows.needs) + len(groups.speeds))
+        self.row_count = self._group_rows.stop + sand_rows
+        self._unit = self.limit(norm_budget) / groups.machines.sum()
+        needs = np.concatenate([rows.needs, groups.machines, np.ones(sand_rows)])
+        fines = np.zeros(self.row_count)
+        fines[: len(rows.needs)] = _MASTER.fine * groups.machines.sum()
+        capacity = (
+            _MASTER.columns
+            + int(_MASTER.columns_per_row * self.row_count)
+            + len(groups.speeds)
+            + self.pricer.further_columns
         )
+        longest = min(self.pricer.width, rows.types) + len(rows.needs) - rows.types + 1
+        self._simplex = self._start(needs, fines, capacity, longest)
+        places = self._simplex.places
+        self._group_at = np.full(places, _NO_GROUP)
+        slots = np.empty((places, self.pricer.width), dtype=np.int32)
+        self._columns = Columns(np.empty(places, dtype=int), np.empty(places), np.empty(places), slots)
+        for late_sand in first_sand:
+            self._add_late_sand(late_sand, if_profitable=False)
+        if columns is not None:
+            self._reuse(columns)
 
-    def solve(self, deadline: float) -> MasterSolution:
-        if not optimize(self.model, deadline - time.monotonic(), linear=True):
-            raise SolverError("CBC called a feasible program infeasible")
-        duals = np.array([row.pi for row in self._rows]) * self._unit
-        group_duals = np.array([row.pi for row in self._group_rows]) * self._unit
-        return MasterSolution(self.model.objective_value * self._unit, np.maximum(duals, 0), group_duals)
+    def _reuse(self, columns: Columns) -> None:
+        groups = self._groups
+        suits = columns.speeds[:, None] == groups.speeds
+        suits &= columns.ends[:, None] <= groups.highs * (1 + LOOSE)
+        suits &= columns.loads[:, None] >= _MASTER.shortest_reused * groups.lows
+        suits[groups.is_banned[columns.speeds[:, None], columns.slots].any(axis=1)] = False
+        indices, own_groups = np.nonzero(suits)
+        columns = columns.pick(indices)
+        columns = columns._replace(loads=self._loads_in(own_groups, columns.loads))
+        self._add(columns, own_groups, if_profitable=False)
 
-# %% ../../../nbs/engine/bounds/master.ipynb #1e0a52f8
+    def _costs(self, loads: Array) -> Array:
+        return np.minimum(norm_cost(loads, self.pricer.cost) / self._unit, _MASTER.highest_cost)
+
+    def _add(self, columns: Columns, groups: Array, *, if_profitable: bool) -> int:
+        rows = self.pricer.rows
+        entries = entries_of(rows, self.pricer.clocks, columns, self.row_count - len(rows.needs))
+        entries[np.arange(len(groups)), self._group_rows.start + groups] = 1
+        places = self._simplex.add(entries, self._costs(columns.loads), if_profitable=if_profitable)
+        added = np.flatnonzero(places != NO_PLACE)
+        places = places[added]
+        self._group_at[places] = groups[added]
+        for kept, new in zip(self._columns, columns):
+            kept[places] = new[added]
+        return len(added)
+
+    def _add_late_sand(self, late_sand: Array, *, if_profitable: bool) -> int:
+        count = len(late_sand)
+        entries = np.zeros((count, self.row_count))
+        entries[:, : late_sand.shape[1]] = late_sand
+        entries[:, self._group_rows.stop :] = np.eye(count)
+        places = self._simplex.add(entries, np.zeros(count), if_profitable=if_profitable)
+        places = places[places != NO_PLACE]
+        self._group_at[places] = _NO_GROUP
+        return len(places)
+
+    def add_profitable(self, pricing: Pricing) -> int:
+        """Add the columns that earn more than they cost, and count them."""
+        added = self._add(pricing.columns, pricing.groups, if_profitable=True)
+        self.generated += added
+        if len(pricing.late_sand):
+            added += self._add_late_sand(pricing.late_sand, if_profitable=True)
+        return added
+
+    def solve(self) -> Task:
+        return self._simplex.solve()
+
+    @property
+    def value(self) -> float:
+        return self._simplex.value * self._unit
+
+    @property
+    def duals(self) -> Array:
+        return np.maximum(self._simplex.duals[: self._group_rows.start], 0) * self._unit
+
+    def solution(self) -> Solution:
+        levels = self._simplex.levels()
+        places = np.flatnonzero((levels > _MASTER.least_weight) & (self._group_at != _NO_GROUP))
+        places = places[np.argsort(-levels[places], kind="stable")]
+        return Solution(self._columns.pick(places), self._group_at[places], levels[places])
+
+    def best_columns(self) -> Columns:
+        """Those that are worth starting from next time."""
+        places = np.flatnonzero(self._group_at != _NO_GROUP)
+        best_first = np.argsort(self._simplex.reduced_costs[places], kind="stable")
+        kept = _MASTER.kept_columns + int(_MASTER.kept_columns_per_row * self.row_count)
+        return self._columns.pick(places[best_first[:kept]])
+
+# %% ../../../nbs/engine/bounds/master.ipynb #968c7624
 class NormMaster(Master):
     """Minimises the norm cost. Each machine has a column, or is idle."""
 
     def limit(self, norm_budget: float) -> float:
         return norm_budget
 
-    def _add_group_rows(self, machines: int) -> list[Any]:
-        idle = [self.model.add_var(obj=self._cost(group, 0.0)) for group in self.groups]
-        return [self.model.add_constr(count == group.machines) for count, group in zip(idle, self.groups)]
+    def _start(self, needs: Array, fines: Array, capacity: int, longest: int) -> Simplex:
+        surplus_costs = np.zeros(len(needs))
+        surplus_costs[self._group_rows.start :] = np.inf
+        fines[self._group_rows] = self._costs(self._groups.lows)
+        return Simplex(needs, fines, surplus_costs, capacity, longest)
+
+    def _loads_in(self, groups: Array, loads: Array) -> Array:
+        return np.minimum(np.maximum(loads, self._groups.lows[groups]), self._groups.highs[groups])
 
 
 class MakespanMaster(Master):
@@ -150,6 +184,16 @@ class MakespanMaster(Master):
     def limit(self, norm_budget: float) -> float:
         return 1.0
 
-    def _add_group_rows(self, machines: int) -> list[Any]:
-        growth = self.model.add_var(obj=machines)
-        return [self.model.add_constr(-group.machines * growth <= 0) for group in self.groups]
+    def _start(self, needs: Array, fines: Array, capacity: int, longest: int) -> Simplex:
+        machines = self._groups.machines
+        surplus_costs = np.zeros(len(needs))
+        surplus_costs[self._group_rows.start :] = np.inf
+        needs[self._group_rows] = LOOSE**0.5 / 100
+        simplex = Simplex(needs, fines, surplus_costs, capacity, max(longest, len(machines)))
+        growth = np.zeros((1, len(needs)))
+        growth[0, self._group_rows] = -machines
+        simplex.add(growth, np.array([float(machines.sum())]), if_profitable=False, lasting=True)
+        return simplex
+
+    def _loads_in(self, groups: Array, loads: Array) -> Array:
+        return self._groups.highs[groups]

@@ -3,144 +3,232 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #be22c1c6
-import math
-from collections.abc import Sequence
+# %% ../../../nbs/engine/bounds/pricing.ipynb #b53c6d8a
 from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.bounds.knapsack import FREE_CHOICE, Knapsack, Table, read_columns, solve_knapsack
-from ums_nb.engine.bounds.lagrangian import Group, Pricing
-from ums_nb.engine.bounds.rows import Column, Rows
-from ums_nb.engine.model.cost import Cost, norm_cost
+from ums_nb.engine.bounds.cells import Clocks, clocks_for, in_cells
+from ums_nb.engine.bounds.fluid import RoomPrices, best_load, room_earnings, room_prices
+from ums_nb.engine.bounds.groups import Groups
+from ums_nb.engine.bounds.knapsack import Knapsack, Table, empty_table, fill_table, read_column
+from ums_nb.engine.bounds.rows import NO_JOB, Columns, Rows
+from ums_nb.engine.model.compiled import kernel, step
+from ums_nb.engine.model.cost import Cost, norm_cost, smooth
 from ums_nb.engine.model.form import Form
-from ums_nb.engine.model.tolerances import LIMIT_SLACK
+from ums_nb.engine.model.tolerances import LIMIT_SLACK, ROUNDING
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #df6e803e
+# %% ../../../nbs/engine/bounds/pricing.ipynb #0f14440c
 class _PricingSettings(NamedTuple):
-    overhead_items: int = 10  # Setting up a table takes as long as so many of its rows.
-    fewest_rows: int = 100  # A clock is sized as if for this many, since its own arrays take memory too.
-    exact_clock_bonus: int = 4  # A clock that loses nothing may take so many times the entries.
-    most_cells_per_step: int = 8  # Tried in turn, for a clock on which the dates are whole too.
-    remembered_clocks: int = 500  # Branching makes ever new ranges.
-    columns_per_round: int = 3  # A larger master needs more of them to move at all.
-    columns_per_round_and_row: float = 0.25
+    further_columns_per_type: float = 0.6  # In a round. Where machines hold two jobs or more, that is a whole plan.
+    spare_slots: float = 1.5  # On a rounded clock a column may hold more jobs than fit.
 
 
 class _Work(NamedTuple):
-    pricing: float = 50
-    per_table: float = 70
+    pricing: float = 60.0
     per_entry: float = 1 / 3000
-    per_column: float = 5
+    per_moment: float = 1 / 150
+    per_slot: float = 1 / 150
 
 
-_MOST_CELLS = 2**40  # In a job or date: far beyond the end of any table, and safe from overflow.
 _PRICING = _PricingSettings()
 _WORK = _Work()
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #a4ba15ce
-class _Cell(NamedTuple):
-    work: float
-    divides_sizes: bool
+
+class _Items(NamedTuple):
+    types: Array
+    ranks: Array  # Among the copies of the type.
+    work: Array  # Of this copy and the earlier ones.
+    counts: Array  # by type
 
 
-def _choose_cell(form: Form, groups: Sequence[Group], items: int, entries: float) -> _Cell:
-    """The finest for which the tables have about so many entries."""
-    horizons = [group.speed * group.high for group in groups]
-    for_all_tables = sum(horizons) * (items + _PRICING.overhead_items) / entries
-    finest = max(for_all_tables, max(horizons) / (entries / _PRICING.fewest_rows))
-    if form.size_step * _PRICING.exact_clock_bonus < finest:
-        return _Cell(finest, divides_sizes=False)
-    dates_in_steps = np.outer(np.unique(form.speeds), form.dates) / float(form.size_step)
-    most_parts = int(min(max(form.size_step / finest, 1), _PRICING.most_cells_per_step))
-    for parts in range(1, most_parts + 1):
-        if np.allclose(dates_in_steps * parts, np.rint(dates_in_steps * parts)):
-            break
-    return _Cell(float(form.size_step / parts), divides_sizes=True)
+class _Scratch(NamedTuple):
+    """The arrays of one group's knapsack."""
 
-
-class _Clock(NamedTuple):
-    opens: Array
-    closes: Array
+    rises: Array
     stops: Array
+    stop_loads: Array  # by moment: the load that earns the stop
+    premiums: Array
+    spare: Array  # by type
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #5c593c81
-class ConfigurationPricer:
-    """The pricer that places big jobs one by one, in tables of about `entries` entries in all."""
+# %% ../../../nbs/engine/bounds/pricing.ipynb #93be54b6
+@step
+def _fill_stops(clocks: Clocks, groups: Groups, group: int, prices: RoomPrices, cost: Cost, scratch: _Scratch) -> int:
+    """Returns the number of moments."""
+    speed = clocks.speeds[groups.speeds[group]]
+    cell_time = clocks.cells[groups.speeds[group]] / speed
+    low = groups.lows[group]
+    high = groups.highs[group]
+    moments = min(int(high / cell_time * (1 + LIMIT_SLACK)) + 1, len(scratch.stops))
+    best = -np.inf
+    load_of_best = high
+    date = unseen = len(prices.dates) - 1
+    peak = best_load(prices, speed, unseen, cost)
+    for moment in range(moments - 1, -1, -1):
+        load = max(moment * cell_time, low)
+        while unseen >= 0 and not clocks.spare and (peak >= load or moment == 0):
+            peak = max(min(peak, high), low)
+            if prices.dates[unseen] <= peak and (unseen + 1 == len(prices.dates) or peak <= prices.dates[unseen + 1]):
+                value = room_earnings(prices, speed, peak, unseen) - norm_cost(peak, cost)
+                if value > best:
+                    best = value
+                    load_of_best = peak
+            unseen -= 1
+            peak = best_load(prices, speed, max(unseen, 0), cost)
+        reach = load + clocks.spare * cell_time
+        while prices.dates[date] > reach:
+            date -= 1
+        value = room_earnings(prices, speed, reach, date) - norm_cost(load, cost)
+        if value > best:
+            best = value
+            load_of_best = load
+        scratch.stops[moment] = best
+        scratch.stop_loads[moment] = load_of_best
+    return moments
 
-    def __init__(self, form: Form, cost: Cost, groups: Sequence[Group], is_sand: Array, entries: float) -> None:
+
+@step
+def _fill_premiums(
+    clocks: Clocks, groups: Groups, group: int, items: _Items, prices: RoomPrices, premiums: Array, scratch: _Scratch
+) -> None:
+    """`premiums` is by date and type. An item is left out if it is banned, not spare, or truly too large."""
+    speed = groups.speeds[group]
+    for date in range(len(prices.dates)):
+        rise = prices.rates[date] - prices.rates[max(date - 1, 0)]
+        scratch.rises[date] = rise * clocks.cells[speed]
+        room = (groups.highs[group] * (1 + LIMIT_SLACK) - prices.dates[date]) * clocks.speeds[speed]
+        for item, job_type in enumerate(items.types):
+            is_allowed = items.work[item] <= room and not groups.is_banned[speed, date * premiums.shape[1] + job_type]
+            is_allowed &= items.ranks[item] < scratch.spare[job_type]
+            scratch.premiums[date, item] = premiums[date, job_type] if is_allowed else -np.inf
+
+
+@step
+def _knapsack(clocks: Clocks, speed: int, items: _Items, scratch: _Scratch, moments: int) -> Knapsack:
+    return Knapsack(
+        items.types,
+        clocks.lengths[speed],
+        clocks.dates[speed],
+        clocks.opens[speed],
+        clocks.closes[speed],
+        scratch.rises,
+        scratch.stops[:moments],
+        scratch.premiums,
+    )
+
+# %% ../../../nbs/engine/bounds/pricing.ipynb #38e5c5aa
+class _Found(NamedTuple):
+    least: Array  # by group
+    moments: Array  # likewise
+    groups: Array  # by column: each group once, and then those of the further machines
+    columns: Columns
+
+
+@kernel
+def _price(
+    clocks: Clocks,
+    groups: Groups,
+    items: _Items,
+    prices: RoomPrices,
+    premiums: Array,
+    cost: Cost,
+    scratch: _Scratch,
+    table: Table,
+    found: _Found,
+) -> float:
+    """Returns the work."""
+    columns = found.columns
+    margin = 2 * LIMIT_SLACK + ROUNDING * (len(items.types) + len(prices.dates))
+    work = _WORK.pricing
+    for job_type, count in enumerate(items.counts):
+        scratch.spare[job_type] = count
+    for column, group in enumerate(found.groups):
+        speed = groups.speeds[group]
+        moments = found.moments[group] = _fill_stops(clocks, groups, group, prices, cost, scratch)
+        _fill_premiums(clocks, groups, group, items, prices, premiums, scratch)
+        knapsack = _knapsack(clocks, speed, items, scratch, moments)
+        work += _WORK.per_entry * fill_table(knapsack, table) + _WORK.per_moment * moments
+        work += _WORK.per_slot * scratch.premiums.size
+        end = read_column(knapsack, table, columns.slots[column])
+        columns.speeds[column] = speed
+        columns.loads[column] = scratch.stop_loads[end]
+        columns.ends[column] = end * clocks.cells[speed] / clocks.speeds[speed]
+        if column < len(groups.speeds):
+            most_earnings = prices.rates[-1] * clocks.speeds[speed] * groups.highs[group]
+            found.least[group] = -table.at_opening[0] - margin * most_earnings
+        for slot in columns.slots[column]:
+            if slot != NO_JOB and column + 1 >= len(groups.speeds):
+                scratch.spare[slot % len(scratch.spare)] -= 1
+    return work
+
+# %% ../../../nbs/engine/bounds/pricing.ipynb #ea6caf44
+class Pricing(NamedTuple):
+    least: Array  # For each group, a lower bound on the reduced costs.
+    columns: Columns  # Some good ones,
+    groups: Array  # and whose they are.
+    late_sand: Array  # The best columns of that.
+    work: float
+
+
+class Pricer:
+    """Places the big jobs one by one, in tables of about `entries` entries. No load may pass its machine's high."""
+
+    def __init__(self, form: Form, cost: Cost, highs: Array, is_sand: Array, entries: float, cuts: int = 0) -> None:
         self.cost = cost
-        self.cell, divides_sizes = _choose_cell(form, groups, int(np.sum(~is_sand)), entries)
-        is_sand = is_sand | (form.sizes < self.cell * (1 - LIMIT_SLACK))
-        self.rows = Rows(form, is_sand, spare_room=0 if divides_sizes else self.cell * len(form.speeds))
-        type_cells = self._in_cells(self.rows.sizes)
-        horizon = self._in_cells(max(group.speed * group.high for group in groups))
-        self._item_types = np.repeat(np.arange(self.rows.types), np.minimum(self.rows.counts, horizon // type_cells))
-        self._item_cells = type_cells[self._item_types]
-        self._clocks: dict[tuple[float, float, float], _Clock] = {}
+        self.rows = rows = Rows(form, is_sand, cuts)
+        horizons = np.zeros(len(rows.speeds))
+        np.maximum.at(horizons, rows.speed_of_machine, form.speeds * highs * (1 + LIMIT_SLACK))
+        copies = np.minimum(rows.counts, horizons.max() / rows.sizes * (1 + LIMIT_SLACK)).astype(int)
+        types = np.repeat(np.arange(rows.types), copies)
+        ranks = np.arange(len(types)) - np.searchsorted(types, types)
+        self._items = _Items(types, ranks, rows.sizes[types] * (ranks + 1), rows.counts)
+        self.clocks = clocks_for(rows, cost, horizons, rows.sizes[types], entries)
+        self.most_jobs = int(
+            np.searchsorted(rows.sizes[types][::-1].cumsum(), horizons.max() * (1 + LIMIT_SLACK), "right")
+        )
+        self.width = int(_PRICING.spare_slots * self.most_jobs) + 1  # Of a column's slots.
+        dates = len(form.dates)
+        moments = int(in_cells(horizons, self.clocks.cells).max()) + 2
+        self._scratch = _Scratch(
+            np.empty(dates), np.empty(moments), np.empty(moments), np.empty((dates, len(types))), rows.counts.copy()
+        )
+        self._table = empty_table(len(types), dates, moments)
+        self._rng = np.random.default_rng(0)
+        self.further_columns = int(_PRICING.further_columns_per_type * rows.types)
+        self._is_too_early = np.arange(dates)[:, None] < rows.earliest
 
-    def _in_cells(self, work: Array | float) -> Array:
-        cells = np.floor(work / self.cell * (1 + LIMIT_SLACK))
-        return np.asarray(np.minimum(cells, _MOST_CELLS), dtype=np.int64)
+    def _machines_in_turn(self, groups: Groups) -> Array:
+        """The groups of a round's columns. The last of the best columns also starts the further ones."""
+        order = self._rng.permutation(np.repeat(np.arange(len(groups.speeds)), groups.machines))
+        firsts = np.append(np.flatnonzero(np.arange(len(groups.speeds)) != order[0]), order[0])
+        return np.append(firsts, order[1 : self.further_columns + 1])
 
-    def _new_clock(self, group: Group) -> _Clock:
-        dates_in_work = self.rows.form.dates * group.speed
-        end = self._in_cells(group.speed * group.high)
-        opens = self._in_cells(dates_in_work)
-        before_next = np.ceil(dates_in_work[1:] / self.cell * (1 - LIMIT_SLACK)) - 1
-        # Even a date that the next follows within rounding keeps one moment, so that a machine can wait through it.
-        closes = np.append(np.maximum(before_next, opens[:-1]), end)
-        loads = np.maximum(np.arange(int(end) + 1) * (self.cell / group.speed), group.low)
-        return _Clock(opens, np.minimum(closes, end).astype(np.int64), -norm_cost(loads, self.cost))
-
-    def _clock(self, group: Group) -> _Clock:
-        key = group.speed, group.low, group.high
-        if key not in self._clocks:
-            if len(self._clocks) > _PRICING.remembered_clocks:
-                self._clocks.clear()
-            self._clocks[key] = self._new_clock(group)
-        return self._clocks[key]
-
-    def gains(self, duals: Array) -> Array:
-        """By date, what each type earns, and last what a cell of sand does."""
+    def _solve(self, duals: Array, groups: Groups, table: Table, own_groups: Array) -> tuple[_Found, float]:
+        most = len(own_groups)
         rows = self.rows
-        gains = duals[rows.cover] - rows.charges(duals, rows.row_demands)
-        gains[(np.arange(len(gains))[:, None] < rows.earliest) | (rows.counts == 0)] = -np.inf
-        return np.column_stack([gains, rows.work_prices(duals) * self.cell])
+        prices = room_prices(rows, duals)
+        premiums = duals[rows.cover] - rows.charges(duals) - prices.rates[:, None] * rows.sizes
+        premiums[self._is_too_early | (rows.counts == 0)] = -np.inf
+        slots = np.empty((most, self.width), dtype=np.int32)
+        columns = Columns(np.empty(most, dtype=int), np.empty(most), np.empty(most), slots)
+        found = _Found(np.empty(len(groups.speeds)), np.empty(len(groups.speeds), dtype=int), own_groups, columns)
+        items = self._items._replace(counts=rows.counts)
+        return found, _price(self.clocks, groups, items, prices, premiums, self.cost, self._scratch, table, found)
 
-    def knapsack(self, gains: Array, group: Group) -> Knapsack:
-        gains = gains.copy()
-        gains[np.divmod(np.array([*group.banned], dtype=int), self.rows.types or 1)] = -np.inf
-        item_gains = gains.take(np.append(self._item_types, -1), axis=1)
-        return Knapsack(self._item_types, self._item_cells, *self._clock(group), item_gains)
+    def price(self, duals: Array, groups: Groups) -> Pricing:
+        found, work = self._solve(duals, groups, self._table, self._machines_in_turn(groups))
+        return Pricing(found.least, found.columns, found.groups, self.rows.late_sand(duals), work)
 
-    def price(self, duals: Array, groups: Sequence[Group]) -> Pricing:
-        gains = self.gains(duals)
-        wanted = math.ceil((_PRICING.columns_per_round + _PRICING.columns_per_round_and_row * len(duals)) / len(groups))
-        least = np.empty(len(groups))
-        columns = []
-        work = _WORK.pricing
-        for index, group in enumerate(groups):
-            knapsack = self.knapsack(gains, group)
-            table = solve_knapsack(knapsack)
-            least[index] = -table.at_opening[0]
-            columns += [(index, column) for column in self._columns(knapsack, table, group.speed, wanted)]
-            work += _WORK.per_table + _WORK.per_entry * table.takes.size
-        return Pricing(least, columns, work + _WORK.per_column * len(columns))
+    def complete_table(self, duals: Array, groups: Groups, group: int) -> tuple[Knapsack, Table]:
+        """The group's knapsack, and its table with every item."""
+        dates, items = self._scratch.premiums.shape
+        table = empty_table(items, dates, len(self._scratch.stops), complete=True)
+        found, *_ = self._solve(duals, groups.pick(np.array([group])), table, np.zeros(1, dtype=int))
+        scratch = _Scratch(*(values.copy() for values in self._scratch))
+        return _knapsack(self.clocks, groups.speeds[group], self._items, scratch, found.moments[0]), table
 
-    def _columns(self, knapsack: Knapsack, table: Table, speed: float, wanted: int) -> list[Column]:
-        rows = self.rows
-        worth = table.openers.ravel()
-        best_first = np.argsort(-worth, kind="stable")[:wanted]
-        first_jobs = np.append(FREE_CHOICE, best_first[np.isfinite(worth[best_first])][1:])
-        uses, sand, ends = read_columns(knapsack, table, first_jobs, rows.types)
-        early = rows.taken(uses)
-        room = sand[:, ::-1].cumsum(axis=1)[:, ::-1] * (self.cell / rows.work_unit)
-        entries = np.hstack([uses.sum(axis=1), -early, room])[:, : len(rows.needs)]
-        every_slot = np.arange(uses[0].size)
-        return [
-            Column(speed, end * self.cell / speed, own_entries, every_slot.repeat(used.ravel()))
-            for end, own_entries, used in zip(ends.tolist(), entries, uses)
-        ]
+
+def fluid_pricer(form: Form, cost: Cost) -> Pricer:
+    """The pricer for which every job is sand. It needs no clock, and takes any loads."""
+    return Pricer(form, smooth(cost), np.ones(len(form.speeds)), np.ones(len(form.sizes), dtype=bool), entries=0)

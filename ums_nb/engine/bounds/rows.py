@@ -3,8 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/rows.ipynb #d8d0c4ec
-from collections.abc import Iterable, Iterator, Sequence
+# %% ../../../nbs/engine/bounds/rows.ipynb #1396ee28
 from typing import NamedTuple
 
 import numpy as np
@@ -15,14 +14,20 @@ from ums_nb.engine.model.plan import Plan
 from ums_nb.engine.model.tolerances import TINY
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/rows.ipynb #3f9a5d43
-class Column(NamedTuple):
-    """What one machine does."""
+# %% ../../../nbs/engine/bounds/rows.ipynb #814b942e
+NO_JOB = -1
 
-    speed: float
-    load: float
-    entries: Array  # One for each row.
-    slots: Array  # Date × number of types + type, for each big job.
+
+class Columns(NamedTuple):
+    """What some machines do, one to a column."""
+
+    speeds: Array  # As indices into the form's distinct speeds.
+    loads: Array
+    ends: Array  # Of the big jobs. Sand may follow, up to the load.
+    slots: Array  # By column and position: date × number of types + type, by rising date, and then NO_JOB.
+
+    def pick(self, indices: Array) -> "Columns":
+        return Columns(self.speeds[indices], self.loads[indices], self.ends[indices], self.slots[indices])
 
 # %% ../../../nbs/engine/bounds/rows.ipynb #918d37bc
 _MOST_SUPPLY_ROWS = 48  # As many as one material may have.
@@ -47,28 +52,32 @@ def _supply_rows(form: Form) -> _SupplyRows:
         weights = form.weights[dates + 1] + TINY
     return _SupplyRows(dates, weights / (weights @ totals)[:, None] * len(form.speeds))
 
-# %% ../../../nbs/engine/bounds/rows.ipynb #b38ee675
+# %% ../../../nbs/engine/bounds/rows.ipynb #fe513002
 class Rows:
-    """The types, and each row's right-hand side in `needs`. The slices `cover`, `supply` and `sand` pick out rows."""
+    """The types, and each row's right-hand side in `needs`. `cover`, `supply`, `cuts` and `room` are slices."""
 
-    def __init__(self, form: Form, is_sand: Array, spare_room: float = 0.0) -> None:
+    def __init__(self, form: Form, is_sand: Array, cuts: int = 0) -> None:
         self.form = form
+        self.speeds, self.speed_of_machine = np.unique(form.speeds, return_inverse=True)
         self.work_unit = form.sizes.sum() / len(form.speeds)
-        self.row_dates, self.row_weights = _supply_rows(form)
-        self._counts_in_row = np.arange(len(form.dates))[:, None] <= self.row_dates  # by date and supply row
+        self._supply_dates, self._supply_weights = _supply_rows(form)
         self._find_types(np.flatnonzero(~is_sand))
         self.cover = slice(0, self.types)
-        self.supply = slice(self.types, self.types + len(self.row_dates))
-        self.sand = slice(self.supply.stop, None)
+        self.supply = slice(self.types, self.types + len(self._supply_dates))
+        self.cuts = slice(self.supply.stop, self.supply.stop + cuts)
+        self.room = slice(self.cuts.stop, None)
+        # A cut is a supply row for a made-up material. Until it is set, no job needs any.
+        self.row_dates = np.append(self._supply_dates, np.zeros(cuts, dtype=int))
+        self.row_demands = np.vstack([self._supply_weights @ self.demands.T, np.zeros((cuts, self.types))])
         self.has_sand = bool(is_sand.any())
+        self._sand_dates, self._sand_column_of_row = np.unique(self._supply_dates, return_inverse=True)
 
-        supplied = np.sum(form.supplied[self.row_dates] * self.row_weights, axis=1)
+        supplied = np.sum(form.supplied[self._supply_dates] * self._supply_weights, axis=1)
         sand = form.by_density[is_sand[form.by_density]]
         works = form.sizes[sand] / self.work_unit
         room = np.bincount(form.releases[sand], works, len(form.dates))[::-1].cumsum()[::-1]
         late_demand = self._pour(sand, works) - supplied
-        room_needs = room - spare_room / self.work_unit if self.has_sand else []
-        self.needs = np.concatenate([self.counts, late_demand, room_needs])
+        self.needs = np.concatenate([self.counts, late_demand, np.zeros(cuts), room])
 
     def _pour(self, sand: Array, works: Array) -> Array:
         """Set up the sand, and return what it takes from each supply row if no job is late that need not be."""
@@ -77,12 +86,13 @@ class Rows:
         if form.is_plain:
             demands = form.demands[sand, 0] * (len(form.speeds) / max(form.supplied[-1, 0], 1))
             self._sand = SortedSand(works, demands)
-            return np.full(len(self.row_dates), demands.sum())
+            return np.full(len(self._supply_dates), demands.sum())
         is_free = form.releases[sand] <= np.arange(len(form.dates) - 1)[:, None]
-        demands = self.row_weights @ form.demands[sand].T
-        kind = SandByDate if len(set(self.row_dates)) == len(self.row_dates) else AnySand
-        self._sand = kind(works, demands, self.row_dates, is_free)
-        return np.sum(demands * is_free[self.row_dates], axis=1)
+        dates = self._supply_dates
+        demands = self._supply_weights @ form.demands[sand].T
+        kind = SandByDate if len(set(dates)) == len(dates) else AnySand
+        self._sand = kind(works, demands, dates, is_free)
+        return np.sum(demands * is_free[dates], axis=1)
 
     def _find_types(self, big: Array) -> None:
         form = self.form
@@ -95,34 +105,36 @@ class Rows:
         self.sizes = form.sizes[examples]
         self.demands = form.demands[examples]
         self.earliest = form.earliest[examples]
-        self.row_demands = self.row_weights @ self.demands.T  # by supply row and type
 
-    def charges(self, duals: Array, row_demands: Array) -> Array:
+    def set_cut(self, cut: int, date: int, demands: Array, limit: float) -> None:
+        row = len(self._supply_dates) + cut
+        self.row_dates[row] = date
+        self.row_demands[row] = demands
+        self.needs[self.cuts.start + cut] = -limit
+
+    def charges(self, duals: Array) -> Array:
         """By date and type, what a job pays for its demands."""
-        return (self._counts_in_row * duals[self.supply]) @ row_demands
-
-    def taken(self, uses: Array) -> Array:
-        """What jobs take from each supply row. `uses` counts them, with dates and types as its last two axes."""
-        return np.sum(uses.cumsum(axis=-2)[..., self.row_dates, :] * self.row_demands, axis=-1)
+        counts_in_row = np.arange(len(self.form.dates))[:, None] <= self.row_dates
+        return (counts_in_row * duals[self.supply.start : self.cuts.stop]) @ self.row_demands
 
     def work_prices(self, duals: Array) -> Array:
         """What a unit of room for sand earns at each date."""
-        return duals[self.sand].cumsum() / self.work_unit if self.has_sand else np.zeros(len(self.form.dates))
+        return duals[self.room].cumsum() / self.work_unit
 
     def late_sand(self, duals: Array) -> Array:
         """For each date that has a supply row, the most profitable column of late sand."""
         if not self.has_sand:
             return np.zeros((0, len(self.needs)))
-        return self._sand_columns(self._sand.best(duals[self.supply], duals[self.sand][1:]))
+        return self._sand_columns(self._sand.best(duals[self.supply], duals[self.room][1:]))
 
     def first_late_sand(self) -> list[Array]:
         return [self._sand_columns(late) for late in self._sand.first(self.needs[self.supply])] if self.has_sand else []
 
     def _sand_columns(self, late: LateSand) -> Array:
-        dates, column_of_row = np.unique(self.row_dates, return_inverse=True)
+        dates = self._sand_dates
         columns = np.zeros((len(dates), len(self.needs)))
-        columns[column_of_row, np.arange(self.supply.start, self.supply.stop)] = late.demand
-        columns[np.arange(len(dates)), self.sand.start + 1 + dates] = -late.work[dates]
+        columns[self._sand_column_of_row, np.arange(self.supply.start, self.supply.stop)] = late.demand
+        columns[np.arange(len(dates)), self.room.start + 1 + dates] = -late.work[dates]
         return columns
 
 
@@ -131,37 +143,34 @@ def starts_a_type(form: Form, jobs: Array) -> Array:
     differs = (np.diff(form.sizes[jobs], prepend=0) != 0) | (np.diff(form.releases[jobs], prepend=0) != 0)
     return differs | np.diff(form.demands[jobs], axis=0, prepend=0).any(axis=1)
 
-# %% ../../../nbs/engine/bounds/rows.ipynb #4535d2ea
+# %% ../../../nbs/engine/bounds/rows.ipynb #08e8eeb2
 NO_MACHINE = -1
 
 
-def columns_of(rows: Rows, plan: Plan, loads: Array) -> Iterator[Column]:
-    """The machines of a plan."""
-    form = rows.form
-    dates = len(form.dates)
-    job_types = np.full(len(form.sizes), -1)
-    job_types[rows.jobs] = np.repeat(np.arange(rows.types), rows.counts)
-    for machine, (speed, load) in enumerate(zip(form.speeds.tolist(), loads.tolist())):
-        big = np.flatnonzero((plan.machine == machine) & (job_types >= 0))
-        sand = np.flatnonzero((plan.machine == machine) & (job_types < 0))
-        slots = plan.date[big] * rows.types + job_types[big]
-        early = rows.taken(np.bincount(slots, minlength=dates * rows.types).reshape(dates, rows.types))
-        room = np.bincount(plan.date[sand], form.sizes[sand] / rows.work_unit, dates)[::-1].cumsum()[::-1]
-        entries = np.concatenate([np.bincount(job_types[big], minlength=rows.types), -early, room])
-        yield Column(speed, load, entries[: len(rows.needs)], slots)
+def slot_shares(rows: Rows, columns: Columns, weights: Array) -> Array:
+    """By date and type, how many jobs a blend of columns has."""
+    holders, positions = np.nonzero(columns.slots != NO_JOB)
+    shares = np.bincount(columns.slots[holders, positions], weights[holders], len(rows.form.dates) * rows.types)
+    return shares.reshape(len(rows.form.dates), rows.types)
 
 
-def plan_from_slots(rows: Rows, speeds: Sequence[float], slots: Iterable[Array]) -> Plan:
-    """The plan with a machine of each of these speeds for each column's slots. Other jobs get `NO_MACHINE`."""
-    form = rows.form
-    plan = Plan(*np.full((2, len(form.sizes)), NO_MACHINE))
+def machines_for(rows: Rows, speeds: Array) -> Array:
+    """A machine of each of these speeds, no two the same."""
+    order = np.argsort(speeds, kind="stable")
+    machines = np.empty(len(speeds), dtype=int)
+    ranks = np.arange(len(speeds)) - np.searchsorted(speeds[order], speeds[order])
+    machines[order] = np.searchsorted(rows.speed_of_machine, speeds[order]) + ranks
+    return machines
+
+
+def plan_from_slots(rows: Rows, machines: Array, slots: Array) -> Plan:
+    """The plan in which these machines have these slots. Other jobs get `NO_MACHINE`."""
+    plan = Plan(*np.full((2, len(rows.form.sizes)), NO_MACHINE))
     next_job = rows.firsts.copy()
-    next_machine = {speed: np.searchsorted(form.speeds, speed) for speed in speeds}
-    for speed, own in zip(speeds, slots):
-        for date, job_type in zip(*np.divmod(own[own >= 0], rows.types)):
+    for machine, own in zip(machines, slots):
+        for date, job_type in zip(*np.divmod(own[own != NO_JOB], rows.types or 1)):
             job = rows.jobs[next_job[job_type]]
             next_job[job_type] += 1
-            plan.machine[job] = next_machine[speed]
+            plan.machine[job] = machine
             plan.date[job] = date
-        next_machine[speed] += 1
     return plan

@@ -3,20 +3,18 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #04b2fed4
-from contextlib import suppress
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #456c2364
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.core.cbc import SolverError
 from ums_nb.engine.bounds.column_generation import Stop
-from ums_nb.engine.bounds.fluid import FluidPricer, load_ceilings
+from ums_nb.engine.bounds.fluid import load_ceilings
 from ums_nb.engine.bounds.formulas import fluid_makespans
-from ums_nb.engine.bounds.pricing import ConfigurationPricer
-from ums_nb.engine.bounds.rows import Rows, columns_of, starts_a_type
+from ums_nb.engine.bounds.pricing import Pricer, fluid_pricer
+from ums_nb.engine.bounds.rows import Rows, starts_a_type
 from ums_nb.engine.exact.branching import blends, root_node
 from ums_nb.engine.exact.tree import MakespanTree, NormTree, Tree
 from ums_nb.engine.heuristics.construction import fill
@@ -25,7 +23,7 @@ from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tasks import Task, limited
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #4140eaaf
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #7acad204
 class Stage(NamedTuple):
     """One configuration tree."""
 
@@ -36,14 +34,15 @@ class Stage(NamedTuple):
 
 
 class _ProgramSettings(NamedTuple):
-    # The master has two rows for each date, and one for each speed. CBC slows down with their square.
+    # The master has two rows for each date, and one for each speed. A pivot slows down with their square.
     most_dates: int = 48
     most_speeds: int = 400
     most_big_jobs: int = 20_000  # Each is a row of the pricing tables.
-    fewest_jobs_for_sand: int = 60  # Up to here all jobs are big, so that enumeration can close nodes.
+    fewest_jobs_for_sand: int = 120  # Up to here all jobs are big, so that enumeration can close nodes.
+    most_jobs_for_cuts: int = 200  # With more, one job is a small part of any supply.
+    cuts: int = 30
     types_for_a_sketch: int = 150
     sketch_work: float = 700_000
-    most_jobs_times_machines: float = 1e8  # For turning the incumbent into columns.
     work_per_filled_job: float = 0.5
 
 
@@ -51,7 +50,7 @@ _PROGRAM = _ProgramSettings()
 _SKETCH = Stage(jobs_per_machine=3, most_types=60, table_entries=2e6, patience=50)
 _STAGES = [
     Stage(jobs_per_machine=12, most_types=400, table_entries=2e6, patience=50),  # A millisecond for a round.
-    Stage(jobs_per_machine=100, most_types=1500, table_entries=2e7, patience=1e7),  # All that memory allows.
+    Stage(jobs_per_machine=100, most_types=600, table_entries=2e7, patience=1e7),  # All that memory allows.
 ]
 
 # %% ../../../nbs/engine/exact/branch_and_price.ipynb #caefc9f7
@@ -74,9 +73,9 @@ def _sand(form: Form, stage: Stage) -> Array:
     is_sand[form.by_size] = is_short | (types > stage.most_types) | (np.arange(len(sizes)) > _PROGRAM.most_big_jobs)
     return is_sand & (len(sizes) > _PROGRAM.fewest_jobs_for_sand)
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #e7ae5227
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #2f7ef019
 class BranchAndPrice:
-    """The engine's linear programs, as tasks. If CBC fails, a task just ends: the bounds so far still hold."""
+    """The engine's linear programs, as tasks."""
 
     def __init__(self, incumbent: Incumbent, seed: int = 0) -> None:
         self.incumbent = incumbent
@@ -88,26 +87,24 @@ class BranchAndPrice:
     def fluid_bound(self) -> Task:
         """The root of the fluid tree. It must run before any other task."""
         incumbent = self.incumbent
-        self._fluid = FluidPricer(_simplified(incumbent.form), incumbent.cost)
+        self._fluid = fluid_pricer(_simplified(incumbent.form), incumbent.cost)
         highs = np.full(len(incumbent.form.speeds), incumbent.ceiling())
         self._root = root_node(incumbent, highs, np.zeros(len(self._fluid.rows.needs)))
-        with suppress(SolverError):
-            self.trees.append(self._tree_kind(incumbent, self._fluid, self._root, self._rng))
-            yield from self.trees[0].solve(self._root, Stop.AT_THE_ROOT)
+        self.trees.append(self._tree_kind(incumbent, self._fluid, self._root, self._rng))
+        yield from self.trees[0].solve(self._root, Stop.AT_THE_ROOT)
 
     def fluid_root(self) -> Task:
         """The fluid bound, and a plan that aims at its loads."""
         yield from self.fluid_bound()
-        if self._has_norm and self._root.is_solved:
+        if self._has_norm and self._root.relaxation.solution is not None:
             incumbent = self.incumbent
             incumbent.target_loads.append(blends(self._fluid, self._root).means)
             incumbent.offer(fill(incumbent.form, incumbent.target_loads[-1]))
             yield _PROGRAM.work_per_filled_job * len(incumbent.form.sizes)
 
     def fluid_tree(self) -> Task:
-        if self.trees and self._has_norm:
-            with suppress(SolverError):
-                yield from self.trees[0].grow()
+        if self._has_norm:
+            yield from self.trees[0].grow()
 
     def configuration_tree(self) -> Task:
         form = self._fluid.rows.form
@@ -121,18 +118,23 @@ class BranchAndPrice:
         highs = np.minimum(root.highs, self.incumbent.ceiling())
         if not (self._has_norm and root.is_solved):
             return highs
-        groups = root.groups(self._fluid.rows.form.speeds)
+        fluid = self._fluid
+        groups = root.groups(fluid.rows)
+        dual = root.relaxation.dual
         gap = self.incumbent.cutoff - self.trees[0].bound_of(root)
-        ceilings = load_ceilings(self._fluid, root.relaxation.dual, groups, gap)
-        return np.minimum(highs, np.repeat(ceilings, [group.machines for group in groups]))
+        ceilings = load_ceilings(fluid.rows, fluid.cost, dual.duals, groups, dual.least + gap)
+        return np.minimum(highs, np.repeat(ceilings, groups.machines))
 
     def _first_duals(self, rows: Rows) -> Array:
         """As a fluid, a job is worth its demand and its work at the date where those are cheapest."""
-        duals = self._root.relaxation.dual.duals
-        worth = self._fluid.rows.charges(duals, rows.row_demands)
-        worth += np.outer(self._fluid.rows.work_prices(duals), rows.sizes)
+        fluid_duals = self._root.relaxation.dual.duals
+        duals = np.zeros(len(rows.needs))
+        duals[rows.supply] = fluid_duals[self._fluid.rows.supply]
+        duals[rows.room] = fluid_duals[self._fluid.rows.room]
+        worth = rows.charges(duals) + np.outer(rows.work_prices(duals), rows.sizes)
         worth[np.arange(len(worth))[:, None] < rows.earliest] = np.inf
-        return np.append(worth.min(axis=0), duals)[: len(rows.needs)]
+        duals[rows.cover] = worth.min(axis=0)
+        return duals
 
     def _grow(self, stage: Stage) -> Task:
         incumbent = self.incumbent
@@ -141,11 +143,11 @@ class BranchAndPrice:
         if incumbent.is_optimal or not highs.any():  # There is no room for a cheaper plan.
             incumbent.raise_bound(np.inf)
             return
-        groups = root_node(incumbent, highs, np.zeros(0)).groups(form.speeds)
-        pricer = ConfigurationPricer(form, incumbent.cost, groups, _sand(form, stage), stage.table_entries)
+        is_sand = _sand(form, stage)
+        cuts = (
+            0 if is_sand.any() or len(is_sand) > _PROGRAM.most_jobs_for_cuts else _PROGRAM.cuts * (len(form.dates) > 1)
+        )
+        pricer = Pricer(form, incumbent.cost, highs, is_sand, stage.table_entries, cuts)
         root = root_node(incumbent, highs, self._first_duals(pricer.rows))
-        if form is incumbent.form and len(form.sizes) * len(form.speeds) < _PROGRAM.most_jobs_times_machines:
-            root.relaxation.columns = list(columns_of(pricer.rows, incumbent.plan, incumbent.loads))
-        with suppress(SolverError):
-            self.trees.append(self._tree_kind(incumbent, pricer, root, self._rng, stage.patience))
-            yield from self.trees[-1].grow()
+        self.trees.append(self._tree_kind(incumbent, pricer, root, self._rng, stage.patience))
+        yield from self.trees[-1].grow()

@@ -3,9 +3,8 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/branching.ipynb #83c8fb25
+# %% ../../../nbs/engine/exact/branching.ipynb #b6866efb
 import math
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -13,17 +12,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ums_nb.engine.bounds.column_generation import Relaxation
-from ums_nb.engine.bounds.lagrangian import Group, Pricer, no_bound_yet
+from ums_nb.engine.bounds.groups import Groups, groups_of
+from ums_nb.engine.bounds.lagrangian import no_bound_yet
+from ums_nb.engine.bounds.pricing import Pricer
+from ums_nb.engine.bounds.rows import NO_JOB, Rows, slot_shares
 from ums_nb.engine.model.attainable import attainable_above, attainable_below
 from ums_nb.engine.model.cost import norm_cost
 from ums_nb.engine.model.incumbent import Incumbent
-from ums_nb.engine.model.tolerances import DISTINCT, LOOSE, SOLVER_NOISE, TINY
+from ums_nb.engine.model.tolerances import DISTINCT, LOOSE, TINY
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/branching.ipynb #0c960997
+# %% ../../../nbs/engine/exact/branching.ipynb #c30298ae
 class _BranchingSettings(NamedTuple):
-    machine_candidates: int = 4  # The splits on offer at a node. Each takes two child nodes to make.
+    machine_candidates: int = 4  # The splits on offer at a node.
     job_candidates: int = 10  # Of each kind.
+    least_stray: float = 1e-6  # As a share of the bound. Less may come from the simplex method's perturbation.
     least_torn: float = 1e-4  # A job that is split less than this is as good as whole.
 
 
@@ -33,9 +36,16 @@ _BRANCHING = _BranchingSettings()
 class Ban(NamedTuple):
     """Slots that machines in a range of speeds must not use."""
 
-    slowest: float
-    fastest: float
-    slots: range
+    speeds: slice
+    slots: slice
+
+
+class Limits(NamedTuple):
+    """What a child has that its parent has not."""
+
+    lows: Array | None = None
+    highs: Array | None = None
+    ban: Ban | None = None
 
 
 class Origin(NamedTuple):
@@ -59,12 +69,11 @@ class Node:
     effort: float = 1.0  # How hard to try closing it by enumeration.
     origin: Origin | None = None
 
-    def groups(self, speeds: Array) -> list[Group]:
-        ranges = Counter(zip(speeds.tolist(), self.lows.tolist(), self.highs.tolist()))
-        return [Group(*key, machines, self._banned(key[0])) for key, machines in ranges.items()]
-
-    def _banned(self, speed: float) -> frozenset[int]:
-        return frozenset(slot for ban in self.bans if ban.slowest <= speed <= ban.fastest for slot in ban.slots)
+    def groups(self, rows: Rows) -> Groups:
+        groups = groups_of(rows, self.lows, self.highs)
+        for ban in self.bans:
+            groups.is_banned[ban] = True
+        return groups
 
     def child(self, lows: Array | None = None, highs: Array | None = None, ban: Ban | None = None) -> "Node":
         lows = self.lows if lows is None else lows
@@ -76,7 +85,7 @@ class Node:
 def root_node(incumbent: Incumbent, highs: Array, duals: Array) -> Node:
     return Node(incumbent.cost.unit, np.zeros(len(highs)), highs, Relaxation(no_bound_yet(duals)))
 
-# %% ../../../nbs/engine/exact/branching.ipynb #3540ce7f
+# %% ../../../nbs/engine/exact/branching.ipynb #68dab77f
 _STEP_MARGIN = LOOSE / 10  # On either side of the exponent at which `charged` steps up.
 
 
@@ -99,12 +108,12 @@ def _cut(pricer: Pricer, load: float, speeds: Array) -> _Cut:
 def split_makespan(pricer: Pricer, node: Node) -> list[Node]:
     top = node.highs.max()
     middle = max((node.floor + top) / 2, node.floor * math.exp(pricer.cost.log_base))
-    below, above = _cut(pricer, middle, np.unique(pricer.rows.form.speeds))
+    below, above = _cut(pricer, middle, pricer.rows.speeds)
     if not node.floor < above <= top or below >= top:
         return []
     return [replace(node, floor=above, origin=None), node.child(highs=np.minimum(node.highs, below))]
 
-# %% ../../../nbs/engine/exact/branching.ipynb #b0136792
+# %% ../../../nbs/engine/exact/branching.ipynb #edb969a6
 class Blends(NamedTuple):
     """For each machine: its columns' mean load, how far their costs stray, and a load that divides them."""
 
@@ -113,22 +122,20 @@ class Blends(NamedTuple):
     divides: Array
 
 
-def _lined_up(node: Node, speeds: Array) -> tuple[Array, Array]:
+def _lined_up(node: Node, rows: Rows) -> tuple[Array, Array]:
     """The loads and weights of the solution's columns, idle ones included, by speed and load."""
-    groups = node.groups(speeds)
-    idle = [float(group.machines) for group in groups]
-    parts = []
-    for index, column, weight in node.relaxation.solution:
-        parts.append((column.speed, max(column.load, groups[index].low), weight))
-        idle[index] -= weight
-    parts += [(group.speed, group.low, max(weight, 0)) for group, weight in zip(groups, idle)]
-    _, loads, weights = np.array(sorted(parts)).T
-    return loads, weights
+    assert node.relaxation.solution is not None
+    columns, own_groups, weights = node.relaxation.solution
+    groups = groups_of(rows, node.lows, node.highs)
+    idle = np.maximum(groups.machines - np.bincount(own_groups, weights, len(groups.machines)), 0)
+    loads = np.append(columns.loads, groups.lows)
+    order = np.lexsort((loads, np.append(columns.speeds, groups.speeds)))
+    return loads[order], np.append(weights, idle)[order]
 
 
 def blends(pricer: Pricer, node: Node) -> Blends:
     machines = len(pricer.rows.form.speeds)
-    loads, weights = _lined_up(node, pricer.rows.form.speeds)
+    loads, weights = _lined_up(node, pricer.rows)
     ends = weights.cumsum()
     cuts = np.unique(np.concatenate([ends, np.arange(machines + 1)]).clip(0, machines))
     middles = (cuts[1:] + cuts[:-1]) / 2
@@ -142,27 +149,27 @@ def blends(pricer: Pricer, node: Node) -> Blends:
     shorter, longer = (np.bincount(machine, side * loads) / (np.bincount(machine, side) + TINY) for side in sides)
     return Blends(means, np.bincount(machine, strays), (shorter + longer) / 2)
 
-# %% ../../../nbs/engine/exact/branching.ipynb #f24ae0d8
+# %% ../../../nbs/engine/exact/branching.ipynb #56c9c7a1
 class Split(NamedTuple):
     name: tuple[object, ...]  # Its kind, and what it is about.
     sizes: tuple[float, float]  # How much of the blend each child excludes, in a unit of its kind.
-    children: tuple[Node, Node]
+    sides: tuple[Limits, Limits]
 
 
 def machine_splits(pricer: Pricer, node: Node) -> Iterator[Split]:
     speeds = pricer.rows.form.speeds
     rank = np.arange(len(speeds))
     _, strays, divides = blends(pricer, node)
-    candidates = min(_BRANCHING.machine_candidates, np.sum(strays > SOLVER_NOISE * node.bound))
+    candidates = min(_BRANCHING.machine_candidates, np.sum(strays > _BRANCHING.least_stray * node.bound))
     for machine in np.argsort(-strays, kind="stable")[:candidates]:
         below, above = _cut(pricer, divides[machine], speeds[[machine]])
         alike = speeds == speeds[machine]
         if below < node.highs[machine] and above > node.lows[machine]:
-            shorter = node.child(highs=np.where(alike & (rank <= machine), np.minimum(node.highs, below), node.highs))
-            longer = node.child(lows=np.where(alike & (rank >= machine), np.maximum(node.lows, above), node.lows))
+            shorter = Limits(highs=np.where(alike & (rank <= machine), np.minimum(node.highs, below), node.highs))
+            longer = Limits(lows=np.where(alike & (rank >= machine), np.maximum(node.lows, above), node.lows))
             yield Split(("machine", machine), (strays[machine], strays[machine]), (shorter, longer))
 
-# %% ../../../nbs/engine/exact/branching.ipynb #1f839dd1
+# %% ../../../nbs/engine/exact/branching.ipynb #39c537d6
 def _most_torn(shares: Array, weights: Array) -> Iterator[tuple[int, int, tuple[float, float]]]:
     """Given each type's shares by rising date or speed: thresholds, types, and the weight up to and beyond."""
     up_to = shares.cumsum(axis=0) * weights
@@ -177,25 +184,23 @@ def _most_torn(shares: Array, weights: Array) -> Iterator[tuple[int, int, tuple[
 def job_splits(pricer: Pricer, node: Node) -> Iterator[Split]:
     rows = pricer.rows
     types = rows.types
-    if not types:
+    if not types or node.relaxation.solution is None:
         return
-    speeds = np.unique(rows.form.speeds)
+    columns, _, weights = node.relaxation.solution
     slots = types * len(rows.form.dates)
-    by_date = np.zeros(slots)
-    by_speed = np.zeros((len(speeds), types))
-    for _, column, weight in node.relaxation.solution:
-        np.add.at(by_date, column.slots, weight)
-        np.add.at(by_speed[np.searchsorted(speeds, column.speed)], column.slots % types, weight)
+    holders, positions = np.nonzero(columns.slots != NO_JOB)
+    used = columns.slots[holders, positions]
+    by_speed = np.bincount(columns.speeds[holders] * types + used % types, weights[holders], len(rows.speeds) * types)
     sizes = (rows.counts == 1) * (rows.sizes / rows.work_unit)
-    demands = (rows.counts == 1) * rows.row_demands.max(axis=0, initial=0)
+    demands = (rows.counts == 1) * rows.row_demands[: rows.supply.stop - types].max(axis=0, initial=0)
 
-    for date, job_type, weights in _most_torn(by_date.reshape(-1, types), (sizes + demands) ** 2):
-        every_date = range(job_type, slots, types)
-        not_early = Ban(0, math.inf, every_date[: date + 1])
-        not_late = Ban(0, math.inf, every_date[date + 1 :])
-        yield Split(("date", job_type, date), weights, (node.child(ban=not_early), node.child(ban=not_late)))
-    for speed, job_type, weights in _most_torn(by_speed, sizes):
-        every_date = range(job_type, slots, types)
-        not_slow = Ban(0, speeds[speed], every_date)
-        not_fast = Ban(speeds[speed + 1], math.inf, every_date)
-        yield Split(("speed", job_type, speed), weights, (node.child(ban=not_slow), node.child(ban=not_fast)))
+    for date, job_type, torn in _most_torn(slot_shares(rows, columns, weights), (sizes + demands) ** 2):
+        first_late = (date + 1) * types + job_type
+        not_early = Ban(slice(None), slice(job_type, first_late, types))
+        not_late = Ban(slice(None), slice(first_late, slots, types))
+        yield Split(("date", job_type, date), torn, (Limits(ban=not_early), Limits(ban=not_late)))
+    for speed, job_type, torn in _most_torn(by_speed.reshape(-1, types), sizes):
+        every_date = slice(job_type, slots, types)
+        not_slow = Ban(slice(speed + 1), every_date)
+        not_fast = Ban(slice(speed + 1, None), every_date)
+        yield Split(("speed", job_type, speed), torn, (Limits(ban=not_slow), Limits(ban=not_fast)))

@@ -3,24 +3,22 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/column_pool.ipynb #886b937d
-from collections.abc import Generator, Sequence
+# %% ../../../nbs/engine/exact/column_pool.ipynb #e5df2047
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.bounds.knapsack import Knapsack, Table, solve_knapsack
-from ums_nb.engine.bounds.lagrangian import Group
-from ums_nb.engine.bounds.pricing import ConfigurationPricer
+from ums_nb.engine.bounds.groups import Groups
+from ums_nb.engine.bounds.knapsack import Knapsack, Table
+from ums_nb.engine.bounds.pricing import Pricer
+from ums_nb.engine.bounds.rows import NO_JOB
 from ums_nb.engine.model.compiled import kernel, step
 from ums_nb.engine.model.cost import Cost, norm_cost
 from ums_nb.engine.model.tolerances import LIMIT_SLACK, LOOSE
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/column_pool.ipynb #45eef4fb
-NO_JOB = -1
-
-
+# %% ../../../nbs/engine/exact/column_pool.ipynb #79efa702
 class Pool(NamedTuple):
     """Columns, by rising reduced cost."""
 
@@ -36,6 +34,7 @@ class _Jobs(NamedTuple):
     spare: Array  # by type: how many jobs are not in use
     dates: Array
     supplied: Array
+    room_rates: Array  # by date
 
 
 class _Path(NamedTuple):
@@ -44,6 +43,7 @@ class _Path(NamedTuple):
     picks: Array  # date × number of items + item
     moments: Array
     loads: Array
+    premiums: Array  # as the table counts them
     earnings: Array
     demands: Array  # by material too
 
@@ -61,12 +61,12 @@ class _Cursor(NamedTuple):
     size: int  # Of the pool.
     steps_left: int
 
-# %% ../../../nbs/engine/exact/column_pool.ipynb #ae4c6ecf
+# %% ../../../nbs/engine/exact/column_pool.ipynb #c63a059a
 @step
 def _could_be_later(knapsack: Knapsack, jobs: _Jobs, path: _Path, depth: int, limits: _Limits) -> bool:
     time = 0.0
     for position in range(depth - 1, -1, -1):
-        date, item = divmod(path.picks[position], len(knapsack.cells))
+        date, item = divmod(path.picks[position], len(knapsack.types))
         time += jobs.sizes[knapsack.types[item]] / limits.speed
         if date + 1 < len(jobs.dates) and jobs.dates[date + 1] + time <= max(path.loads[depth], limits.free_until):
             return True
@@ -84,15 +84,15 @@ def _is_covered(jobs: _Jobs, path: _Path, depth: int, job_type: int, date: int) 
 @step
 def _next_pick(knapsack: Knapsack, table: Table, jobs: _Jobs, path: _Path, depth: int, least: float) -> int:
     """The next job after `path.picks[depth]` that fits and leaves a way to be worth `least`, or NO_JOB."""
-    items = max(len(knapsack.cells), 1)
+    items = max(len(knapsack.types), 1)
     first = path.picks[depth] + 1
     for date in range(first // items, len(jobs.dates)):
         moment = max(path.moments[depth], knapsack.opens[date])
         if moment > knapsack.closes[date]:
             continue
-        for item in range(max(first - date * items, 0), len(knapsack.cells)):
+        for item in range(max(first - date * items, 0), len(knapsack.types)):
             job_type = knapsack.types[item]
-            if path.earnings[depth] + table.worth[item, moment + date] < least or not jobs.spare[job_type]:
+            if path.premiums[depth] + table.worth[item, moment + date] < least or not jobs.spare[job_type]:
                 continue
             is_first_copy = item == 0 or knapsack.types[item - 1] != job_type
             follows_its_twin = depth > 0 and path.picks[depth - 1] == date * items + item - 1
@@ -103,28 +103,32 @@ def _next_pick(knapsack: Knapsack, table: Table, jobs: _Jobs, path: _Path, depth
 
 @step
 def _extend(knapsack: Knapsack, jobs: _Jobs, path: _Path, depth: int, pick: int, speed: float) -> None:
-    date, item = divmod(pick, len(knapsack.cells))
+    date, item = divmod(pick, len(knapsack.types))
     job_type = knapsack.types[item]
     jobs.spare[job_type] -= 1
     path.picks[depth] = path.picks[depth + 1] = pick
-    path.moments[depth + 1] = max(path.moments[depth], knapsack.opens[date]) + knapsack.cells[item]
+    path.moments[depth + 1] = max(path.moments[depth], knapsack.opens[date]) + knapsack.lengths[job_type]
     path.loads[depth + 1] = max(path.loads[depth], jobs.dates[date]) + jobs.sizes[job_type] / speed
-    path.earnings[depth + 1] = path.earnings[depth] + knapsack.gains[date, item]
+    premium = knapsack.premiums[date, item]
+    path.earnings[depth + 1] = path.earnings[depth] + premium + jobs.room_rates[date] * jobs.sizes[job_type]
+    for later in range(date + 1, len(jobs.dates)):
+        premium -= knapsack.rises[later] * max(path.moments[depth + 1] - knapsack.dates[later], 0.0)
+    path.premiums[depth + 1] = path.premiums[depth] + premium
     for material in range(jobs.demands.shape[1]):
         path.demands[depth + 1, material] = path.demands[depth, material] + jobs.demands[job_type, material]
 
-# %% ../../../nbs/engine/exact/column_pool.ipynb #f6de6029
+# %% ../../../nbs/engine/exact/column_pool.ipynb #52a0a262
 @kernel
 def _list_on(
     knapsack: Knapsack, table: Table, jobs: _Jobs, path: _Path, limits: _Limits, cost: Cost, pool: Pool, cursor: _Cursor
 ) -> _Cursor:
     """Go on listing until the end, the last step, or a full pool."""
     depth, size, steps = cursor
-    items = len(knapsack.cells)
+    items = len(knapsack.types)
     while depth >= 0 and steps > 0 and size < len(pool.loads):
         steps -= 1
         pick = _next_pick(knapsack, table, jobs, path, depth, table.at_opening[0] - limits.gap)
-        if pick == NO_JOB:
+        if pick == NO_JOB or path.loads[depth] > limits.high * (1 + LIMIT_SLACK):
             depth -= 1
             if depth >= 0:
                 jobs.spare[knapsack.types[path.picks[depth] % items]] += 1
@@ -145,7 +149,7 @@ def _list_on(
         size += 1
     return _Cursor(depth, size, steps)
 
-# %% ../../../nbs/engine/exact/column_pool.ipynb #1cace905
+# %% ../../../nbs/engine/exact/column_pool.ipynb #711eb907
 class _PoolSettings(NamedTuple):
     entries: int = 10**7  # In all the arrays of the pool and its search: some 100 MB.
     levels_per_entry: int = 4  # The search lists the columns once for each machine, but in small integers.
@@ -164,10 +168,9 @@ _POOL = _PoolSettings()
 _WORK = _Work()
 
 
-def _empty_pool(pricer: ConfigurationPricer, groups: Sequence[Group], most: int) -> Pool:
+def _empty_pool(pricer: Pricer, most: int) -> Pool:
     form = pricer.rows.form
-    horizon = max(group.speed * group.high for group in groups) + pricer.cell * len(pricer.rows.jobs)
-    longest = int(np.searchsorted(np.sort(form.sizes).cumsum(), horizon, side="right"))
+    longest = pricer.most_jobs + 1  # The last is for rounding.
     entries_per_column = longest + len(form.limits[0]) + 1 + len(form.speeds) // _POOL.levels_per_entry
     capacity = min(most, _POOL.entries // entries_per_column)
     slots = np.empty((capacity, longest), dtype=np.int32)
@@ -175,28 +178,30 @@ def _empty_pool(pricer: ConfigurationPricer, groups: Sequence[Group], most: int)
 
 
 def _empty_path(longest: int, materials: int) -> _Path:
-    depths = longest + 2  # One for the empty start, and one that `_extend` prepares.
+    depths = longest + 3  # For the empty start, for a job too many, and one that `_extend` prepares.
     demands = np.zeros((depths, materials), int)
-    return _Path(np.full(depths, NO_JOB), np.zeros(depths, int), np.zeros(depths), np.zeros(depths), demands)
+    return _Path(
+        np.full(depths, NO_JOB), np.zeros(depths, int), np.zeros(depths), np.zeros(depths), np.zeros(depths), demands
+    )
 
 
 def list_columns(
-    pricer: ConfigurationPricer, duals: Array, groups: Sequence[Group], gap: float, most: int
+    pricer: Pricer, duals: Array, groups: Groups, gap: float, most: int
 ) -> Generator[float, None, Pool | None]:
     """All columns of reduced cost up to `gap`, or None if there are more than `most`."""
     rows = pricer.rows
-    gains = pricer.gains(duals)
-    pool = _empty_pool(pricer, groups, most)
-    pace = _WORK.per_step + _WORK.per_step_and_slot * gains.size
-    is_time_free = not pricer.cost.norm_weight and not any(group.banned for group in groups)
+    pool = _empty_pool(pricer, most)
+    pace = _WORK.per_step + _WORK.per_step_and_slot * groups.is_banned.shape[1]
+    is_time_free = not pricer.cost.norm_weight and not groups.is_banned.any()
     steps = _POOL.steps_per_column * most
     size = 0
-    for index, group in enumerate(groups):
-        knapsack = pricer.knapsack(gains, group)
-        table = solve_knapsack(knapsack, complete=True)
-        jobs = _Jobs(rows.sizes, rows.demands, rows.counts.copy(), rows.form.dates, rows.form.supplied)
+    for index, (speed, low, high) in enumerate(zip(rows.speeds[groups.speeds], groups.lows, groups.highs)):
+        knapsack, table = pricer.complete_table(duals, groups, index)
+        jobs = _Jobs(
+            rows.sizes, rows.demands, rows.counts.copy(), rows.form.dates, rows.form.supplied, rows.work_prices(duals)
+        )
         path = _empty_path(pool.slots.shape[1], rows.demands.shape[1])
-        limits = _Limits(group.speed, group.low, group.high, group.high if is_time_free else 0.0, gap)
+        limits = _Limits(speed, low, high, high if is_time_free else 0.0, gap)
         yield _WORK.per_table + _WORK.per_entry * table.takes.size
         depth = 0
         while depth >= 0:

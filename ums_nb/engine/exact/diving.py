@@ -3,26 +3,27 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/diving.ipynb #552171d6
-import math
+# %% ../../../nbs/engine/exact/diving.ipynb #d6646436
 from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.bounds.column_generation import Part, Relaxation, Stop, generate_columns
-from ums_nb.engine.bounds.lagrangian import Group
-from ums_nb.engine.bounds.master import Master
-from ums_nb.engine.bounds.rows import Column, plan_from_slots
+from ums_nb.engine.bounds.cells import entries_of
+from ums_nb.engine.bounds.column_generation import Relaxation, Stop, generate_columns
+from ums_nb.engine.bounds.groups import Groups
+from ums_nb.engine.bounds.master import Master, Solution
+from ums_nb.engine.bounds.rows import Columns, Rows, plan_from_slots
 from ums_nb.engine.heuristics.annealing import Run, anneal_from
 from ums_nb.engine.heuristics.construction import fill
 from ums_nb.engine.model.cost import norm_cost
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tasks import Task
+from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/diving.ipynb #81541cc3
+# %% ../../../nbs/engine/exact/diving.ipynb #87657b48
 class _DiveSettings(NamedTuple):
-    whole_margin: float = 1e-6  # CBC's 1 may be this far below.
+    whole_margin: float = 1e-4  # The master's 1 may be this far below.
     least_luck: float = 0.7  # A weight counts for this share of itself or more, so that no two dives are alike.
     machines_per_pick: int = 16  # A large fleet is fixed in as many rounds as a small one.
     budget_excess: float = 1.02  # A dive that ends a little too dear may still be mended.
@@ -30,74 +31,97 @@ class _DiveSettings(NamedTuple):
     mending_moves_per_job: int = 500
     mending_warmth: float = 0.003  # So cool that the dive's tight machines stay as they are.
     mending_cooling: float = 0.1
+    work_per_round: float = 200
 
 
 _DIVE = _DiveSettings()
 
-# %% ../../../nbs/engine/exact/diving.ipynb #183e6a9b
-def _picks(solution: list[Part], machines: int, rng: np.random.Generator) -> list[Part]:
-    whole = [part for part in solution for _ in range(math.floor(part.weight + _DIVE.whole_margin))]
-    heaviest_first = sorted(solution, key=lambda part: -part.weight * rng.uniform(_DIVE.least_luck, 1))
-    return whole or heaviest_first[: 1 + machines // _DIVE.machines_per_pick]
+# %% ../../../nbs/engine/exact/diving.ipynb #c95e694b
+def _picks(solution: Solution, machines: int, rng: np.random.Generator) -> Array:
+    """Indices into the solution."""
+    weights = solution.weights
+    whole = np.repeat(np.arange(len(weights)), (weights + _DIVE.whole_margin).astype(int))
+    heaviest_first = np.argsort(-weights * rng.uniform(_DIVE.least_luck, 1, len(weights)))
+    return whole if len(whole) else heaviest_first[: 1 + machines // _DIVE.machines_per_pick]
 
-# %% ../../../nbs/engine/exact/diving.ipynb #30c44dbb
+# %% ../../../nbs/engine/exact/diving.ipynb #01237385
 class _Rest:
     """What a dive has fixed, and the program for the other machines."""
 
-    def __init__(self, master: Master, groups: list[Group], norm_budget: float) -> None:
+    def __init__(self, master: Master, groups: Groups, norm_budget: float) -> None:
         self.master = copy(master)
         self.master.pricer = copy(master.pricer)
         self.rows = self.master.pricer.rows = copy(master.pricer.rows)
-        self.groups = list(groups)
+        self.groups = groups._replace(machines=groups.machines.copy())
         self.norm_budget = norm_budget
-        self.fixed: list[Column] = []
+        self.fixed: list[Columns] = []
 
-    def fix(self, part: Part) -> bool:
-        """Give the column to a machine, if one is free and its jobs are too."""
+    def entries(self, columns: Columns) -> Array:
+        return entries_of(self.rows, self.master.pricer.clocks, columns)
+
+    def fix(self, solution: Solution, picks: Array) -> int:
+        """Give each column to a machine, if one is free and its jobs are too. Returns how many were."""
         rows = self.rows
-        group = self.groups[part.group]
-        counts = rows.counts - np.bincount(part.column.slots % rows.types, minlength=rows.types)
-        if counts.min() < 0 or not group.machines:
-            return False
-        self.groups[part.group] = group._replace(machines=group.machines - 1)
-        rows.counts = counts
-        rows.needs = rows.needs - part.column.entries
-        self.norm_budget -= float(norm_cost(np.float64(part.column.load), self.master.pricer.cost))
-        self.fixed.append(part.column)
-        return True
+        fixed = []
+        for pick, entries in zip(picks, self.entries(solution.columns.pick(picks))):
+            counts = rows.counts - entries[rows.cover].astype(int)
+            if counts.min() >= 0 and self.groups.machines[solution.groups[pick]]:
+                self.groups.machines[solution.groups[pick]] -= 1
+                rows.counts = counts
+                rows.needs = rows.needs - entries
+                fixed.append(pick)
+        self.fixed.append(solution.columns.pick(np.array(fixed, dtype=int)))
+        self.norm_budget -= float(norm_cost(self.fixed[-1].loads, self.master.pricer.cost).sum())
+        return len(fixed)
 
 
-def _descend(rest: _Rest, relaxation: Relaxation, stop: Stop, deadline: float, rng: np.random.Generator) -> Task:
-    while relaxation.solution and rest.rows.counts.any():
-        picks = _picks(relaxation.solution, sum(group.machines for group in rest.groups), rng)
-        fixed = sum(rest.fix(part) for part in picks)
-        rest.groups = [group for group in rest.groups if group.machines]
-        if not rest.groups or rest.norm_budget < 0:
+def _descend(rest: _Rest, relaxation: Relaxation, stop: Stop, rng: np.random.Generator) -> Task:
+    while (solution := relaxation.solution) is not None and relaxation.columns is not None and rest.rows.counts.any():
+        picks = _picks(solution, rest.groups.machines.sum(), rng)
+        if not rest.fix(solution, picks) and not any(
+            rest.fix(solution, np.array([pick])) for pick in range(len(solution.weights))
+        ):
             return
-        if not fixed:
-            relaxation.solution = sorted(relaxation.solution, key=lambda part: part.weight)[:-1]
-            continue
-        relaxation.columns = [c for c in relaxation.columns if np.all(c.entries[rest.rows.cover] <= rest.rows.counts)]
-        relaxation.solution = []
-        budget = _DIVE.budget_excess * rest.norm_budget
-        yield from generate_columns(rest.master, rest.groups, relaxation, budget, stop, deadline)
+        rest.groups = rest.groups.pick(np.flatnonzero(rest.groups.machines))
+        if not len(rest.groups.machines) or rest.norm_budget < 0:
+            return
+        uses = rest.entries(relaxation.columns)[:, rest.rows.cover]
+        relaxation.columns = relaxation.columns.pick(np.flatnonzero(np.all(uses <= rest.rows.counts, axis=1)))
+        yield _DIVE.work_per_round
+        yield from generate_columns(rest.master, rest.groups, relaxation, _DIVE.budget_excess * rest.norm_budget, stop)
+
+
+def _nearest_machines(rows: Rows, columns: Columns, targets: Array) -> Array:
+    """For each column a machine of its speed, whose target is near its load."""
+    is_free = np.ones(len(targets), dtype=bool)
+    machines = np.empty(len(columns.loads), dtype=int)
+    for column, (speed, load) in enumerate(zip(columns.speeds, columns.loads)):
+        machines[column] = np.argmin(np.where(is_free & (rows.speed_of_machine == speed), abs(targets - load), np.inf))
+        is_free[machines[column]] = False
+    return machines
 
 
 def dive(
     incumbent: Incumbent,
     master: Master,
-    groups: list[Group],
+    groups: Groups,
     relaxation: Relaxation,
+    targets: Array,
     norm_budget: float,
     rng: np.random.Generator,
 ) -> Task:
-    """Dive from a solved node, in which a cheaper plan has a norm cost below `norm_budget`."""
+    """Dive from a solved node, in which a cheaper plan has a norm cost below `norm_budget`.
+
+    `targets` are the loads that the relaxation suggests for the machines.
+    """
     rest = _Rest(master, groups, norm_budget)
-    stop = Stop.IN_A_DIVE if norm_budget else Stop.WHEN_DECIDED
-    yield from _descend(rest, copy(relaxation), stop, incumbent.deadline, rng)
+    yield from _descend(rest, copy(relaxation), Stop.IN_A_DIVE if norm_budget else Stop.WHEN_DECIDED, rng)
+    fixed = Columns(*map(np.concatenate, zip(*rest.fixed)))
+    machines = _nearest_machines(rest.rows, fixed, targets)
+    targets = targets.copy()
+    targets[machines] = fixed.loads
+    partial = plan_from_slots(rest.rows, machines, fixed.slots)
     form = incumbent.form
-    partial = plan_from_slots(rest.rows, [c.speed for c in rest.fixed], [c.slots for c in rest.fixed])
-    targets = np.full(len(form.speeds), max(part.column.load for part in relaxation.solution))
     moves = _DIVE.mending_moves + _DIVE.mending_moves_per_job * len(form.sizes)
     run = Run(moves, _DIVE.mending_warmth, _DIVE.mending_cooling)
     yield from anneal_from(incumbent, fill(form, targets, partial), run, rng)

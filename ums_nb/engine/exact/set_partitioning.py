@@ -3,15 +3,15 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/set_partitioning.ipynb #5452f9b9
-from collections.abc import Generator, Sequence
+# %% ../../../nbs/engine/exact/set_partitioning.ipynb #78093517
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.bounds.lagrangian import Group
-from ums_nb.engine.bounds.rows import Rows, plan_from_slots
-from ums_nb.engine.exact.column_pool import NO_JOB, Pool
+from ums_nb.engine.bounds.groups import Groups
+from ums_nb.engine.bounds.rows import NO_JOB, Rows, machines_for, plan_from_slots
+from ums_nb.engine.exact.column_pool import Pool
 from ums_nb.engine.model.compiled import kernel, step
 from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost
 from ums_nb.engine.model.incumbent import Incumbent
@@ -215,12 +215,12 @@ def _search_on(columns: _Columns, stack: _Stack, level: int, gap: float, cutoff:
         level += 1
     return _Pause(level, steps, False)
 
-# %% ../../../nbs/engine/exact/set_partitioning.ipynb #21aaaa11
-def _prepare(rows: Rows, pool: Pool, groups: Sequence[Group]) -> tuple[_Columns, _Stack]:
+# %% ../../../nbs/engine/exact/set_partitioning.ipynb #207f7955
+def _prepare(rows: Rows, pool: Pool, groups: Groups) -> tuple[_Columns, _Stack]:
     size = len(pool.loads)
     dates, types = np.divmod(pool.slots, rows.types)
     types[pool.slots == NO_JOB] = NO_JOB
-    counts = np.append(rows.counts, [group.machines for group in groups])
+    counts = np.append(rows.counts, groups.machines)
     packed = _pack(counts, np.column_stack([types, rows.types + pool.groups]))
     limit_dates, materials = rows.form.limits
     demands = np.vstack([rows.demands[:, materials], 0 * materials])  # NO_JOB picks the last row.
@@ -246,9 +246,9 @@ def _prepare(rows: Rows, pool: Pool, groups: Sequence[Group]) -> tuple[_Columns,
     stack.alive[0] = np.arange(size)
     return columns, stack
 
-# %% ../../../nbs/engine/exact/set_partitioning.ipynb #b7dddaa2
+# %% ../../../nbs/engine/exact/set_partitioning.ipynb #364b1b8b
 def search_pool(
-    incumbent: Incumbent, rows: Rows, pool: Pool, groups: Sequence[Group], gap: float, work: float
+    incumbent: Incumbent, rows: Rows, pool: Pool, groups: Groups, gap: float, work: float
 ) -> Generator[float, None, bool]:
     """Offer the incumbent the pool's cheaper plans. Returns whether it was shown, within `work`, that no more exist."""
     columns, stack = _prepare(rows, pool, groups)
@@ -262,8 +262,8 @@ def search_pool(
         level, steps_left, is_solution = _search_on(columns, stack, level, gap_left, cutoff, incumbent.cost)
         if is_solution:
             chosen = stack.alive[np.arange(level), stack.cursors[:level]]
-            speeds = [groups[group].speed for group in pool.groups[chosen]]
-            if not incumbent.offer(plan_from_slots(rows, speeds, pool.slots[chosen])) or is_makespan:
+            machines = machines_for(rows, groups.speeds[pool.groups[chosen]])
+            if not incumbent.offer(plan_from_slots(rows, machines, pool.slots[chosen])) or is_makespan:
                 return False
         spent = _WORK.per_call + _WORK.per_step * (_WORK.steps_per_batch - steps_left)
         work -= spent

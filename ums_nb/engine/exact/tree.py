@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/tree.ipynb #bc1d968c
+# %% ../../../nbs/engine/exact/tree.ipynb #2144c993
 import heapq
 import itertools
 import math
@@ -14,9 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ums_nb.engine.bounds.column_generation import Stop, generate_columns
-from ums_nb.engine.bounds.lagrangian import Pricer
+from ums_nb.engine.bounds.cuts import Cutter
+from ums_nb.engine.bounds.lagrangian import lagrangian_bound
 from ums_nb.engine.bounds.master import MakespanMaster, Master, NormMaster
-from ums_nb.engine.bounds.pricing import ConfigurationPricer
+from ums_nb.engine.bounds.pricing import Pricer
 from ums_nb.engine.exact.branching import Node, Origin, Split, blends, job_splits, machine_splits, split_makespan
 from ums_nb.engine.exact.column_pool import list_columns
 from ums_nb.engine.exact.diving import dive
@@ -26,8 +27,9 @@ from ums_nb.engine.model.cost import makespan_cost
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import LIMIT_SLACK
+from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/tree.ipynb #f986eefa
+# %% ../../../nbs/engine/exact/tree.ipynb #fdc0b8d3
 class _TreeSettings(NamedTuple):
     # Enumeration starts small, and tries harder each time that a node comes back.
     pool_columns: int = 20_000
@@ -41,6 +43,9 @@ class _TreeSettings(NamedTuple):
     work_per_dive_work: float = 10
     work_per_dive_work_if_paying: float = 2
     many_machines: int = 8
+    # Likewise for cuts. The root may borrow, since all nodes gain from its cuts.
+    work_per_cut_work: float = 5
+    first_cut_credit: float = 1e6
     # The makespan's range is split while its cost spans this share of the node's gap, and of its bound.
     wide_range: float = 0.1
     narrowest_range: float = 1e-5
@@ -53,7 +58,7 @@ class _TreeSettings(NamedTuple):
 
 _TREE = _TreeSettings()
 
-# %% ../../../nbs/engine/exact/tree.ipynb #9cc84447
+# %% ../../../nbs/engine/exact/tree.ipynb #27ca6700
 class Tree(ABC):
     """Best-first branch and price. A node is given up once its effort reaches `patience`."""
 
@@ -72,6 +77,8 @@ class Tree(ABC):
         self._order = itertools.count()
         self._open: list[tuple[float, int, Node]] = []
         self._dive_credit = 1.0
+        self._cutter = Cutter(pricer.rows)
+        self._cut_credit = _TREE.first_cut_credit
         self._easy_gap = math.inf  # Enumeration at the first effort has failed on gaps above this.
         self._push(root)
 
@@ -83,12 +90,17 @@ class Tree(ABC):
         """The norm cost that a cheaper plan in this node stays below."""
 
     @abstractmethod
+    def _targets(self, node: Node) -> Array:
+        """The loads that a plan for this solved node should aim at."""
+
+    @abstractmethod
     def _expand(self, node: Node) -> Generator[float, None, list[Node] | None]:
         """The nodes that take this one's place, or None if it is stuck."""
 
     def grow(self) -> Task:
         for work in self._grow():
             self._dive_credit += work
+            self._cut_credit += work
             yield work
 
     def _grow(self) -> Task:
@@ -113,13 +125,14 @@ class Tree(ABC):
     def solve(self, node: Node, stop: Stop) -> Task:
         """Raise the node's bound by column generation."""
         others = self._open[0][0] if self._open else math.inf
-        groups = node.groups(self._speeds)
+        groups = node.groups(self.pricer.rows)
         budget = self._norm_budget(node)
-        for work in generate_columns(self.master, groups, node.relaxation, budget, stop, self.incumbent.deadline):
+        for work in generate_columns(self.master, groups, node.relaxation, budget, stop):
             node.bound = max(node.bound, self.bound_of(node))
             self.incumbent.raise_bound(min(node.bound, others))
             yield work
         node.is_solved = True
+        self._cutter.notice(node.relaxation.dual.duals)
         if node.origin is not None:
             reached = min(node.relaxation.dual.objective, self.master.limit(self._norm_budget(node)))
             self._pseudo_costs.record(node.origin, max(reached - node.origin.objective, 0))
@@ -135,21 +148,39 @@ class Tree(ABC):
 
     def _dive(self, node: Node, price: float) -> Task:
         while self._dive_credit > 0 and node.relaxation.solution and node.bound < self.incumbent.cutoff:
-            groups = node.groups(self._speeds)
-            for work in dive(self.incumbent, self.master, groups, node.relaxation, self._norm_budget(node), self._rng):
+            groups = node.groups(self.pricer.rows)
+            budget = self._norm_budget(node)
+            for work in dive(
+                self.incumbent, self.master, groups, node.relaxation, self._targets(node), budget, self._rng
+            ):
                 self._dive_credit -= work * price
                 yield work
 
+    def _cut(self, node: Node) -> Generator[float, None, bool]:
+        """Add cuts, if it is their turn, and say whether the node must be solved again."""
+        if self._cut_credit <= 0 or node.relaxation.solution is None:
+            return False
+        cutting = self._cutter.cut_off(node.relaxation.solution)
+        while True:
+            try:
+                work = next(cutting)
+            except StopIteration as end:
+                node.is_solved = not end.value
+                return bool(end.value)
+            self._cut_credit -= work * _TREE.work_per_cut_work
+            yield work
+
     def _close(self, node: Node) -> Generator[float, None, bool]:
         """Try to search the node through."""
-        assert isinstance(self.pricer, ConfigurationPricer)
-        groups = node.groups(self._speeds)
-        dual = node.relaxation.dual
-        gap = self._norm_budget(node) - dual.bound
+        groups = node.groups(self.pricer.rows)
+        gap = self._norm_budget(node) - node.relaxation.dual.bound
         is_first_try = node.effort == 1
         if not math.isfinite(gap) or (is_first_try and gap > self._easy_gap):
             self._easy_gap *= _TREE.recovery
             return False
+        duals = node.relaxation.dual.duals  # The cuts may have changed since, and the bound with them.
+        dual = lagrangian_bound(self.pricer, duals, self.pricer.price(duals, groups), groups)
+        gap = self._norm_budget(node) - dual.bound
         most = int(min(_TREE.pool_columns * node.effort, _TREE.most_pool_columns))
         pool = yield from list_columns(self.pricer, dual.duals, groups, gap, most)
         work = _TREE.pool_work * node.effort
@@ -163,15 +194,18 @@ class Tree(ABC):
         objective = node.relaxation.dual.objective
         gap = self.master.limit(self._norm_budget(node)) - objective
         split = max(splits, key=lambda split: self._pseudo_costs.promise(split, gap))
-        for side, child in enumerate(split.children):
+        children = [node.child(*limits) for limits in split.sides]
+        for side, child in enumerate(children):
             child.origin = Origin(split.name, side, split.sizes[side], objective)
-        return [*split.children]
+        return children
 
     @abstractmethod
     def _splits(self, node: Node) -> list[Split]: ...
 
     def _dive_close_or_split(self, node: Node, dive_price: float) -> Generator[float, None, list[Node] | None]:
         rows = self.pricer.rows
+        if (yield from self._cut(node)):
+            return [node]
         has_real_columns = rows.form is self.incumbent.form and rows.types > 0
         if has_real_columns:
             yield from self._dive(node, dive_price)
@@ -183,7 +217,7 @@ class Tree(ABC):
             return self._best_split(node, splits)
         return [node] if can_close and node.effort < self._patience else None
 
-# %% ../../../nbs/engine/exact/tree.ipynb #e64659e5
+# %% ../../../nbs/engine/exact/tree.ipynb #55b3dc1f
 class NormTree(Tree):
     master_kind = NormMaster
 
@@ -193,6 +227,9 @@ class NormTree(Tree):
     def _norm_budget(self, node: Node) -> float:
         return float(self.incumbent.cutoff - makespan_cost(node.floor, self.incumbent.cost))
 
+    def _targets(self, node: Node) -> Array:
+        return blends(self.pricer, node).means
+
     def _splits(self, node: Node) -> list[Split]:
         return [*machine_splits(self.pricer, node), *job_splits(self.pricer, node)]
 
@@ -200,15 +237,17 @@ class NormTree(Tree):
         if not node.is_solved:
             yield from self.solve(node, Stop.AT_A_NODE)
             return [node]
+        if node.relaxation.solution is None:  # Its bound has reached the cutoff, but for rounding.
+            return None
         target_loads = self.incumbent.target_loads
-        target_loads.append(blends(self.pricer, node).means)
+        target_loads.append(self._targets(node))
         del target_loads[: -_TREE.kept_target_loads]
         is_wide = self._makespan_spread(node) > _TREE.wide_range * (self.incumbent.cutoff - node.bound)
         if is_wide and (children := self._split_makespan(node)):
             return children
         return (yield from self._dive_close_or_split(node, _TREE.work_per_dive_work))
 
-# %% ../../../nbs/engine/exact/tree.ipynb #0ca14f2c
+# %% ../../../nbs/engine/exact/tree.ipynb #2aa498df
 class MakespanTree(Tree):
     master_kind = MakespanMaster
     _feasible_from = math.inf  # A makespan that the relaxation is known to allow.
@@ -218,6 +257,9 @@ class MakespanTree(Tree):
 
     def _norm_budget(self, node: Node) -> float:
         return 0.0
+
+    def _targets(self, node: Node) -> Array:
+        return node.highs
 
     def _splits(self, node: Node) -> list[Split]:
         return [*job_splits(self.pricer, node)]

@@ -3,24 +3,33 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/compiled.ipynb #b1ffaac9
+# %% ../../../nbs/engine/model/compiled.ipynb #810d7aa6
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.extending import register_jitable
 
+from ums_nb.core.console import remark
+from ums_nb.engine.model.clock import CLOCK
 from ums_nb.engine.model.kernel_cache import keep_on_disk
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/model/compiled.ipynb #1a4103a2
+# %% ../../../nbs/engine/model/compiled.ipynb #ccf27c2f
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+@cache
+def _announce_once() -> None:
+    remark("ums_nb: compiling the inner loops that this run needs; later runs will find them ready.")
+
+
 def kernel(function: _Function) -> _Function:
-    dispatcher = numba.njit(function, nogil=True, error_model="numpy", _nrt=False)
-    keep_on_disk(dispatcher, function)
+    dispatcher = numba.njit(function, nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
+    keep_on_disk(dispatcher, function, on_miss=_announce_once)
+    dispatcher.compile = CLOCK.paused()(dispatcher.compile)
     return cast(_Function, dispatcher)
 
 

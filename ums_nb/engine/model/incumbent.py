@@ -33,7 +33,7 @@ def last_true(test: Callable[[float], bool], low: float, high: float) -> float:
             high = middle
     return low
 
-# %% ../../../nbs/engine/model/incumbent.ipynb #25af856b
+# %% ../../../nbs/engine/model/incumbent.ipynb #2e607c97
 @dataclass
 class Incumbent:
     """The best plan so far, with its loads and its scaled cost `value`, and the best lower `bound` on that cost."""
@@ -45,7 +45,7 @@ class Incumbent:
     loads: Array
     value: float
     bound: float
-    deadline: float = math.inf  # On the monotonic clock. Tasks only pass it on to CBC.
+    deadline: float = math.inf  # On the engine's clock. Only the search looks at it.
     target_loads: list[Array] = field(default_factory=list)  # The latest that the relaxations suggest.
 
     def offer(self, plan: Plan, *, even_if_equal: bool = False) -> bool:

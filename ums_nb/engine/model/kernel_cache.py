@@ -49,7 +49,7 @@ def _remove_old_folders(home: Path) -> None:
     for folder in ours[_KEPT_FOLDERS:]:
         shutil.rmtree(folder, ignore_errors=True)
 
-# %% ../../../nbs/engine/model/kernel_cache.ipynb #7afe6641
+# %% ../../../nbs/engine/model/kernel_cache.ipynb #aa85d5f6
 class _Locator:
     @classmethod
     def from_function(cls, *_: Any) -> "_Locator":
@@ -75,25 +75,30 @@ class _Storage(CompileResultCacheImpl):  # type: ignore[misc]
 
 class _Cache(FunctionCache):  # type: ignore[misc]
     _impl_class = _Storage
+    on_miss: Callable[[], None]
 
     def load_overload(self, *arguments: Any) -> Any:
         with suppress(OSError):
             os.utime(_folder())  # Marks it as in use.
         try:
-            return super().load_overload(*arguments)
+            loaded = super().load_overload(*arguments)
         except Exception:  # A damaged file can raise anything.
+            loaded = None
             with suppress(OSError):
                 self.flush()
-            return None
+        if loaded is None:
+            self.on_miss()
+        return loaded
 
     def save_overload(self, *arguments: Any) -> None:
         with suppress(Exception):
             super().save_overload(*arguments)
 
 
-def keep_on_disk(dispatcher: Any, function: Callable[..., Any]) -> None:
+def keep_on_disk(dispatcher: Any, function: Callable[..., Any], on_miss: Callable[[], None]) -> None:
     """Cache a kernel of the package. One that is defined in a notebook is not among the sources, and stays uncached."""
     if function.__module__.startswith("ums_nb.engine."):
         with suppress(Exception):
             if (kernel_cache := _Cache(function)).cache_path == str(_folder()):  # Numba can be told to overrule us.
+                kernel_cache.on_miss = on_miss
                 dispatcher._cache = kernel_cache

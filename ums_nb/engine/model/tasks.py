@@ -3,12 +3,23 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/tasks.ipynb #58dba67f
-from collections.abc import Iterator
+# %% ../../../nbs/engine/model/tasks.ipynb #4f23a208
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
-# %% ../../../nbs/engine/model/tasks.ipynb #33f3f117
+# %% ../../../nbs/engine/model/tasks.ipynb #944fd16a
 Task = Iterator[float]
+_Result = TypeVar("_Result")
+
+
+def result_of(task: Generator[float, None, _Result]) -> _Result:
+    """Run a task that returns something to its end."""
+    while True:
+        try:
+            next(task)
+        except StopIteration as end:
+            return end.value
 
 
 def limited(task: Task, work: float) -> Task:

@@ -15,7 +15,7 @@ from ums_nb.exact import InputError, Number, exact, simplest
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import Table
 
-# %% ../../../nbs/tools/formats/timings.ipynb #d4f01f36
+# %% ../../../nbs/tools/formats/timings.ipynb #b9613cc3
 _DEEPEST = 200
 _NOTABLE_OVERHEAD = 0.05  # As a share of the time in the tests. Every runner has a little.
 _LOG_LINE = re.compile(r"([^\s,;:]+\.\w+):(\d+(?:\.\d+)?(?:e-?\d+)?)")
@@ -90,7 +90,9 @@ def junit_cases(data: bytes, path: Path) -> list[TestCase]:
 
 def junit_table(cases: list[TestCase], source: Path, options: Options) -> Table:
     if not cases:
-        raise InputError(f"{source}: there is no testcase in it; the only XML that is read is JUnit's")
+        raise InputError(
+            f"{source}: there is no testcase in it; let your test runner write JUnit's XML, the only kind read"
+        )
     if untimed := sum(case.seconds is None for case in cases):
         options.warnings.append(f"{untimed:,} tests in {source} have no time, and count as 0")
     if repeats := len(cases) - len({case.name for case in cases}):
