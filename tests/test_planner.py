@@ -195,6 +195,8 @@ REFUSED = {
     "too little supply of brass": {"jobs": BY_CODE, "supplies": "material,time,qty\nsteel,0,100"},
     "further materials": {"jobs": "job,hours,Teil,Stk\na,1,oak,2\n,,ash,3"},
     "the plan ignores 'items.csv'": {"jobs": ONE_JOB, "supplies": "time,qty\n0,1", "items": "inventory\n4"},
+    "give each delivery a row": {"jobs": BY_CODE, "supplies": "material,2027-01-04,2027-01-11\nsteel,50,0"},
+    "--column material=HEADER --column quantity=HEADER": {"jobs": ONE_JOB, "needs": "job,Teil,Stk\na,oak,2"},
     "ditto mark": {"jobs": 'name\tsize\tnote\na\t3\t"\nb\t4\t"\nc\t5\tx'},
     "formula": {"jobs": [["name", "size"], ["a", 3], ['="c"', "=B2*10"]]},
     "DOCTYPE": {"a.xml": '<!DOCTYPE a [<!ENTITY e "1">]><testcase name="a" time="&e;"/>'},
@@ -204,6 +206,15 @@ REFUSED = {
 @pytest.mark.parametrize("words", REFUSED)
 def test_what_is_unclear_is_refused_with_its_cause(words, run):
     assert words in run(REFUSED[words])
+
+
+def test_a_column_holds_one_field(run):
+    assert "both the size and the demand" in run({"jobs": "job,x\na,1"}, "--column size=x --column demand=x")
+
+
+def test_each_table_uses_the_first_chosen_header_that_it_has(run):
+    files = {"jobs": "Teil,Nr,hours,demand\noak,A,2,1", "supplies": "Nr,time,qty\noak,3,1"}
+    assert run(files, "--column material=Teil --column material=Nr")["makespan"] == 5
 
 
 def test_hidden_rows_and_cells_merged_over_rows_get_a_warning(run, tmp_path):

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from ums_nb.tools.formats.units import header_unit, is_unit
 
-# %% ../../../nbs/tools/formats/headers.ipynb #4bd889f0
+# %% ../../../nbs/tools/formats/headers.ipynb #5cb82f16
 class Kind(NamedTuple):
     titles: str  # What a sheet of this kind may be called; the first is our word for it.
     fields: dict[str, str]  # Each field's other names.
@@ -24,7 +24,9 @@ class Kind(NamedTuple):
 
 
 _JOB_NAMES = "job jobname task taskname order test testname item label id jobid taskid orderid"
-_JOB_NAMES += " jobno orderno ordernumber workorder part product description jobnumber workorderno workordernumber"
+_JOB_NAMES += (
+    " jobno orderno ordernumber workorder part product description jobnumber jobnum workorderno workordernumber"
+)
 _JOB_NAMES += (
     " workorderid wo mo productionorder prodorderno manufacturingorder reference no auftrag filename file spec"
 )
@@ -32,7 +34,7 @@ _MATERIALS = (
     "materials materialname materialcode materialid materialno materialnumber rawmaterial component componentid"
 )
 _MATERIALS += " componentcode componentitem ingredient werkstoff resource componentsproduct"
-GOODS = "sku itemcode itemno itemnumber itemid partno partnumber item part product artikel description name"
+GOODS = "sku itemcode itemno itemnumber itemid partno partnumber partnum item part product artikel description name"
 _AMOUNTS = "quantities qty amount menge"
 _UNIT = "componentsuom uom unitofmeasure unitofmeasurecode baseunit einheit me"
 JOBS = Kind(
@@ -42,7 +44,7 @@ JOBS = Kind(
         "size": "sizes duration durations processingtime runtime time work workload length hours minutes seconds p "
         "estimate days expectedduration plannedduration estimatedduration plannedhours estimatedhours esthours "
         "plannedtime estimatedtime printtime operationtime totaltime runhours machinehours dauer laufzeit "
-        "hrs mins productiontime",
+        "hrs mins productiontime esthrs",
         "each": "cycletime cycle timeperpiece timeperunit unittime piecetime runtimeperunit minutesperpiece "
         "hoursperunit stückzeit",
         "pieces": f"quantity {_AMOUNTS} orderquantity orderqty quantitytoproduce qtytoproduce qtytomanufacture "
@@ -74,7 +76,7 @@ SUPPLIES = Kind(
         "expecteddate expectedarrival expecteddelivery expecteddeliverydate expectedreceiptdate receiptdate duedate "
         "promiseddate scheduleddate datescheduled requiredby availablefrom datum liefertermin lieferdatum arrives when",
         "quantity": f"{_AMOUNTS} supply units delivered orderquantity orderqty orderedqty qtyordered openqty "
-        "openquantity outstandingquantity remainingqty bestellmenge",
+        "openquantity outstandingquantity remainingqty scheduledquantity bestellmenge",
         "material": f"{_MATERIALS} {GOODS}",
         "unit": _UNIT,
     },

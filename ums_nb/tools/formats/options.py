@@ -11,7 +11,7 @@ from typing import Any
 from ums_nb.core.calendar import seconds_in
 from ums_nb.exact import InputError
 
-# %% ../../../nbs/tools/formats/options.ipynb #d6857cff
+# %% ../../../nbs/tools/formats/options.ipynb #9a1dfe31
 @dataclass
 class Options:
     """What the caller has said about the files, and what there is to tell in return."""
@@ -48,4 +48,5 @@ class Options:
     def check_columns_were_used(self) -> None:
         for name, header in self.columns:
             if header and (name, header) not in self.used_columns:
-                raise InputError(f"--column {name}={header}: no table that has a field {name!r} has that header")
+                other = " still to be named" if self.has_chosen(name) else ""
+                raise InputError(f"--column {name}={header}: no table that has a field {name!r}{other} has that header")

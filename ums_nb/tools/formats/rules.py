@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import Table, is_blank, listed, note_ignored, words_in
 
-# %% ../../../nbs/tools/formats/rules.ipynb #673c6f41
+# %% ../../../nbs/tools/formats/rules.ipynb #20248c8e
 JOB_RULES = {
     "a job may run on any machine": "eligib|allowed|machine|maschine|work ?cent|workstation|arbeitsplatz|printer|"
     "assigned|skill|tool",
@@ -32,9 +32,9 @@ MACHINE_RULES = {
     "there are no set-up times": "set.?up|change.?over|rüst|clean",
 }
 SUPPLY_RULES = {
-    "the whole quantity is counted; --column quantity=HEADER names what is still to come": "received|"
-    "reserved|allocated|committed|safety|geliefert|"
-    "not avail|unavail|block|reject",
+    "the whole quantity is counted; put what is left to use in a column, and give --column quantity=HEADER": (
+        "received|reserved|allocated|committed|safety|geliefert|not avail|unavail|block|reject"
+    ),
     "a supply can be used from its arrival, for good": "expir|shelf|lead|quarant|inspect",
     "a date with no time means the start of that day": "time|uhrzeit",
     "it is no supply": "on.?hand|stock|bestand",

@@ -3,10 +3,11 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/supplies.ipynb #2ea968c3
+# %% ../../../nbs/tools/formats/supplies.ipynb #1b9ecf8b
 from typing import NamedTuple
 
 from ums_nb.exact import InputError
+from ums_nb.tools.formats.dates import readings
 from ums_nb.tools.formats.headers import GOODS, STOCK, SUPPLIES, plain
 from ums_nb.tools.formats.joining import with_times_of_day
 from ums_nb.tools.formats.materials import Lot, amount_cells, lots_in
@@ -24,7 +25,7 @@ from ums_nb.tools.formats.table import (
 from ums_nb.tools.formats.timeline import Moments
 from ums_nb.tools.formats.totals import without_totals
 
-# %% ../../../nbs/tools/formats/supplies.ipynb #fea668e1
+# %% ../../../nbs/tools/formats/supplies.ipynb #02549113
 class Deliveries(NamedTuple):
     """A table's lots, and the times of its rows, which stock does not have."""
 
@@ -39,6 +40,10 @@ def read_supplies(table: Table, options: Options, *, is_stock: bool = False) -> 
         return Deliveries([], None)
     table = with_times_of_day(table, SUPPLIES, options)
     found = find_columns(table, STOCK if is_stock else SUPPLIES, options)
+    if not is_stock and "time" not in found and any(map(readings, table.headers)):
+        raise InputError(
+            f"{table.source}: its dates are headers: give each delivery a row, with a material, a date and a quantity"
+        )
     require(table, found, "quantity" if is_stock else "time")
     spare = spare_columns(table, found.values())
     own_columns = [index for index in spare if has_numbers(table.columns[index])]

@@ -51,7 +51,7 @@ class Source(NamedTuple):
     settings: dict[str, Any]  # psi, phi and the calendar, where the format has them
     unused: Callable[[], list[str]] = list  # The parts that nobody has asked for.
 
-# %% ../../../nbs/tools/formats/table.ipynb #c2023c8b
+# %% ../../../nbs/tools/formats/table.ipynb #3775e552
 _SAMPLED_CELLS = 1000
 _PLAINEST_SPELLINGS = 8  # The compound ones after them resemble too much else.
 MOST_LISTED = 20  # In one message.
@@ -71,18 +71,24 @@ def listed(names: Iterable[str]) -> str:
     return ", ".join(repr(name or "(no header)") for name in itertools.islice(names, MOST_LISTED))
 
 
-def say_which(field: str) -> str:
-    return f"say which with --column {field}=HEADER"
+def say_which(*fields: str) -> str:
+    return "say which with " + " ".join(f"--column {field}=HEADER" for field in fields)
 
 
 def _chosen_columns(table: Table, kind: Kind, options: Options) -> dict[str, int | None]:
+    """Of several headers for one field, a table uses the first that it has."""
     chosen: dict[str, int | None] = {}
     headers = [header.strip().casefold() for header in table.headers]
     for field, header in options.columns:
         if field in kind.fields and not header:
             chosen.setdefault(field, None)
-        elif field in kind.fields and header.casefold() in headers:
-            chosen[field] = headers.index(header.casefold())
+        elif field in kind.fields and header.casefold() in headers and chosen.get(field) is None:
+            index = headers.index(header.casefold())
+            for rival in (rival for rival in chosen if chosen[rival] == index):
+                raise InputError(
+                    f"{table.source}: --column makes {header!r} both the {rival} and the {field}: drop one"
+                )
+            chosen[field] = index
             options.used_columns.add((field, header))
     return chosen
 
@@ -124,9 +130,10 @@ def find_columns(table: Table, kind: Kind, options: Options) -> dict[str, int]:
 
 
 def require(table: Table, found: dict[str, int], *fields: str) -> None:
-    for field in fields:
-        if field not in found:
-            raise InputError(f"{table.source}: there is no {field} among {listed(table.headers)}: {say_which(field)}")
+    if missing := [field for field in fields if field not in found]:
+        raise InputError(
+            f"{table.source}: there is no {' and no '.join(missing)} among {listed(table.headers)}: {say_which(*missing)}"
+        )
 
 
 def spare_columns(table: Table, used: Iterable[int]) -> list[int]:
