@@ -15,7 +15,7 @@ from conftest import ROOT
 
 from ums_nb import Instance, eptas, read, read_schedule, solve, write
 from ums_nb.engine.heuristics import construction
-from ums_nb.engine.model.compiled import kernel
+from ums_nb.engine.model import clock, compiled, kernel_cache
 from ums_nb.tools.examples import workshop
 from ums_nb.tools.writing import write_templates
 
@@ -51,7 +51,8 @@ from ums_nb.engine.heuristics.construction import _assign_greedily, greedy
 from ums_nb.engine.model.cost import cost_for
 from ums_nb.engine.model.form import form_of
 form = form_of(Instance([1, 1], [1, 1], [1, 1], [(10, 2)]))
-print(greedy(form, cost_for(1, 2, 11.0)).machine.tolist(), bool(_assign_greedily.stats.cache_hits))
+_assign_greedily.for_work(1e9)
+print(greedy(form, cost_for(1, 2, 11.0)).machine.tolist(), bool(_assign_greedily.dispatcher.stats.cache_hits))
 """
         return python(program, cwd=self.package.parent, env=os.environ | {"NUMBA_CACHE_DIR": str(self.cache)})
 
@@ -87,26 +88,25 @@ def test_a_cache_that_cannot_be_written_is_done_without(tmp_path):
 
 
 def test_loading_the_kernels_does_not_count_against_the_limit(monkeypatch):
-    def load_slowly(*arguments):
+    def load_slowly(*_):
         skipped.append(1000)
-        return compile_cached(*arguments)
 
     skipped = []
     real_clock = time.monotonic
     monkeypatch.setattr(time, "monotonic", lambda: real_clock() + sum(skipped))
-    fresh = kernel(construction._fill.py_func)
-    compile_cached = fresh._cache.load_overload
-    monkeypatch.setattr(fresh._cache, "load_overload", load_slowly)
-    monkeypatch.setattr(construction, "_fill", fresh)
+    monkeypatch.setattr(clock.CLOCK, "_lost", clock.CLOCK._lost)
+    monkeypatch.setattr(kernel_cache._Cache, "load_overload", load_slowly)
+    monkeypatch.setattr(construction, "_fill", compiled.kernel(construction._fill._function))
+    construction._fill.for_work(1e9)
     assert solve(Instance([3, 3, 2, 2, 2], speeds=[1, 1]), time_limit=100).objective == 6 and skipped
 
 
-def test_the_demo_needs_neither_cbc_nor_the_linear_programs():
+def test_the_demo_needs_neither_cbc_nor_numba():
     program = """
 import sys
 from ums_nb.tools.cli import main
 main(["demo"])
-print("mip" in sys.modules, bool(sys.modules["ums_nb.engine.bounds.simplex"]._pivot_on.signatures))
+print("mip" in sys.modules, "numba" in sys.modules)
 """
     assert python(program).endswith("False False")
 

@@ -18,10 +18,11 @@ from ums_nb.engine.exact import branch_and_price
 from ums_nb.engine.exact.chronological import search_in_time
 from ums_nb.engine.exact.exhaustive import exhaust
 from ums_nb.engine.exact.tree import Tree
+from ums_nb.engine.model import compiled
 from ums_nb.engine.model.form import form_of
 from ums_nb.engine.opening import first_incumbent
 from ums_nb.problem import brute_force
-from ums_nb.tools.examples import generate, running_example, tiny_instance
+from ums_nb.tools.examples import generate, running_example, tiny_instance, tiny_with_materials
 
 
 @pytest.mark.seeds(100, 1000)
@@ -61,6 +62,18 @@ def test_the_two_complete_searches_agree(seed):
     list(search_in_time(by_time))
     list(exhaust(by_size))
     assert by_time.value == pytest.approx(by_size.value, rel=1e-10)
+
+
+@pytest.mark.seeds(60, 600)
+def test_uncompiled_kernels_give_the_same_plan(seed, monkeypatch):
+    instance = replace(uneven_instance(random.Random(seed)), phi=2) if seed % 2 else tiny_with_materials(seed)
+    outcomes = []
+    for choose in (lambda kernel, _: kernel), (lambda kernel, _: kernel.uncompiled):
+        monkeypatch.setattr(compiled.Kernel, "for_work", choose)
+        incumbent = first_incumbent(form_of(instance))
+        list(search.limited(search_in_time(incumbent), 1200))
+        outcomes.append((np.concatenate(incumbent.plan).tolist(), incumbent.bound))
+    assert outcomes[0] == outcomes[1]
 
 
 def assert_trees_are_sound(form, log_base, work, monkeypatch):
@@ -188,5 +201,5 @@ def test_no_kernel_is_compiled_twice():
         solve(generate(14 + 20 * seed, 8, 1 + seed, psi=seed % 3 / 2, seed=seed), gap=0, time_limit=0.3)
     eptas(generate(30, 10, 3), "1/50", "generate")
     modules = [module for name, module in sys.modules.items() if name.startswith("ums_nb.engine.")]
-    kernels = {value for module in modules for value in vars(module).values() if hasattr(value, "py_func")}
-    assert len(kernels) >= 7 and [kernel for kernel in kernels if len(kernel.signatures) > 1] == []
+    kernels = {value for module in modules for value in vars(module).values() if getattr(value, "dispatcher", None)}
+    assert len(kernels) >= 7 and [kernel for kernel in kernels if len(kernel.dispatcher.signatures) > 1] == []

@@ -34,13 +34,13 @@ class _Work(NamedTuple):
 _GENERATION = _GenerationSettings()
 _WORK = _Work()
 
-# %% ../../../nbs/engine/bounds/column_generation.ipynb #3c70b290
+# %% ../../../nbs/engine/bounds/column_generation.ipynb #1f55f100
 class Stop(Enum):
     """When to stop. A value is that share."""
 
     WHEN_DECIDED = None  # As soon as the master's value is under the limit.
     IN_A_DIVE = 0.1
-    AT_A_NODE = 0.04
+    AT_A_NODE = 0.08
     BEFORE_BRANCHING = 0.02
     AT_THE_ROOT = 0.001
 

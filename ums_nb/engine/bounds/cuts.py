@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/cuts.ipynb #17f09d96
+# %% ../../../nbs/engine/bounds/cuts.ipynb #d8115890
 from collections.abc import Generator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,21 +16,19 @@ from ums_nb.engine.bounds.simplex import Simplex
 from ums_nb.engine.model.tolerances import LOOSE, ROUNDING, SOLVER_NOISE
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/cuts.ipynb #19bec69b
+# %% ../../../nbs/engine/bounds/cuts.ipynb #0eaeee41
 class _CutSettings(NamedTuple):
     most_cells: int = 4000  # In a supply. Larger ones are rounded.
     core_jobs: int = 12  # All sets of them are listed.
     early_core_jobs: int = 3  # Without some, a torn job may not fit in what is left at all.
     whole_margin: float = 1e-3  # A share this near to 0 or 1 counts as that.
     least_excess: float = 0.02  # Over the limit, as a share of the largest weight.
-    sets_per_round: int = 12
 
 
 class _Work(NamedTuple):
     start: float = 40
-    core: float = 250
+    core: float = 200
     per_set: float = 0.05
-    per_round: float = 50
     per_job: float = 6
     per_job_and_cell: float = 1 / 1000
 
@@ -56,20 +55,22 @@ def _most_weight(demands: Array, weights: Array, supply: int) -> float:
         _take(best, demand, weight)
     return float(best[-1]) * (1 + ROUNDING * len(demands))
 
-# %% ../../../nbs/engine/bounds/cuts.ipynb #9fe25990
+# %% ../../../nbs/engine/bounds/cuts.ipynb #9f0f1d14
+@cache
+def _all_sets(jobs: int) -> Array:
+    return ((np.arange(2**jobs)[:, None] >> np.arange(jobs)) & 1).astype(float)
+
+
 def _core_weights(demands: Array, shares: Array, stock: int) -> Generator[float, None, Array | None]:
     jobs = len(demands)
-    sets = (np.arange(2**jobs)[:, None] >> np.arange(jobs)) & 1
-    sets = sets[sets @ demands <= stock].astype(float)
-    simplex = Simplex(shares, np.ones(jobs), np.zeros(jobs), capacity=jobs + 3 * _CUTS.sets_per_round, longest=jobs)
-    yield _WORK.core + _WORK.per_set * 2**jobs
-    for _ in range(jobs * jobs):
-        weights = sets @ simplex.duals
-        if simplex.value <= 1 + _CUTS.whole_margin or weights.max() <= 1 + SOLVER_NOISE:
-            break
-        heaviest = sets[np.argsort(-weights, kind="stable")[: _CUTS.sets_per_round]]
-        simplex.add(heaviest, np.ones(len(heaviest)), if_profitable=True)
-        yield _WORK.per_round + sum(simplex.solve())
+    sets = _all_sets(jobs)
+    left = stock - sets @ demands
+    sets = sets[left >= 0]
+    is_full = np.all((sets > 0) | (demands > left[left >= 0, None]), axis=1)
+    sets = sets[is_full]
+    simplex = Simplex(shares, np.ones(jobs), np.zeros(jobs), capacity=len(sets), longest=jobs)
+    simplex.add(sets, np.ones(len(sets)), if_profitable=False)
+    yield _WORK.core + _WORK.per_set * 2**jobs + sum(simplex.solve())
     return np.maximum(simplex.duals, 0) if simplex.value > 1 + _CUTS.whole_margin else None
 
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/formulas.ipynb #6a03b5e0
+# %% ../../../nbs/engine/bounds/formulas.ipynb #12d10d70
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -12,13 +12,13 @@ import numpy as np
 
 from ums_nb.engine.model.attainable import attainable_above
 from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost, smooth
-from ums_nb.engine.model.form import Form, thinned
+from ums_nb.engine.model.form import Form, once_per_form, thinned
 from ums_nb.engine.model.incumbent import last_true
 from ums_nb.engine.model.scarcity import spread
 from ums_nb.engine.model.tolerances import ROUNDING
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/formulas.ipynb #370b9a12
+# %% ../../../nbs/engine/bounds/formulas.ipynb #8f16ed6c
 _MOST_VISITS = 3e6  # Dates times jobs: half a second.
 
 
@@ -52,6 +52,7 @@ def _weighted_late_work(form: Form) -> Array:
     return np.maximum.accumulate(work[::-1])[::-1]
 
 
+@once_per_form
 def late_work(form: Form) -> Array:
     """W_k for each date."""
     if form.is_plain:
@@ -87,9 +88,29 @@ def _big_job_bound(form: Form) -> float:
     on_fastest = form.sizes[form.by_size[: len(form.speeds)]].cumsum() / form.speeds[::-1].cumsum()
     return float(max(job_makespans(form).max(), on_fastest.max(), late_job_makespans(form).max()))
 
-# %% ../../../nbs/engine/bounds/formulas.ipynb #0a676a14
+# %% ../../../nbs/engine/bounds/formulas.ipynb #2128c829
+_MOST_JOBS_PER_MACHINE = 16  # With more, counting them adds nothing to the fluid bound.
+
+
+def _crowding_bound(form: Form) -> float:
+    machines = len(form.speeds)
+    sizes = form.sizes[form.by_size]
+    if len(sizes) <= machines:
+        return 0.0
+    counts = np.arange(machines + 1, min(len(sizes), _MOST_JOBS_PER_MACHINE * machines) + 1)
+    each, crowded = np.divmod(counts - 1, machines)
+    crowded += 1
+    sums = np.append(0, sizes[: counts[-1]].cumsum())
+    work = sums[counts] - sums[counts - (each + 1) * crowded] - ROUNDING * counts * sums[counts]
+    by_count = np.max(work / form.speeds[::-1].cumsum()[crowded - 1])
+
+    last = np.arange(machines, min(2 * machines, len(sizes)))  # The index of the smallest of the q.
+    pairs = np.maximum.accumulate(sizes[last] + sizes[2 * machines - 1 - last])
+    triples = np.where(last >= 2, sizes[last] + sizes[last - 1] + sizes[last - 2], np.inf)
+    return float(max(by_count, np.minimum(pairs, triples).max() / form.speeds[-1]))
+
+# %% ../../../nbs/engine/bounds/formulas.ipynb #fe4fca7e
 class _CountingSettings(NamedTuple):
-    most_jobs_per_machine: int = 16  # With more, counting adds nothing to the fluid bound.
     speeds_times_dates: int = 20_000  # Each step of the bisection takes time in proportion.
     reach: float = 4  # The bisection looks up to this multiple of the other bounds.
 
@@ -104,7 +125,7 @@ def _counting_test(form: Form) -> Callable[[float], bool]:
     work = late_work(form)
     sizes = form.sizes[form.by_size]
     size_step = float(form.size_step)
-    counts = {*range(fleet + 1, min(len(sizes), _COUNTING.most_jobs_per_machine * fleet), fleet), len(sizes)}
+    counts = {*range(fleet + 1, min(len(sizes), _MOST_JOBS_PER_MACHINE * fleet), fleet), len(sizes)}
     smallest_first = {count: sizes[:count][::-1].cumsum() for count in counts}
     late_jobs = np.bincount(form.releases, minlength=len(form.dates))[::-1].cumsum()[::-1]
     for demands, late_demand in zip(form.demands.T, form.late_demand.T):
@@ -120,9 +141,10 @@ def _counting_test(form: Form) -> Callable[[float], bool]:
 
     return is_refuted
 
-# %% ../../../nbs/engine/bounds/formulas.ipynb #02875832
+# %% ../../../nbs/engine/bounds/formulas.ipynb #9af655cf
 def makespan_bound(form: Form) -> float:
-    bound = max(fluid_makespans(form).max(), _big_job_bound(form)) * (1 - ROUNDING * len(form.speeds))
+    bound = max(fluid_makespans(form).max(), _big_job_bound(form), _crowding_bound(form))
+    bound *= 1 - ROUNDING * len(form.speeds)
     speeds = np.unique(form.speeds)
     most_dates = 2 + _COUNTING.speeds_times_dates // len(speeds)  # The first and the last stay.
     is_refuted = _counting_test(thinned(form, most_dates, earlier=True).form)

@@ -19,7 +19,7 @@ from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import LOOSE
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/master.ipynb #d3452f30
+# %% ../../../nbs/engine/bounds/master.ipynb #a318c880
 class _MasterSettings(NamedTuple):
     fine: float = 30  # For a unit short in a row, times what all machines may cost. Higher ones make the duals wild.
     highest_cost: float = 1e6  # Larger ones drown the others in rounding.
@@ -29,7 +29,7 @@ class _MasterSettings(NamedTuple):
     columns: int = 60
     columns_per_row: float = 4
     kept_columns: int = 30  # For the next node: the solution's, and the next best.
-    kept_columns_per_row: float = 2
+    kept_columns_per_row: float = 1.5
 
 
 _MASTER = _MasterSettings()

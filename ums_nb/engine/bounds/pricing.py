@@ -19,9 +19,10 @@ from ums_nb.engine.model.form import Form
 from ums_nb.engine.model.tolerances import LIMIT_SLACK, ROUNDING
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #0f14440c
+# %% ../../../nbs/engine/bounds/pricing.ipynb #408392a8
 class _PricingSettings(NamedTuple):
     further_columns_per_type: float = 0.6  # In a round. Where machines hold two jobs or more, that is a whole plan.
+    further_entries_per_type: float = 50_000  # So that their tables take about as long as the master.
     spare_slots: float = 1.5  # On a rounded clock a column may hold more jobs than fit.
 
 
@@ -52,7 +53,7 @@ class _Scratch(NamedTuple):
     premiums: Array
     spare: Array  # by type
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #93be54b6
+# %% ../../../nbs/engine/bounds/pricing.ipynb #bc0dd266
 @step
 def _fill_stops(clocks: Clocks, groups: Groups, group: int, prices: RoomPrices, cost: Cost, scratch: _Scratch) -> int:
     """Returns the number of moments."""
@@ -67,6 +68,10 @@ def _fill_stops(clocks: Clocks, groups: Groups, group: int, prices: RoomPrices, 
     peak = best_load(prices, speed, unseen, cost)
     for moment in range(moments - 1, -1, -1):
         load = max(moment * cell_time, low)
+        if not cost.norm_weight and moment < moments - 1:  # No load earns more than the highest.
+            scratch.stops[moment] = best
+            scratch.stop_loads[moment] = load_of_best
+            continue
         while unseen >= 0 and not clocks.spare and (peak >= load or moment == 0):
             peak = max(min(peak, high), low)
             if prices.dates[unseen] <= peak and (unseen + 1 == len(prices.dates) or peak <= prices.dates[unseen + 1]):
@@ -162,7 +167,7 @@ def _price(
                 scratch.spare[slot % len(scratch.spare)] -= 1
     return work
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #ea6caf44
+# %% ../../../nbs/engine/bounds/pricing.ipynb #b59a3dcc
 class Pricing(NamedTuple):
     least: Array  # For each group, a lower bound on the reduced costs.
     columns: Columns  # Some good ones,
@@ -195,7 +200,9 @@ class Pricer:
         )
         self._table = empty_table(len(types), dates, moments)
         self._rng = np.random.default_rng(0)
-        self.further_columns = int(_PRICING.further_columns_per_type * rows.types)
+        table_entries = in_cells(horizons, self.clocks.cells).mean() * len(types)
+        affordable = _PRICING.further_entries_per_type * rows.types / (table_entries + 1)
+        self.further_columns = int(min(_PRICING.further_columns_per_type * rows.types, affordable))
         self._is_too_early = np.arange(dates)[:, None] < rows.earliest
 
     def _machines_in_turn(self, groups: Groups) -> Array:

@@ -23,7 +23,7 @@ from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tasks import Task, limited
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #7acad204
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #3c66956f
 class Stage(NamedTuple):
     """One configuration tree."""
 
@@ -40,7 +40,8 @@ class _ProgramSettings(NamedTuple):
     most_big_jobs: int = 20_000  # Each is a row of the pricing tables.
     fewest_jobs_for_sand: int = 120  # Up to here all jobs are big, so that enumeration can close nodes.
     most_jobs_for_cuts: int = 200  # With more, one job is a small part of any supply.
-    cuts: int = 30
+    cuts_per_delivery: int = 12
+    most_cuts: int = 60  # Each is a dense row.
     types_for_a_sketch: int = 150
     sketch_work: float = 700_000
     work_per_filled_job: float = 0.5
@@ -73,7 +74,7 @@ def _sand(form: Form, stage: Stage) -> Array:
     is_sand[form.by_size] = is_short | (types > stage.most_types) | (np.arange(len(sizes)) > _PROGRAM.most_big_jobs)
     return is_sand & (len(sizes) > _PROGRAM.fewest_jobs_for_sand)
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #2f7ef019
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #1264ca2f
 class BranchAndPrice:
     """The engine's linear programs, as tasks."""
 
@@ -108,7 +109,7 @@ class BranchAndPrice:
 
     def configuration_tree(self) -> Task:
         form = self._fluid.rows.form
-        if self._has_norm and Rows(form, _sand(form, _STAGES[0])).types > _PROGRAM.types_for_a_sketch:
+        if Rows(form, _sand(form, _STAGES[0])).types > _PROGRAM.types_for_a_sketch:
             yield from limited(self._grow(_SKETCH), _PROGRAM.sketch_work)
         for stage in _STAGES:
             yield from self._grow(stage)
@@ -144,9 +145,8 @@ class BranchAndPrice:
             incumbent.raise_bound(np.inf)
             return
         is_sand = _sand(form, stage)
-        cuts = (
-            0 if is_sand.any() or len(is_sand) > _PROGRAM.most_jobs_for_cuts else _PROGRAM.cuts * (len(form.dates) > 1)
-        )
+        has_cuts = np.sum(~is_sand) <= _PROGRAM.most_jobs_for_cuts
+        cuts = min(_PROGRAM.cuts_per_delivery * len(form.limits[0]), _PROGRAM.most_cuts) if has_cuts else 0
         pricer = Pricer(form, incumbent.cost, highs, is_sand, stage.table_entries, cuts)
         root = root_node(incumbent, highs, self._first_duals(pricer.rows))
         self.trees.append(self._tree_kind(incumbent, pricer, root, self._rng, stage.patience))

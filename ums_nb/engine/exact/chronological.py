@@ -18,7 +18,7 @@ from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import FORMULA_ERROR
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/chronological.ipynb #4495988e
+# %% ../../../nbs/engine/exact/chronological.ipynb #04ead886
 class _MemoSettings(NamedTuple):
     entries_per_set: int = 64
     most_numbers: int = 2**24  # 134 MB, of which a short search touches little.
@@ -27,9 +27,10 @@ class _MemoSettings(NamedTuple):
 
 class _Work(NamedTuple):
     per_batch: float = 5000  # Between two looks at the clock.
+    first_batch: float = 10  # The easiest instances need no compiled code.
     per_call: float = 30
     per_ceiling: float = 300
-    per_step: float = 0.03
+    per_step: float = 0.08
     per_step_and_slot: float = 0.002
     per_step_and_slot_with_norm: float = 0.006
 
@@ -180,7 +181,7 @@ def _search_on(
             depth = after
     return _Pause(depth, steps, False)
 
-# %% ../../../nbs/engine/exact/chronological.ipynb #c6605674
+# %% ../../../nbs/engine/exact/chronological.ipynb #90c68670
 def _first_path(subsets: Subsets, shop: Shop) -> _Path:
     machines = len(shop.speeds)
     depths = subsets.counts.sum() + machines * len(shop.dates) + 2
@@ -222,7 +223,7 @@ def search_in_time(incumbent: Incumbent) -> Task:
     memo = _empty_memo(subsets, shop)
     per_slot = _WORK.per_step_and_slot_with_norm if cost.norm_weight else _WORK.per_step_and_slot
     pace = _WORK.per_step + per_slot * len(form.speeds) * len(form.dates)
-    steps = 1 + int(_WORK.per_batch / pace)
+    batch = _WORK.first_batch
     cutoff = ceiling = np.nan
     depth = 0
     while depth >= 0:
@@ -230,9 +231,12 @@ def search_in_time(incumbent: Incumbent) -> Task:
             cutoff = incumbent.cutoff
             ceiling = incumbent.ceiling()
             yield _WORK.per_ceiling
-        depth, steps_left, is_solution = _search_on(
+        steps = 1 + int(batch / pace)
+        search = _search_on.for_work(batch)
+        depth, steps_left, is_solution = search(
             subsets, shop, path, memo, _Pause(depth, steps, False), cutoff, ceiling, cost
         )
+        batch = batch if is_solution else min(2 * batch, _WORK.per_batch)
         if is_solution:
             incumbent.offer(_plan_of(path, depth, jobs_by_type(form)))
         yield _WORK.per_call + pace * (steps - steps_left)

@@ -198,7 +198,7 @@ def work_per_step(state: State, problem: Subproblem) -> float:
     per_machine = _WORK.per_step_and_machine + _WORK.per_step_and_slot * len(state.dates)
     return _WORK.per_step + per_machine * len(problem.machines) + _WORK.per_step_and_date * state.overdraft.size
 
-# %% ../../../nbs/engine/exact/exhaustive.ipynb #bc0ec07b
+# %% ../../../nbs/engine/exact/exhaustive.ipynb #c9a5c6c1
 def _with_exact_demands(state: State, incumbent: Incumbent) -> State:
     demands, _, supplied, _ = incumbent.form.resource
     state = state._replace(demands=demands)
@@ -212,7 +212,7 @@ def exhaust(incumbent: Incumbent, *, compiled: bool = True) -> Task:
     if not compiled:
         state = _with_exact_demands(state, incumbent)
     problem = lift(state, np.arange(len(form.sizes)), np.arange(len(form.speeds)), 0.0)
-    search = search_on if compiled else search_on.py_func  # type: ignore[attr-defined]
+    search = search_on if compiled else search_on.uncompiled
     pace = work_per_step(state, problem) if compiled else _WORK.per_uncompiled_step
     steps = 1 + int(_WORK.per_batch / pace)
     cutoff = ceiling = np.nan

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from ums_nb.engine.exact.branching import Origin, Split
 
-# %% ../../../nbs/engine/exact/pseudo_costs.ipynb #1188c7c9
+# %% ../../../nbs/engine/exact/pseudo_costs.ipynb #2c3bf307
 class _PseudoCostSettings(NamedTuple):
     own_weight: float = 0.3  # Of the latest gain in a side's average,
     kind_weight: float = 0.05  # and in that of its kind, which sees many more.
-    optimism: float = 1.5
+    optimism: float = 1.2
     untried_kind: float = 1e9  # Every kind gets tried.
     excess_weight: float = 1e-6  # A gain beyond the gap only breaks ties.
     least_gain: float = 0.01  # As a share of the gap, so that one useless side does not hide the other.

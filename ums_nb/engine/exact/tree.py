@@ -29,7 +29,7 @@ from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import LIMIT_SLACK
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/tree.ipynb #fdc0b8d3
+# %% ../../../nbs/engine/exact/tree.ipynb #ef4b45aa
 class _TreeSettings(NamedTuple):
     # Enumeration starts small, and tries harder each time that a node comes back.
     pool_columns: int = 20_000
@@ -44,10 +44,10 @@ class _TreeSettings(NamedTuple):
     work_per_dive_work_if_paying: float = 2
     many_machines: int = 8
     # Likewise for cuts. The root may borrow, since all nodes gain from its cuts.
-    work_per_cut_work: float = 5
+    work_per_cut_work: float = 8
     first_cut_credit: float = 1e6
     # The makespan's range is split while its cost spans this share of the node's gap, and of its bound.
-    wide_range: float = 0.1
+    wide_range: float = 0.07
     narrowest_range: float = 1e-5
     kept_target_loads: int = 20  # Older ones come from parts of the tree that are closed by now.
     # The open nodes must fit in memory.
@@ -58,7 +58,7 @@ class _TreeSettings(NamedTuple):
 
 _TREE = _TreeSettings()
 
-# %% ../../../nbs/engine/exact/tree.ipynb #27ca6700
+# %% ../../../nbs/engine/exact/tree.ipynb #475e2fff
 class Tree(ABC):
     """Best-first branch and price. A node is given up once its effort reaches `patience`."""
 
@@ -143,8 +143,8 @@ class Tree(ABC):
         return float(makespan_cost(node.highs.max(), cost) - makespan_cost(node.floor, cost))
 
     def _split_makespan(self, node: Node) -> list[Node]:
-        is_worth_it = self._makespan_spread(node) > _TREE.narrowest_range * node.bound
-        return split_makespan(self.pricer, node) if is_worth_it else []
+        widest = max(_TREE.wide_range * (self.incumbent.cutoff - node.bound), _TREE.narrowest_range * node.bound)
+        return split_makespan(self.pricer, node) if self._makespan_spread(node) > widest else []
 
     def _dive(self, node: Node, price: float) -> Task:
         while self._dive_credit > 0 and node.relaxation.solution and node.bound < self.incumbent.cutoff:
@@ -217,7 +217,7 @@ class Tree(ABC):
             return self._best_split(node, splits)
         return [node] if can_close and node.effort < self._patience else None
 
-# %% ../../../nbs/engine/exact/tree.ipynb #55b3dc1f
+# %% ../../../nbs/engine/exact/tree.ipynb #954d0d21
 class NormTree(Tree):
     master_kind = NormMaster
 
@@ -242,8 +242,7 @@ class NormTree(Tree):
         target_loads = self.incumbent.target_loads
         target_loads.append(self._targets(node))
         del target_loads[: -_TREE.kept_target_loads]
-        is_wide = self._makespan_spread(node) > _TREE.wide_range * (self.incumbent.cutoff - node.bound)
-        if is_wide and (children := self._split_makespan(node)):
+        if children := self._split_makespan(node):
             return children
         return (yield from self._dive_close_or_split(node, _TREE.work_per_dive_work))
 

@@ -44,8 +44,9 @@ def _fill(
         front[machine[job]] = latest
         _sink_top(heap, front, bands[best], bands[best + 1])
 
-# %% ../../../nbs/engine/heuristics/construction.ipynb #10b51847
+# %% ../../../nbs/engine/heuristics/construction.ipynb #f3111d47
 _SPEED_BANDS = 16  # Each job looks at the top of every band.
+_WORK_PER_PAIR = 0.01  # Of a job and a band or a machine.
 
 
 def _place(form: Form, order: Array, caps: Array, front: Array, machine: Array) -> None:
@@ -53,7 +54,9 @@ def _place(form: Form, order: Array, caps: Array, front: Array, machine: Array) 
     band = np.floor(logs * (_SPEED_BANDS - 1) / (logs[-1] or 1))
     heap = np.lexsort((-front, band))
     bands = np.append(np.unique(band, return_index=True)[1], len(heap))
-    _fill(order, form.sizes, caps, form.speeds, front, heap, bands, machine)
+    _fill.for_work(_WORK_PER_PAIR * len(order) * len(bands))(
+        order, form.sizes, caps, form.speeds, front, heap, bands, machine
+    )
 
 # %% ../../../nbs/engine/heuristics/construction.ipynb #4aee62ab
 def fill(form: Form, targets: Array, partial: Plan | None = None) -> Plan:
@@ -88,7 +91,7 @@ def fill_forwards(form: Form) -> Plan:
     _place(form, order, -form.dates[date], np.zeros(len(form.speeds)), machine)
     return Plan(machine, date)
 
-# %% ../../../nbs/engine/heuristics/construction.ipynb #14dfae9a
+# %% ../../../nbs/engine/heuristics/construction.ipynb #7b0b8f8a
 @kernel
 def _assign_greedily(
     order: Array, sizes: Array, releases: Array, speeds: Array, loads: Array, machine: Array, cost: Cost
@@ -111,5 +114,6 @@ def greedy(form: Form, cost: Cost) -> Plan:
     date, order = _forwards(form)
     machine = np.zeros(len(form.sizes), dtype=np.int64)
     loads = np.zeros(len(form.speeds))
-    _assign_greedily(order, form.sizes, form.dates[date], form.speeds, loads, machine, smooth(cost))
+    assign = _assign_greedily.for_work(_WORK_PER_PAIR * len(order) * len(loads))
+    assign(order, form.sizes, form.dates[date], form.speeds, loads, machine, smooth(cost))
     return Plan(machine, date)

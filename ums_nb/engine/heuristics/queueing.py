@@ -3,22 +3,21 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/heuristics/queueing.ipynb #70c33f99
-from weakref import WeakKeyDictionary
-
+# %% ../../../nbs/engine/heuristics/queueing.ipynb #b09d4f2b
 import numpy as np
 
 from ums_nb.engine.model.compiled import kernel
-from ums_nb.engine.model.form import Form
+from ums_nb.engine.model.form import Form, once_per_form
 from ums_nb.engine.model.plan import earliest_dates
 from ums_nb.engine.model.scarcity import spread
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/heuristics/queueing.ipynb #335c7850
+# %% ../../../nbs/engine/heuristics/queueing.ipynb #0df94719
 _MOST_DELIVERIES = 300  # The queue gives the dates in between.
 _TRIES = 5  # Later ones hardly change the order.
 _TRIED_JOBS = 250_000  # In all tries, but there are always two: the first only finds what is urgent.
 _MOST_VISITS = 5e5  # Jobs times deliveries that go by urgency, since each of those may look at nearly all jobs.
+_WORK_PER_DEMAND = 0.003
 _EVEN_WEIGHT = 0.01  # Of each material beside its own, so that one which is not short yet breaks ties.
 
 
@@ -46,7 +45,8 @@ def _queue(form: Form, deliveries: Array) -> Array:
         densities[jobs] = form.demands[jobs] @ (form.weights[date] + even_weights) / form.sizes[jobs]
         stock = form.supplied[date - 1] - taken[max(settled for settled in taken if settled < date)]
         is_admitted = np.zeros(len(form.sizes), dtype=bool)
-        admit(jobs[np.argsort(densities[jobs], kind="stable")], form.demands, stock, is_admitted)
+        order = jobs[np.argsort(densities[jobs], kind="stable")]
+        admit.for_work(_WORK_PER_DEMAND * len(jobs) * len(stock))(order, form.demands, stock, is_admitted)
         taken[date] = form.supplied[date - 1] - stock
         latest[is_admitted] = date - 1
         earliest[jobs[~is_admitted[jobs]]] = date
@@ -81,11 +81,7 @@ def _best_dates(form: Form) -> Array:
     return min(tried, key=lambda outcome: outcome[:2])[2]
 
 
-_KNOWN: WeakKeyDictionary[Form, Array] = WeakKeyDictionary()  # Every filling of a run asks again.
-
-
+@once_per_form
 def first_dates(form: Form) -> Array:
     """A feasible date for each job."""
-    if form not in _KNOWN:
-        _KNOWN[form] = earliest_dates(form, form.by_density[::-1]) if form.is_plain else _best_dates(form)
-    return _KNOWN[form].copy()
+    return earliest_dates(form, form.by_density[::-1]) if form.is_plain else _best_dates(form)

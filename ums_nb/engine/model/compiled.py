@@ -3,22 +3,30 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/compiled.ipynb #810d7aa6
+# %% ../../../nbs/engine/model/compiled.ipynb #2175f3be
 from collections.abc import Callable
 from functools import cache
-from typing import Any, TypeVar, cast
+from threading import RLock
+from typing import Any, Generic, ParamSpec, TypeVar
 
-import numba
 import numpy as np
-from numba.extending import register_jitable
 
 from ums_nb.core.console import remark
 from ums_nb.engine.model.clock import CLOCK
-from ums_nb.engine.model.kernel_cache import keep_on_disk
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/model/compiled.ipynb #ccf27c2f
-_Function = TypeVar("_Function", bound=Callable[..., Any])
+# %% ../../../nbs/engine/model/compiled.ipynb #d47d079d
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+_UNCOMPILED_WORK = 300  # In work units, for each kernel. Python takes some hundred times as long over them.
+_LOCK = RLock()
+_NEW_STEPS: list[Callable[..., Any]] = []  # Those that Numba has not been told of.
+
+
+def step(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Leaves the function usable from Python too."""
+    _NEW_STEPS.append(function)
+    return function
 
 
 @cache
@@ -26,16 +34,42 @@ def _announce_once() -> None:
     remark("ums_nb: compiling the inner loops that this run needs; later runs will find them ready.")
 
 
-def kernel(function: _Function) -> _Function:
+def _dispatcher_for(function: Callable[..., Any]) -> Any:
+    import numba
+    from numba.extending import register_jitable
+
+    from ums_nb.engine.model.kernel_cache import keep_on_disk
+
+    while _NEW_STEPS:
+        register_jitable(error_model="numpy", _nrt=False, forceinline=True)(_NEW_STEPS[-1])
+        _NEW_STEPS.pop()
     dispatcher = numba.njit(function, nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
     keep_on_disk(dispatcher, function, on_miss=_announce_once)
     dispatcher.compile = CLOCK.paused()(dispatcher.compile)
-    return cast(_Function, dispatcher)
+    return dispatcher
 
 
-def step(function: _Function) -> _Function:
-    """Leaves the function usable from Python too."""
-    return cast(_Function, register_jitable(error_model="numpy", _nrt=False, forceinline=True)(function))
+class Kernel(Generic[_Arguments, _Result]):
+    def __init__(self, function: Callable[_Arguments, _Result]) -> None:
+        self.uncompiled = np.errstate(all="ignore")(function)
+        self.dispatcher: Any = None
+        self._function = function
+        self._uncompiled_work = 0.0
+
+    def __call__(self, *arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
+        if self.dispatcher is None:
+            with CLOCK.paused(), _LOCK:
+                self.dispatcher = self.dispatcher or _dispatcher_for(self._function)
+        return self.dispatcher(*arguments, **named)
+
+    def for_work(self, work: float) -> Callable[_Arguments, _Result]:
+        """The plain function, until so much has been asked of it that compiling pays."""
+        self._uncompiled_work += work
+        return self.uncompiled if self.dispatcher is None and self._uncompiled_work <= _UNCOMPILED_WORK else self
+
+
+def kernel(function: Callable[_Arguments, _Result]) -> Kernel[_Arguments, _Result]:
+    return Kernel(function)
 
 # %% ../../../nbs/engine/model/compiled.ipynb #c58d8d1e
 @step

@@ -3,11 +3,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/form.ipynb #12d60716
+# %% ../../../nbs/engine/model/form.ipynb #e24742fc
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, wraps
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -26,7 +28,7 @@ class _FormSettings(NamedTuple):
 _DEMAND_BITS = 61  # Sums and differences of demands must fit in 64.
 _FORM = _FormSettings()
 
-# %% ../../../nbs/engine/model/form.ipynb #5048a628
+# %% ../../../nbs/engine/model/form.ipynb #c508c342
 @dataclass(frozen=True, eq=False)
 class Form:
     """An instance as arrays. `supplied[k]` is all that has arrived by `dates[k]`, and `dates[0]` is 0."""
@@ -80,6 +82,19 @@ class Form:
     @property
     def has_approximate_demands(self) -> bool:
         return bool(self.resource.demands.dtype == object)
+
+
+def once_per_form(function: Callable[[Form], Array]) -> Callable[[Form], Array]:
+    """Remember the answer for as long as the form lives. Each caller gets a copy."""
+    known: WeakKeyDictionary[Form, Array] = WeakKeyDictionary()
+
+    @wraps(function)
+    def remembering(form: Form) -> Array:
+        if form not in known:
+            known[form] = function(form)
+        return known[form].copy()
+
+    return remembering
 
 
 def _late_demand(demands: Array, supplied: Array) -> Array:

@@ -70,7 +70,7 @@ def as_html(blocks: Sequence[Block]) -> str:
     style = "display:flex;flex-wrap:wrap;gap:1em 3em;align-items:flex-start"
     return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{"".join(tables)}</div>'
 
-# %% ../../../nbs/tools/display/summary.ipynb #c421ef6a
+# %% ../../../nbs/tools/display/summary.ipynb #63a9e86d
 _EXPLAINED = 0.95
 _MOST_LISTED = 10
 
@@ -92,7 +92,7 @@ def _arrival_at(form: "Form", date: int, *, is_release: bool) -> str:
 
 
 def bottleneck(schedule: Schedule) -> str | None:
-    from ums_nb.engine.bounds import formulas  # Late: it loads Numba.
+    from ums_nb.engine.bounds import formulas  # Late, to keep `ums --help` quick.
     from ums_nb.engine.model.form import form_of
 
     if not schedule.makespan:
