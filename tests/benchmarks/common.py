@@ -3,24 +3,57 @@
 import csv
 import json
 import os
+import random
 import shutil
 import subprocess
 import sys
 import time
 from pathlib import Path
 
+from ums_nb import Instance, write
+
 UMS = shutil.which("ums", path=Path(sys.executable).parent)
+ARCHIVES = Path(__file__).with_name("sets")
+SETS = "suite", "wide", "small", "materials", "triplets"
+TRIPLET_JOBS = 60, 120, 249, 501
+TRIPLET_SEEDS = range(5)
+TRIPLET_LOAD = 1000
 
 
-def references(folder):
-    """Each instance file of a folder, with its best known cost or optimum if the folder lists one."""
+def triplets(jobs, seed):
+    """Sizes of 250 to 499 that fill equal machines in threes, with nothing to spare."""
+    rng = random.Random(f"{jobs} {seed}")
+    sizes = []
+    for _ in range(jobs // 3):
+        first = rng.randint(380, 490)
+        second = rng.randint(250, (TRIPLET_LOAD - first) // 2)
+        sizes += [first, second, TRIPLET_LOAD - first - second]
+    rng.shuffle(sizes)
+    return Instance(sizes, speeds=[1] * (jobs // 3))
+
+
+def references(name, scratch):
+    """Each instance file of a set or a folder, with its best known cost if that is listed. Sets go into `scratch`."""
+    folder = Path(scratch, name) if name in SETS else Path(name)
+    if name == "triplets":
+        files = {
+            folder / f"n{jobs:03}-{seed}.json": triplets(jobs, seed) for jobs in TRIPLET_JOBS for seed in TRIPLET_SEEDS
+        }
+        folder.mkdir(exist_ok=True)
+        for path, instance in files.items():
+            write(instance, path)
+        return dict.fromkeys(files, TRIPLET_LOAD)
+    if name in SETS:
+        shutil.unpack_archive(ARCHIVES / f"{name}.tar.xz", folder, filter="data")
     if (folder / "best-known.csv").exists():
         rows = csv.DictReader((folder / "best-known.csv").read_text().splitlines())
         return {folder / f"{row['name']}.json": float(row["best_known"]) for row in rows}
     if (folder / "optima.csv").exists():
         rows = csv.DictReader((folder / "optima.csv").read_text().splitlines())
         return {folder / row["file"]: float(row["optimum"]) for row in rows}
-    return dict.fromkeys(sorted(folder.glob("*.json")))
+    if files := sorted(folder.glob("*.json")):
+        return dict.fromkeys(files)
+    sys.exit(f"{name} is neither a folder of instances nor one of {', '.join(SETS)}")
 
 
 def run_json(*command):
@@ -35,4 +68,10 @@ def run_json(*command):
 
 
 def compile_first():
-    subprocess.run([UMS, "demo"], stdout=subprocess.DEVNULL, check=True)
+    """Solve instances that need every kernel between them."""
+    script = (
+        "from ums_nb import solve; from ums_nb.tools.examples import generate\n"
+        "for jobs, machines in (15, 5), (30, 10), (300, 20):\n"
+        "    for psi in 0, 1: solve(generate(jobs, machines, 5, psi, seed=1), gap=0, time_limit=1, progress=False)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)

@@ -1,13 +1,12 @@
-"""The peers, each run in its own process: python peers.py greedy|cpsat FILE SECONDS prints one JSON object.
+"""The peers, each run in its own process: python peers.py greedy|cpsat|highs FILE SECONDS prints one JSON object.
 
-OR-Tools and CBC cannot share a process, so this file must import neither `solve` nor `eptas`.
+OR-Tools cannot share a process with CBC or HiGHS, so each solver is imported only when it runs.
 """
 
 import json
 import math
 import os
 import sys
-import time
 from collections import Counter, defaultdict
 from fractions import Fraction
 
@@ -18,6 +17,8 @@ from ums_nb.core.instance import materials_of
 from ums_nb.problem import earliest_schedule
 
 MOST_CHOICES = 100_000  # Jobs times dates. Beyond this the model takes minutes to build, and the hint stands.
+WORKERS = min(os.cpu_count(), 2)
+TANGENTS = 100  # To the power of each load, in HiGHS. Its cost is then too low by some 0.01%.
 
 
 class Stock:
@@ -63,19 +64,19 @@ def greedy(instance):
     return min(schedules, key=lambda schedule: schedule.objective)
 
 
-class CpSatModel:
+class CountingModel:
     """A release date for each job, and a count of the jobs of each size on each machine at each date.
 
-    Every variable gets its value in the greedy schedule as a hint. Sizes, demands, dates and phi must be whole.
+    Every variable gets its value in the greedy schedule as a hint. A subclass has `variable`, `add`, `total`,
+    `add_objective` and `solve`.
     """
 
     def __init__(self, instance, hint):
-        from ortools.sat.python import cp_model
-
-        self.instance, self.hint, self.model = instance, hint, cp_model.CpModel()
+        self.instance, self.hint = instance, hint
         stock = Stock(instance)
         self.dates = stock.dates
         self.periods = range(len(self.dates))
+        self.horizon = hint.makespan * (1 + 1e-9 if instance.psi == 1 else 2)
         hinted = np.searchsorted(self.dates, np.array(hint.start) * (1 + 1e-9), side="right") - 1
         self.hinted_counts = Counter(zip(instance.sizes, hint.machine, hinted.tolist()))
         self.released = [
@@ -83,18 +84,14 @@ class CpSatModel:
             for date, release in zip(hinted, stock.releases)
         ]
         for choices in self.released:
-            self.model.add_exactly_one(choices)
+            self.add(self.total(choices) == 1)
         for k, material in zip(*np.nonzero(np.diff(stock.supplied, axis=0))):
-            takers = np.flatnonzero(stock.demands[:, material])
-            taken = sum(int(stock.demands[job, material]) * sum(self.released[job][: k + 1]) for job in takers)
-            self.model.add(taken <= int(stock.supplied[k, material]))
+            demands = stock.demands[:, material].tolist()
+            takers = np.flatnonzero(demands)
+            taken = self.total([demands[job] * choice for job in takers for choice in self.released[job][: k + 1]])
+            self.add(taken <= stock.supplied[k, material].item())
         self.add_counts()
         self.add_objective()
-
-    def variable(self, most, hint):
-        variable = self.model.new_int_var(0, most, "")
-        self.model.add_hint(variable, int(hint))
-        return variable
 
     def add_counts(self):
         self.jobs_of, self.counts, machines = defaultdict(list), {}, range(len(self.instance.speeds))
@@ -104,26 +101,55 @@ class CpSatModel:
             for k in self.periods:
                 for i in machines:
                     self.counts[size, i, k] = self.variable(len(jobs), self.hinted_counts[size, i, k])
-                placed = sum(self.counts[size, i, k] for i in machines)
-                self.model.add(placed == sum(self.released[job][k] for job in jobs))
+                placed = self.total([self.counts[size, i, k] for i in machines])
+                self.add(placed == self.total([self.released[job][k] for job in jobs]))
+
+    def late_works(self, machine, most, variable):
+        """From the last date to the first: the date, the machine's work from then on, and whether it has any."""
+        late, hinted = 0, 0
+        for k in reversed(self.periods):
+            hinted += sum(size * self.hinted_counts[size, machine, k] for size in self.jobs_of)
+            work, is_used = variable(most, hinted), self.variable(1, hinted > 0)
+            self.add(work == late + self.total([size * self.counts[size, machine, k] for size in self.jobs_of]))
+            self.add(work <= most * is_used)
+            late = work
+            yield self.dates[k], work, is_used
+
+    def schedule(self, value):
+        machine, date = {}, [[value(choice) for choice in choices].index(1) for choices in self.released]
+        for (size, i, k), count in self.counts.items():
+            if placed := value(count):
+                waiting = [job for job in self.jobs_of[size] if date[job] == k and job not in machine]
+                machine |= dict.fromkeys(waiting[:placed], i)
+        return earliest_schedule(self.instance, [machine[job] for job in sorted(machine)], np.argsort(date))
+
+
+class CpSatModel(CountingModel):
+    """Sizes, demands, dates and phi must be whole."""
+
+    def __init__(self, instance, hint):
+        from ortools.sat.python import cp_model
+
+        self.cp_model, self.model = cp_model, cp_model.CpModel()
+        self.add, self.total = self.model.add, cp_model.LinearExpr.sum
+        super().__init__(instance, hint)
+
+    def variable(self, most, hint):
+        variable = self.model.new_int_var(0, most, "")
+        self.model.add_hint(variable, int(hint))
+        return variable
 
     def add_load(self, machine, speed, horizon):
         """The machine's load in ticks of 1 / speed.numerator, which makes it whole, and its hinted value."""
         hinted = round(self.hint.loads[machine] * speed.numerator)
-        load, most = self.variable(math.ceil(horizon * speed.numerator), hinted), math.ceil(horizon * speed)
-        late, hinted_late = 0, 0
-        for k in reversed(self.periods):
-            hinted_late += sum(size * self.hinted_counts[size, machine, k] for size in self.jobs_of)
-            work, is_used = self.variable(most, hinted_late), self.variable(1, hinted_late > 0)
-            self.model.add(work == late + sum(size * self.counts[size, machine, k] for size in self.jobs_of))
-            self.model.add(work <= most * is_used)
-            self.model.add(load >= self.dates[k] * speed.numerator * is_used + speed.denominator * work)
-            late = work
+        load = self.variable(math.ceil(horizon * speed.numerator), hinted)
+        for date, work, is_used in self.late_works(machine, math.ceil(horizon * speed), self.variable):
+            self.add(load >= date * speed.numerator * is_used + speed.denominator * work)
         return load, hinted
 
     def add_objective(self):
         instance, speeds = self.instance, [Fraction(str(speed)) for speed in self.instance.speeds]
-        horizon = self.hint.makespan * (1 + 1e-9 if instance.psi == 1 else 2)
+        horizon = self.horizon
         ticks = math.lcm(*(speed.numerator for speed in speeds))
         makespan, norm_cost = self.variable(math.ceil(horizon * ticks), round(self.hint.makespan * ticks)), 0
         for machine, speed in enumerate(speeds):
@@ -136,34 +162,74 @@ class CpSatModel:
             norm_cost += power * (1 / speed.numerator**instance.phi)
         self.model.minimize(instance.psi / ticks * makespan + (1 - instance.psi) * norm_cost)
 
-    def schedule(self, solver):
-        machine, date = {}, [[solver.value(choice) for choice in choices].index(1) for choices in self.released]
-        for (size, i, k), count in self.counts.items():
-            if placed := solver.value(count):
-                waiting = [job for job in self.jobs_of[size] if date[job] == k and job not in machine]
-                machine |= dict.fromkeys(waiting[:placed], i)
-        return earliest_schedule(self.instance, [machine[job] for job in sorted(machine)], np.argsort(date))
+    def solve(self, seconds):
+        solver = self.cp_model.CpSolver()
+        solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, WORKERS
+        status = solver.solve(self.model)
+        if status == self.cp_model.UNKNOWN:
+            return self.hint, None
+        assert status in (self.cp_model.OPTIMAL, self.cp_model.FEASIBLE), solver.status_name(status)
+        return self.schedule(solver.value), solver.best_objective_bound
 
 
-def cpsat(instance, seconds):
-    """CP-SAT gets the whole limit for its search; building its model and its hint is not charged."""
-    from ortools.sat.python import cp_model
+class HighsModel(CountingModel):
+    """The compact MILP. The power of a load lies above its tangents, so the bound holds."""
 
-    hint = greedy(instance)
-    if len(instance.sizes) * len(Stock(instance).dates) > MOST_CHOICES:
-        return hint, None
-    model, solver = CpSatModel(instance, hint), cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, min(os.cpu_count(), 2)
-    status = solver.solve(model.model)
-    if status == cp_model.UNKNOWN:
-        return hint, None
-    assert status in (cp_model.OPTIMAL, cp_model.FEASIBLE), solver.status_name(status)
-    return min(model.schedule(solver), hint, key=lambda schedule: schedule.objective), solver.best_objective_bound
+    def __init__(self, instance, hint):
+        import highspy
+
+        self.highspy, self.model, self.hints, self.whole = highspy, highspy.Highs(), [], []
+        self.model.silent()
+        self.add, self.total = self.model.addConstr, self.model.qsum
+        super().__init__(instance, hint)
+
+    def amount(self, most, hint):
+        self.hints.append(float(hint))
+        return self.model.addVariable(0, most)
+
+    def variable(self, most, hint):
+        self.whole.append(len(self.hints))
+        return self.amount(most, hint)
+
+    def add_objective(self):
+        """Powers are those of a load over the hint's makespan, which keeps the numbers near 1."""
+        psi, phi, unit = float(self.instance.psi), float(self.instance.phi), self.hint.makespan
+        makespan, powers = self.amount(self.horizon, unit), []
+        for machine, speed in enumerate(map(float, self.instance.speeds)):
+            load = self.amount(self.horizon, self.hint.loads[machine])
+            for date, work, is_used in self.late_works(machine, self.horizon * speed, self.amount):
+                self.add(load >= date * is_used + work * (1 / speed))
+            self.add(makespan >= load)
+            powers.append(self.amount(math.inf, (self.hint.loads[machine] / unit) ** phi))
+            for point in np.linspace(0, 1.25, TANGENTS + 1)[1:].tolist() if psi < 1 else ():
+                self.add(powers[-1] >= phi * point ** (phi - 1) / unit * load - (phi - 1) * point**phi)
+        self.model.setObjective(psi * makespan + (1 - psi) * unit**phi * self.total(powers))
+
+    def solve(self, seconds):
+        model, highspy = self.model, self.highspy
+        model.changeColsIntegrality(len(self.whole), self.whole, [highspy.HighsVarType.kInteger] * len(self.whole))
+        model.setSolution(len(self.hints), np.arange(len(self.hints), dtype=np.int32), np.array(self.hints))
+        for option, value in {"time_limit": seconds, "threads": WORKERS, "mip_rel_gap": 0.0}.items():
+            model.setOptionValue(option, value)
+        model.run()
+        solution = model.getSolution()
+        if not solution.value_valid:
+            return self.hint, None
+        values = np.rint(solution.col_value).astype(int).tolist()
+        return self.schedule(lambda variable: values[variable.index]), max(model.getInfo().mip_dual_bound, 0)
+
+
+def main(peer, path, limit):
+    """A solver gets the whole limit for its search; building its model and its hint is not charged."""
+    instance = read(path)
+    schedule, bound = greedy(instance), None
+    has_model = peer != "greedy" and len(instance.sizes) * len(Stock(instance).dates) <= MOST_CHOICES
+    if has_model:
+        found, bound = {"cpsat": CpSatModel, "highs": HighsModel}[peer](instance, schedule).solve(float(limit))
+        schedule = min(found, schedule, key=lambda schedule: schedule.objective)
+    schedule.check()
+    print(json.dumps({"objective": schedule.objective, "lower_bound": bound, "has_model": has_model}))
 
 
 if __name__ == "__main__":
-    peer, path, limit = sys.argv[1:]
-    problem, started = read(path), time.monotonic()
-    schedule, bound = cpsat(problem, float(limit)) if peer == "cpsat" else (greedy(problem), None)
-    schedule.check()
-    print(json.dumps({"objective": schedule.objective, "lower_bound": bound, "runtime": time.monotonic() - started}))
+    main(*sys.argv[1:])

@@ -1,4 +1,4 @@
-"""How far `eptas` gets: python tests/benchmarks/scheme.py FOLDER... --eps 1/10, or with no folder, on many jobs."""
+"""How far `eptas` gets: python tests/benchmarks/scheme.py SET... --eps 1/10, or with no set, on many jobs."""
 
 import argparse
 import itertools
@@ -7,10 +7,10 @@ import math
 import re
 import statistics
 import sys
+import tempfile
 from collections import Counter
-from pathlib import Path
 
-from common import compile_first, references, run_json
+from common import SETS, compile_first, references, run_json
 
 MANY_JOBS = 10_000, 30_000, 100_000
 MACHINES, SUPPLIES = 20, 6
@@ -72,7 +72,7 @@ def summarise(title, runs):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", nargs="*", type=Path)
+    parser.add_argument("sets", nargs="*", help=f"folders, or some of {', '.join(SETS)}")
     parser.add_argument("--eps", nargs="+", default=["1/10"])
     parser.add_argument("--method", default="auto")
     parser.add_argument("--limit", type=float, help="seconds for each run")
@@ -80,11 +80,13 @@ def main():
     options = parser.parse_args()
     compile_first()
     for eps in options.eps:
-        for folder in options.folders:
-            files = {path: cost for path, cost in references(folder).items() if re.search(options.only, path.name)}
-            runs = [measure(path.stem, path, cost, eps, options) for path, cost in files.items()]
-            summarise(f"{folder.name}, eps {eps}", runs)
-        for psi, jobs in itertools.product((1, 0), () if options.folders else MANY_JOBS):
+        for name in options.sets:
+            with tempfile.TemporaryDirectory() as scratch:
+                files = references(name, scratch)
+                chosen = [path for path in files if re.search(options.only, path.name)]
+                runs = [measure(path.stem, path, files[path], eps, options) for path in chosen]
+            summarise(f"{name}, eps {eps}", runs)
+        for psi, jobs in itertools.product((1, 0), () if options.sets else MANY_JOBS):
             runs = [measure(f"seed {seed}", [jobs, psi, seed], None, eps, options) for seed in SEEDS]
             summarise(f"{jobs:,} jobs, psi {psi}, eps {eps}, against the lower bound", runs)
 
