@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/cuts.ipynb #d8115890
+# %% ../../../nbs/engine/bounds/cuts.ipynb #debdf465
 from collections.abc import Generator
 from functools import cache
 from typing import NamedTuple
@@ -13,6 +13,7 @@ import numpy as np
 from ums_nb.engine.bounds.master import Solution
 from ums_nb.engine.bounds.rows import Rows, slot_shares
 from ums_nb.engine.bounds.simplex import Simplex
+from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import LOOSE, ROUNDING, SOLVER_NOISE
 from ums_nb.exact import Array
 
@@ -118,20 +119,20 @@ def find_cut(type_demands: Array, counts: Array, released: Array, supply: int) -
     yield len(types) * (_WORK.per_job + _WORK.per_job_and_cell * supply)
     return cut if cut.excess > _CUTS.least_excess else None
 
-# %% ../../../nbs/engine/bounds/cuts.ipynb #84d690e3
+# %% ../../../nbs/engine/bounds/cuts.ipynb #977727e8
 class Cutter:
     def __init__(self, rows: Rows) -> None:
+        self.cuts_made = 0
         self._rows = rows
         self._idle = np.full(rows.cuts.stop - rows.cuts.start, np.inf)  # For how many solutions.
 
     def notice(self, duals: Array) -> None:
         self._idle = np.where(duals[self._rows.cuts] > SOLVER_NOISE * duals.max(), 0, self._idle + 1)
 
-    def cut_off(self, solution: Solution) -> Generator[float, None, int]:
-        """Set cuts that the solution breaks, and count them."""
+    def cut_off(self, solution: Solution) -> Task:
+        """Set cuts that the solution breaks."""
         rows = self._rows
         released = slot_shares(rows, solution.columns, solution.weights).cumsum(axis=0)
-        added = 0
         for date, material in zip(*rows.form.limits):
             if not self._idle.any():
                 break
@@ -141,5 +142,4 @@ class Cutter:
                 row = int(self._idle.argmax())
                 rows.set_cut(row, date, cut.weights, cut.limit)
                 self._idle[row] = 0
-                added += 1
-        return added
+                self.cuts_made += 1

@@ -19,12 +19,13 @@ from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import LOOSE
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/master.ipynb #a318c880
+# %% ../../../nbs/engine/bounds/master.ipynb #072cca45
 class _MasterSettings(NamedTuple):
     fine: float = 30  # For a unit short in a row, times what all machines may cost. Higher ones make the duals wild.
     highest_cost: float = 1e6  # Larger ones drown the others in rounding.
     shortest_reused: float = 0.9  # As a share of its group's lowest load. A shorter old column would pay for idling.
     least_weight: float = 1e-5  # Of a column in a solution. Smaller ones come from the simplex method's perturbation.
+    group_need: float = 3e-7  # For the makespan. With 0 in its place, the first pivots would all be degenerate.
     # Every pivot looks at every column.
     columns: int = 60
     columns_per_row: float = 4
@@ -161,7 +162,7 @@ class Master(ABC):
         kept = _MASTER.kept_columns + int(_MASTER.kept_columns_per_row * self.row_count)
         return self._columns.pick(places[best_first[:kept]])
 
-# %% ../../../nbs/engine/bounds/master.ipynb #968c7624
+# %% ../../../nbs/engine/bounds/master.ipynb #db9ccce2
 class NormMaster(Master):
     """Minimises the norm cost. Each machine has a column, or is idle."""
 
@@ -188,7 +189,7 @@ class MakespanMaster(Master):
         machines = self._groups.machines
         surplus_costs = np.zeros(len(needs))
         surplus_costs[self._group_rows.start :] = np.inf
-        needs[self._group_rows] = LOOSE**0.5 / 100
+        needs[self._group_rows] = _MASTER.group_need
         simplex = Simplex(needs, fines, surplus_costs, capacity, max(longest, len(machines)))
         growth = np.zeros((1, len(needs)))
         growth[0, self._group_rows] = -machines

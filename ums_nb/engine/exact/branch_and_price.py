@@ -74,7 +74,7 @@ def _sand(form: Form, stage: Stage) -> Array:
     is_sand[form.by_size] = is_short | (types > stage.most_types) | (np.arange(len(sizes)) > _PROGRAM.most_big_jobs)
     return is_sand & (len(sizes) > _PROGRAM.fewest_jobs_for_sand)
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #1264ca2f
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #f51f69ff
 class BranchAndPrice:
     """The engine's linear programs, as tasks."""
 
@@ -145,7 +145,7 @@ class BranchAndPrice:
             incumbent.raise_bound(np.inf)
             return
         is_sand = _sand(form, stage)
-        has_cuts = np.sum(~is_sand) <= _PROGRAM.most_jobs_for_cuts
+        has_cuts = 0 < np.sum(~is_sand) <= _PROGRAM.most_jobs_for_cuts
         cuts = min(_PROGRAM.cuts_per_delivery * len(form.limits[0]), _PROGRAM.most_cuts) if has_cuts else 0
         pricer = Pricer(form, incumbent.cost, highs, is_sand, stage.table_entries, cuts)
         root = root_node(incumbent, highs, self._first_duals(pricer.rows))

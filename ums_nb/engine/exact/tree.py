@@ -58,7 +58,7 @@ class _TreeSettings(NamedTuple):
 
 _TREE = _TreeSettings()
 
-# %% ../../../nbs/engine/exact/tree.ipynb #475e2fff
+# %% ../../../nbs/engine/exact/tree.ipynb #a1853979
 class Tree(ABC):
     """Best-first branch and price. A node is given up once its effort reaches `patience`."""
 
@@ -160,15 +160,12 @@ class Tree(ABC):
         """Add cuts, if it is their turn, and say whether the node must be solved again."""
         if self._cut_credit <= 0 or node.relaxation.solution is None:
             return False
-        cutting = self._cutter.cut_off(node.relaxation.solution)
-        while True:
-            try:
-                work = next(cutting)
-            except StopIteration as end:
-                node.is_solved = not end.value
-                return bool(end.value)
+        cuts_before = self._cutter.cuts_made
+        for work in self._cutter.cut_off(node.relaxation.solution):
             self._cut_credit -= work * _TREE.work_per_cut_work
             yield work
+        node.is_solved = self._cutter.cuts_made == cuts_before
+        return not node.is_solved
 
     def _close(self, node: Node) -> Generator[float, None, bool]:
         """Try to search the node through."""

@@ -213,7 +213,7 @@ def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Gene
             incumbent.offer(Plan(best.machine, kept_dates[best.date]))
         yield work / phases
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #af5b0a5b
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #34c05b87
 class _RestartSettings(NamedTuple):
     # The first run is short, since it often suffices. Many jobs need few moves each: their first plan is nearly even.
     fewest_moves: int = 20_000
@@ -224,8 +224,8 @@ class _RestartSettings(NamedTuple):
     late_growth: float = 1.02  # Once a run is long, many different runs beat one longer one.
     long_run: float = 3e6
     long_run_per_job: float = 3000
-    highest_draw: float = 0.1  # Of the warmth, and of the cooling. A warmer run forgets its start.
-    range_of_draws: float = 30  # The highest over the lowest.
+    highest_draw: float = 0.3  # Of the warmth, and of the cooling. A warmer run forgets its start.
+    range_of_draws: float = 10  # The highest over the lowest.
     target_loads_chance: float = 0.5
 
 
