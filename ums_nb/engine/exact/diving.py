@@ -21,7 +21,7 @@ from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tasks import Task
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/diving.ipynb #87657b48
+# %% ../../../nbs/engine/exact/diving.ipynb #cddf0994
 class _DiveSettings(NamedTuple):
     whole_margin: float = 1e-4  # The master's 1 may be this far below.
     least_luck: float = 0.7  # A weight counts for this share of itself or more, so that no two dives are alike.
@@ -30,7 +30,7 @@ class _DiveSettings(NamedTuple):
     mending_moves: int = 100_000
     mending_moves_per_job: int = 500
     mending_warmth: float = 0.003  # So cool that the dive's tight machines stay as they are.
-    mending_cooling: float = 0.1
+    last_mending_warmth: float = 0.0003
     work_per_round: float = 200
 
 
@@ -44,7 +44,7 @@ def _picks(solution: Solution, machines: int, rng: np.random.Generator) -> Array
     heaviest_first = np.argsort(-weights * rng.uniform(_DIVE.least_luck, 1, len(weights)))
     return whole if len(whole) else heaviest_first[: 1 + machines // _DIVE.machines_per_pick]
 
-# %% ../../../nbs/engine/exact/diving.ipynb #01237385
+# %% ../../../nbs/engine/exact/diving.ipynb #eda8ee66
 class _Rest:
     """What a dive has fixed, and the program for the other machines."""
 
@@ -123,5 +123,5 @@ def dive(
     partial = plan_from_slots(rest.rows, machines, fixed.slots)
     form = incumbent.form
     moves = _DIVE.mending_moves + _DIVE.mending_moves_per_job * len(form.sizes)
-    run = Run(moves, _DIVE.mending_warmth, _DIVE.mending_cooling)
+    run = Run(moves, _DIVE.mending_warmth, _DIVE.last_mending_warmth, float(targets.max()))
     yield from anneal_from(incumbent, fill(form, targets, partial), run, rng)

@@ -3,14 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #8d87cae2
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #5e5c8366
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ums_nb.engine.heuristics.construction import fill
-from ums_nb.engine.heuristics.moves import Penalties, try_move
+from ums_nb.engine.heuristics.moves import Focus, Penalties, try_move
 from ums_nb.engine.model.compiled import kernel, random_state, step, uniform
 from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost, smooth
 from ums_nb.engine.model.incumbent import Incumbent
@@ -20,7 +20,7 @@ from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import DISTINCT, TOLERANCE
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #959520d6
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #8ddce740
 class _PenaltySettings(NamedTuple):
     moves_between_updates: int = 128  # An update looks at every date.
     machines_per_delay: int = 16  # The machines' update waits once more for each so many.
@@ -40,6 +40,7 @@ class _Phase(NamedTuple):
 
     temperature: float
     cooling: float  # per move
+    large_job_temperature: float  # Well above it the small jobs mix at once, and most moves go to the large ones.
     least_lateness: float  # per unit of work
     usual_overdraft: Array  # by material
 
@@ -57,7 +58,7 @@ def _adapt(state: State, penalties: Penalties, phase: _Phase, update: int) -> No
             factor = _PENALTY.lateness_rise if state.loads[machine] > penalties.target else _PENALTY.lateness_fall
             penalties.lateness[machine] = min(max(penalties.lateness[machine] * factor, least), _PENALTY.spread * least)
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #a0afec0f
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #2329c721
 _MACHINES_PER_MOVE = 8  # So many loads are priced in the time of one move,
 _JOBS_PER_MOVE = 32  # and so many jobs copied.
 
@@ -97,7 +98,8 @@ def _anneal(
         allowance = -temperature * math.log(1 - uniform(random))
         temperature *= phase.cooling
         is_focused = move % 2 == 1 and cost.makespan_weight > 0  # The other half makes room elsewhere.
-        has_changed |= try_move(state, allowance, is_focused, penalties, cost, random)
+        focus = Focus(is_focused, temperature / (temperature + phase.large_job_temperature))
+        has_changed |= try_move(state, allowance, focus, penalties, cost, random)
         pause -= 1
         if has_changed and pause <= 0 and _is_feasible(state):
             has_changed = False
@@ -111,17 +113,19 @@ def _anneal(
                     best.date[job] = state.date[job]
     return record
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #bc6a5481
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #9c259b07
 class Run(NamedTuple):
-    """The moves of a run, its first temperature over an average job's cost, and its last over its first."""
+    """The moves of a run, and its first and last temperature over an average job's cost."""
 
     moves: int
     warmth: float
-    cooling: float
+    last_warmth: float
+    makespan: float  # That a mixed objective aims at.
 
 
 class _RunSettings(NamedTuple):
     fewest_phases: int = 4  # The target moves only between phases.
+    large_job_warmth: float = 0.1
     smooth_chance: float = 0.5
     # How far from the incumbent to the bound the target starts. No one value suits all instances.
     ambitions: tuple[float, ...] = (0, 0.3, 1)
@@ -152,7 +156,7 @@ def _work_per_move(state: State, cost: Cost) -> float:
     work += _WORK.per_move_and_further_limit * state.overdraft[1:].size
     return work + min(_WORK.per_move_and_job * len(state.sizes), _WORK.most_for_jobs)
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #72f9563d
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #1ec0bf4f
 class _MakespanTarget:
     """Moves from its ambition back to the longest makespan that would beat the incumbent."""
 
@@ -178,14 +182,16 @@ def _first_phase(incumbent: Incumbent, cost: Cost, run: Run) -> _Phase:
     lateness = cost.makespan_weight / cost.unit / form.speeds.mean()
     norm_per_work = float(norm_cost(incumbent.loads, cost).sum() / (incumbent.loads @ form.speeds))
     cost_per_work = lateness + cost.phi * norm_per_work
+    job_cost = float(cost_per_work * form.sizes.mean())
     return _Phase(
-        temperature=run.warmth * cost_per_work * form.sizes.mean(),
-        cooling=run.cooling ** (1 / run.moves),
+        temperature=run.warmth * job_cost,
+        cooling=(run.last_warmth / run.warmth) ** (1 / run.moves),
+        large_job_temperature=_RUN.large_job_warmth * job_cost if cost.norm_weight else math.inf,
         least_lateness=lateness,
         usual_overdraft=cost_per_work * form.sizes.sum() / np.maximum(form.supplied[-1], 1) / len(form.supplied[-1]),
     )
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #d1bc0030
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #0b013c2a
 def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Generator) -> Task:
     """One run, from a plan that may overdraw the resource."""
     state, kept_dates = state_on_few_dates(incumbent.form, start)
@@ -197,7 +203,7 @@ def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Gene
     overdraft_weights = np.outer(phase.usual_overdraft, np.ones(len(state.dates)))
     lateness_weights = phase.least_lateness * state.speeds
     makespan_target = _MakespanTarget(incumbent, rng.choice(_RUN.ambitions))
-    mixed_target = float(state.loads.max()) * (1 - _RUN.mixed_ambition * rng.random())
+    mixed_target = run.makespan * (1 - _RUN.mixed_ambition * rng.random())
     work = _work_per_move(state, cost) * run.moves
     phases = max(math.ceil(work / _WORK.per_phase), _RUN.fewest_phases)
     best = copy_of(Plan(state.machine, state.date))
@@ -213,7 +219,7 @@ def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Gene
             incumbent.offer(Plan(best.machine, kept_dates[best.date]))
         yield work / phases
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #34c05b87
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #06e2285b
 class _RestartSettings(NamedTuple):
     # The first run is short, since it often suffices. Many jobs need few moves each: their first plan is nearly even.
     fewest_moves: int = 20_000
@@ -224,16 +230,29 @@ class _RestartSettings(NamedTuple):
     late_growth: float = 1.02  # Once a run is long, many different runs beat one longer one.
     long_run: float = 3e6
     long_run_per_job: float = 3000
-    highest_draw: float = 0.3  # Of the warmth, and of the cooling. A warmer run forgets its start.
-    range_of_draws: float = 10  # The highest over the lowest.
+    # Ranges to draw from. A makespan does best when it stays close to its start.
+    makespan_warmths: tuple[float, float] = 0.005, 0.2
+    makespan_coolings: tuple[float, float] = 0.02, 0.2  # The last warmth over the first.
+    norm_warmths: tuple[float, float] = 0.02, 0.4
+    last_norm_warmths: tuple[float, float] = 0.0005, 0.005
     target_loads_chance: float = 0.5
 
 
 _RESTART = _RestartSettings()
 
 
-def _draw(rng: np.random.Generator) -> float:
-    return _RESTART.highest_draw / _RESTART.range_of_draws ** rng.random()
+def _draw(lowest: float, highest: float, rng: np.random.Generator) -> float:
+    return math.exp(rng.uniform(math.log(lowest), math.log(highest)))
+
+
+def _draw_warmths(incumbent: Incumbent, rng: np.random.Generator) -> tuple[float, float]:
+    if not incumbent.cost.norm_weight:
+        warmth = _draw(*_RESTART.makespan_warmths, rng)
+        return warmth, warmth * _draw(*_RESTART.makespan_coolings, rng)
+    sizes = incumbent.form.sizes / incumbent.form.sizes.mean()
+    lowest, highest = _RESTART.norm_warmths
+    tail = float(np.mean(sizes**2))
+    return _draw(lowest * tail, highest * tail, rng), _draw(*_RESTART.last_norm_warmths, rng)
 
 
 def anneal(incumbent: Incumbent, rng: np.random.Generator) -> Task:
@@ -243,9 +262,10 @@ def anneal(incumbent: Incumbent, rng: np.random.Generator) -> Task:
     moves = _RESTART.fewest_moves + min(_RESTART.moves_per_job * jobs, if_many_jobs)
     while True:
         start = incumbent.plan
-        warmth = _draw(rng)
+        loads = incumbent.loads
         if incumbent.target_loads and rng.random() < _RESTART.target_loads_chance:
-            start = fill(incumbent.form, incumbent.target_loads[-1 - rng.integers(len(incumbent.target_loads))])
-        yield from anneal_from(incumbent, start, Run(moves, warmth, cooling=_draw(rng)), rng)
+            loads = incumbent.target_loads[-1 - rng.integers(len(incumbent.target_loads))]
+            start = fill(incumbent.form, loads)
+        yield from anneal_from(incumbent, start, Run(moves, *_draw_warmths(incumbent, rng), float(loads.max())), rng)
         is_long = moves >= _RESTART.long_run + _RESTART.long_run_per_job * jobs
         moves = int(moves * (_RESTART.late_growth if is_long else _RESTART.growth))

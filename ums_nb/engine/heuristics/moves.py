@@ -11,7 +11,7 @@ from ums_nb.engine.model.cost import Cost, norm_cost
 from ums_nb.engine.model.state import State, add_work, load_of
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #64f8e02a
+# %% ../../../nbs/engine/heuristics/moves.ipynb #1ae17ed2
 class _MoveSettings(NamedTuple):
     # One draw from 0 to 1 picks the kind of a job's move: the first whose limit it is below. Swaps get most,
     # because they keep loads and stock nearly as they are.
@@ -21,10 +21,11 @@ class _MoveSettings(NamedTuple):
     other_machine: float = 0.3
     swap_dates: float = 0.4
     swap_both: float = 0.8  # The rest swap their machines.
-    farthest_partner: float = 0.5  # As a share of the jobs, in the order of sizes.
+    farthest_neighbour: float = 0.5  # As a share of the jobs in the order of sizes, or of the machines.
     focused_tries: int = 12  # To draw a job whose machine passes the target.
+    near_tail_chance: float = 0.8  # That the two machines are neighbours in speed.
     most_tail_swaps: float = 0.05  # As a share of the moves.
-    tail_swaps_per_sweep: float = 5  # For as many moves as there are jobs, since one may touch them all.
+    tail_swaps_per_sweep: float = 25  # For as many moves as there are jobs, since one may touch them all.
 
 
 _MOVES = _MoveSettings()
@@ -36,6 +37,13 @@ class Penalties(NamedTuple):
     overdraft: Array  # for a unit of demand, by material and date
     lateness: Array  # for a unit of time beyond the target, by machine
     target: float
+
+
+class Focus(NamedTuple):
+    """Which jobs a move prefers."""
+
+    is_on_late_machines: bool  # Those that pass the target.
+    large_job_chance: float
 
 # %% ../../../nbs/engine/heuristics/moves.ipynb #8f6a4bd8
 @step
@@ -89,7 +97,7 @@ def _move_demand(state: State, job: int, partner: int, old: int, new: int) -> No
         for date in range(min(old, new), max(old, new) if extra else 0):
             state.overdraft[material, date] += extra
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #eca45a1d
+# %% ../../../nbs/engine/heuristics/moves.ipynb #7255dcc4
 class _Proposal(NamedTuple):
     """A job's new slot. Its partner gets the machine or date that the job leaves."""
 
@@ -100,12 +108,21 @@ class _Proposal(NamedTuple):
 
 
 @step
-def _draw_rank(state: State, target: float, is_focused: bool, random: Array) -> int:
+def _neighbour(index: int, count: int, random: Array) -> int:
+    reach = uniform(random)
+    offset = 1 + int(reach * reach * reach * count * _MOVES.farthest_neighbour)  # The cube favours near ones.
+    return (index + (offset if below(2, random) == 0 else count - offset)) % count
+
+
+@step
+def _draw_rank(state: State, target: float, focus: Focus, random: Array) -> int:
     rank = below(len(state.sizes), random)
-    for _ in range(_MOVES.focused_tries if is_focused else 0):
+    for _ in range(_MOVES.focused_tries if focus.is_on_late_machines else 0):
         if state.loads[state.machine[state.by_size[rank]]] > target:
             break
         rank = below(len(state.sizes), random)
+    if focus.large_job_chance and uniform(random) < focus.large_job_chance:
+        rank = int(rank * uniform(random) ** 3)
     return rank
 
 
@@ -130,14 +147,11 @@ def _may_have(state: State, job: int, date: int) -> bool:
 
 @step
 def _propose(state: State, rank: int, random: Array) -> _Proposal:
-    jobs = len(state.sizes)
     job = state.by_size[rank]
     kind = uniform(random)
     if kind < _MOVES.other_machine:
         return _propose_shift(state, job, kind, random)
-    reach = uniform(random)
-    offset = 1 + int(reach * reach * reach * jobs * _MOVES.farthest_partner)  # The cube favours near ones.
-    partner = state.by_size[(rank + (offset if below(2, random) == 0 else jobs - offset)) % jobs]
+    partner = state.by_size[_neighbour(rank, len(state.sizes), random)]
     machine = state.machine[partner if kind > _MOVES.swap_dates else job]
     date = state.date[partner if kind < _MOVES.swap_both else job]
     if not (_may_have(state, job, date) and _may_have(state, partner, state.date[job])):
@@ -176,7 +190,7 @@ def _try_proposal(state: State, proposal: _Proposal, allowance: float, penalties
         _shift(state, partner, other_machine, other_date)
     return False
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #76874646
+# %% ../../../nbs/engine/heuristics/moves.ipynb #57e94bec
 @step
 def _swap_sums(state: State, first: int, second: int, start: int) -> None:
     for date in range(start, len(state.dates)):
@@ -187,7 +201,8 @@ def _swap_sums(state: State, first: int, second: int, start: int) -> None:
 @step
 def _try_tail_swap(state: State, allowance: float, penalties: Penalties, cost: Cost, random: Array) -> bool:
     first = below(len(state.speeds), random)
-    second = below(len(state.speeds), random)
+    is_near = uniform(random) < _MOVES.near_tail_chance
+    second = _neighbour(first, len(state.speeds), random) if is_near else below(len(state.speeds), random)
     start = below(len(state.dates), random)
     _swap_sums(state, first, second, start)
     if first == second or not _accept(state, first, second, allowance, penalties, cost):
@@ -198,13 +213,13 @@ def _try_tail_swap(state: State, allowance: float, penalties: Penalties, cost: C
             state.machine[job] = first + second - state.machine[job]
     return True
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #c9a5da4e
+# %% ../../../nbs/engine/heuristics/moves.ipynb #51e366e1
 @step
-def try_move(state: State, allowance: float, is_focused: bool, penalties: Penalties, cost: Cost, random: Array) -> bool:
-    """Try one random move, and say whether it was kept. A focused one prefers a machine that passes the target."""
+def try_move(state: State, allowance: float, focus: Focus, penalties: Penalties, cost: Cost, random: Array) -> bool:
+    """Try one random move, and say whether it was kept."""
     tails_differ = len(state.dates) > 1 or state.speeds[0] < state.speeds[-1]
     tail_chance = min(_MOVES.most_tail_swaps, _MOVES.tail_swaps_per_sweep / len(state.sizes))
     if uniform(random) < tail_chance and tails_differ:
         return _try_tail_swap(state, allowance, penalties, cost, random)
-    rank = _draw_rank(state, penalties.target, is_focused, random)
+    rank = _draw_rank(state, penalties.target, focus, random)
     return _try_proposal(state, _propose(state, rank, random), allowance, penalties, cost)
