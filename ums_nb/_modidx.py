@@ -593,6 +593,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                       'ums_nb/engine/exact/diving.py'),
                                             'ums_nb.engine.exact.diving._descend': ( 'engine/exact/diving.html#_descend',
                                                                                      'ums_nb/engine/exact/diving.py'),
+                                            'ums_nb.engine.exact.diving._ease': ( 'engine/exact/diving.html#_ease',
+                                                                                  'ums_nb/engine/exact/diving.py'),
                                             'ums_nb.engine.exact.diving._nearest_machines': ( 'engine/exact/diving.html#_nearest_machines',
                                                                                               'ums_nb/engine/exact/diving.py'),
                                             'ums_nb.engine.exact.diving._picks': ( 'engine/exact/diving.html#_picks',

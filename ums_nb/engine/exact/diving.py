@@ -21,7 +21,7 @@ from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tasks import Task
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/diving.ipynb #cddf0994
+# %% ../../../nbs/engine/exact/diving.ipynb #6c91b53a
 class _DiveSettings(NamedTuple):
     whole_margin: float = 1e-4  # The master's 1 may be this far below.
     least_luck: float = 0.7  # A weight counts for this share of itself or more, so that no two dives are alike.
@@ -31,6 +31,7 @@ class _DiveSettings(NamedTuple):
     mending_moves_per_job: int = 500
     mending_warmth: float = 0.003  # So cool that the dive's tight machines stay as they are.
     last_mending_warmth: float = 0.0003
+    reserves: tuple[float, float] = 0.5, 3  # Drawn from this range, in largest demands.
     work_per_round: float = 200
 
 
@@ -44,7 +45,7 @@ def _picks(solution: Solution, machines: int, rng: np.random.Generator) -> Array
     heaviest_first = np.argsort(-weights * rng.uniform(_DIVE.least_luck, 1, len(weights)))
     return whole if len(whole) else heaviest_first[: 1 + machines // _DIVE.machines_per_pick]
 
-# %% ../../../nbs/engine/exact/diving.ipynb #eda8ee66
+# %% ../../../nbs/engine/exact/diving.ipynb #ddaca798
 class _Rest:
     """What a dive has fixed, and the program for the other machines."""
 
@@ -90,7 +91,23 @@ def _descend(rest: _Rest, relaxation: Relaxation, stop: Stop, rng: np.random.Gen
         yield _DIVE.work_per_round
         yield from generate_columns(rest.master, rest.groups, relaxation, _DIVE.budget_excess * rest.norm_budget, stop)
 
+# %% ../../../nbs/engine/exact/diving.ipynb #3afe26cf
+def _ease(rest: _Rest, relaxation: Relaxation, ceiling: float, rng: np.random.Generator) -> Task:
+    rows = rest.rows
+    needs = rows.needs
+    highs = rest.groups.highs
+    room = np.maximum(ceiling - highs, 0) * rng.random() ** 2  # The square favours little.
+    rest.groups = rest.groups._replace(highs=highs + room)
+    rows.needs = needs.copy()
+    rows.needs[rows.supply.start : rows.cuts.stop] += rng.uniform(*_DIVE.reserves) * rows.row_demands.max(axis=1)
+    eased = copy(relaxation)
+    yield from generate_columns(rest.master, rest.groups, eased, 0, Stop.IN_A_DIVE)
+    rows.needs = needs
+    if eased.solution is not None:
+        relaxation.solution = eased.solution
+        relaxation.columns = eased.columns
 
+# %% ../../../nbs/engine/exact/diving.ipynb #1deb1303
 def _nearest_machines(rows: Rows, columns: Columns, targets: Array) -> Array:
     """For each column a machine of its speed, whose target is near its load."""
     is_free = np.ones(len(targets), dtype=bool)
@@ -115,7 +132,11 @@ def dive(
     `targets` are the loads that the relaxation suggests for the machines.
     """
     rest = _Rest(master, groups, norm_budget)
-    yield from _descend(rest, copy(relaxation), Stop.IN_A_DIVE if norm_budget else Stop.WHEN_DECIDED, rng)
+    relaxation = copy(relaxation)
+    if not norm_budget and len(targets) > rest.rows.types:
+        yield from _ease(rest, relaxation, incumbent.ceiling(), rng)
+        targets = np.full(len(targets), rest.groups.highs.max())
+    yield from _descend(rest, relaxation, Stop.IN_A_DIVE if norm_budget else Stop.WHEN_DECIDED, rng)
     fixed = Columns(*map(np.concatenate, zip(*rest.fixed)))
     machines = _nearest_machines(rest.rows, fixed, targets)
     targets = targets.copy()

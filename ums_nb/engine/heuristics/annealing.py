@@ -113,14 +113,14 @@ def _anneal(
                     best.date[job] = state.date[job]
     return record
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #9c259b07
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #aa21f607
 class Run(NamedTuple):
     """The moves of a run, and its first and last temperature over an average job's cost."""
 
     moves: int
     warmth: float
     last_warmth: float
-    makespan: float  # That a mixed objective aims at.
+    makespan: float = math.inf  # That a relaxation suggests.
 
 
 class _RunSettings(NamedTuple):
@@ -131,6 +131,7 @@ class _RunSettings(NamedTuple):
     ambitions: tuple[float, ...] = (0, 0.3, 1)
     retreat: float = 1.25  # Above 1, so that a run ends with some phases at the easiest target.
     least_ambition: float = 0.02  # With no size step, a target at the incumbent itself would ask for nothing.
+    suggested_share: float = 0.6  # Of the phases, which hold to a suggested makespan.
     mixed_ambition: float = 0.03  # The most by which a mixed objective's target lies below the makespan.
 
 
@@ -191,7 +192,7 @@ def _first_phase(incumbent: Incumbent, cost: Cost, run: Run) -> _Phase:
         usual_overdraft=cost_per_work * form.sizes.sum() / np.maximum(form.supplied[-1], 1) / len(form.supplied[-1]),
     )
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #0b013c2a
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #1a998161
 def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Generator) -> Task:
     """One run, from a plan that may overdraw the resource."""
     state, kept_dates = state_on_few_dates(incumbent.form, start)
@@ -203,7 +204,8 @@ def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Gene
     overdraft_weights = np.outer(phase.usual_overdraft, np.ones(len(state.dates)))
     lateness_weights = phase.least_lateness * state.speeds
     makespan_target = _MakespanTarget(incumbent, rng.choice(_RUN.ambitions))
-    mixed_target = run.makespan * (1 - _RUN.mixed_ambition * rng.random())
+    mixed_target = run.makespan if run.makespan < math.inf else float(incumbent.loads.max())
+    mixed_target *= 1 - _RUN.mixed_ambition * rng.random()
     work = _work_per_move(state, cost) * run.moves
     phases = max(math.ceil(work / _WORK.per_phase), _RUN.fewest_phases)
     best = copy_of(Plan(state.machine, state.date))
@@ -211,6 +213,8 @@ def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Gene
     yield _WORK.start + _WORK.start_per_job * len(state.sizes)
     for number in range(phases):
         target = mixed_target if cost.norm_weight else makespan_target.at(number / phases)
+        if not cost.norm_weight and number < _RUN.suggested_share * phases and run.makespan < math.inf:
+            target = min(run.makespan, makespan_target.at(1))
         penalties = Penalties(overdraft_weights, lateness_weights, target * (1 + DISTINCT))
         found = _anneal(state, penalties, phase, run.moves // phases, best, record, cost, random)
         phase = phase._replace(temperature=phase.temperature * phase.cooling ** (run.moves // phases))
@@ -219,7 +223,7 @@ def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Gene
             incumbent.offer(Plan(best.machine, kept_dates[best.date]))
         yield work / phases
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #06e2285b
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #aa437f6b
 class _RestartSettings(NamedTuple):
     # The first run is short, since it often suffices. Many jobs need few moves each: their first plan is nearly even.
     fewest_moves: int = 20_000
@@ -262,10 +266,11 @@ def anneal(incumbent: Incumbent, rng: np.random.Generator) -> Task:
     moves = _RESTART.fewest_moves + min(_RESTART.moves_per_job * jobs, if_many_jobs)
     while True:
         start = incumbent.plan
-        loads = incumbent.loads
+        run = Run(moves, *_draw_warmths(incumbent, rng))
         if incumbent.target_loads and rng.random() < _RESTART.target_loads_chance:
             loads = incumbent.target_loads[-1 - rng.integers(len(incumbent.target_loads))]
             start = fill(incumbent.form, loads)
-        yield from anneal_from(incumbent, start, Run(moves, *_draw_warmths(incumbent, rng), float(loads.max())), rng)
+            run = run._replace(makespan=float(loads.max()))
+        yield from anneal_from(incumbent, start, run, rng)
         is_long = moves >= _RESTART.long_run + _RESTART.long_run_per_job * jobs
         moves = int(moves * (_RESTART.late_growth if is_long else _RESTART.growth))

@@ -51,7 +51,7 @@ class Source(NamedTuple):
     settings: dict[str, Any]  # psi, phi and the calendar, where the format has them
     unused: Callable[[], list[str]] = list  # The parts that nobody has asked for.
 
-# %% ../../../nbs/tools/formats/table.ipynb #3775e552
+# %% ../../../nbs/tools/formats/table.ipynb #5aff7014
 _SAMPLED_CELLS = 1000
 _PLAINEST_SPELLINGS = 8  # The compound ones after them resemble too much else.
 MOST_LISTED = 20  # In one message.
@@ -85,9 +85,7 @@ def _chosen_columns(table: Table, kind: Kind, options: Options) -> dict[str, int
         elif field in kind.fields and header.casefold() in headers and chosen.get(field) is None:
             index = headers.index(header.casefold())
             for rival in (rival for rival in chosen if chosen[rival] == index):
-                raise InputError(
-                    f"{table.source}: --column makes {header!r} both the {rival} and the {field}: drop one"
-                )
+                raise InputError(f"{table.source}: --column makes {header!r} both the {rival} and the {field}")
             chosen[field] = index
             options.used_columns.add((field, header))
     return chosen
@@ -131,9 +129,8 @@ def find_columns(table: Table, kind: Kind, options: Options) -> dict[str, int]:
 
 def require(table: Table, found: dict[str, int], *fields: str) -> None:
     if missing := [field for field in fields if field not in found]:
-        raise InputError(
-            f"{table.source}: there is no {' and no '.join(missing)} among {listed(table.headers)}: {say_which(*missing)}"
-        )
+        names = " and no ".join(missing)
+        raise InputError(f"{table.source}: there is no {names} among {listed(table.headers)}: {say_which(*missing)}")
 
 
 def spare_columns(table: Table, used: Iterable[int]) -> list[int]:
