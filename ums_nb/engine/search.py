@@ -22,7 +22,7 @@ from ums_nb.engine.model.clock import CLOCK
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tasks import Task, Turn, limited, take_turns
 
-# %% ../../nbs/engine/search.ipynb #d84d0072
+# %% ../../nbs/engine/search.ipynb #b87853de
 class _SearchSettings(NamedTuple):
     # The opening, in work units. Each step settles many instances before the next has started up.
     tiny_tables: float = 2e5  # Sets of jobs times dates.
@@ -34,11 +34,11 @@ class _SearchSettings(NamedTuple):
     fluid_tree: float = 1
     annealing: float = 1
     repacking: float = 0.2
-    exhaustive_if_few_jobs: float = 0.5
+    exhaustive_if_few_jobs: float = 2
     exhaustive: float = 0.01  # Only so that a run with no limit ends.
-    few_jobs: int = 40
+    few_jobs: int = 20
     small_tables: float = 5e6  # Up to here the second thread also searches chronologically,
-    chronological_on_the_side: float = 4  # with this weight against its annealing.
+    chronological_on_the_side: float = 8  # with this weight against its annealing.
     most_exhaustive_slots: float = 1e7  # Jobs times dates. Setting up takes that long.
     # Rounds start short, so that an easy run ends soon, and grow, since each ends with one thread waiting.
     first_round: float = 10_000

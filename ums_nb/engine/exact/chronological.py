@@ -3,11 +3,12 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/chronological.ipynb #53254796
+# %% ../../../nbs/engine/exact/chronological.ipynb #de7348a5
 from typing import NamedTuple
 
 import numpy as np
 
+from ums_nb.engine.exact.memo import Memo, empty_memo, is_dominated, write_down
 from ums_nb.engine.exact.outlook import CLOSED, Prospect, Shop, is_promising, shop_of
 from ums_nb.engine.exact.subsets import Subsets, jobs_by_type, subsets_of
 from ums_nb.engine.model.compiled import kernel, step
@@ -15,27 +16,19 @@ from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.plan import Plan
 from ums_nb.engine.model.tasks import Task
-from ums_nb.engine.model.tolerances import FORMULA_ERROR
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/chronological.ipynb #04ead886
-class _MemoSettings(NamedTuple):
-    entries_per_set: int = 64
-    most_numbers: int = 2**24  # 134 MB, of which a short search touches little.
-    resolution: float = 1e9  # Times that are this share of a job apart get different places.
-
-
+# %% ../../../nbs/engine/exact/chronological.ipynb #02117ecd
 class _Work(NamedTuple):
     per_batch: float = 5000  # Between two looks at the clock.
     first_batch: float = 10  # The easiest instances need no compiled code.
     per_call: float = 30
     per_ceiling: float = 300
-    per_step: float = 0.08
+    per_step: float = 0.12
     per_step_and_slot: float = 0.002
-    per_step_and_slot_with_norm: float = 0.006
+    per_step_and_slot_with_norm: float = 0.015
 
 
-_MEMO = _MemoSettings()
 _WORK = _Work()
 _UNTRIED = -1
 
@@ -103,33 +96,7 @@ def _take_choice(subsets: Subsets, shop: Shop, path: _Path, depth: int, cost: Co
     path.started_before[after] = path.started[after] if date > path.date[depth] else path.started_before[depth]
     path.choice[after] = _UNTRIED
 
-# %% ../../../nbs/engine/exact/chronological.ipynb #6c1ec5c1
-@step
-def _is_new(shop: Shop, path: _Path, depth: int, memo: Array) -> bool:
-    times = shop.loads
-    for machine, time in enumerate(path.free[depth]):
-        place = machine
-        while place and shop.speeds[place - 1] == shop.speeds[machine] and times[place - 1] > time:
-            times[place] = times[place - 1]
-            place -= 1
-        times[place] = time
-    key = np.uint64(path.started[depth])
-    for machine in range(len(times)):
-        ticks = min(times[machine] * shop.speeds[machine] / shop.smallest * _MEMO.resolution + 0.5, 2.0**62)
-        key = (key ^ np.uint64(ticks)) * np.uint64(0x9E3779B97F4A7C15)  # Fibonacci hashing.
-        key ^= key >> np.uint64(32)
-    note = memo[key & np.uint64(len(memo) - 1)]
-    is_known = note[-1] == path.started[depth] and note[-2] <= path.closed_cost[depth] * (1 + FORMULA_ERROR)
-    for machine, time in enumerate(times):
-        is_known &= time * (1 - FORMULA_ERROR) <= note[machine] <= time * (1 + FORMULA_ERROR)
-    if not is_known:
-        for machine, time in enumerate(times):
-            note[machine] = time
-        note[-2] = path.closed_cost[depth]
-        note[-1] = path.started[depth]
-    return not is_known
-
-# %% ../../../nbs/engine/exact/chronological.ipynb #66141a53
+# %% ../../../nbs/engine/exact/chronological.ipynb #178d60ce
 @step
 def _final_cost(path: _Path, depth: int, cost: Cost) -> float:
     makespan = 0.0
@@ -149,7 +116,7 @@ class _Pause(NamedTuple):
 
 @kernel
 def _search_on(
-    subsets: Subsets, shop: Shop, path: _Path, memo: Array, start: _Pause, cutoff: float, ceiling: float, cost: Cost
+    subsets: Subsets, shop: Shop, path: _Path, memo: Memo, start: _Pause, cutoff: float, ceiling: float, cost: Cost
 ) -> _Pause:
     depth, steps, _ = start
     types = len(subsets.sizes)
@@ -168,6 +135,9 @@ def _search_on(
             if _final_cost(path, after, cost) < cutoff:
                 return _Pause(depth, steps, True)
             continue
+        has_started_a_job = path.choice[depth] < types
+        if has_started_a_job and is_dominated(memo, started, path.free[after], path.closed_cost[after]):
+            continue
         prospect = Prospect(
             path.free[after],
             path.date[after],
@@ -175,13 +145,13 @@ def _search_on(
             subsets.late_size[started],
             path.closed_cost[after],
         )
-        if is_promising(shop, prospect, cutoff, ceiling, cost) and (
-            path.choice[depth] >= types or _is_new(shop, path, after, memo)
-        ):
+        if is_promising(shop, prospect, cutoff, ceiling, cost):
             depth = after
+            if has_started_a_job:
+                write_down(memo)
     return _Pause(depth, steps, False)
 
-# %% ../../../nbs/engine/exact/chronological.ipynb #90c68670
+# %% ../../../nbs/engine/exact/chronological.ipynb #29edebd3
 def _first_path(subsets: Subsets, shop: Shop) -> _Path:
     machines = len(shop.speeds)
     depths = subsets.counts.sum() + machines * len(shop.dates) + 2
@@ -196,12 +166,6 @@ def _first_path(subsets: Subsets, shop: Shop) -> _Path:
         choice=np.full(depths, _UNTRIED),
         left=subsets.counts.copy(),
     )
-
-
-def _empty_memo(subsets: Subsets, shop: Shop) -> Array:
-    width = len(shop.speeds) + 2
-    wanted = min(_MEMO.entries_per_set * len(subsets.ready), _MEMO.most_numbers // width)
-    return np.zeros((2 ** (wanted.bit_length() - 1), width))
 
 
 def _plan_of(path: _Path, depth: int, types: list[list[int]]) -> Plan:
@@ -220,7 +184,7 @@ def search_in_time(incumbent: Incumbent) -> Task:
     subsets = yield from subsets_of(form)
     shop = shop_of(form, cost)
     path = _first_path(subsets, shop)
-    memo = _empty_memo(subsets, shop)
+    memo = empty_memo(len(subsets.ready), shop.speeds)
     per_slot = _WORK.per_step_and_slot_with_norm if cost.norm_weight else _WORK.per_step_and_slot
     pace = _WORK.per_step + per_slot * len(form.speeds) * len(form.dates)
     batch = _WORK.first_batch
