@@ -3,15 +3,17 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #e3a1dc2b
+# %% ../../../nbs/engine/heuristics/moves.ipynb #1d43c3c5
 from typing import NamedTuple
+
+import numpy as np
 
 from ums_nb.engine.model.compiled import below, step, uniform
 from ums_nb.engine.model.cost import Cost, norm_cost
-from ums_nb.engine.model.state import State, add_work, load_of
+from ums_nb.engine.model.state import MOST_IN_HAND, State, add_work, load_of
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #1ae17ed2
+# %% ../../../nbs/engine/heuristics/moves.ipynb #f2532101
 class _MoveSettings(NamedTuple):
     # One draw from 0 to 1 picks the kind of a job's move: the first whose limit it is below. Swaps get most,
     # because they keep loads and stock nearly as they are.
@@ -23,6 +25,7 @@ class _MoveSettings(NamedTuple):
     swap_both: float = 0.8  # The rest swap their machines.
     farthest_neighbour: float = 0.5  # As a share of the jobs in the order of sizes, or of the machines.
     focused_tries: int = 12  # To draw a job whose machine passes the target.
+    deal_steps_per_move: float = 100  # A deal takes a step for each job and set. So it gets half the time at most.
     near_tail_chance: float = 0.8  # That the two machines are neighbours in speed.
     most_tail_swaps: float = 0.05  # As a share of the moves.
     tail_swaps_per_sweep: float = 25  # For as many moves as there are jobs, since one may touch them all.
@@ -213,7 +216,62 @@ def _try_tail_swap(state: State, allowance: float, penalties: Penalties, cost: C
             state.machine[job] = first + second - state.machine[job]
     return True
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #51e366e1
+# %% ../../../nbs/engine/heuristics/moves.ipynb #81abf59b
+@step
+def _pick_up(state: State, first: int, second: int, random: Array) -> int:
+    count = 0
+    job = below(len(state.sizes), random)
+    for _ in range(len(state.sizes)):
+        job = job + 1 if job + 1 < len(state.sizes) else 0
+        if (state.machine[job] == first or state.machine[job] == second) and count < MOST_IN_HAND:
+            state.in_hand[count] = job
+            count += 1
+    return count
+
+
+@step
+def _best_trade(state: State, count: int, first: int, excess: float) -> int:
+    """As bits, the jobs in hand that should change sides for the first machine to shed just over `excess` work."""
+    on_first = 0
+    for bit in range(count):
+        on_first |= (state.machine[state.in_hand[bit]] == first) << bit
+    trade = best = 0
+    shed = 0.0
+    least = np.inf
+    for number in range(1, 1 << count):
+        bit = 0
+        while not number >> bit & 1:
+            bit += 1
+        is_leaving = (on_first ^ trade) >> bit & 1
+        shed += (2 * is_leaving - 1) * state.sizes[state.in_hand[bit]]
+        trade ^= 1 << bit
+        if excess <= shed < least:
+            least = shed
+            best = trade
+    return best
+
+
+@step
+def _trade(state: State, trade: int, first: int, second: int) -> None:
+    for bit, job in enumerate(state.in_hand):
+        if trade >> bit & 1:
+            _shift(state, job, first + second - state.machine[job], 0)
+
+
+@step
+def _try_deal(state: State, first: int, allowance: float, penalties: Penalties, cost: Cost, random: Array) -> bool:
+    second = below(len(state.speeds), random)
+    excess = (state.loads[first] - penalties.target) * state.speeds[first]
+    if first == second or excess <= 0:
+        return False
+    trade = _best_trade(state, _pick_up(state, first, second, random), first, excess)
+    _trade(state, trade, first, second)
+    if _accept(state, first, second, allowance, penalties, cost):
+        return True
+    _trade(state, trade, first, second)
+    return False
+
+# %% ../../../nbs/engine/heuristics/moves.ipynb #e91774b8
 @step
 def try_move(state: State, allowance: float, focus: Focus, penalties: Penalties, cost: Cost, random: Array) -> bool:
     """Try one random move, and say whether it was kept."""
@@ -222,4 +280,8 @@ def try_move(state: State, allowance: float, focus: Focus, penalties: Penalties,
     if uniform(random) < tail_chance and tails_differ:
         return _try_tail_swap(state, allowance, penalties, cost, random)
     rank = _draw_rank(state, penalties.target, focus, random)
+    if focus.is_on_late_machines and len(state.dates) == 1:
+        in_hand = min(2 * len(state.sizes) // len(state.speeds), MOST_IN_HAND)
+        if uniform(random) * (len(state.sizes) + (1 << in_hand)) < _MOVES.deal_steps_per_move:
+            return _try_deal(state, state.machine[state.by_size[rank]], allowance, penalties, cost, random)
     return _try_proposal(state, _propose(state, rank, random), allowance, penalties, cost)

@@ -14,7 +14,10 @@ from ums_nb.engine.model.incumbent import SEARCHED_DATES
 from ums_nb.engine.model.plan import Plan, loads_of
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/model/state.ipynb #b4f0c469
+# %% ../../../nbs/engine/model/state.ipynb #16acfe8f
+MOST_IN_HAND = 12  # A move may try all sets of them.
+
+
 class State(NamedTuple):
     """The form's arrays, a plan's, and its sums."""
 
@@ -31,6 +34,7 @@ class State(NamedTuple):
     jobs: Array  # how many, by machine and date
     loads: Array
     overdraft: Array  # by material and date; negative if there is stock to spare
+    in_hand: Array  # scratch: the jobs of one move
 
 
 def state_of(form: Form, plan: Plan) -> State:
@@ -52,6 +56,7 @@ def state_of(form: Form, plan: Plan) -> State:
         jobs=np.bincount(slots, None, shape[0] * shape[1]).reshape(shape),
         loads=loads_of(form, plan),
         overdraft=np.ascontiguousarray((taken.cumsum(axis=0) - form.supplied).T),
+        in_hand=np.zeros(MOST_IN_HAND, dtype=int),
     )
 
 # %% ../../../nbs/engine/model/state.ipynb #2827dfc5
