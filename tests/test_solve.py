@@ -20,7 +20,8 @@ from ums_nb.engine.exact.exhaustive import exhaust
 from ums_nb.engine.exact.tree import Tree
 from ums_nb.engine.model import compiled
 from ums_nb.engine.model.form import form_of
-from ums_nb.engine.opening import first_incumbent
+from ums_nb.engine.model.plan import Plan
+from ums_nb.engine.opening import first_incumbent, incumbent_with
 from ums_nb.problem import brute_force
 from ums_nb.tools.examples import generate, running_example, tiny_instance, tiny_with_materials
 
@@ -62,6 +63,33 @@ def test_the_two_complete_searches_agree(seed):
     list(search_in_time(by_time))
     list(exhaust(by_size))
     assert by_time.value == pytest.approx(by_size.value, rel=1e-10)
+
+
+@pytest.mark.seeds(30, 10_000)
+def test_no_source_of_bounds_passes_the_brute_force_optimum(seed, monkeypatch):
+    """Each starts from a random plan, since an incumbent that is optimal would hide a false bound."""
+    rng = random.Random(seed)
+    instance = [tiny_instance, tiny_with_materials][seed % 2](20_000 + seed, most_jobs=6)
+    if seed % 4 > 1:
+        instance = replace(instance, sizes=[rng.uniform(0.3, 9) for _ in instance.sizes])
+    form, optimum = form_of(instance), float(brute_force(instance).objective)
+    monkeypatch.setattr(Tree, "_dive", lambda *_: iter(()))
+
+    def trees(incumbent):
+        trees = branch_and_price.BranchAndPrice(incumbent)
+        for task in trees.fluid_root(), trees.fluid_tree(), trees.configuration_tree():
+            yield from search.limited(task, 30_000)
+
+    cost = first_incumbent(form).cost
+    machines = np.array(rng.choices(range(len(form.speeds)), k=len(form.sizes)))
+    plan = Plan(machines, np.full(len(machines), len(form.dates) - 1))
+    for source in trees, search_in_time, exhaust:
+        incumbent = incumbent_with(plan, form, cost)
+        with np.errstate(all="ignore"):
+            list(source(incumbent))
+        assert incumbent.bound * cost.scale <= optimum * (1 + 1e-9)
+    result = solve(instance, gap=0, time_limit=None)
+    assert result.lower_bound == pytest.approx(optimum, rel=1e-9)
 
 
 @pytest.mark.seeds(60, 600)

@@ -22,14 +22,14 @@ from ums_nb.engine.model.clock import CLOCK
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tasks import Task, Turn, limited, take_turns
 
-# %% ../../nbs/engine/search.ipynb #b87853de
+# %% ../../nbs/engine/search.ipynb #c02a9939
 class _SearchSettings(NamedTuple):
     # The opening, in work units. Each step settles many instances before the next has started up.
     tiny_tables: float = 2e5  # Sets of jobs times dates.
     chronological_opening: float = 20_000
     fluid_opening: float = 100_000
     annealing_opening: float = 60_000
-    # The weights. The second thread anneals all the time, so the first mostly proves.
+    # The weights. The second thread mostly anneals, so the first mostly proves.
     configuration_tree: float = 12
     fluid_tree: float = 1
     annealing: float = 1

@@ -113,7 +113,7 @@ def _anneal(
                     best.date[job] = state.date[job]
     return record
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #aa21f607
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #600175fd
 class Run(NamedTuple):
     """The moves of a run, and its first and last temperature over an average job's cost."""
 
@@ -125,7 +125,7 @@ class Run(NamedTuple):
 
 class _RunSettings(NamedTuple):
     fewest_phases: int = 4  # The target moves only between phases.
-    large_job_warmth: float = 0.1
+    large_job_warmth: float = 0.1  # At which half the moves go to large jobs.
     smooth_chance: float = 0.5
     # How far from the incumbent to the bound the target starts. No one value suits all instances.
     ambitions: tuple[float, ...] = (0, 0.3, 1)
@@ -157,13 +157,14 @@ def _work_per_move(state: State, cost: Cost) -> float:
     work += _WORK.per_move_and_further_limit * state.overdraft[1:].size
     return work + min(_WORK.per_move_and_job * len(state.sizes), _WORK.most_for_jobs)
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #1ec0bf4f
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #163a816e
 class _MakespanTarget:
     """Moves from its ambition back to the longest makespan that would beat the incumbent."""
 
-    def __init__(self, incumbent: Incumbent, ambition: float) -> None:
+    def __init__(self, incumbent: Incumbent, ambition: float, suggested: float) -> None:
         self._incumbent = incumbent
         self._ambition = ambition
+        self._suggested = suggested
         self._value = math.nan  # The incumbent's, when the ceiling was last computed.
         self._ceiling = math.nan
 
@@ -172,6 +173,8 @@ class _MakespanTarget:
         if self._value != incumbent.value:
             self._value = incumbent.value
             self._ceiling = incumbent.ceiling()
+        if progress < _RUN.suggested_share and self._suggested < self._ceiling:
+            return self._suggested
         lowest = incumbent.bound * incumbent.cost.unit * math.exp(incumbent.cost.log_base)
         least_ambition = 0.0 if incumbent.form.size_step else _RUN.least_ambition
         ambition = max(self._ambition * (1 - _RUN.retreat * progress), least_ambition)
@@ -192,7 +195,7 @@ def _first_phase(incumbent: Incumbent, cost: Cost, run: Run) -> _Phase:
         usual_overdraft=cost_per_work * form.sizes.sum() / np.maximum(form.supplied[-1], 1) / len(form.supplied[-1]),
     )
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #1a998161
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #31407ba8
 def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Generator) -> Task:
     """One run, from a plan that may overdraw the resource."""
     state, kept_dates = state_on_few_dates(incumbent.form, start)
@@ -203,7 +206,7 @@ def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Gene
     phase = _first_phase(incumbent, cost, run)
     overdraft_weights = np.outer(phase.usual_overdraft, np.ones(len(state.dates)))
     lateness_weights = phase.least_lateness * state.speeds
-    makespan_target = _MakespanTarget(incumbent, rng.choice(_RUN.ambitions))
+    makespan_target = _MakespanTarget(incumbent, rng.choice(_RUN.ambitions), run.makespan)
     mixed_target = run.makespan if run.makespan < math.inf else float(incumbent.loads.max())
     mixed_target *= 1 - _RUN.mixed_ambition * rng.random()
     work = _work_per_move(state, cost) * run.moves
@@ -213,8 +216,6 @@ def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Gene
     yield _WORK.start + _WORK.start_per_job * len(state.sizes)
     for number in range(phases):
         target = mixed_target if cost.norm_weight else makespan_target.at(number / phases)
-        if not cost.norm_weight and number < _RUN.suggested_share * phases and run.makespan < math.inf:
-            target = min(run.makespan, makespan_target.at(1))
         penalties = Penalties(overdraft_weights, lateness_weights, target * (1 + DISTINCT))
         found = _anneal(state, penalties, phase, run.moves // phases, best, record, cost, random)
         phase = phase._replace(temperature=phase.temperature * phase.cooling ** (run.moves // phases))

@@ -3,13 +3,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/tolerances.ipynb #e81c70e9
+# %% ../../../nbs/engine/model/tolerances.ipynb #79c89782
 TINY = 1e-300  # Added to a divisor that may be 0.
 ROUNDING = 2.0**-50  # For each term of a sum: eight times the error of one addition.
 FORMULA_ERROR = 1e-14  # For a formula of a few operations, such as a load.
 DISTINCT = 1e-13  # Loads this far apart, relatively, are different loads.
 LIMIT_SLACK = 1e-12  # A load this near to a limit keeps it.
 TOLERANCE = 1e-11  # Costs this close count as equal. It is the precision of `optimal`.
-LOOSE = 1e-9  # Where a logarithm or CBC is involved, or nothing is being proved.
-SOLVER_NOISE = 1e-7  # CBC's values below this are 0.
+LOOSE = 1e-9  # Where a logarithm or a pivot is involved, or nothing is being proved.
+SOLVER_NOISE = 1e-7  # The simplex method's values below this are 0.
 REFUTED = 1000 * TOLERANCE  # A bound this far above a plan's cost is a fault, and no rounding.
