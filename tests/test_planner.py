@@ -41,6 +41,7 @@ def run(ums, tmp_path, monkeypatch):
 
 RIGHT = {
     "materials by name": ({"jobs": BY_CODE, "supplies": TWO_MATERIALS}, "", 12),
+    "in wide letters": ({"jobs": BY_CODE, "supplies": TWO_MATERIALS + "\nｂｒａｓｓ,50,3"}, "", 5),
     "materials by code": (
         {"jobs": "order,material,hours,demand\n1,7,2,5\n2,8,1,5", "supplies": "material,time,qty\n007,0,9\n8,4,5"},
         "",
@@ -166,6 +167,7 @@ WARNED = {
     "skipped as headings": {"jobs": "job,hours\nAcme,\na,1\nb,2\nSubtotal,3\nGrand Total,3"},
     "spreadsheet's dates": {"jobs": "job,hours,earliest start\na,1,46401.5"},
     "'Minutes'": {"jobs": "job,size,Minutes\na,1,thirty"},
+    "no job needs 'brass.'": {"jobs": BY_CODE, "supplies": TWO_MATERIALS + "\nbrass.,50,0"},
     "'OEE'": {"jobs": "size\n1", "machines": "machine,speed,OEE\nM1,1,50%"},
     "'Not Available'": {"jobs": ONE_JOB, "stock": "on hand,Not Available\n25,22"},
     "'rejected'": {"jobs": ONE_JOB, "stock": "warehouse,qty\nRejected,5"},

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['read']
 
-# %% ../../nbs/tools/reading.ipynb #7570db39
+# %% ../../nbs/tools/reading.ipynb #70212754
 import numbers
 import os
 from collections.abc import Iterable, Mapping
@@ -19,7 +19,7 @@ from ums_nb.tools.formats.detection import open_source
 from ums_nb.tools.formats.headers import JOBS, MACHINES, NEEDS, STOCK, SUPPLIES, Kind, plain
 from ums_nb.tools.formats.jobs import JobTable
 from ums_nb.tools.formats.machines import Fleet, read_machines
-from ums_nb.tools.formats.materials import Lot, demands_and_supplies, key_of
+from ums_nb.tools.formats.materials import Lot, demands_and_supplies, key_of, warn_of_near_names
 from ums_nb.tools.formats.needs import listed_needs, own_needs, warn_of_shared_words
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.rules import tell_of_unread
@@ -160,7 +160,7 @@ def _due_dates(jobs: JobTable, timeline: Timeline, options: Options) -> list[Num
 def _number(key: str, value: Any, path: Path) -> Any:
     return read_numbers(Table(f"{path}: {key}", [key], [[value]], [0], is_json=True), {0: [value]}, ".")[0][0]
 
-# %% ../../nbs/tools/reading.ipynb #fd1b3b0e
+# %% ../../nbs/tools/reading.ipynb #8ff66b6a
 def _job_table(tables: _Tables, options: Options) -> JobTable:
     if (table := tables.source.table(JOBS)) is None:
         raise InputError(
@@ -191,6 +191,7 @@ def _job_fields(jobs: JobTable, tables: _Tables, supplies: Any, needs: Any, opti
     if isinstance(supplies, Mapping):
         arrivals += [Lot(name, 0, 0, None) for name in supplies]
         times = [0]
+    warn_of_near_names(lots, arrivals, options)
     demands, found_supplies = demands_and_supplies(lots, arrivals, times, len(sizes), str(tables.path))
     if are_listed and not isinstance(supplies, Mapping) and len(demands) == 1 and isinstance(demands, Mapping):
         [demands] = demands.values()

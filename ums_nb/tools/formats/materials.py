@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/materials.ipynb #34531570
+# %% ../../../nbs/tools/formats/materials.ipynb #27875219
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -15,7 +16,7 @@ from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import Table, checked_amounts, is_blank, listed, read_numbers
 from ums_nb.tools.formats.units import TIME_UNITS, factor_between, header_unit, is_unit, measure, scaled, unit_called
 
-# %% ../../../nbs/tools/formats/materials.ipynb #b082c648
+# %% ../../../nbs/tools/formats/materials.ipynb #99c09c8c
 class Lot(NamedTuple):
     material: str  # "" if the table names none.
     row: int
@@ -34,7 +35,7 @@ def material_in(header: str) -> str:
 
 def key_of(material: str) -> str:
     """Equal for two spellings of a name. A spreadsheet drops a code's leading zeros."""
-    key = " ".join(material.replace("_", " ").casefold().split())
+    key = " ".join(unicodedata.normalize("NFKC", material).replace("_", " ").casefold().split())
     return key.lstrip("0") or key if key.isdigit() else key
 
 
@@ -62,7 +63,7 @@ def lots_in(
     units = [own or (None if other in TIME_UNITS else other) or usual for own, other in zip(units, beside)]
     return list(map(Lot, names or [""] * len(cells), range(len(cells)), amounts, units))
 
-# %% ../../../nbs/tools/formats/materials.ipynb #19afa395
+# %% ../../../nbs/tools/formats/materials.ipynb #1e19dcb4
 def _in_one_unit(lots: list[Lot], source: str) -> list[Number]:
     units = {lot.unit for lot in lots if lot.amount}
     known = sorted(unit for unit in units if unit)
@@ -97,6 +98,15 @@ def _named_alike(needs: dict[str, list[Lot]], arrivals: dict[str, list[Lot]], so
                     "a column 'material', or give --column material= if the materials can stand in for each other"
                 )
             unnamed[next(iter(other))] = unnamed.pop("")
+
+
+def warn_of_near_names(needs: list[Lot], arrivals: list[Lot], options: Options) -> None:
+    """A delivery of "oak." is no oak, and the jobs may wait in vain for a later one."""
+    needed = {key_of(name) for name in {lot.material for lot in needs}}
+    by_letters = {re.sub(r"\W", "", key): key for key in sorted(needed)}
+    for name in sorted({lot.material for lot in arrivals}):
+        if key_of(name) not in needed and (near := by_letters.get(re.sub(r"\W", "", key_of(name)))):
+            options.warnings.append(f"no job needs {name!r}: if it is {near!r}, spell both alike")
 
 
 def demands_and_supplies(
