@@ -149,6 +149,28 @@ def test_trees_that_must_branch_before_they_enumerate(instance, monkeypatch):
     assert_trees_are_sound(form_of(instance), 0.0, 2_000_000, monkeypatch)
 
 
+@pytest.mark.parametrize("speed", [3, 7, 1.5, 0.7])
+def test_a_job_that_just_fills_a_rounded_clock_still_fits(speed):
+    """The incumbent is one step above the optimum, so the ceiling is the longest job's time."""
+    for half in range(409_900, 409_930):
+        form = form_of(Instance([2 * half, half + 1, half, 5], speeds=[speed] * 3))
+        plan = Plan(np.array([0, 1, 1, 2]), np.zeros(4, dtype=int))
+        incumbent = incumbent_with(plan, form, first_incumbent(form).cost)
+        trees = branch_and_price.BranchAndPrice(incumbent)
+        for task in trees.fluid_root(), trees.configuration_tree():
+            list(search.limited(task, 20_000))
+        assert incumbent.bound * incumbent.cost.scale <= 2 * half / speed * (1 + 1e-10)
+
+
+def test_a_pool_skips_the_dates_beyond_a_slow_machines_clock(monkeypatch):
+    """Uncompiled, so that reading outside an array raises an error."""
+    monkeypatch.setattr(compiled.Kernel, "__call__", lambda kernel, *arguments: kernel.uncompiled(*arguments))
+    monkeypatch.setattr(branch_and_price, "_STAGES", [branch_and_price.Stage(12, 400, 3e3, 50)])
+    sizes = [31.7, 52.1, 47.3, 66.9, 23.3, 58.7, 0.001]
+    instance = Instance(sizes, speeds=[1, 1, 1, 0.01], releases=[0] * 5 + [100, 0], psi=0, phi=1.05)
+    assert_trees_are_sound(form_of(instance), 0.0, 100_000, monkeypatch)
+
+
 def test_a_closed_search_ignores_what_the_second_thread_found_meanwhile():
     incumbent = first_incumbent(form_of(Instance([3, 3, 2, 2, 2], speeds=[1, 1])))
     running = search.Search(incumbent, seed=0)

@@ -53,7 +53,7 @@ class _Scratch(NamedTuple):
     premiums: Array
     spare: Array  # by type
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #bc0dd266
+# %% ../../../nbs/engine/bounds/pricing.ipynb #8486d96f
 @step
 def _fill_stops(clocks: Clocks, groups: Groups, group: int, prices: RoomPrices, cost: Cost, scratch: _Scratch) -> int:
     """Returns the number of moments."""
@@ -61,7 +61,8 @@ def _fill_stops(clocks: Clocks, groups: Groups, group: int, prices: RoomPrices, 
     cell_time = clocks.cells[groups.speeds[group]] / speed
     low = groups.lows[group]
     high = groups.highs[group]
-    moments = min(int(high / cell_time * (1 + LIMIT_SLACK)) + 1, len(scratch.stops))
+    # A load may pass the high by one slack, and counting its cells adds another. The third is for rounding.
+    moments = min(int(high / cell_time * (1 + 3 * LIMIT_SLACK)) + 1, len(scratch.stops))
     best = -np.inf
     load_of_best = high
     date = unseen = len(prices.dates) - 1
@@ -167,7 +168,7 @@ def _price(
                 scratch.spare[slot % len(scratch.spare)] -= 1
     return work
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #b59a3dcc
+# %% ../../../nbs/engine/bounds/pricing.ipynb #428714a4
 class Pricing(NamedTuple):
     least: Array  # For each group, a lower bound on the reduced costs.
     columns: Columns  # Some good ones,
@@ -206,7 +207,7 @@ class Pricer:
         self._is_too_early = np.arange(dates)[:, None] < rows.earliest
 
     def _machines_in_turn(self, groups: Groups) -> Array:
-        """The groups of a round's columns. The last of the best columns also starts the further ones."""
+        """The groups of a round's columns. The group that comes last among the best also begins the second pass."""
         order = self._rng.permutation(np.repeat(np.arange(len(groups.speeds)), groups.machines))
         firsts = np.append(np.flatnonzero(np.arange(len(groups.speeds)) != order[0]), order[0])
         return np.append(firsts, order[1 : self.further_columns + 1])

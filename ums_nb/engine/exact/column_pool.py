@@ -61,7 +61,7 @@ class _Cursor(NamedTuple):
     size: int  # Of the pool.
     steps_left: int
 
-# %% ../../../nbs/engine/exact/column_pool.ipynb #c63a059a
+# %% ../../../nbs/engine/exact/column_pool.ipynb #4a10b73b
 @step
 def _could_be_later(knapsack: Knapsack, jobs: _Jobs, path: _Path, depth: int, limits: _Limits) -> bool:
     time = 0.0
@@ -88,7 +88,7 @@ def _next_pick(knapsack: Knapsack, table: Table, jobs: _Jobs, path: _Path, depth
     first = path.picks[depth] + 1
     for date in range(first // items, len(jobs.dates)):
         moment = max(path.moments[depth], knapsack.opens[date])
-        if moment > knapsack.closes[date]:
+        if moment > min(knapsack.closes[date], len(knapsack.stops) - 1):
             continue
         for item in range(max(first - date * items, 0), len(knapsack.types)):
             job_type = knapsack.types[item]

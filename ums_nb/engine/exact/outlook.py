@@ -14,7 +14,7 @@ from ums_nb.engine.model.form import Form
 from ums_nb.engine.model.tolerances import LIMIT_SLACK
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/outlook.ipynb #10637181
+# %% ../../../nbs/engine/exact/outlook.ipynb #0fb53915
 CLOSED = np.inf  # In place of the time at which a machine is free.
 _LEAST_SLOPE = 1e-200  # Below it a slope may have lost its digits.
 
@@ -64,10 +64,11 @@ def _least_makespan(shop: Shop, prospect: Prospect, ceiling: float) -> float:
     makespan = 0.0
     for date in range(prospect.date, len(shop.dates)):
         shop.late_work[date] = 0.0
-        if prospect.late_work[date] == 0:
+        row = date if date > prospect.date else 0  # All that is left starts today or later.
+        if prospect.late_work[row] == 0:
             continue
-        start = shop.dates[date] if date > prospect.date else 0.0
-        work = prospect.late_work[date]
+        start = shop.dates[row]
+        work = prospect.late_work[row]
         room = 0.0
         capacity = 0.0
         first_end = np.inf
@@ -78,9 +79,9 @@ def _least_makespan(shop: Shop, prospect: Prospect, ceiling: float) -> float:
                 room += gap if gap >= shop.smallest else 0.0
                 work += (free - start) * speed
                 capacity += speed
-                first_end = min(first_end, free + prospect.late_size[date] / speed)
+                first_end = min(first_end, free + prospect.late_size[row] / speed)
                 makespan = max(makespan, prospect.free[machine])
-        if room < prospect.late_work[date]:
+        if room < prospect.late_work[row]:
             return np.inf
         shop.late_work[date] = work
         makespan = max(makespan, first_end, start + work / capacity)
