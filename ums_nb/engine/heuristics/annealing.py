@@ -224,7 +224,7 @@ def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Gene
             incumbent.offer(Plan(best.machine, kept_dates[best.date]))
         yield work / phases
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #aa437f6b
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #9bc974f9
 class _RestartSettings(NamedTuple):
     # The first run is short, since it often suffices. Many jobs need few moves each: their first plan is nearly even.
     fewest_moves: int = 20_000
@@ -240,6 +240,7 @@ class _RestartSettings(NamedTuple):
     makespan_coolings: tuple[float, float] = 0.02, 0.2  # The last warmth over the first.
     norm_warmths: tuple[float, float] = 0.02, 0.4
     last_norm_warmths: tuple[float, float] = 0.0005, 0.005
+    moves_per_job_to_recover: float = 100  # From the heat. A shorter run is that much colder.
     target_loads_chance: float = 0.5
 
 
@@ -250,14 +251,16 @@ def _draw(lowest: float, highest: float, rng: np.random.Generator) -> float:
     return math.exp(rng.uniform(math.log(lowest), math.log(highest)))
 
 
-def _draw_warmths(incumbent: Incumbent, rng: np.random.Generator) -> tuple[float, float]:
-    if not incumbent.cost.norm_weight:
-        warmth = _draw(*_RESTART.makespan_warmths, rng)
-        return warmth, warmth * _draw(*_RESTART.makespan_coolings, rng)
+def _draw_run(incumbent: Incumbent, moves: int, rng: np.random.Generator) -> Run:
     sizes = incumbent.form.sizes / incumbent.form.sizes.mean()
-    lowest, highest = _RESTART.norm_warmths
-    tail = float(np.mean(sizes**2))
-    return _draw(lowest * tail, highest * tail, rng), _draw(*_RESTART.last_norm_warmths, rng)
+    if incumbent.cost.norm_weight:
+        warmth = _draw(*_RESTART.norm_warmths, rng) * float(np.mean(sizes**2))
+        last_warmth = _draw(*_RESTART.last_norm_warmths, rng)
+    else:
+        warmth = _draw(*_RESTART.makespan_warmths, rng)
+        last_warmth = warmth * _draw(*_RESTART.makespan_coolings, rng)
+    patience = min(moves / len(sizes) / _RESTART.moves_per_job_to_recover, 1)
+    return Run(moves, warmth * patience, last_warmth * patience)
 
 
 def anneal(incumbent: Incumbent, rng: np.random.Generator) -> Task:
@@ -267,7 +270,7 @@ def anneal(incumbent: Incumbent, rng: np.random.Generator) -> Task:
     moves = _RESTART.fewest_moves + min(_RESTART.moves_per_job * jobs, if_many_jobs)
     while True:
         start = incumbent.plan
-        run = Run(moves, *_draw_warmths(incumbent, rng))
+        run = _draw_run(incumbent, moves, rng)
         if incumbent.target_loads and rng.random() < _RESTART.target_loads_chance:
             loads = incumbent.target_loads[-1 - rng.integers(len(incumbent.target_loads))]
             start = fill(incumbent.form, loads)
