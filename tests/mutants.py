@@ -1,8 +1,8 @@
 """Does the book notice faults in its own code? python tests/mutants.py --sample 100
 
-Each mutant changes one comparison, sum, min or max, floor or ceiling in the exported cells of §2 to §6. The book then
-runs against it, the mutant's own notebook first. Pricing and diving are left out: they may return any solution, which
-is checked afterwards, so most of their mutants only change the speed.
+Each mutant changes one comparison, sum, min or max, floor or ceiling in the exported cells of §2 to §6, or in pricing,
+the bound or the check. The book then runs against it, the mutant's own notebook first. The way to whole counters is
+left out: it may return any solution, which is checked afterwards. `PLANTED` adds faults that no such rule makes.
 """
 
 import argparse
@@ -22,7 +22,18 @@ from typing import NamedTuple
 ROOT = Path(__file__).parent.parent
 MUTATED = ["2_rounding", "3_characterization", "4_guessing", "5a_configurations", "5b_milp", "6a_encoding"]
 MUTATED += ["6b_transformation"]
-BOOK = [*MUTATED, "6c_analysis", "6d_checks", "8_errata"]
+MUTATED += ["appendix/census", "appendix/knapsack", "appendix/values", "5c_pricing", "5d_bound", "6e_ladder"]
+BOOK = [*MUTATED[:7], "6c_analysis", "6d_checks", "8_errata", *MUTATED[7:], "appendix/dealing", "7b_scheme"]
+UNCHECKED_CLASSES = {"Ladder"}  # It steers the search, and the check judges what it finds.
+PLANTED = {
+    "a further b² in the check": ("7b_scheme", 'if method == "generate" else 0', "if True else 0"),
+    "a further b² in the slack": ("6e_ladder", "(1 + 6 * rounded.grid.eps)", "((1 + 6 * rounded.grid.eps) * rounded.grid.power(2))"),
+    "the bound rounds times up": ("appendix/values", "census.counts, math.floor,", "census.counts, math.ceil,"),
+    "the bound sees only the core": ("appendix/values", "most_items=None)))", "most_items=10)))"),
+    "the bound forgets the spare grains": ("appendix/values", "+ knapsack.spare_value + knapsack", "+ knapsack"),
+    "pricing sees only the core": ("5c_pricing", "relaxation.prices, None)", "relaxation.prices, _CORE_ITEMS)"),
+    "the easiest jobs are dealt first": ("appendix/dealing", "dates[kind[1]], reverse=True", "dates[kind[1]]"),
+}
 SECONDS_PER_NOTEBOOK = 45  # Several times what the slowest takes.
 
 COMPARISONS = {ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt, ast.Eq: ast.NotEq, ast.NotEq: ast.Eq}
@@ -81,11 +92,20 @@ def replaced(source, node, text):
     return (source.encode()[:start] + f"({text})".encode() + source.encode()[end:]).decode()
 
 
+def planted_mutants():
+    for name, (notebook, healthy, faulty) in PLANTED.items():
+        cells = cells_of(notebook)
+        [index] = (i for i, source in enumerate(cells) if source.startswith("#| export") and healthy in source)
+        yield Mutant(notebook, index, cells[index].replace(healthy, faulty), f"planted: {name}")
+
+
 def all_mutants():
+    yield from planted_mutants()
     seen = Counter()
     for notebook in MUTATED:
         for index, source in enumerate(cells_of(notebook)):
             tree = ast.parse(source if source.startswith("#| export") else "")
+            tree.body = [node for node in tree.body if getattr(node, "name", None) not in UNCHECKED_CLASSES]
             for function in (node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)):
                 for node in ast.walk(function):
                     for text in map(ast.unparse, variants(node)):
@@ -103,7 +123,8 @@ def fate(mutant):
     """The first notebook that fails, or "survived"."""
     with tempfile.TemporaryDirectory() as folder:
         package = shutil.copytree(ROOT / "ums_nb", Path(folder) / "ums_nb")
-        module = package / "paper" / f"{mutant.notebook.partition('_')[2]}.py"
+        exported = cells_of(mutant.notebook)[0].removeprefix("#| default_exp ")
+        module = package / f"{exported.replace('.', '/')}.py"
         healthy, text = body(cells_of(mutant.notebook)[mutant.cell]), module.read_text(encoding="utf-8")
         assert healthy in text, "run nbdev-export first"
         module.write_text(text.replace(healthy, body(mutant.source)), encoding="utf-8")

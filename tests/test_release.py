@@ -22,7 +22,7 @@ import ums_nb
 from ums_nb import Instance, read, read_schedule
 from ums_nb.core.calendar import Calendar
 from ums_nb.core.result import Progress
-from ums_nb.methods import Fate, MilpSize
+from ums_nb.methods import Climb, Fate, MilpSize
 from ums_nb.problem import Supply
 from ums_nb.scheme import Attempt
 from ums_nb.tools.cli import _parser
@@ -57,7 +57,7 @@ def public_api():
         for name in getattr(module, "__all__", ()):
             if module is ums_nb or name not in ums_nb.__all__:
                 yield from describe(f"{module.__name__}.{name}", getattr(module, name))
-    for record in Supply, Progress, Fate, MilpSize, Attempt:
+    for record in Supply, Progress, Fate, MilpSize, Attempt, Climb:
         yield f"{record.__name__} has the fields {', '.join(record._fields)}"
     [commands] = (action for action in _parser()._actions if isinstance(action, argparse._SubParsersAction))
     for command, parser in commands.choices.items():
@@ -109,9 +109,18 @@ def test_pickles_of_the_first_release_open_whole(name):
         assert result.trace.transformation.schedule.violations() == []
 
 
+def test_a_pickle_from_the_second_releases_milp_opens_whole():
+    result = pickle.loads((V2 / "milp.pickle").read_bytes())
+    trace = result.trace
+    assert (trace.method, trace.source, trace.climb) == ("milp", "dive", None) and trace.whole_variables
+    assert trace.solution.broken_constraints(1e-6) == set() and trace.transformation.schedule.violations() == []
+    assert result.schedule.instance == read(V1 / "instance.json") and result.status in str(result)
+
+
 SECTIONS = ["rounding", "characterization", "guessing", "configurations", "milp"]
-SECTIONS += ["census", "master", "knapsack", "values", "pricing", "last_machine", "shares", "diving"]
-SECTIONS += ["encoding", "transformation"]
+SECTIONS += ["census", "knapsack", "values", "master", "pricing", "bound"]
+SECTIONS += ["tables", "dealing", "integer_program", "whole_counters", "shares"]
+SECTIONS += ["encoding", "transformation", "ladder"]
 ENGINE = ["model", "heuristics", "bounds", "exact"]
 
 

@@ -3,16 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/paper/7a_methods.ipynb #a6bcc558
+# %% ../nbs/paper/7a_methods.ipynb #2070f7ab
 import math
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
-
-import numpy as np
 
 from ums_nb.core.cbc import SolverError
 from ums_nb.core.result import Status
@@ -21,18 +19,18 @@ from ums_nb.engine.model.form import form_of
 from ums_nb.engine.model.plan import schedule_of
 from ums_nb.engine.opening import first_incumbent
 from ums_nb.exact import InputError, exact
+from ums_nb.paper.bound import PricedMilp, Report
 from ums_nb.paper.characterization import delay_to_window, end_on_fast_machine, window_length
 from ums_nb.paper.configurations import Rules
-from ums_nb.paper.diving import PricedMilp
 from ums_nb.paper.encoding import encode
 from ums_nb.paper.guessing import Guess, guesses
-from ums_nb.paper.master import Master
+from ums_nb.paper.integer_program import TooLarge
+from ums_nb.paper.ladder import Checked, Ladder, exponent_of_cost
 from ums_nb.paper.milp import Milp, MilpSolution
-from ums_nb.paper.rounding import RoundedInstance, restore_to_original
-from ums_nb.paper.transformation import Transformation, transform
-from ums_nb.problem import Schedule, earliest_schedule, objective
+from ums_nb.paper.rounding import RoundedInstance
+from ums_nb.problem import objective
 
-# %% ../nbs/paper/7a_methods.ipynb #35fe3ea5
+# %% ../nbs/paper/7a_methods.ipynb #fe18671f
 class Fate(NamedTuple):
     """What became of a guess, and the cost of its MILP solution if it has one."""
 
@@ -50,10 +48,19 @@ class MilpSize(NamedTuple):
 
 
 class Variables(NamedTuple):
-    """The paper's variables for some configurations: counters that must be whole, and the other counters and shares."""
+    """Those of a program that CBC solved."""
 
     whole: int
     fractional: int
+
+
+class Climb(NamedTuple):
+    """How a run of `milp` got its whole counters. Rung 0 is the rounding, and `top_rung` is the whole MILP."""
+
+    fixed_machines: int
+    integer_programs: int
+    rung: int
+    top_rung: int
 
 
 class Outcome(NamedTuple):
@@ -64,9 +71,8 @@ class Outcome(NamedTuple):
     guesses: tuple[Fate, ...]
     status: Status
     variables: Variables | None = None
-
-
-Report = Callable[[str], None]  # Takes a line on what a run is doing.
+    climb: Climb | None = None
+    checked: Checked | None = None  # The solution after §6, if the method has it already.
 
 # %% ../nbs/paper/7a_methods.ipynb #1afe08e6
 def _least_cost(guess: Guess, rounded: RoundedInstance) -> Fraction:
@@ -127,14 +133,7 @@ def by_enumeration(rules: Rules, deadline: float, report: Report = lambda _: Non
     bound = best.cost if status == "within_gap" else None
     return Outcome(best, "CBC", bound, size, tuple(fates.values()), status, variables)
 
-# %% ../nbs/paper/7a_methods.ipynb #a056dbac
-def shifted_left(transformation: Transformation) -> Schedule:
-    """The schedule on the instance as given, with each job as early as its machine and its place in the queue allow."""
-    restored = restore_to_original(transformation.schedule, transformation.solution.rules.rounded)
-    queue = np.argsort(np.array(restored.start, dtype=float), kind="stable")
-    return earliest_schedule(restored.instance, restored.machine, queue)
-
-
+# %% ../nbs/paper/7a_methods.ipynb #252c60be
 def _priced_fates(priced: PricedMilp, best: MilpSolution | None) -> Iterator[Fate]:
     census = priced.census
     for guess in guesses(census.rules.rounded):
@@ -142,50 +141,49 @@ def _priced_fates(priced: PricedMilp, best: MilpSolution | None) -> Iterator[Fat
             yield Fate(guess, "chosen", best.cost)
         elif priced.shares[census.makespans.index(guess.makespan)] > 1:
             yield Fate(guess, "infeasible")
-        elif guess.makespan in priced.relaxed:
+        elif guess.makespan in priced.relaxations:
             yield Fate(guess, "relaxed")
         elif best is None:
             yield Fate(guess, "not reached")
         else:
             yield Fate(guess, "too high" if _least_cost(guess, census.rules.rounded) >= best.cost else "bounded")
 
-# %% ../nbs/paper/7a_methods.ipynb #5a8fa3d2
-def _count_variables(master: Master, guess: Guess) -> Variables:
-    census = master.census
-    shares = 0
-    for speed, load_bound, periods in master.counters:
-        if load_bound is not None:
-            pair = census.pair(speed, load_bound)
-            shares += census.counts[: pair.small_classes].sum() * len(pair.periods)
-            shares += sum(census.counts[census.class_of[size]] for period in periods for size, _ in period.big)
-    whole = sum(census.rules.is_integer(configuration, guess) for configuration in master.counters)
-    return Variables(whole, len(master.counters) - whole + int(shares))
+# %% ../nbs/paper/7a_methods.ipynb #2cac4c18
+MAX_MASTER_ROWS = 30_000  # About 1 GB, and a linear program that takes minutes.
+
+
+def master_rows(rounded: RoundedInstance) -> int:
+    return len(set(rounded.size_exponents)) * len(rounded.dates)
 
 
 def by_pricing(rules: Rules, deadline: float, report: Report = lambda _: None) -> Outcome:
-    priced = PricedMilp(rules, deadline, report)
-    found = []
-    status: Status = "within_gap"
+    if (rows := master_rows(rules.rounded)) > MAX_MASTER_ROWS:
+        raise TooLarge(
+            f"the master program would have {rows:,} rows, and the limit is {MAX_MASTER_ROWS:,}: "
+            "use a larger eps, the method generate, or solve"
+        )
+    ladder = Ladder(rules, deadline, report)
+    status: Status = "unproved"
     try:
-        for solution in priced.solutions():
-            found.append(solution)
+        ladder.climb()
     except tuple(_CUT_SHORT) as error:
         status = _CUT_SHORT[type(error)]
-    master = priced.master
-    size = MilpSize(len(master.counters), master.model.num_cols, master.model.num_rows) if master else MilpSize(0, 0, 0)
-    if master is None or not found:
-        status = "unproved" if status == "within_gap" else status
-        return Outcome(_first_plan(rules), "first plan", None, size, tuple(_priced_fates(priced, None)), status)
-    best = found[0] if len(found) == 1 else min(found, key=lambda s: shifted_left(transform(s)).objective)
-    fates = tuple(_priced_fates(priced, best))
-    return Outcome(best, "dive", priced.bound, size, fates, status, _count_variables(master, best.guess))
+    except TooLarge:
+        if deadline == math.inf:
+            raise
+    if ladder.is_proved and status != "interrupted":
+        status = "within_gap"
+    master, best = ladder.priced.master, ladder.best
+    size = MilpSize(len(master.counters), master.model.num_cols, master.model.num_rows)
+    if best is None:
+        return Outcome(_first_plan(rules), "first plan", None, size, tuple(_priced_fates(ladder.priced, None)), status)
+    solution = best.transformation.solution
+    fates = tuple(_priced_fates(ladder.priced, solution))
+    largest = Variables(*max(ladder.programs, default=(0, 0)))
+    climb = Climb(ladder.fixed_machines, len(ladder.programs), ladder.rung, ladder.top_rung)
+    return Outcome(solution, best.source, ladder.bound, size, fates, status, largest, climb, best)
 
-# %% ../nbs/paper/7a_methods.ipynb #626319da
-def exponent_of_cost(rounded: RoundedInstance) -> float:
-    """The power by which the cost can grow when every load grows."""
-    return 1.0 if rounded.instance.psi == 1 else float(rounded.instance.phi)
-
-
+# %% ../nbs/paper/7a_methods.ipynb #236f0b72
 def _fates(solution: MilpSolution, least_makespan: float) -> Iterator[Fate]:
     rounded = solution.rules.rounded
     lowest = rounded.grid.floor_log(Fraction(least_makespan))

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['proved_ratio', 'eps_for', 'Trace', 'EptasResult', 'eptas']
 
-# %% ../nbs/paper/7b_scheme.ipynb #53873678
+# %% ../nbs/paper/7b_scheme.ipynb #f72e64ac
 import math
 import time
 from collections.abc import Iterator
@@ -29,6 +29,7 @@ from ums_nb.engine.opening import incumbent_with
 from ums_nb.engine.result import settle
 from ums_nb.exact import InputError, Number, checked
 from ums_nb.methods import (
+    Climb,
     Fate,
     MilpSize,
     Outcome,
@@ -36,16 +37,16 @@ from ums_nb.methods import (
     by_generation,
     by_pricing,
     candidates,
-    exponent_of_cost,
-    shifted_left,
+    master_rows,
 )
 from ums_nb.paper.characterization import window_length
-from ums_nb.paper.configurations import PAPER_RHO, Rules, generated_schedule
+from ums_nb.paper.configurations import PAPER_RHO, Rules
 from ums_nb.paper.guessing import guesses
+from ums_nb.paper.ladder import checked_solution, exponent_of_cost, passes_check
 from ums_nb.paper.milp import MilpSolution
 from ums_nb.paper.rounding import Grid, RoundedInstance, round_instance
-from ums_nb.paper.transformation import Transformation, transform
-from ums_nb.problem import Instance, Schedule, objective
+from ums_nb.paper.transformation import Transformation
+from ums_nb.problem import Instance, Schedule
 
 # %% ../nbs/paper/7b_scheme.ipynb #57046752
 def proved_ratio(eps: Number | str, psi: Number = 1, phi: Number = 2) -> float:
@@ -72,13 +73,13 @@ class Attempt(NamedTuple):
     rho: int
     status: Status
 
-# %% ../nbs/paper/7b_scheme.ipynb #a9afbda1
+# %% ../nbs/paper/7b_scheme.ipynb #699db2d9
 @dataclass(frozen=True)
 class Trace:
     """The stages of the attempt that gave the schedule. `attempts` lists all that were made, in order.
 
-    `bound` is the method's lower bound L, if it has one. The numbers of variables are those that §5 has for the
-    configurations that were listed or priced; they are None where no MILP gave the solution.
+    `bound` is the method's lower bound L, if it has one. The numbers of variables are those that CBC had: in the chosen
+    guess's MILP for `enumerate`, and in the largest integer program for `milp`. Only `milp` has a `climb`.
     """
 
     method: str
@@ -92,6 +93,7 @@ class Trace:
     whole_variables: int | None = None
     fractional_variables: int | None = None
     attempts: tuple[Attempt, ...] = ()
+    climb: Climb | None = None
 
     @property
     def rho(self) -> int:
@@ -106,44 +108,28 @@ class EptasResult(Result):
     guarantee: float | None
     trace: Trace | None
 
-# %% ../nbs/paper/7b_scheme.ipynb #abd4b3b9
+# %% ../nbs/paper/7b_scheme.ipynb #56e98cd8
 def _proves_ratio(method: str, outcome: Outcome, schedule: Schedule) -> bool:
-    if outcome.bound is None or outcome.bound <= 0 or schedule.objective == math.inf:
+    if outcome.bound is None:
         return False
     rounded = outcome.solution.rules.rounded
-    per_load = (1 + 6 * rounded.grid.eps) * rounded.grid.power(2 if method == "generate" else 0)
-    excess = Fraction(schedule.objective) / outcome.bound
-    log_excess = math.log(excess.numerator) - math.log(excess.denominator)
-    return log_excess <= exponent_of_cost(rounded) * math.log(per_load)
+    log_to_spare = 2 * exponent_of_cost(rounded) * math.log(rounded.grid.power(1)) if method == "generate" else 0
+    return passes_check(schedule.objective, outcome.bound, rounded, log_to_spare)
 
-# %% ../nbs/paper/7b_scheme.ipynb #238b89bc
+# %% ../nbs/paper/7b_scheme.ipynb #894ad14d
 _LEAST_RHO = 2  # At 1 the spare grains alone can double a load.
-_SPOILT = 0.5  # As an exponent of b in every load, above the ends of the configurations' own schedules.
+_SPARE_SHARE = Fraction(1, 4)  # Of eps. More would show in the cost.
 
 
 def _first_rho(rules: Rules) -> int:
     grid = rules.rounded.grid
     periods = min(len(rules.rounded.dates), window_length(grid))
     rho = _LEAST_RHO
-    while periods * grid.eps**rho > grid.eps:
+    while periods * grid.eps**rho > _SPARE_SHARE * grid.eps:
         rho += 1
     return min(rho, rules.rho)
 
-
-def _is_spoilt(solution: MilpSolution, schedule: Schedule) -> bool:
-    ends = []
-    for z, configuration in zip(solution.z, solution.configurations):
-        slots = generated_schedule(configuration, solution.rules)
-        ends += [float(slots[-1].end) if slots else 0.0] * z
-    allowed = [end * float(solution.rules.rounded.grid.power(1)) ** _SPOILT for end in ends]
-    return schedule.objective > objective(allowed, schedule.instance.psi, schedule.instance.phi)
-
-
-def _has_small_jobs(solution: MilpSolution) -> bool:
-    smallest = min(solution.rules.rounded.size_exponents)
-    return solution.rules.kind(smallest, 0, solution.guess.makespan + 1) == "small"
-
-# %% ../nbs/paper/7b_scheme.ipynb #5c4777f1
+# %% ../nbs/paper/7b_scheme.ipynb #afc25b29
 class _Run(NamedTuple):
     attempt: Attempt
     outcome: Outcome
@@ -168,44 +154,35 @@ def _attempt(method: str, rules: Rules, clock: _Clock, seconds: float) -> _Run:
     deadline = time.monotonic() + seconds - clock.elapsed()
     run = {"enumerate": by_enumeration, "milp": by_pricing, "generate": by_generation}[method]
     outcome = run(rules, deadline, lambda text: clock.line.show(clock.elapsed(), f"{method}: {text}"))
-    transformation = transform(outcome.solution)
-    schedule = shifted_left(transformation)
+    transformation, schedule, _ = outcome.checked or checked_solution(outcome.solution, outcome.source)
     status = outcome.status
-    if status == "within_gap" or (method == "milp" and status != "interrupted"):
-        is_proved = _proves_ratio(method, outcome, schedule)
-        status = "within_gap" if is_proved else "unproved" if status == "within_gap" else status
+    if status == "within_gap" and not _proves_ratio(method, outcome, schedule):
+        status = "unproved"
     return _Run(Attempt(method, rules.rho, status), outcome, transformation, schedule)
 
-# %% ../nbs/paper/7b_scheme.ipynb #ee94d8a5
+# %% ../nbs/paper/7b_scheme.ipynb #2387c59c
 def _with_rising_rho(rules: Rules, clock: _Clock, seconds: float) -> Iterator[_Run]:
-    rho = first_rho = _first_rho(rules)
+    rho = _first_rho(rules)
     while True:
         run = _attempt("milp", replace(rules, rho=rho), clock, seconds)
         yield run
-        solution, status = run.outcome.solution, run.attempt.status
-        if rho == rules.rho or run.outcome.source != "dive" or not _has_small_jobs(solution):
+        if run.attempt.status != "unproved" or rho == rules.rho:
             return
-        if status == "unproved":
-            rho = min(2 * rho, rules.rho)
-        elif status == "within_gap" and rho == first_rho and _is_spoilt(solution, run.schedule):
-            rho += 1
-        else:
-            return
+        rho = min(2 * rho, rules.rho)
 
-# %% ../nbs/paper/7b_scheme.ipynb #18cff173
+# %% ../nbs/paper/7b_scheme.ipynb #7c181352
 _TINY = 20_000  # Candidate configurations times load bounds: a few seconds of enumeration.
 _STALL_SECONDS = 60
 _MILP_SHARE = 0.75  # Of a time limit. The search needs far less to give a good plan.
-_MOST_MASTER_ROWS = 4000  # Sizes times periods.
-_FINEST_EPS = Fraction(1, 100)  # Below this the knapsack's clock is too coarse for the check.
+_MOST_MASTER_ROWS = 6000  # A larger master seldom converges in that time.
+_FINEST_EPS = Fraction(1, 100)  # Below this the relaxation is often too weak for the check.
 
 
 def _first_method(rounded: RoundedInstance) -> str:
     load_bounds = guesses(rounded)[-1].makespan + 2 - min(rounded.size_exponents)
     if candidates(rounded) * load_bounds <= _TINY:
         return "enumerate"
-    rows = len(set(rounded.size_exponents)) * len(rounded.dates)
-    return "milp" if rows <= _MOST_MASTER_ROWS and rounded.grid.eps >= _FINEST_EPS else "generate"
+    return "milp" if master_rows(rounded) <= _MOST_MASTER_ROWS and rounded.grid.eps >= _FINEST_EPS else "generate"
 
 
 def _runs(method: str, rules: Rules, clock: _Clock) -> list[_Run]:
@@ -233,7 +210,7 @@ def _lower_bound(form: Form, cost: Cost, schedule: Schedule, clock: _Clock) -> f
             list(limited(trees.fluid_tree(), _BOUND_WORK))
     return incumbent.bound * cost.scale
 
-# %% ../nbs/paper/7b_scheme.ipynb #cc8584be
+# %% ../nbs/paper/7b_scheme.ipynb #770c101e
 MAX_SCHEME_JOBS = 200_000
 
 
@@ -260,6 +237,7 @@ def _trace(best: _Run, runs: list[_Run]) -> Trace:
         whole_variables=whole,
         fractional_variables=fractional,
         attempts=tuple(run.attempt for run in runs),
+        climb=outcome.climb,
     )
 
 # %% ../nbs/paper/7b_scheme.ipynb #96b84fe1

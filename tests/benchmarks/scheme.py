@@ -39,8 +39,8 @@ def run_one(source, eps, method, limit):
         "rho": trace.rho,
         "broken": sorted(map(str, trace.solution.broken_constraints(1e-6))),
         "configurations": trace.size.configurations,
-        "small": sum(placement.is_small for placement in trace.transformation.placements),
-        "fractional": sum(x % 1 != 0 for x in trace.solution.x.values()),
+        "whole": trace.whole_variables or 0,
+        "climb": "rung {0.rung} after {0.integer_programs} programs".format(trace.climb) if trace.climb else "no rung",
         "leftovers": len(trace.transformation.leftovers),
     }
     print(json.dumps(facts))
@@ -53,7 +53,7 @@ def measure(name, source, reference, eps, options):
     run["powers"] = math.log(run["ratio"], run["base"]) / run["power"]
     line = (
         "{proved_by:9} rho {rho:2} ratio {ratio:.3f} = b^{powers:.2f} a load, {runtime:5.1f} s, {megabytes:4.0f} MB, "
-        "{configurations} configurations, {small} small, {fractional} fractional, {leftovers} left, broken: {broken}"
+        "{configurations} configurations, {climb}, {whole} whole, {leftovers} left, broken: {broken}"
     )
     print(f"{name[:32]:32}", line.format(**run), flush=True)
     return run
@@ -66,7 +66,8 @@ def summarise(title, runs):
         f"ratio mean {statistics.mean(ratio):.3f}, worst {max(ratio):.3f}; "
         f"powers of b a load mean {statistics.mean(powers):.2f}, worst {max(powers):.2f}; "
         f"seconds mean {statistics.mean(runtime):.1f}, longest {max(runtime):.1f}; "
-        f"largest {max(run['megabytes'] for run in runs):.0f} MB; {sum(bool(run['broken']) for run in runs)} broken"
+        f"largest {max(run['megabytes'] for run in runs):.0f} MB; {sum(bool(run['broken']) for run in runs)} broken; "
+        f"{sum(run['whole'] > 0 for run in runs)} with whole variables"
     )
 
 

@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/cbc.ipynb #1b59ccd9
+# %% ../../nbs/core/cbc.ipynb #70b8443f
 import time
+from importlib import import_module
 from typing import Any
 
 import mip
@@ -43,3 +44,16 @@ def optimize(model: Any, time_limit: float, *, linear: bool = False) -> bool:
     if status not in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.INFEASIBLE):
         raise SolverError(f"CBC ended with the status {status.name}")
     return bool(status == mip.OptimizationStatus.OPTIMAL)
+
+# %% ../../nbs/core/cbc.ipynb #77116166
+@keeping_signals()
+def search(model: Any, time_limit: float, nodes: int) -> bool:
+    """Branch from `model.start` for at most so many nodes, and say whether there is a solution to read."""
+    deadline = time.monotonic() + time_limit
+    model.cuts, model.clique, model.preprocess = 0, 0, 0
+    import_module("mip.cbc").cbc_set_parameter(model.solver, "heur", "off")  # python-mip has no attribute for this.
+    if time_limit > 0:
+        model.optimize(max_seconds=min(time_limit, 1e9), max_nodes=nodes)
+    if time.monotonic() >= deadline:
+        raise TimeoutError
+    return bool(model.num_solutions)

@@ -3,117 +3,91 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/appendix/census.ipynb #04bca7a2
+# %% ../../nbs/paper/appendix/census.ipynb #dc922461
 import math
-from bisect import bisect_right
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ums_nb.core.instance import resource_of
 from ums_nb.exact import Array
-from ums_nb.paper.configurations import Configuration, Rules, constants
+from ums_nb.paper.configurations import Rules, constants
 from ums_nb.paper.guessing import guesses
 
-# %% ../../nbs/paper/appendix/census.ipynb #138b65c1
-class Pair(NamedTuple):
-    """What a speed and a load bound offer: the open periods, how many classes are small, and the work in a grain."""
+HAIR = 1e-9  # Far more than floats lose on our sums, and far less than anything that matters.
 
-    speed: int
-    load_bound: int
-    periods: list[int]
-    small_classes: int
-    grain: float
-
-# %% ../../nbs/paper/appendix/census.ipynb #8ef769ec
+# %% ../../nbs/paper/appendix/census.ipynb #dea1d576
 class Census:
     """A rounded instance, counted by size and by speed. Demands are shares of the largest."""
 
     def __init__(self, rules: Rules) -> None:
         rounded = rules.rounded
         self.rules = rules
+        self.instance = rounded.instance
+        self.eps = float(rounded.grid.eps)
         self.base = float(rounded.grid.power(1))
-        self.grain_share = float(rounded.grid.eps**rules.rho)
         self.fleet = Counter(rounded.speed_exponents)
         self.periods = len(rounded.dates)
+        self.dates = np.array(rounded.dates, dtype=float)
         self._big_sizes = constants(rounded.grid, rules.rho).big_sizes
         self._count_jobs()
         self._list_load_bounds()
 
     def _count_jobs(self) -> None:
-        rounded = self.rules.rounded
-        sizes, self.job_class, self.counts = np.unique(rounded.size_exponents, return_inverse=True, return_counts=True)
+        exponents = self.rules.rounded.size_exponents
+        sizes, self.job_class, self.counts = np.unique(exponents, return_inverse=True, return_counts=True)
         self.sizes: list[int] = sizes.tolist()
-        self.class_of = {size: index for index, size in enumerate(self.sizes)}
         self.works: Array = self.base**sizes
-        demands, supplied, _ = resource_of(rounded.instance)
+        demands, supplied, _ = resource_of(self.instance)
         largest = max(int(demands.max()), 1)
         self.demands: Array = (demands / largest).astype(float)
         self.supplied = np.array([int(total) / largest for total in supplied[: self.periods - 1]])
+        by_demand = np.argsort(demands, kind="stable")
+        self.queues = [by_demand[self.job_class[by_demand] == job_class] for job_class in range(len(sizes))]
+        self.places = np.zeros(len(demands))  # How many jobs are behind each in its queue.
+        for queue in self.queues:
+            self.places[queue[::-1]] = np.arange(len(queue))
 
     def _list_load_bounds(self) -> None:
         every = guesses(self.rules.rounded)
         self.makespans = range(every[0].makespan, every[-1].makespan + 1)
         self.guessed_speeds = {guess.speed for guess in every}
-        self.load_bounds = range(min(self.sizes[0], self.makespans[0] - 1), self.makespans[-1] + 2)
-        # By load bound and period: whether it is open, and the time from its start until w.
-        self.is_open = np.zeros((len(self.load_bounds), self.periods), dtype=bool)
-        self.time_left = np.zeros(self.is_open.shape)
-        for row, load_bound in enumerate(self.load_bounds):
+        self.load_bounds = np.arange(min(self.sizes[0], self.makespans[0] - 1), self.makespans[-1] + 2)
+        self._time_left = np.zeros((len(self.load_bounds), self.periods))
+        for row, load_bound in enumerate(self.load_bounds.tolist()):
             for period, start in self.rules.period_starts(load_bound).items():
-                self.is_open[row, period] = True
-                self.time_left[row, period] = self.rules.rounded.grid.power(load_bound) - start
+                self._time_left[row, period] = self.rules.rounded.grid.power(load_bound) - start
 
-    def small_classes(self, speed: int, load_bound: int) -> int:
+    def late_shares(self, late: Array) -> Array:
+        """How much of each job is late, if the last `late[r]` of each class r are."""
+        return np.clip(late[self.job_class] - self.places, 0, 1)
+
+    # Each of these takes one load bound, or an array of them.
+
+    def time_left(self, load_bounds: Any) -> Array:
+        """By period, the time from its start until w. It is 0 where the period is not open."""
+        return self._time_left[load_bounds - self.load_bounds[0]]
+
+    def small_classes(self, speed: int, load_bounds: Any) -> Any:
         """How many classes are small for the pair (s, w)."""
-        return bisect_right(self.sizes, speed + load_bound + 1 - self._big_sizes)
+        return np.searchsorted(self.sizes, speed + load_bounds + 1 - self._big_sizes, side="right")
 
-    def pair(self, speed: int, load_bound: int) -> Pair:
-        periods = np.flatnonzero(self.is_open[self.load_bounds.index(load_bound)]).tolist()
-        grain = self.grain_share * self.base ** (speed + load_bound)
-        return Pair(speed, load_bound, periods, self.small_classes(speed, load_bound), grain)
+    def spare_grains(self, speed: int, load_bounds: Any) -> Array:
+        """By period, the work in the grain that constraint (4) gives for free. It is 0 if no job can use it."""
+        grain = self.eps**self.rules.rho * self.base ** (speed + load_bounds)
+        usable = np.where(self.small_classes(speed, load_bounds), grain, 0)
+        return usable[..., None] * (self.time_left(load_bounds) > 0)
 
-    def time_before(self, end: float, pair: Pair) -> Array:
-        """For each open period of the pair, the time from its start until `end`, or until w if that comes first."""
-        cut_off = max(self.base**pair.load_bound - end, 0)
-        return np.maximum(self.time_left[self.load_bounds.index(pair.load_bound), pair.periods] - cut_off, 0)
-
-    def jobs_by_demand(self, job_class: int) -> Array:
-        jobs = np.flatnonzero(self.job_class == job_class)
-        return jobs[np.argsort(self.demands[jobs], kind="stable")]
-
-# %% ../../nbs/paper/appendix/census.ipynb #c0ea03e3
-class Offer(NamedTuple):
-    """Big slots by class and period, and work in whole grains by period."""
-
-    slots: Array
-    sand: Array
-
-
-def offer(census: Census, counters: Mapping[Configuration, Any]) -> Offer:
-    slots = np.zeros((len(census.sizes), census.periods))
-    sand = np.zeros(census.periods)
-    for (speed, load_bound, periods), counter in counters.items():
-        if load_bound is None:
-            continue
-        for period in periods:
-            sand[period.number] += counter * period.sand * census.pair(speed, load_bound).grain
-            for size, count in period.big:
-                slots[census.class_of[size], period.number] += counter * count
-    return Offer(slots, sand)
-
-# %% ../../nbs/paper/appendix/census.ipynb #0a3ef425
+# %% ../../nbs/paper/appendix/census.ipynb #15a262ec
 _HIGHEST_LOG_COST = 200  # Keeps sums of costs finite. A cost that is too low leaves every bound valid.
 
 
 def machine_cost(census: Census, speed: int, load_bounds: Any, makespan: int) -> Any:
     """The cost of a working machine under the guess `makespan`, for one load bound or for an array of them."""
-    instance = census.rules.rounded.instance
-    if instance.psi == 1:
+    if census.instance.psi == 1:
         return np.full(np.shape(load_bounds), census.base**speed)
-    log_costs = (load_bounds - makespan - 1) * float(instance.phi) * math.log(census.base)
+    log_costs = (load_bounds - makespan - 1) * float(census.instance.phi) * math.log(census.base)
     return np.exp(np.minimum(log_costs, _HIGHEST_LOG_COST))
 
 
@@ -121,3 +95,9 @@ def highest_cost(census: Census, makespan: int) -> float:
     """The most that a solution of this guess can cost: every machine works, with w = bC."""
     costs = (count * machine_cost(census, speed, makespan + 1, makespan) for speed, count in census.fleet.items())
     return float(sum(costs))
+
+# %% ../../nbs/paper/appendix/census.ipynb #26ff741c
+@np.errstate(divide="ignore")  # One of the two may be 0.
+def log_weights(census: Census) -> Array:
+    """The logarithms of the objective's weights, psi and 1 - psi."""
+    return np.log([float(census.instance.psi), float(1 - census.instance.psi)])

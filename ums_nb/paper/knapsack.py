@@ -3,19 +3,19 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/appendix/knapsack.ipynb #49471ca5
+# %% ../../nbs/paper/appendix/knapsack.ipynb #3e6fa1d6
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ums_nb.exact import Array
 
-# %% ../../nbs/paper/appendix/knapsack.ipynb #62cfa6e4
+# %% ../../nbs/paper/appendix/knapsack.ipynb #ad1605c2
 class Piece(NamedTuple):
     """Some copies of one item, which are taken together or not at all."""
 
-    item: int
+    item: Any
     copies: int
     ticks: int
     value: float

@@ -3,10 +3,9 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/appendix/master.ipynb #f9647505
+# %% ../../nbs/paper/appendix/master.ipynb #eec89698
 import itertools
 import time
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import mip
@@ -14,103 +13,23 @@ import numpy as np
 
 from ums_nb.core.cbc import SolverError, new_model, optimize
 from ums_nb.exact import Array
-from ums_nb.paper.census import Census, Pair, machine_cost
-from ums_nb.paper.configurations import Configuration
+from ums_nb.paper.census import Census, machine_cost
+from ums_nb.paper.values import Column, band_edges, short_classes
 
 NOISE = 1e-6  # CBC's values are no more exact than this.
 
-# %% ../../nbs/paper/appendix/master.ipynb #773ac490
-_BUNDLES_IN_ALL = 1200  # CBC's time grows in step with them.
+# %% ../../nbs/paper/appendix/master.ipynb #afc5596d
+_BUNDLES_IN_ALL = 4000  # CBC's time grows in step with them.
 _FEWEST_BUNDLES = 3  # With two to a class, feasible guesses often look infeasible.
 
 
 def _bundles(census: Census, job_class: int) -> list[Array]:
-    demands = census.demands[census.jobs_by_demand(job_class)]
+    demands = census.demands[census.queues[job_class]]
     most = max(_BUNDLES_IN_ALL // (len(census.sizes) * census.periods), _FEWEST_BUNDLES)
     changes = np.flatnonzero(np.diff(demands)) + 1
     return np.split(demands, changes) if len(changes) < most else np.array_split(demands, most)
 
-# %% ../../nbs/paper/appendix/master.ipynb #4a58e766
-_LARGEST_RATIO = 1e6  # Between neighbouring sizes, as told to CBC. Less than the truth only wastes room.
-_LARGEST_ROOM = 1e9  # Likewise, in jobs to a period's sand.
-
-Entries = list[tuple[Any, float]]  # A column: rows, and its coefficient in each.
-
-
-class Program:
-    """Constraints (2), (3), (4) and (6), summed over the jobs of each class. It has no machines yet."""
-
-    def __init__(self, census: Census, highest_load_bound: int, deadline: float) -> None:
-        self.census = census
-        self.deadline = deadline
-        self.model = new_model()
-        classes = range(len(census.sizes))
-        small_classes = range(census.small_classes(0, highest_load_bound))
-        self.in_slot = {key: self.model.add_var() for key in itertools.product(classes, range(census.periods))}
-        self.in_sand = {key: self.model.add_var() for key in itertools.product(small_classes, range(census.periods))}
-        self.unplaced = [self.model.add_var(ub=0) for _ in classes]
-        self._late_demand: list[list[Any]] = [[] for _ in range(census.periods - 1)]
-        self.job_rows = [self._place_jobs(job_class) for job_class in classes]  # (2)
-        self.slot_rows = self._hand_down(self.in_slot, np.ones(len(classes) - 1))  # (3)
-        ratios = np.minimum(census.works[1:] / census.works[:-1], _LARGEST_RATIO)
-        self.sand_rows = self._hand_down(self.in_sand, ratios)  # (4)
-        shortfalls = census.demands.sum() - census.supplied
-        self.supply_rows = [
-            self.model.add_constr(mip.xsum(late) >= shortfall) for late, shortfall in zip(self._late_demand, shortfalls)
-        ]  # (6)
-
-    def _place_jobs(self, job_class: int) -> list[Any]:
-        """A row for each period: the jobs that it releases, or that waited for it, start in it or wait on."""
-        model = self.model
-        bundles = _bundles(self.census, job_class)
-        late = [int(self.census.counts[job_class])]  # late[k] jobs are released in period k or after.
-        for late_demand in self._late_demand:
-            taken = [model.add_var(ub=len(bundle)) for bundle in bundles]
-            late_demand += [jobs * float(bundle.mean()) for jobs, bundle in zip(taken, bundles)]
-            late.append(mip.xsum(taken))
-        late.append(0)
-        waiting = [0, *(model.add_var() for _ in self._late_demand), self.unplaced[job_class]]
-        rows = []
-        for k in range(self.census.periods):
-            starting = self.in_slot[job_class, k] + self.in_sand.get((job_class, k), 0)
-            released = late[k] - late[k + 1]
-            rows.append(model.add_constr(starting + waiting[k + 1] - waiting[k] - released == 0))
-        return rows
-
-    def _hand_down(self, used: dict[tuple[int, int], Any], ratios: Array) -> dict[tuple[int, int], Any]:
-        """Rows that keep `used` within the room. Room for one job of class r + 1 holds `ratios[r]` of class r."""
-        unused = {key: self.model.add_var() for key in used if key[0] > 0}
-        rows = {}
-        for (r, k), jobs in used.items():
-            from_above = unused[r + 1, k] * float(ratios[r]) if (r + 1, k) in unused else 0
-            rows[r, k] = self.model.add_constr(-jobs - unused.get((r, k), 0) + from_above >= 0)
-        return rows
-
-    def sand_entry(self, pair: Pair, period: int, grains: int) -> tuple[Any, float]:
-        largest = pair.small_classes - 1
-        return self.sand_rows[largest, period], min(grains * pair.grain / self.census.works[largest], _LARGEST_ROOM)
-
-    def entries(self, configuration: Configuration) -> Entries:
-        """The room that a configuration offers, with the spare grain of each open period."""
-        speed, load_bound, periods = configuration
-        if load_bound is None:
-            return []
-        class_of = self.census.class_of
-        pair = self.census.pair(speed, load_bound)
-        slots = [(self.slot_rows[class_of[size], p.number], count) for p in periods for size, count in p.big]
-        grains = {period.number: period.sand for period in periods}
-        sand = [self.sand_entry(pair, k, grains.get(k, 0) + 1) for k in pair.periods if pair.small_classes]
-        return [*slots, *sand]
-
-    def add_column(self, entries: Entries, **attributes: float) -> Any:
-        column = mip.Column([row for row, _ in entries], [float(coefficient) for _, coefficient in entries])
-        return self.model.add_var(column=column, **attributes)
-
-    def is_feasible(self) -> bool:
-        """Solve the linear program. Raises `TimeoutError` at the deadline."""
-        return optimize(self.model, self.deadline - time.monotonic(), linear=True)
-
-# %% ../../nbs/paper/appendix/master.ipynb #329b086f
+# %% ../../nbs/paper/appendix/master.ipynb #c7f5c7ce
 class Prices(NamedTuple):
     """Dual values: of room for a job, by class and period; of the supply rows; of a machine, by speed."""
 
@@ -120,64 +39,115 @@ class Prices(NamedTuple):
 
 
 class Relaxation(NamedTuple):
-    """An optimum of the master. `places_all` says that no job pays the fine."""
+    """An optimum of the master. `late[r, k]` jobs of class r must wait for period k, or for a later one."""
 
     cost: float
-    counters: dict[Configuration, float]
+    counters: dict[Column, float]
+    late: Array
     places_all: bool
     prices: Prices
 
-# %% ../../nbs/paper/appendix/master.ipynb #271e7468
-OVERSHOOT = 2  # The powers of b by which a dive may pass the guess.
-_FIRST_FINE = 3  # Times what the same work costs, at the margin, on a fastest machine.
+# %% ../../nbs/paper/appendix/master.ipynb #12c05f3e
+_LARGEST_RATIO = 1e6  # Between neighbouring bands, as told to CBC. Less than the truth only wastes room.
+_LARGEST_ROOM = 1e9  # Likewise, in jobs to a period's sand.
+_WAITING_COST = 0.01  # For work that waits through all the periods, as a share of what it costs on a fastest machine.
 
 
-class Master(Program):
-    """The linear relaxation of one guess, over the configurations that have been added."""
+class Master:
+    """The linear relaxation of the MILP, over the columns that have been added. `set_guess` comes first."""
 
-    def __init__(self, census: Census, makespan: int, known: Iterable[Configuration], deadline: float) -> None:
-        self.highest_load_bound = min(makespan + 1 + OVERSHOOT, census.load_bounds[-1])
-        super().__init__(census, self.highest_load_bound, deadline)
-        self.makespan = makespan
-        # New columns leave the last solution feasible, which suits the primal method.
-        self.model.lp_reopt_method = mip.LP_Method.PRIMAL
-        self.model.lp_reopt_perturbation = 100  # CBC's code for none.
-        self.counters = {Configuration(speed, None): self.model.add_var() for speed in census.fleet}
-        self.machine_rows = {
-            idle.speed: self.model.add_constr(counter == census.fleet[idle.speed])
-            for idle, counter in self.counters.items()
-        }  # (5)
-        self.set_fine(_FIRST_FINE)
-        for configuration in known:
-            if configuration.load_bound is not None and configuration.load_bound <= makespan + 1:
-                self.add(configuration)
+    def __init__(self, census: Census, deadline: float) -> None:
+        self.census = census
+        self.deadline = deadline
+        self.model = model = new_model()
+        model.lp_reopt_method = mip.LP_Method.PRIMAL  # New columns leave the last solution feasible.
+        model.lp_reopt_perturbation = 100  # CBC's code for none.
+        self.counters: dict[Column, Any] = {}
+        classes, periods = range(len(census.sizes)), range(census.periods)
+        self._edges = band_edges(census)
+        self._late: dict[tuple[int, int], list[Any]] = {}
+        self._unplaced = [model.add_var() for _ in classes]
+        self._supply_rows = [self._supply_row(period) for period in periods[1:]]
+        self._job_rows = [[self._job_row(r, k) for k in periods] for r in classes]
+        self._sand_rows = [[model.add_constr(model.add_var() == 0) for _ in periods] for _ in self._edges[1:]]
+        self._machine_rows = {speed: model.add_constr(model.add_var() == m) for speed, m in census.fleet.items()}
+        self._hand_down()
 
-    def set_fine(self, fine: float) -> None:
-        self.fine = fine
-        marginal_cost = float(self.census.rules.rounded.instance.phi) / self.census.base ** (self.makespan + 1)
-        for unplaced, work in zip(self.unplaced, self.census.works):
-            unplaced.ub = mip.INF
-            unplaced.obj = fine * marginal_cost * work
+    def _supply_row(self, period: int) -> Any:
+        census, late_demand = self.census, []
+        for job_class in range(len(census.sizes)):
+            bundles = _bundles(census, job_class)
+            self._late[job_class, period] = late = [self.model.add_var(ub=len(bundle)) for bundle in bundles]
+            late_demand += [jobs * float(bundle.mean()) for jobs, bundle in zip(late, bundles)]
+        return self.model.add_constr(mip.xsum(late_demand) >= census.demands.sum() - census.supplied[period - 1])
 
-    def add(self, configuration: Configuration) -> bool:
-        """Give the configuration a counter, and say whether it is new."""
-        if configuration in self.counters:
+    def _job_row(self, job_class: int, period: int) -> Any:
+        from_now = mip.xsum(self._late[job_class, period]) if period else int(self.census.counts[job_class])
+        later = mip.xsum(self._late.get((job_class, period + 1), [self._unplaced[job_class]]))
+        return self.model.add_constr(later - from_now >= 0)
+
+    def _hand_down(self) -> None:
+        works, jobs, sand = self.census.works, self._job_rows, self._sand_rows
+        units = works[self._edges[1:] - 1]  # A band's sand is counted in its largest jobs.
+        for r, k in itertools.product(range(len(works)), range(self.census.periods)):
+            band = self._band(r)
+            self._add_variable([(sand[band][k], works[r] / units[band]), (jobs[r][k], 1)])
+            if r:
+                self._add_variable([(jobs[r][k], -1), (jobs[r - 1][k], 1)])
+            if k:
+                self._add_variable([(jobs[r][k], -1), (jobs[r][k - 1], 1)])
+        for band, k in itertools.product(range(1, len(units)), range(self.census.periods)):
+            ratio = min(units[band] / units[band - 1], _LARGEST_RATIO)
+            self._add_variable([(sand[band][k], 1), (sand[band - 1][k], -ratio)])
+
+    def _band(self, job_class: int) -> int:
+        return int(np.searchsorted(self._edges, job_class, side="right")) - 1
+
+    def _add_variable(self, entries: list[tuple[Any, float]], cost: float = 0) -> Any:
+        column = mip.Column([row for row, _ in entries], [float(coefficient) for _, coefficient in entries])
+        return self.model.add_var(column=column, obj=cost)
+
+    def set_guess(self, makespan: int, fine: float) -> None:
+        """Admit the load bounds up to bC. An unplaced job pays `fine` times what it would add to a fastest machine."""
+        census, self.makespan = self.census, makespan
+        for column, counter in self.counters.items():
+            counter.ub = mip.INF if column.load_bound <= makespan + 1 else 0
+            counter.obj = float(machine_cost(census, column.speed, min(column.load_bound, makespan + 1), makespan))
+        marginal_costs = float(census.instance.phi) * census.works / census.base ** (makespan + 1)
+        for unplaced, cost in zip(self._unplaced, marginal_costs):
+            unplaced.obj = fine * cost
+        for (job_class, _), late in self._late.items():
+            for jobs in late:
+                jobs.obj = _WAITING_COST / census.periods * marginal_costs[job_class]
+
+    def add(self, column: Column) -> bool:
+        """Give the column a counter, and say whether it is new."""
+        if column in self.counters:
             return False
-        speed, load_bound, _ = configuration
-        entries = [*self.entries(configuration), (self.machine_rows[speed], 1)]
-        cost = float(machine_cost(self.census, speed, load_bound, self.makespan))
-        self.counters[configuration] = self.add_column(entries, obj=cost)
+        census, (speed, load_bound, slots, sand) = self.census, column
+        entries = [(self._job_rows[job_class][period], float(jobs)) for period, job_class, jobs in slots]
+        for period, largest in enumerate(short_classes(census, speed, load_bound) - 1):
+            if sand[period]:
+                room = min(sand[period] / census.works[largest], _LARGEST_ROOM)
+                entries.append((self._sand_rows[self._band(largest)][period], -room))
+        cost = float(machine_cost(census, speed, load_bound, self.makespan))
+        self.counters[column] = self._add_variable([*entries, (self._machine_rows[speed], 1)], cost)
         return True
 
     def solve(self) -> Relaxation:
-        if not self.is_feasible():
+        """Raises `TimeoutError` at the deadline."""
+        if not optimize(self.model, self.deadline - time.monotonic(), linear=True):
             raise SolverError("CBC called a feasible program infeasible")
+        census = self.census
         prices = Prices(
-            room=np.maximum([[row.pi for row in rows] for rows in self.job_rows], 0),
-            resource=np.maximum([row.pi for row in self.supply_rows], 0),
-            machine={speed: row.pi for speed, row in self.machine_rows.items()},
+            room=np.maximum([[row.pi for row in rows] for rows in self._job_rows], 0),
+            resource=np.maximum([row.pi for row in self._supply_rows], 0),
+            machine={speed: row.pi for speed, row in self._machine_rows.items()},
         )
-        counters = {configuration: z.x for configuration, z in self.counters.items() if z.x > NOISE}
-        unplaced_work = self.census.works @ [unplaced.x for unplaced in self.unplaced]
-        places_all = bool(unplaced_work < NOISE * self.census.base ** (self.makespan + 1))
-        return Relaxation(self.model.objective_value, counters, places_all, prices)
+        counters = {column: z.x for column, z in self.counters.items() if z.x > NOISE}
+        late = np.zeros(prices.room.shape)
+        for key, bundles in self._late.items():
+            late[key] = sum(jobs.x for jobs in bundles)
+        unplaced_work = census.works @ [unplaced.x for unplaced in self._unplaced]
+        places_all = bool(unplaced_work < NOISE * census.base ** (self.makespan + 1))
+        return Relaxation(self.model.objective_value, counters, late, places_all, prices)

@@ -3,82 +3,59 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/5c_pricing.ipynb #6fc2cc98
-import math
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+# %% ../../nbs/paper/5c_pricing.ipynb #621fc4a4
+from collections.abc import Iterator
 
 import numpy as np
 
 from ums_nb.exact import Array
-from ums_nb.paper.census import Census, highest_cost, machine_cost, offer
+from ums_nb.paper.census import highest_cost, machine_cost
 from ums_nb.paper.master import NOISE, Master, Prices, Relaxation
-from ums_nb.paper.values import HAIR, fluid_bounds, good_configuration, knapsack_bound
+from ums_nb.paper.values import fluid_bounds, good_column
 
-# %% ../../nbs/paper/5c_pricing.ipynb #7d7a8467
-class Search(NamedTuple):
-    """What to price: the machines that are still `free`, the jobs without a slot, and the exponent to be done by."""
+# %% ../../nbs/paper/5c_pricing.ipynb #31815abf
+def _promising(master: Master, prices: Prices, speed: int) -> list[int]:
+    """The load bounds at which a column of this speed may be worth adding, the likeliest first."""
+    census, highest = master.census, master.makespan + 1
+    costs = machine_cost(census, speed, census.load_bounds, master.makespan)
+    least_reduced_costs = costs - fluid_bounds(census, prices.room, speed) - prices.machine[speed]
+    lowest = highest if census.instance.psi == 1 else census.load_bounds[0]  # All cost a makespan the same.
+    promising = (least_reduced_costs < -NOISE) & (lowest <= census.load_bounds) & (census.load_bounds <= highest)
+    return list(census.load_bounds[promising][np.argsort(least_reduced_costs[promising], kind="stable")].tolist())
 
-    free: Mapping[int, int]
-    counts: Array
-    ceiling: float
-
-
-class _Candidate(NamedTuple):
-    rank: int  # Among the load bounds of its speed, so that every speed gets its turn.
-    least_reduced_cost: float
-    speed: int
-    load_bound: int
-
-
-def _candidates(master: Master, prices: Prices, speed: int, ceiling: float) -> Iterator[_Candidate]:
-    census = master.census
-    load_bounds = np.array(census.load_bounds)
-    costs = machine_cost(census, speed, load_bounds, master.makespan)
-    reduced_costs = costs - fluid_bounds(census, prices.room, speed) - prices.machine[speed]
-    highest = math.ceil(ceiling)
-    lowest = highest if census.rules.rounded.instance.psi == 1 else load_bounds[0]  # All cost a makespan the same.
-    promising = (reduced_costs < -NOISE) & (lowest <= load_bounds) & (load_bounds <= highest)
-    ranked = sorted(zip(reduced_costs[promising].tolist(), load_bounds[promising].tolist()))
-    return (_Candidate(rank, cost, speed, load_bound) for rank, (cost, load_bound) in enumerate(ranked))
-
-# %% ../../nbs/paper/5c_pricing.ipynb #0dbb3580
+# %% ../../nbs/paper/5c_pricing.ipynb #1bcfcadd
 _PAIRS_PER_ROUND = 12  # About as long as CBC takes for the master.
+_DISJOINT_COLUMNS = 3  # For each speed.
 
 
-def add_columns(master: Master, prices: Prices, search: Search) -> float:
-    """Add configurations of negative reduced cost. Returns the most that they could save, or 0 if none was found."""
+def add_columns(master: Master, prices: Prices, most_items: int | None) -> float:
+    """Add columns of negative reduced cost. Returns the most that they could save, or 0 if none was found."""
     census = master.census
-    candidates = sorted(c for speed in search.free for c in _candidates(master, prices, speed, search.ceiling))
-    savings = dict.fromkeys(search.free, 0.0)
-    for tried, (_, _, speed, load_bound) in enumerate(candidates):
-        if any(savings.values()) and tried >= max(_PAIRS_PER_ROUND, len(search.free)):
+    ranked = [(rank, s, w) for s in census.fleet for rank, w in enumerate(_promising(master, prices, s))]
+    savings = dict.fromkeys(census.fleet, 0.0)
+    jobs_left: Array = census.counts.copy()
+    for tried, (rank, speed, load_bound) in enumerate(sorted(ranked, key=lambda pair: (pair[0], -pair[1]))):
+        if any(savings.values()) and tried >= max(_PAIRS_PER_ROUND, len(census.fleet)):
             break
-        pair = census.pair(speed, load_bound)
-        best = good_configuration(census, prices.room, pair, search.counts, census.base**search.ceiling)
-        reduced_cost = machine_cost(census, speed, load_bound, master.makespan) - best.value - prices.machine[speed]
-        if reduced_cost < -NOISE and master.add(best.configuration):
-            savings[speed] = max(savings[speed], -reduced_cost)
-    return sum(search.free[speed] * saving for speed, saving in savings.items())
+        column, earnings = good_column(census, prices.room, speed, load_bound, census.counts, most_items)
+        saving = earnings + prices.machine[speed] - float(machine_cost(census, speed, load_bound, master.makespan))
+        if saving > NOISE and master.add(column):
+            savings[speed] = max(savings[speed], saving)
+            for _ in range(min(census.fleet[speed], _DISJOINT_COLUMNS) if rank == 0 else 0):
+                column, _ = good_column(census, prices.room, speed, load_bound, jobs_left, most_items)
+                master.add(column)
+                for _, job_class, jobs in column.slots:
+                    jobs_left[job_class] -= jobs
+    return sum(census.fleet[speed] * saving for speed, saving in savings.items())
 
-# %% ../../nbs/paper/5c_pricing.ipynb #c175f6f7
-def _add_disjoint_columns(master: Master, prices: Prices, search: Search) -> None:
-    census, counts = master.census, search.counts
-    for speed in sorted(search.free, reverse=True):
-        if candidate := next(_candidates(master, prices, speed, search.ceiling), None):
-            pair = census.pair(speed, candidate.load_bound)
-            best = good_configuration(census, prices.room, pair, counts, census.base**search.ceiling)
-            master.add(best.configuration)
-            slots = offer(census, {best.configuration: 1}).slots.sum(axis=1)
-            counts = np.maximum(counts - slots, 0)
-
-# %% ../../nbs/paper/5c_pricing.ipynb #204a052d
-_SMALL_GAIN = 0.01  # As a share of the cost. The rounding of §2 loses far more.
+# %% ../../nbs/paper/5c_pricing.ipynb #bc22aca9
+_CORE_ITEMS = 10  # To a period. The others are seldom chosen, and would take most of the time.
+_SMALL_GAIN = 0.25  # Times eps, as a share of the cost. The rounding of §2 loses far more.
 _STALLED_ROUNDS = 5  # A degenerate program can stand still for a few rounds.
-_HOPELESS = 1.02  # Times the highest cost. The excess is for the bound's own rounding.
+_HOPELESS = 1.05  # Times the highest cost. The excess is for the cost of waiting, and for the bound's own rounding.
 
 
-def generate_columns(master: Master, search: Search) -> Iterator[Relaxation]:
+def generate_columns(master: Master) -> Iterator[Relaxation]:
     """The master's optimum, round after round."""
     hopeless = _HOPELESS * highest_cost(master.census, master.makespan)
     costs: list[float] = []
@@ -86,53 +63,9 @@ def generate_columns(master: Master, search: Search) -> Iterator[Relaxation]:
         relaxation = master.solve()
         yield relaxation
         costs.append(relaxation.cost)
-        small_gain = _SMALL_GAIN * relaxation.cost
+        small_gain = _SMALL_GAIN * master.census.eps * relaxation.cost
         if len(costs) > _STALLED_ROUNDS and costs[-1 - _STALLED_ROUNDS] - relaxation.cost < small_gain:
             return
-        saving = add_columns(master, relaxation.prices, search)
+        saving = add_columns(master, relaxation.prices, _CORE_ITEMS) or add_columns(master, relaxation.prices, None)
         if not saving or (relaxation.places_all and saving < small_gain) or relaxation.cost - saving > hopeless:
             return
-        _add_disjoint_columns(master, relaxation.prices, search)
-
-# %% ../../nbs/paper/5c_pricing.ipynb #d58b0abd
-def _least_earnings(census: Census, prices: Prices) -> float:
-    """The first two terms of the claim, less a hair for rounding."""
-    resource_prices = np.append(np.cumsum(prices.resource[::-1])[::-1], 0)
-    payments = prices.room[census.job_class] + np.outer(census.demands, resource_prices)
-    paid = payments.min(axis=1).sum()
-    worth = prices.resource @ census.supplied
-    return float(paid * (1 - HAIR) - worth * (1 + HAIR))
-
-
-def _least_losses(census: Census, prices: Prices, speed: int, makespan: int) -> Array:
-    """For each load bound, a lower bound on cost less earnings. The knapsack sharpens those that decide this guess."""
-    costs = machine_cost(census, speed, np.array(census.load_bounds), makespan)
-    losses = costs - fluid_bounds(census, prices.room, speed)
-    least = 0.0  # The idle configuration's.
-    for index in np.argsort(losses).tolist():
-        load_bound = census.load_bounds[index]
-        if load_bound <= makespan + 1 and losses[index] < least:
-            earnings = knapsack_bound(census, prices.room, census.pair(speed, load_bound))
-            losses[index] = max(losses[index], costs[index] - earnings)
-            least = min(least, losses[index])
-    return losses
-
-# %% ../../nbs/paper/5c_pricing.ipynb #ceb9e28f
-@np.errstate(all="ignore")  # A bound that overflows is not a number, and its caller drops it.
-def cost_shares(census: Census, prices: Prices, makespan: int) -> Array:
-    """For each guess of C, a lower bound on its cost over its highest cost. The prices come from guess `makespan`."""
-    every_guess = np.array(census.makespans)
-    tops = every_guess + 1 - census.load_bounds[0]
-    bounds = np.full(len(every_guess), _least_earnings(census, prices))
-    price_of_7 = np.full(len(every_guess), np.inf)
-    for speed, machines in census.fleet.items():
-        losses = _least_losses(census, prices, speed, makespan)
-        least_loss = np.minimum(np.minimum.accumulate(losses)[tops], 0)
-        bounds += machines * least_loss
-        if speed in census.guessed_speeds:
-            least_loss_near_top = np.min([losses[tops], losses[tops - 1], losses[tops - 2]], axis=0)
-            price_of_7 = np.minimum(price_of_7, least_loss_near_top - least_loss)
-    instance = census.rules.rounded.instance
-    growth = 0 if instance.psi == 1 else float(instance.phi)
-    highest_costs = highest_cost(census, makespan) * census.base ** (growth * (every_guess - makespan))
-    return (bounds + price_of_7) * (1 - HAIR) / highest_costs

@@ -3,130 +3,118 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/appendix/shares.ipynb #4adf71bf
+# %% ../../nbs/paper/appendix/shares.ipynb #f70ddc33
+import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ums_nb.core.rows import snap
 from ums_nb.exact import Number
-from ums_nb.paper.census import Census, Pair
+from ums_nb.paper.census import HAIR, Census
 from ums_nb.paper.configurations import Configuration, Period, Rules, generated_schedule
 from ums_nb.paper.guessing import Guess
-from ums_nb.paper.last_machine import Filling
 from ums_nb.paper.milp import MilpSolution, Share
+from ums_nb.paper.tables import Table, end_of
 
 _DUST = 1e-8  # Of a job. Anything less is left by rounding.
 
-# %% ../../nbs/paper/appendix/shares.ipynb #e58ef34c
-class _Table:
-    """A configuration's table while it is being written."""
-
-    def __init__(self, configuration: Configuration) -> None:
-        self.speed, self.load_bound, periods = configuration
-        self.big: defaultdict[int, Counter[int]] = defaultdict(Counter)
-        self.sand = Counter({period.number: period.sand for period in periods})
-
-    def configuration(self) -> Configuration:
-        numbers = sorted({*self.big, *+self.sand})
-        periods = (Period(k, tuple(sorted(self.big[k].items())), self.sand[k]) for k in numbers)
-        return Configuration(self.speed, self.load_bound, tuple(periods))
-
-
-def _shrink_slots(census: Census, filling: Filling) -> Filling:
-    slots: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
-    jobs: defaultdict[int, list[int]] = defaultdict(list)
-    for machine, configuration in enumerate(filling.machines):
-        for period in configuration.periods:
-            slots[period.number] += [(size, machine) for size, count in period.big for _ in range(count)]
-    for job_class, number in filling.in_slot.elements():
-        jobs[number].append(job_class)
-
-    tables = [_Table(configuration) for configuration in filling.machines]
-    in_sand = defaultdict(float, filling.in_sand)
-    for number in jobs:
-        for job_class, (_, machine) in zip(sorted(jobs[number], reverse=True), sorted(slots[number], reverse=True)):
-            table = tables[machine]
-            if job_class < census.small_classes(table.speed, table.load_bound or 0):
-                table.sand[number] += 1
-                in_sand[job_class, number] += 1
-            else:
-                table.big[number][census.sizes[job_class]] += 1
-    return filling._replace(machines=[table.configuration() for table in tables], in_sand=in_sand)
-
-# %% ../../nbs/paper/appendix/shares.ipynb #b5a37734
-def _keep_to_periods(configuration: Configuration, rules: Rules) -> Configuration:
-    period_ends: tuple[Number, ...] = (*rules.rounded.dates[1:], math.inf)
-    while True:
-        table = _Table(configuration)
-        for period, size, start, _ in generated_schedule(configuration, rules):
-            if size is not None:
-                table.big[period + (start >= period_ends[period])][size] += 1
-        if table.configuration() == configuration:
-            return configuration
-        configuration = table.configuration()
-
-# %% ../../nbs/paper/appendix/shares.ipynb #7db47ecc
+# %% ../../nbs/paper/appendix/shares.ipynb #4ac0c3f9
 class _Portion(NamedTuple):
+    """So many jobs of a class start in a period."""
+
     job_class: int
     period: int
-    configuration: int
     jobs: float
 
 
-def _slot_portions(census: Census, counters: Mapping[Configuration, int]) -> Iterator[_Portion]:
-    for index, (configuration, counter) in enumerate(counters.items()):
-        for period in configuration.periods:
-            for size, count in period.big:
-                yield _Portion(census.class_of[size], period.number, index, counter * count)
+class _Written(NamedTuple):
+    configuration: Configuration
+    small_jobs: list[_Portion]
 
 
-def _sand_portions(census: Census, counters: Mapping[Configuration, int], filling: Filling) -> Iterator[_Portion]:
-    pairs: dict[int, Pair] = {}
-    room: dict[tuple[int, int], float] = {}
-    for index, ((speed, load_bound, periods), counter) in enumerate(counters.items()):
-        if load_bound is not None:
-            pairs[index] = pair = census.pair(speed, load_bound)
-            grains = {period.number: period.sand for period in periods}
-            room |= {(index, k): counter * (grains.get(k, 0) + 1) * pair.grain for k in pair.periods}
-    largest_first = sorted(pairs, key=lambda index: -pairs[index].grain)
-    for (job_class, period), jobs in sorted(filling.in_sand.items(), reverse=True):
-        work = float(census.works[job_class])
-        takers = [i for i in largest_first if (i, period) in room and job_class < pairs[i].small_classes]
-        for index in takers:
-            poured = jobs if index == takers[-1] else min(jobs, room[index, period] / work)
-            if poured > _DUST:
-                yield _Portion(job_class, period, index, poured)
-                room[index, period] -= poured * work
-                jobs -= poured
+def _periods(slots: Counter[tuple[int, int]], sand: dict[int, int]) -> tuple[Period, ...]:
+    """The non-empty periods, from the slots by (period, size) and the grains by period."""
+    big = defaultdict(list)
+    for (number, size), count in sorted(slots.items()):
+        big[number].append((size, count))
+    return tuple(Period(k, tuple(big[k]), sand.get(k, 0)) for k in sorted({*big, *sand}) if big[k] or sand[k])
 
-# %% ../../nbs/paper/appendix/shares.ipynb #50f04d83
-def _shares(census: Census, portions: Sequence[_Portion]) -> dict[Share, Number]:
-    queues = [census.jobs_by_demand(job_class).tolist() for job_class in range(len(census.sizes))]
-    served: list[Number] = [0] * len(queues)
+
+def _write(census: Census, table: Table, load_bound: int) -> _Written | None:
+    """None if the table has a job in a period that begins too late, or a part of a job that is not small."""
+    rules = census.rules
+    open_periods, small_classes = rules.period_starts(load_bound), census.small_classes(table.speed, load_bound)
+    slots: Counter[tuple[int, int]] = Counter()
+    small_jobs, small_work = [], defaultdict[int, float](float)
+    for (period, job_class), jobs in table.jobs.items():
+        period = max(period, min(open_periods))
+        if period not in open_periods or (job_class >= small_classes and snap(jobs) % 1):
+            return None
+        if job_class < small_classes:
+            small_jobs.append(_Portion(job_class, period, jobs))
+            small_work[period] += jobs * census.works[job_class]
+        else:
+            slots[period, census.sizes[job_class]] += round(jobs)
+    sand = {period: int(work / rules.grain(table.speed, load_bound)) for period, work in small_work.items()}
+    return _Written(Configuration(table.speed, load_bound, _periods(slots, sand)), small_jobs)
+
+# %% ../../nbs/paper/appendix/shares.ipynb #c1993485
+def _keep_to_periods(configuration: Configuration, rules: Rules) -> Configuration:
+    period_ends: tuple[Number, ...] = (*rules.rounded.dates[1:], math.inf)
+    sand = {period.number: period.sand for period in configuration.periods}
+    while True:
+        big = (slot for slot in generated_schedule(configuration, rules) if slot.size is not None)
+        slots = Counter((period + (start >= period_ends[period]), size or 0) for period, size, start, _ in big)
+        if (periods := _periods(slots, sand)) == configuration.periods:
+            return configuration
+        configuration = configuration._replace(periods=periods)
+
+# %% ../../nbs/paper/appendix/shares.ipynb #62ba2d06
+def _at_least(census: Census, table: Table, lowest: int) -> _Written:
+    """The table at the least load bound, from `lowest` on, in which it fits."""
+    rules = census.rules
+    for load_bound in itertools.count(lowest):
+        if written := _write(census, table, load_bound):
+            slots = generated_schedule(written.configuration, rules)
+            if not slots or slots[-1].end <= rules.rounded.grid.power(load_bound):
+                return written._replace(configuration=_keep_to_periods(written.configuration, rules))
+    raise AssertionError("a table fits at every load bound that is high enough")
+
+
+def _write_all(census: Census, tables: Sequence[Table]) -> tuple[list[_Written], Guess]:
+    machines = [
+        _at_least(census, table, math.ceil(math.log(end_of(census, table), census.base) - HAIR))
+        if table.jobs
+        else _Written(Configuration(table.speed, None), [])
+        for table in tables
+    ]
+    while True:
+        working = [(speed, w) for (speed, w, _), _ in machines if w is not None]
+        makespan = max(census.makespans[0], *(w - 1 for _, w in working))
+        if speeds := {speed for speed, w in working if w + 1 >= makespan} & census.guessed_speeds:
+            return machines, Guess(makespan, max(speeds))
+        fastest = max(range(len(tables)), key=lambda i: (tables[i].speed, end_of(census, tables[i])))
+        machines[fastest] = _at_least(census, tables[fastest], makespan - 1)
+
+# %% ../../nbs/paper/appendix/shares.ipynb #a61b2a16
+def _portions(census: Census, written: _Written) -> Iterator[_Portion]:
+    yield from written.small_jobs
+    for period in written.configuration.periods:
+        yield from (_Portion(census.sizes.index(size), period.number, count) for size, count in period.big)
+
+
+def as_solution(census: Census, tables: Sequence[Table]) -> MilpSolution:
+    machines, guess = _write_all(census, tables)
+    counters = Counter(machine.configuration for machine in machines)
+    positions = {configuration: position for position, configuration in enumerate(counters)}
+    portions = [(portion, positions[m.configuration]) for m in machines for portion in _portions(census, m)]
+    served: list[Number] = [0] * len(census.sizes)
     shares: defaultdict[Share, Number] = defaultdict(int)
-    for job_class, period, configuration, jobs in sorted(portions):
-        start = served[job_class]
-        end = min(snap(start + jobs, _DUST), len(queues[job_class]))
+    for (job_class, period, jobs), position in sorted(portions):
+        queue, start = census.queues[job_class], served[job_class]
+        served[job_class] = end = min(snap(start + jobs, _DUST), len(queue))
         for place in range(math.floor(start), math.ceil(end)):
-            shares[Share(queues[job_class][place], period, configuration)] += min(end, place + 1) - max(start, place)
-        served[job_class] = end
-    return dict(shares)
-
-# %% ../../nbs/paper/appendix/shares.ipynb #eeb1a45b
-def least_guess(census: Census, machines: Sequence[Configuration]) -> Guess | None:
-    """The cheapest guess that these configurations fit, or None if they break constraint (7)."""
-    working = [(speed, load_bound) for speed, load_bound, _ in machines if load_bound is not None]
-    makespan = max([census.makespans[0], *(load_bound - 1 for _, load_bound in working)])
-    speeds = {speed for speed, load_bound in working if load_bound + 1 >= makespan} & census.guessed_speeds
-    return Guess(makespan, max(speeds)) if speeds else None
-
-
-def as_solution(census: Census, filling: Filling, guess: Guess) -> MilpSolution:
-    filling = _shrink_slots(census, filling)
-    counters: Counter[Configuration] = Counter()
-    for configuration, count in Counter(filling.machines).items():
-        counters[_keep_to_periods(configuration, census.rules)] += count
-    portions = [*_slot_portions(census, counters), *_sand_portions(census, counters, filling)]
-    return MilpSolution(census.rules, guess, tuple(counters), tuple(counters.values()), _shares(census, portions))
+            shares[Share(int(queue[place]), period, position)] += min(end, place + 1) - max(start, place)
+    return MilpSolution(census.rules, guess, tuple(counters), tuple(counters.values()), dict(shares))

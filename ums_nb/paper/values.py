@@ -3,164 +3,123 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/appendix/values.ipynb #24c88699
+# %% ../../nbs/paper/appendix/values.ipynb #e46db0e9
 import math
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ums_nb.exact import Array
-from ums_nb.paper.census import Census, Offer, Pair, offer
-from ums_nb.paper.configurations import Configuration, Period
+from ums_nb.paper.census import HAIR, Census
 from ums_nb.paper.knapsack import Piece, Stage, best_pieces, binary_parts
 
-HAIR = 1e-9  # Far more than floats lose on these sums, and far less than anything that matters.
-
-# %% ../../nbs/paper/appendix/values.ipynb #7563fd5e
-_GRAIN = 0  # The item's number. The classes follow it.
+# %% ../../nbs/paper/appendix/values.ipynb #da8c4437
+_SHORT = 1 / 8  # Of the time left. More gives a weaker bound, and less takes more rounds.
 
 
-class Items(NamedTuple):
-    """The work in each item; and by item and open period, its value and the copies that may be taken."""
-
-    works: Array
-    values: Array
-    copies: Array
+def band_edges(census: Census) -> Array:
+    """The classes at which a band starts, and then the number of classes."""
+    _, firsts = np.unique(np.floor(np.log2(census.works)), return_index=True)
+    return np.append(firsts, len(census.works))
 
 
-def _best_rates(census: Census, prices: Array) -> Array:
-    """In row r, the best price per work among the first r classes, by period."""
-    rates = np.maximum.accumulate(prices / census.works[:, None])
-    return np.vstack([np.zeros(census.periods), rates])
+def short_classes(census: Census, speed: int, load_bounds: Any) -> Array:
+    """By period, how many classes are short, for one load bound or for an array of them."""
+    room = census.time_left(load_bounds) * census.base**speed
+    short = np.searchsorted(census.works, _SHORT * room, side="right")
+    short_or_small = np.maximum(short, census.small_classes(speed, load_bounds)[..., None])
+    edges = band_edges(census)
+    return edges[np.searchsorted(edges, short_or_small)] * (room > 0)
 
+# %% ../../nbs/paper/appendix/values.ipynb #e0b1e9cb
+def _best_rates(census: Census, prices: Array, classes: Array) -> Array:
+    """By period, the best price per work among the first `classes`."""
+    running_best = np.maximum.accumulate(prices / census.works[:, None])
+    rates = np.vstack([np.zeros(census.periods), running_best])
+    return rates[classes, np.arange(census.periods)]
 
-def _items(census: Census, prices: Array, pair: Pair, available: Offer) -> Items:
-    small = pair.small_classes
-    grain_values = _best_rates(census, prices)[small] * pair.grain
-    grains = np.floor(available.sand / pair.grain * (1 + HAIR)) if small else np.zeros(census.periods)
-    values = np.vstack([grain_values, prices[small:]])
-    copies = np.vstack([grains, available.slots[small:]])
-    return Items(np.append(pair.grain, census.works[small:]), values[:, pair.periods], copies[:, pair.periods])
-
-# %% ../../nbs/paper/appendix/values.ipynb #8a57ef76
-def _useful_items(census: Census, prices: Array, pair: Pair, counts: Array) -> Items:
-    small_work = census.works[: pair.small_classes] @ census.counts[: pair.small_classes]
-    available = Offer(np.repeat(counts[:, None], census.periods, axis=1), np.full(census.periods, small_work))
-    items = _items(census, prices, pair, available)
-    best_so_far = np.maximum.accumulate(items.values, axis=1)
-    gains = np.diff(best_so_far, axis=1, prepend=0)
-    return items._replace(copies=items.copies * (gains > 0))
-
-# %% ../../nbs/paper/appendix/values.ipynb #ffff099a
-_TICKS_PER_EPS = 200  # A piece loses up to a tick, and a machine takes some tens of pieces.
+# %% ../../nbs/paper/appendix/values.ipynb #6b2f2517
+_TICKS_PER_EPS = 50  # A job loses up to a tick, and a machine takes about ten that are not short.
 _MOST_TICKS = 20_000  # The knapsack's time grows with them.
+_SAND = -1  # In place of a class.
 
 
-def _stages(
-    census: Census, pair: Pair, items: Items, times: Array, to_ticks: Callable[[float], int], most_items: int
-) -> Iterator[Stage]:
-    """For each open period, pieces of the `most_items` items that fit in `times` and earn most for their work."""
-    ticks = min(_TICKS_PER_EPS * census.rules.rounded.grid.eps.denominator, _MOST_TICKS)
-    tick = census.base**pair.load_bound / ticks
-    speed = census.base**pair.speed
-    for values, available, time in zip(items.values.T, items.copies.T, times.tolist()):
-        copies = np.minimum(available, np.floor(time * speed / items.works))
-        usable = np.flatnonzero(copies >= 1)
-        best_first = usable[np.argsort(-values[usable] / items.works[usable], kind="stable")]
-        pieces = []
-        for item in best_first[:most_items].tolist():
-            item_ticks = float(items.works[item] / speed / tick)
-            value = float(values[item])
-            pieces += [Piece(item, n, to_ticks(n * item_ticks), n * value) for n in binary_parts(int(copies[item]))]
-        yield Stage(int(time / tick), pieces)
+class _Knapsack:
+    """One pair (s, w) at given prices. Work is counted in ticks, and an item is a class and a period."""
 
-# %% ../../nbs/paper/appendix/values.ipynb #c58d86fb
-class Priced(NamedTuple):
-    """A configuration, and at least what it earns."""
+    def __init__(self, census: Census, prices: Array, speed: int, load_bound: int) -> None:
+        self.prices = prices
+        self.tick = census.base ** (speed + load_bound) / min(_TICKS_PER_EPS / census.eps, _MOST_TICKS)
+        self.lengths = census.works / self.tick
+        self.room = census.time_left(load_bound) * census.base**speed / self.tick * (1 + HAIR)
+        self.short = short_classes(census, speed, load_bound)
+        self.sand_values = _best_rates(census, prices, self.short) * self.tick
+        self.spare_value = self.sand_values @ census.spare_grains(speed, load_bound) / self.tick
 
-    configuration: Configuration
-    value: float
+    def stages(self, counts: Array, to_ticks: Callable[[float], int], most_items: int | None) -> Iterator[Stage]:
+        """For each open period: sand, and the `most_items` classes that earn most for their work, or all of them."""
+        best_prices, best_sand_value = np.zeros(len(counts)), 0.0
+        for period in np.flatnonzero(self.room).tolist():
+            room, sand_value = self.room[period], self.sand_values[period]
+            prices = np.where(np.arange(len(counts)) < self.short[period], 0, self.prices[:, period])
+            copies = np.minimum(counts, np.floor(room / self.lengths))
+            useful = np.flatnonzero((copies >= 1) & (prices > best_prices))
+            best_first = useful[np.argsort(-prices[useful] / self.lengths[useful], kind="stable")]
+            pieces = [
+                Piece((job_class, period), n, to_ticks(n * self.lengths[job_class]), n * prices[job_class])
+                for job_class in best_first[:most_items].tolist()
+                for n in binary_parts(int(copies[job_class]))
+            ]
+            if sand_value > best_sand_value:
+                pieces += [Piece((_SAND, period), n, n, n * sand_value) for n in binary_parts(int(room))]
+            best_prices, best_sand_value = np.maximum(best_prices, prices), max(best_sand_value, sand_value)
+            yield Stage(int(room), pieces)
 
+# %% ../../nbs/paper/appendix/values.ipynb #50b07042
+class Column(NamedTuple):
+    """`slots` holds triples (period, class, jobs), and `sand` the work of short jobs in each period."""
 
-def _configuration(census: Census, pair: Pair, items: Items, pieces: list[Piece], times: Array) -> Configuration:
-    contents: defaultdict[int, Counter[int]] = defaultdict(Counter)
-    time_taken = 0.0
-    for piece in reversed(pieces):
-        time_taken += piece.copies * items.works[piece.item] / census.base**pair.speed
-        latest = np.count_nonzero(times[1:] >= time_taken)
-        contents[pair.periods[latest]][piece.item] += piece.copies
-    periods = []
-    for number, copies in sorted(contents.items()):
-        grains = copies.pop(_GRAIN, 0)
-        big = sorted((census.sizes[pair.small_classes + item - 1], count) for item, count in copies.items())
-        periods.append(Period(number, tuple(big), grains))
-    return Configuration(pair.speed, pair.load_bound, tuple(periods))
-
-
-def _pack(census: Census, pair: Pair, items: Items, end: float, most_items: int) -> Priced:
-    times = census.time_before(end, pair) * (1 - HAIR)
-    stages = _stages(census, pair, items, times, lambda ticks: math.ceil(ticks * (1 - HAIR / 10)), most_items)
-    pieces = best_pieces(list(stages))
-    value = sum(piece.value for piece in pieces) + items.values[_GRAIN].sum()
-    return Priced(_configuration(census, pair, items, pieces, times), float(value))
-
-# %% ../../nbs/paper/appendix/values.ipynb #a05bc93c
-_CORE_ITEMS = 10  # To a period. The others are hardly ever chosen, and would take most of the time.
+    speed: int
+    load_bound: int
+    slots: tuple[tuple[int, int, int], ...]
+    sand: tuple[float, ...]
 
 
-def good_configuration(census: Census, prices: Array, pair: Pair, counts: Array, end: float = math.inf) -> Priced:
-    """A configuration that earns much, has at most `counts` slots of each class in a period, and is done by `end`."""
-    return _pack(census, pair, _useful_items(census, prices, pair, counts), end, _CORE_ITEMS)
+def good_column(
+    census: Census, prices: Array, speed: int, load_bound: int, counts: Array, most_items: int | None = None
+) -> tuple[Column, float]:
+    """A column with at most `counts` slots of each class in a period, and at least what it earns."""
+    knapsack = _Knapsack(census, prices, speed, load_bound)
+    pieces = best_pieces(list(knapsack.stages(counts, lambda ticks: math.ceil(ticks * (1 - HAIR)), most_items)))
+    slots: Counter[tuple[int, int]] = Counter()
+    sand = census.spare_grains(speed, load_bound)
+    ticks_taken = 0
+    for (job_class, period), copies, ticks, _ in reversed(pieces):
+        ticks_taken += ticks
+        if job_class == _SAND:
+            sand[period] += ticks * knapsack.tick
+        else:
+            latest = int(np.flatnonzero(knapsack.room >= ticks_taken)[-1])
+            slots[latest, job_class] += copies
+    column = Column(speed, load_bound, tuple((*key, jobs) for key, jobs in sorted(slots.items())), tuple(sand.tolist()))
+    return column, float(sum(piece.value for piece in pieces) + knapsack.spare_value)
 
-# %% ../../nbs/paper/appendix/values.ipynb #85b0797e
-_WORK_BONUS = 0.3  # Times the mean price of work, so that a machine is also filled where room costs nothing.
-_SIZE_BONUS = 0.1  # Of that, for a job as long as w: large jobs should go first.
-_PERIOD_BONUS = 0.01  # Of that, for each period: late slots serve more jobs.
-
-
-def _with_bonus(census: Census, prices: Array, pair: Pair) -> Array:
-    works = census.works[:, None]
-    capacity = census.base ** (pair.speed + pair.load_bound)
-    price_of_work = prices.mean(axis=1) @ census.counts / (census.works @ census.counts) or 1 / census.works[-1]
-    for_size = 1 + _SIZE_BONUS * works / np.maximum(capacity, works)
-    for_period = 1 + _PERIOD_BONUS * np.arange(census.periods)
-    return prices + _WORK_BONUS * price_of_work * works * for_size * for_period
-
-
-def repacked(
-    census: Census, chosen: Configuration, mix: Mapping[Configuration, float], prices: Array, end: float
-) -> Configuration:
-    """`chosen` if the mix has all that it offers, or else a configuration of its pair that is packed from the mix."""
-    wanted, mixed = offer(census, {chosen: 1}), offer(census, mix)
-    is_in_mix = np.all(wanted.slots <= np.ceil(mixed.slots - HAIR)) and np.all(wanted.sand <= mixed.sand * (1 + HAIR))
-    if is_in_mix or chosen.load_bound is None:
-        return chosen
-    pair = census.pair(chosen.speed, chosen.load_bound)
-    slots_from_period = np.rint(np.cumsum(mixed.slots[:, ::-1], axis=1)[:, ::-1])
-    slots = np.maximum(-np.diff(slots_from_period, append=0), 0)
-    sand = mixed.sand + pair.grain / 2  # Rounds to the nearest grain.
-    items = _items(census, _with_bonus(census, prices, pair), pair, Offer(slots, sand))
-    return _pack(census, pair, items, end, len(items.works)).configuration
-
-# %% ../../nbs/paper/appendix/values.ipynb #893347b6
-def knapsack_bound(census: Census, prices: Array, pair: Pair) -> float:
+# %% ../../nbs/paper/appendix/values.ipynb #7aa244d7
+def knapsack_bound(census: Census, prices: Array, speed: int, load_bound: int) -> float:
     """No configuration of this pair that the jobs can fill earns more."""
-    items = _useful_items(census, prices, pair, census.counts)
-    times = census.time_before(math.inf, pair) * (1 + HAIR)
-    pieces = best_pieces(list(_stages(census, pair, items, times, math.floor, len(items.works))))
-    return float(sum(piece.value for piece in pieces) + items.values[_GRAIN].sum())
+    knapsack = _Knapsack(census, prices, speed, load_bound)
+    pieces = best_pieces(list(knapsack.stages(census.counts, math.floor, most_items=None)))
+    return float(sum(piece.value for piece in pieces) + knapsack.spare_value + knapsack.sand_values.max())
 
-# %% ../../nbs/paper/appendix/values.ipynb #7816d2dc
+# %% ../../nbs/paper/appendix/values.ipynb #b6a23fde
 def fluid_bounds(census: Census, prices: Array, speed: int) -> Array:
     """For each of the census's load bounds, a number that no configuration's earnings exceed."""
-    rates = _best_rates(census, prices)
-    room = census.time_left * census.base**speed
-    fitting_classes = np.searchsorted(census.works, room * (1 + HAIR), side="right")
-    running_rates = np.maximum.accumulate(rates[fitting_classes, np.arange(census.periods)], axis=1)
-    work_in_period = -np.diff(room, axis=1, append=0) * census.is_open
-    small_classes = [census.small_classes(speed, load_bound) for load_bound in census.load_bounds]
-    grains = census.grain_share * census.base ** (speed + np.array(census.load_bounds))
-    spare_grains = (rates[small_classes] * census.is_open).sum(axis=1) * grains
-    return (running_rates * work_in_period).sum(axis=1) + spare_grains
+    room = census.time_left(census.load_bounds) * census.base**speed
+    short = short_classes(census, speed, census.load_bounds)
+    fitting = np.maximum(np.searchsorted(census.works, room * (1 + HAIR), side="right"), short)
+    running_rates = np.maximum.accumulate(_best_rates(census, prices, fitting), axis=1)
+    work_in_period = -np.diff(room, axis=1, append=0) * (room > 0)
+    spare_values = _best_rates(census, prices, short) * census.spare_grains(speed, census.load_bounds)
+    return (running_rates * work_in_period + spare_values).sum(axis=1)
