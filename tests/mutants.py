@@ -27,7 +27,7 @@ BOOK = [*MUTATED[:7], "6c_analysis", "6d_checks", "8_errata", *MUTATED[7:], "app
 UNCHECKED_CLASSES = {"Ladder"}  # It steers the search, and the check judges what it finds.
 PLANTED = {
     "a further b² in the check": ("7b_scheme", 'if method == "generate" else 0', "if True else 0"),
-    "a further b² in the slack": ("6e_ladder", "(1 + 6 * rounded.grid.eps)", "((1 + 6 * rounded.grid.eps) * rounded.grid.power(2))"),
+    "a further b² in the slack": ("6e_ladder", "grid.eps)", "grid.eps) + math.log(rounded.grid.power(2))"),
     "the bound rounds times up": ("appendix/values", "census.counts, math.floor,", "census.counts, math.ceil,"),
     "the bound sees only the core": ("appendix/values", "most_items=None)))", "most_items=10)))"),
     "the bound forgets the spare grains": ("appendix/values", "+ knapsack.spare_value + knapsack", "+ knapsack"),

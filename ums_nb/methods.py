@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/paper/7a_methods.ipynb #2070f7ab
+# %% ../nbs/paper/7a_methods.ipynb #c880e9d2
 import math
 from bisect import bisect_left
 from collections import Counter
@@ -12,7 +12,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from ums_nb.core.cbc import SolverError
+from ums_nb.core.cbc import SolverError, whole_variables
 from ums_nb.core.result import Status
 from ums_nb.engine.generation import Generation
 from ums_nb.engine.model.form import form_of
@@ -104,7 +104,7 @@ def candidates(rounded: RoundedInstance) -> int:
     spreads = (math.comb(count + periods, periods) for count in Counter(rounded.size_exponents).values())
     return len(set(rounded.speed_exponents)) * math.prod(spreads)
 
-# %% ../nbs/paper/7a_methods.ipynb #36f6e3fe
+# %% ../nbs/paper/7a_methods.ipynb #19258c53
 def by_enumeration(rules: Rules, deadline: float, report: Report = lambda _: None) -> Outcome:
     if candidates(rules.rounded) > MAX_CANDIDATES:
         raise InputError(
@@ -123,7 +123,8 @@ def by_enumeration(rules: Rules, deadline: float, report: Report = lambda _: Non
             fates[guess] = Fate(guess, "infeasible") if solution is None else Fate(guess, "solved", solution.cost)
             if solution is not None and (best is None or solution.cost < best.cost):
                 best, size = solution, MilpSize(len(milp.configurations), milp.model.num_cols, milp.model.num_rows)
-                variables = Variables(milp.model.num_int, milp.model.num_cols - milp.model.num_int)
+                whole = whole_variables(milp.model)
+                variables = Variables(whole, milp.model.num_cols - whole)
     except tuple(_CUT_SHORT) as error:
         status = _CUT_SHORT[type(error)]
     if best is None:

@@ -40,7 +40,7 @@ def run_one(source, eps, method, limit):
         "broken": sorted(map(str, trace.solution.broken_constraints(1e-6))),
         "configurations": trace.size.configurations,
         "whole": trace.whole_variables or 0,
-        "climb": "rung {0.rung} after {0.integer_programs} programs".format(trace.climb) if trace.climb else "no rung",
+        "climb": f"rung {trace.climb.rung} after {trace.climb.integer_programs} programs" if trace.climb else "no rung",
         "leftovers": len(trace.transformation.leftovers),
     }
     print(json.dumps(facts))

@@ -32,23 +32,29 @@ def empty(model: Any) -> None:
     model.remove(list(model.constrs))
     model.remove(list(model.vars))
 
-# %% ../../nbs/core/cbc.ipynb #f6df8001
+# %% ../../nbs/core/cbc.ipynb #16c7c9d1
+def whole_variables(model: Any) -> int:
+    return sum(variable.var_type != mip.CONTINUOUS for variable in model.vars)
+
+# %% ../../nbs/core/cbc.ipynb #7e8c15b1
 @keeping_signals()
 def optimize(model: Any, time_limit: float, *, linear: bool = False) -> bool:
     """Solve to optimality and return True, or prove infeasibility and return False."""
     deadline = time.monotonic() + time_limit
     if time_limit > 0:
-        status = model.optimize(max_seconds=min(time_limit, 1e9), relax=linear or model.num_int == 0)
+        status = model.optimize(max_seconds=min(time_limit, 1e9), relax=linear or not whole_variables(model))
     if time.monotonic() >= deadline:
         raise TimeoutError
     if status not in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.INFEASIBLE):
         raise SolverError(f"CBC ended with the status {status.name}")
     return bool(status == mip.OptimizationStatus.OPTIMAL)
 
-# %% ../../nbs/core/cbc.ipynb #77116166
+# %% ../../nbs/core/cbc.ipynb #b6abb3af
 @keeping_signals()
 def search(model: Any, time_limit: float, nodes: int) -> bool:
     """Branch from `model.start` for at most so many nodes, and say whether there is a solution to read."""
+    if not whole_variables(model):  # CBC would print a log.
+        return optimize(model, time_limit, linear=True)
     deadline = time.monotonic() + time_limit
     model.cuts, model.clique, model.preprocess = 0, 0, 0
     import_module("mip.cbc").cbc_set_parameter(model.solver, "heur", "off")  # python-mip has no attribute for this.

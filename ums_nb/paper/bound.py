@@ -60,7 +60,7 @@ def cost_shares(census: Census, prices: Prices, makespan: int) -> Array:
     highest_costs = highest_cost(census, makespan) * census.base ** (growth * (every_guess - makespan))
     return (bounds + price_of_7) * (1 - HAIR) / highest_costs
 
-# %% ../../nbs/paper/5d_bound.ipynb #6e4ea494
+# %% ../../nbs/paper/5d_bound.ipynb #4b36b5ba
 _FINES = [3 * 4**step for step in range(12)]  # Up to 1 / NOISE: a tiny job that has to wait can cost a whole machine.
 _HEAD_START = 0.5  # Of a guess that places all jobs over the others, as an exponent of b in every load.
 
@@ -80,7 +80,8 @@ class PricedMilp:
         census = self.census
         log_psi, log_rest = log_weights(census)
         log_makespans = np.array(census.makespans) * math.log(census.base)
-        log_highest = math.log(census.fleet.total()) + float(census.instance.phi) * (log_makespans + math.log(census.base))
+        log_top_loads = log_makespans + math.log(census.base)
+        log_highest = math.log(census.fleet.total()) + float(census.instance.phi) * log_top_loads
         with np.errstate(divide="ignore"):  # A share may be too small for a float.
             log_costs = np.logaddexp(log_psi + log_makespans, log_rest + np.log(self.shares) + log_highest)
         return np.where(self.shares > 1, np.inf, log_costs)

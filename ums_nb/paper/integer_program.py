@@ -42,7 +42,7 @@ def _dot(variables: Iterable[Any], coefficients: Iterable[float]) -> Any:
     terms = [(variable, float(c)) for variable, c in zip(variables, coefficients) if abs(c) > HAIR**2]
     return mip.LinExpr([variable for variable, _ in terms], [c for _, c in terms])
 
-# %% ../../nbs/paper/appendix/integer_program.ipynb #4536ae4c
+# %% ../../nbs/paper/appendix/integer_program.ipynb #d03cf5f1
 MAX_ENTRIES = 200_000  # About 1 GB in python-mip and CBC.
 
 
@@ -94,13 +94,13 @@ class IntegerProgram:
         return _dot(self.steps[machine], np.diff(values, prepend=0))
 
     def _add_jobs(self, machine: int) -> None:
-        """From each period on, the jobs fit in the time until the machine's end: (3), (4) and a feasible configuration."""
+        """(3) and (4): from each period on, the jobs fit in the time until the machine's end."""
         census, levels, table = self.census, self.levels[machine], self.kept[machine]
         durations, kept_times = census.works / census.base**table.speed, times_from(census, table)
         time_taken = mip.LinExpr()
         for period in reversed(range(census.periods)):
             room = levels.times[-1, period] * (1 + HAIR) - kept_times[period]
-            here = {}
+            here: dict[Entry, Any] = {}
             for job_class in self._classes[period] if room > 0 else ():
                 here |= self._add_entries(machine, period, job_class, room / durations[job_class])
             time_taken += _dot(here.values(), (durations[entry.job_class] / self.unit for entry in here))
@@ -153,7 +153,8 @@ class IntegerProgram:
         """Tell CBC the whole part of a solution. It finds the rest itself."""
         start = []
         for (machine, period, job_class, is_whole), variable in self.jobs.items():
-            jobs = tables[machine].jobs.get((period, job_class), 0) - self.kept[machine].jobs.get((period, job_class), 0)
+            key = period, job_class
+            jobs = tables[machine].jobs.get(key, 0) - self.kept[machine].jobs.get(key, 0)
             if is_whole:
                 start.append((variable, math.floor(jobs)))
         for machine, steps in self.steps.items():
@@ -167,7 +168,7 @@ class IntegerProgram:
         for job_class, free_jobs in self._free_jobs.items():
             own = [entry for entry in values if entry.job_class == job_class]
             largest = max(own, key=lambda entry: (values[entry] % 1 > 0, values[entry]))
-            values[largest] = snap(values[largest] + free_jobs - sum(values[entry] for entry in own), HAIR)
+            values[largest] = snap(float(values[largest] + free_jobs - sum(values[entry] for entry in own)), HAIR)
         jobs = {machine: defaultdict(int, self.kept[machine].jobs) for machine in self.levels}
         for (machine, period, job_class, _), value in values.items():
             if value > 0:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/5e_whole_counters.ipynb #0cb5943e
+# %% ../../nbs/paper/5e_whole_counters.ipynb #a26294b2
 import math
 import random
 import time
@@ -14,11 +14,11 @@ from typing import NamedTuple
 import mip
 import numpy as np
 
-from ums_nb.core.cbc import optimize, search
+from ums_nb.core.cbc import optimize, search, whole_variables
 from ums_nb.exact import Array
 from ums_nb.paper.census import Census, log_weights
 from ums_nb.paper.integer_program import IntegerProgram, Levels
-from ums_nb.paper.tables import Table, end_of, keeps_supply, log_smooth_cost, log_terms, postponed, steep_exponent
+from ums_nb.paper.tables import Table, end_of, keeps_supply, log_terms, postponed, steep_exponent
 
 # %% ../../nbs/paper/5e_whole_counters.ipynb #0dc895a8
 _FOCUS = 2.5  # On the dearest machines. Of a hundred, the very dearest is then in half of the rounds.
@@ -70,7 +70,7 @@ def _smooth_levels(census: Census, kept: Table, end: float, ends: Array, highest
         is_whole=np.isin(levels, census.dates),
     )
 
-# %% ../../nbs/paper/5e_whole_counters.ipynb #33f892d0
+# %% ../../nbs/paper/5e_whole_counters.ipynb #f4a6de08
 class Solved(NamedTuple):
     """An integer program that CBC has worked on, and its tables if it has a solution that keeps to the supplies."""
 
@@ -85,7 +85,8 @@ def _solved(program: IntegerProgram, has_solution: bool) -> Solved:
     if tables is not None:
         tables = [postponed(census, table) if i in program.levels else table for i, table in enumerate(tables)]
     is_sound = tables is not None and keeps_supply(census, tables)  # CBC's tolerance may hide a tiny shortfall.
-    return Solved(model.num_int, model.num_cols - model.num_int, tables if is_sound else None)
+    whole = whole_variables(model)
+    return Solved(whole, model.num_cols - whole, tables if is_sound else None)
 
 
 _ROUND_GAP = 0.01  # Times eps: a share of the free machines' cost that is not worth a search.
