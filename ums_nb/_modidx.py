@@ -1307,6 +1307,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                      'ums_nb.paper.ladder.Ladder.climb': ('paper/ladder.html#ladder.climb', 'ums_nb/paper/ladder.py'),
                                      'ums_nb.paper.ladder.Ladder.is_proved': ( 'paper/ladder.html#ladder.is_proved',
                                                                                'ums_nb/paper/ladder.py'),
+                                     'ums_nb.paper.ladder._earlier_starts': ('paper/ladder.html#_earlier_starts', 'ums_nb/paper/ladder.py'),
                                      'ums_nb.paper.ladder._log': ('paper/ladder.html#_log', 'ums_nb/paper/ladder.py'),
                                      'ums_nb.paper.ladder.checked_solution': ( 'paper/ladder.html#checked_solution',
                                                                                'ums_nb/paper/ladder.py'),

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/6e_ladder.ipynb #38d21c20
+# %% ../../nbs/paper/6e_ladder.ipynb #9ef67c60
 import math
 import random
 from fractions import Fraction
@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ums_nb.core.instance import resource_of
 from ums_nb.exact import Array, Number, exact
 from ums_nb.paper.bound import PricedMilp, Report
 from ums_nb.paper.census import Census
@@ -43,12 +44,34 @@ def passes_check(cost: Number, bound: Fraction, rounded: RoundedInstance, log_to
     """`log_to_spare` is for a bound that is known to be sharper than the MILP's by that much."""
     return bound > 0 and cost < math.inf and _log(cost) - _log(bound) <= log_slack(rounded) + log_to_spare
 
-# %% ../../nbs/paper/6e_ladder.ipynb #eefc67be
+# %% ../../nbs/paper/6e_ladder.ipynb #28b98fd6
+def _earlier_starts(schedule: Schedule) -> Array:
+    """By rising start, each job moves back across the supply dates before which enough stock lies unused."""
+    instance, starts = schedule.instance, np.array(schedule.start, dtype=float)
+    durations = np.array(schedule.end, dtype=float) - starts
+    demands, supplied, _ = resource_of(instance)
+    dates = np.array([0, *(supply.time for supply in instance.supplies)], dtype=float)
+    periods = np.searchsorted(dates, starts, side="right") - 1
+    taken = np.zeros_like(supplied)
+    np.add.at(taken, periods, demands)
+    unused = supplied - np.cumsum(taken)
+    free = [0.0] * len(instance.speeds)
+    for job in np.argsort(starts, kind="stable").tolist():
+        machine, period = schedule.machine[job], periods[job]
+        while dates[period] > free[machine] and unused[period - 1] >= demands[job]:
+            period -= 1
+            unused[period] -= demands[job]
+        starts[job] = max(free[machine], dates[period])
+        free[machine] = starts[job] + durations[job]
+    return starts
+
+
 def shifted_left(transformation: Transformation) -> Schedule:
-    """The schedule on the instance as given, with each job as early as its machine and its place in the queue allow."""
-    restored = restore_to_original(transformation.schedule, transformation.solution.rules.rounded)
-    queue = np.argsort(np.array(restored.start, dtype=float), kind="stable")
-    return earliest_schedule(restored.instance, restored.machine, queue)
+    """The schedule on the instance as given, with no job later than before and each machine's order unchanged."""
+    schedule = restore_to_original(transformation.schedule, transformation.solution.rules.rounded)
+    instance, machine = schedule.instance, schedule.machine
+    in_same_order = earliest_schedule(instance, machine, np.argsort(np.array(schedule.start, float), kind="stable"))
+    return earliest_schedule(instance, machine, np.argsort(_earlier_starts(in_same_order), kind="stable"))
 
 
 class Checked(NamedTuple):
