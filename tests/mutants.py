@@ -1,6 +1,6 @@
 """Does the book notice faults in its own code? python tests/mutants.py --sample 100
 
-Each mutant changes one comparison, sum, min or max, floor or ceiling in the exported cells of §2 to §6, or in pricing,
+Each mutant changes one comparison, sum, min or max, floor or ceiling in the exported cells of part one, or in pricing,
 the bound or the check. The book then runs against it, the mutant's own notebook first. The way to whole counters is
 left out: it may return any solution, which is checked afterwards. `PLANTED` adds faults that no such rule makes.
 """
@@ -20,21 +20,21 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parent.parent
-MUTATED = ["2_rounding", "3_characterization", "4_guessing", "5a_configurations", "5b_milp", "6a_encoding"]
-MUTATED += ["6b_transformation"]
-MUTATED += ["appendix/census", "appendix/knapsack", "appendix/values", "5c_pricing", "5d_bound", "6e_ladder"]
-BOOK = [*MUTATED[:7], "6c_analysis", "6d_checks", "8_errata", *MUTATED[7:], "appendix/dealing", "7b_scheme"]
-UNCHECKED_CLASSES = {"Ladder"}  # It steers the search, and the check judges what it finds.
+PART_ONE = ["2_rounding", "3_characterization", "4_guessing", "5a_configurations", "appendix/listing", "5b_milp"]
+PART_ONE += ["6a_encoding", "6b_transformation", "6c_analysis", "appendix/checks", "7_scheme", "8_errata"]
+PART_TWO = ["appendix/census", "appendix/knapsack", "appendix/values", "ours/1_pricing", "ours/2_bound", "ours/4_check"]
+MUTATED = PART_ONE + PART_TWO
+BOOK = [*MUTATED, "appendix/dealing", "ours/5_ladder", "ours/7_eptas"]
 PLANTED = {
-    "a further b² in the check": ("7b_scheme", 'if method == "generate" else 0', "if True else 0"),
-    "a further b² in the slack": ("6e_ladder", "grid.eps)", "grid.eps) + math.log(rounded.grid.power(2))"),
+    "a further b² in the check": ("ours/7_eptas", 'if method == "generate" else 0', "if True else 0"),
+    "a further b² in the slack": ("ours/4_check", "grid.eps, powers_to_spare)", "grid.eps, powers_to_spare + 2)"),
     "the bound rounds times up": ("appendix/values", "census.counts, math.floor,", "census.counts, math.ceil,"),
     "the bound sees only the core": ("appendix/values", "most_items=None)))", "most_items=10)))"),
     "the bound forgets the spare grains": ("appendix/values", "+ knapsack.spare_value + knapsack", "+ knapsack"),
-    "pricing sees only the core": ("5c_pricing", "relaxation.prices, None)", "relaxation.prices, _CORE_ITEMS)"),
+    "pricing sees only the core": ("ours/1_pricing", "relaxation.prices, None)", "relaxation.prices, _CORE_ITEMS)"),
     "the easiest jobs are dealt first": ("appendix/dealing", "dates[kind[1]], reverse=True", "dates[kind[1]]"),
 }
-SECONDS_PER_NOTEBOOK = 45  # Several times what the slowest takes.
+SECONDS_PER_NOTEBOOK = 60  # Several times what the slowest takes.
 
 COMPARISONS = {ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt, ast.Eq: ast.NotEq, ast.NotEq: ast.Eq}
 OPPOSITES = {"min": "max", "floor": "ceil", "floor_log": "ceil_log", "bisect_left": "bisect_right"}
@@ -105,7 +105,6 @@ def all_mutants():
     for notebook in MUTATED:
         for index, source in enumerate(cells_of(notebook)):
             tree = ast.parse(source if source.startswith("#| export") else "")
-            tree.body = [node for node in tree.body if getattr(node, "name", None) not in UNCHECKED_CLASSES]
             for function in (node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)):
                 for node in ast.walk(function):
                     for text in map(ast.unparse, variants(node)):
@@ -123,10 +122,9 @@ def fate(mutant):
     """The first notebook that fails, or "survived"."""
     with tempfile.TemporaryDirectory() as folder:
         package = shutil.copytree(ROOT / "ums_nb", Path(folder) / "ums_nb")
-        exported = cells_of(mutant.notebook)[0].removeprefix("#| default_exp ")
-        module = package / f"{exported.replace('.', '/')}.py"
-        healthy, text = body(cells_of(mutant.notebook)[mutant.cell]), module.read_text(encoding="utf-8")
-        assert healthy in text, "run nbdev-export first"
+        healthy = body(cells_of(mutant.notebook)[mutant.cell])
+        modules = {path: path.read_text(encoding="utf-8") for path in package.rglob("*.py")}
+        [(module, text)] = ((path, text) for path, text in modules.items() if healthy in text)  # Or run nbdev-export.
         module.write_text(text.replace(healthy, body(mutant.source)), encoding="utf-8")
         for notebook in dict.fromkeys([mutant.notebook, *BOOK[BOOK.index(mutant.notebook) :]]):
             cells = cells_of(notebook)
@@ -151,8 +149,10 @@ def main():
     parser.add_argument("--sample", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", help="a text that the mutants' names must contain")
+    parser.add_argument("--part", type=int, choices=(1, 2))
     options = parser.parse_args()
-    mutants = [mutant for mutant in all_mutants() if options.only in mutant.name]
+    notebooks = {1: PART_ONE, 2: set(BOOK) - set(PART_ONE), None: BOOK}[options.part]
+    mutants = [mutant for mutant in all_mutants() if options.only in mutant.name and mutant.notebook in notebooks]
     sample = random.Random(options.seed).sample(mutants, min(options.sample, len(mutants)))
     counts = Counter()
     with ThreadPoolExecutor(os.cpu_count()) as pool:

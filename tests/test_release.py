@@ -117,10 +117,9 @@ def test_a_pickle_from_the_second_releases_milp_opens_whole():
     assert result.schedule.instance == read(V1 / "instance.json") and result.status in str(result)
 
 
-SECTIONS = ["rounding", "characterization", "guessing", "configurations", "milp"]
+SECTIONS = ["rounding", "characterization", "guessing", "configurations", "milp", "encoding", "transformation", "ratio"]
 SECTIONS += ["census", "knapsack", "values", "master", "pricing", "bound"]
-SECTIONS += ["tables", "dealing", "integer_program", "whole_counters", "shares"]
-SECTIONS += ["encoding", "transformation", "ladder"]
+SECTIONS += ["tables", "dealing", "integer_program", "whole_counters", "shares", "check", "ladder"]
 ENGINE = ["model", "heuristics", "bounds", "exact"]
 
 

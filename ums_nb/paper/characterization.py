@@ -3,12 +3,14 @@
 # %% auto #0
 __all__ = ['end_on_fast_machine', 'delay_to_window', 'window']
 
-# %% ../../nbs/paper/3_characterization.ipynb #43593b77
+# %% ../../nbs/paper/3_characterization.ipynb #696e550d
+from fractions import Fraction
+
 from ums_nb.exact import exact
 from ums_nb.paper.rounding import Grid
 from ums_nb.problem import Schedule
 
-# %% ../../nbs/paper/3_characterization.ipynb #bfb770ec
+# %% ../../nbs/paper/3_characterization.ipynb #84281fe9
 def move_to_fastest(schedule: Schedule, source: int) -> Schedule:
     """Append the jobs of machine `source` to a fastest machine, in their order, starting none earlier than before."""
     instance, machine, start = schedule.instance, list(schedule.machine), list(schedule.start)
@@ -20,15 +22,20 @@ def move_to_fastest(schedule: Schedule, source: int) -> Schedule:
     return Schedule(instance, machine, start)
 
 
+def is_too_slow(speed: Fraction, eps: Fraction) -> bool:
+    """Whether Lemma 1 empties a machine that has this share of the top speed."""
+    return speed < eps**2
+
+
 def makespan_machine(schedule: Schedule) -> int:
     """The fastest of the machines that attain the makespan."""
     return max(range(len(schedule.loads)), key=lambda i: (schedule.loads[i], schedule.instance.speeds[i]))
 
-# %% ../../nbs/paper/3_characterization.ipynb #dbb3c0e4
+# %% ../../nbs/paper/3_characterization.ipynb #6620c7a0
 def end_on_fast_machine(schedule: Schedule, grid: Grid) -> Schedule:
     """Lemma 1: empty slow machines until one of at least eps² times the top speed attains the makespan."""
     speeds = schedule.instance.speeds
-    while speeds[last := makespan_machine(schedule)] < grid.eps**2 * max(speeds):
+    while is_too_slow(exact(speeds[last := makespan_machine(schedule)]) / exact(max(speeds)), grid.eps):
         schedule = move_to_fastest(schedule, last)
     return schedule
 

@@ -3,8 +3,7 @@
 # %% auto #0
 __all__ = ['encode']
 
-# %% ../../nbs/paper/6a_encoding.ipynb #bf70e315
-import math
+# %% ../../nbs/paper/6a_encoding.ipynb #a47225dc
 from bisect import bisect_right
 from collections import Counter, defaultdict
 
@@ -14,7 +13,7 @@ from ums_nb.paper.guessing import guess_of
 from ums_nb.paper.milp import MilpSolution, Share
 from ums_nb.problem import Schedule
 
-# %% ../../nbs/paper/6a_encoding.ipynb #020cb125
+# %% ../../nbs/paper/6a_encoding.ipynb #a4bee3ff
 def _read_machine(machine: int, jobs: dict[int, list[int]], schedule: Schedule, rules: Rules) -> Configuration:
     """The configuration of a machine on which `jobs[k]` start in period k."""
     grid, speed = rules.rounded.grid, rules.rounded.speed_exponents[machine]
@@ -25,7 +24,7 @@ def _read_machine(machine: int, jobs: dict[int, list[int]], schedule: Schedule, 
         sizes = Counter(sorted(rules.rounded.size_exponents[job] for job in jobs[number]))
         big = {size: count for size, count in sizes.items() if rules.kind(size, speed, load_bound) != "small"}
         small_work = sum(count * grid.power(size) for size, count in sizes.items() if size not in big)
-        sand = math.floor(small_work / rules.grain(speed, load_bound)) if small_work else 0
+        sand = small_work // rules.grain(speed, load_bound) if small_work else 0
         if big or sand:
             periods.append(Period(number, tuple(big.items()), sand))
     return Configuration(speed, load_bound, tuple(periods))

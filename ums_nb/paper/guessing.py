@@ -3,12 +3,13 @@
 # %% auto #0
 __all__ = ['Guess', 'guess_of', 'guesses']
 
-# %% ../../nbs/paper/4_guessing.ipynb #ce87cd4e
+# %% ../../nbs/paper/4_guessing.ipynb #5b933fe1
 from collections import Counter
+from fractions import Fraction
 from typing import NamedTuple
 
 from ums_nb.exact import exact
-from ums_nb.paper.characterization import makespan_machine
+from ums_nb.paper.characterization import is_too_slow, makespan_machine
 from ums_nb.paper.rounding import RoundedInstance
 from ums_nb.problem import Schedule
 
@@ -24,12 +25,16 @@ def guess_of(schedule: Schedule, rounded: RoundedInstance) -> Guess:
     """The guess that is right for a schedule of the rounded instance."""
     return Guess(rounded.grid.floor_log(exact(schedule.makespan)), rounded.speed_exponents[makespan_machine(schedule)])
 
-# %% ../../nbs/paper/4_guessing.ipynb #65ab68e7
+# %% ../../nbs/paper/4_guessing.ipynb #bb35eddf
+def makespan_range(last_date: Fraction, p_max: Fraction, work: Fraction, eps: Fraction) -> tuple[Fraction, Fraction]:
+    return max(last_date, p_max), (1 + eps) ** 2 * (last_date + work)
+
+# %% ../../nbs/paper/4_guessing.ipynb #ceb9ebdf
 def guesses(rounded: RoundedInstance) -> list[Guess]:
     """Every pair that can be right, by rising makespan, and fastest first."""
-    grid, last_date = rounded.grid, rounded.dates[-1]
-    work = sum(count * grid.power(size) for size, count in Counter(rounded.size_exponents).items())
-    lowest = grid.ceil_log(max(last_date, grid.power(max(rounded.size_exponents))))
-    highest = grid.floor_log(last_date + work) + 2
-    speeds = sorted({speed for speed in rounded.speed_exponents if grid.power(speed) >= grid.eps**2}, reverse=True)
-    return [Guess(makespan, speed) for makespan in range(lowest, highest + 1) for speed in speeds]
+    grid, sizes = rounded.grid, Counter(rounded.size_exponents)
+    work = sum((count * grid.power(size) for size, count in sizes.items()), Fraction(0))
+    lowest, highest = makespan_range(rounded.dates[-1], grid.power(max(sizes)), work, grid.eps)
+    makespans = range(grid.ceil_log(lowest), grid.floor_log(highest) + 1)
+    speeds = [speed for speed in set(rounded.speed_exponents) if not is_too_slow(grid.power(speed), grid.eps)]
+    return [Guess(makespan, speed) for makespan in makespans for speed in sorted(speeds, reverse=True)]

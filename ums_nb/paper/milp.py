@@ -76,7 +76,12 @@ def _fill_big_slots(v: _Variables) -> Iterator[Row]:
             terms[share.configuration, share.period, v.rules.rounded.size_exponents[share.job]].append((1, x))
     return (Row(f"configuration{c}_period{k}_size{r}", row, "=") for (c, k, r), row in terms.items())
 
-# %% ../../nbs/paper/5b_milp.ipynb #3e81f66e
+# %% ../../nbs/paper/5b_milp.ipynb #9625ca1e
+def sand_line(sand: int, grain: Fraction) -> Fraction:
+    """The small work that constraint (4) allows on one machine in one period."""
+    return (sand + 1) * grain
+
+
 def _fit_small_jobs(v: _Variables) -> Iterator[Row]:
     terms: defaultdict[tuple[int, int], Terms] = defaultdict(list)
     for share, x in v.x.items():
@@ -84,9 +89,9 @@ def _fit_small_jobs(v: _Variables) -> Iterator[Row]:
             terms[share.configuration, share.period].append((v.rules.rounded.instance.sizes[share.job], x))
     for (index, number), row in terms.items():
         speed, load_bound, periods = v.configurations[index]
-        grains = 1 + sum(period.sand for period in periods if period.number == number)
+        sand = sum(period.sand for period in periods if period.number == number)
         is_open = load_bound is not None and number in v.rules.period_starts(load_bound)
-        room = grains * v.rules.grain(speed, load_bound) if is_open and load_bound is not None else 0
+        room = sand_line(sand, v.rules.grain(speed, load_bound)) if is_open and load_bound is not None else 0
         yield Row(f"configuration{index}_period{number}", [*row, (-room, v.z[index])], "<")
 
 # %% ../../nbs/paper/5b_milp.ipynb #b1da13ee

@@ -66,7 +66,11 @@ class RoundedInstance:
     def __repr__(self) -> str:
         return f"<RoundedInstance, eps: {self.grid.eps}, distinct sizes: {len(set(self.size_exponents))}>"
 
-# %% ../../nbs/paper/2_rounding.ipynb #812e11a9
+# %% ../../nbs/paper/2_rounding.ipynb #f061fc4a
+def nudged(date: Fraction, p_min: Fraction, eps: Fraction) -> Fraction:
+    return date + eps * p_min
+
+# %% ../../nbs/paper/2_rounding.ipynb #403b55e5
 def round_instance(instance: Instance, eps: Number | str) -> RoundedInstance:
     """Round sizes and dates up, and speeds down, to powers of 1 + eps."""
     instance = as_papers_problem(instance)
@@ -76,19 +80,24 @@ def round_instance(instance: Instance, eps: Number | str) -> RoundedInstance:
     size_exponent = cache(lambda size: grid.ceil_log(exact(size) / top_speed))
     sizes = tuple(map(size_exponent, instance.sizes))
     speeds = tuple(grid.floor_log(exact(speed) / top_speed) for speed in instance.speeds)
-    nudge = grid.eps * exact(min(instance.sizes)) / top_speed
-    supplies = tuple(Supply(grid.power(grid.ceil_log(exact(u) + nudge)), q) for u, q in instance.supplies)
+    p_min = exact(min(instance.sizes)) / top_speed
+    dates = (grid.power(grid.ceil_log(nudged(exact(date), p_min, grid.eps))) for date, _ in instance.supplies)
+    supplies = tuple(Supply(date, quantity) for date, (_, quantity) in zip(dates, instance.supplies))
     on_grid = replace(
         instance, sizes=tuple(map(grid.power, sizes)), speeds=tuple(map(grid.power, speeds)), supplies=supplies
     )
     return RoundedInstance(instance, grid, on_grid, sizes, speeds)
 
-# %% ../../nbs/paper/2_rounding.ipynb #9552bfe4
+# %% ../../nbs/paper/2_rounding.ipynb #7ef6e622
+def stretched_start(end: Fraction, new_time: Fraction, eps: Fraction) -> Fraction:
+    return (1 + eps) ** 3 * end - new_time
+
+# %% ../../nbs/paper/2_rounding.ipynb #f33f432a
 def stretch_to_rounded(schedule: Schedule, rounded: RoundedInstance) -> Schedule:
     """Proposition 1, going there: every job ends (1 + eps)³ times as late."""
-    instance, stretch = rounded.instance, rounded.grid.power(3)
+    instance = rounded.instance
     starts = [
-        stretch * exact(end) - exact(size) / exact(instance.speeds[machine])
+        stretched_start(exact(end), exact(size) / exact(instance.speeds[machine]), rounded.grid.eps)
         for end, size, machine in zip(schedule.end, instance.sizes, schedule.machine)
     ]
     return Schedule(instance, schedule.machine, starts)

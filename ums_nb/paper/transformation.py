@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Machine', 'Placement', 'Transformation', 'transform']
 
-# %% ../../nbs/paper/6b_transformation.ipynb #b183f1eb
+# %% ../../nbs/paper/6b_transformation.ipynb #cde436eb
 import math
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,7 @@ from typing import NamedTuple
 from ums_nb.core.instance import only_jobs, resource_of
 from ums_nb.exact import Number
 from ums_nb.paper.configurations import Configuration
-from ums_nb.paper.milp import MilpSolution
+from ums_nb.paper.milp import MilpSolution, sand_line
 from ums_nb.problem import Schedule
 
 # %% ../../nbs/paper/6b_transformation.ipynb #47c95412
@@ -84,7 +84,12 @@ def _big_slots(machines: Sequence[Machine], period: int, quota: Counter[int]) ->
             quota[size] -= taken
             yield from [(machine.number, size)] * taken
 
-# %% ../../nbs/paper/6b_transformation.ipynb #ef9ba2d5
+# %% ../../nbs/paper/6b_transformation.ipynb #672518db
+def sand_rim(sand: int, grain: Fraction) -> Fraction:
+    """The small work that step 3 may put on one machine in one period."""
+    return sand_line(sand, grain) + grain
+
+
 def _sand_slots(
     machines: Sequence[Machine], period: int, quota: Counter[int], solution: MilpSolution
 ) -> Iterator[tuple[int, int]]:
@@ -92,11 +97,12 @@ def _sand_slots(
     rules = solution.rules
     for number, (speed, load_bound, periods), _ in sorted(machines, key=_capacity) if quota.total() else ():
         if load_bound is not None and period in rules.period_starts(load_bound):
-            room = (2 + sum(p.sand for p in periods if p.number == period)) * rules.grain(speed, load_bound)
+            room = sand_rim(sum(p.sand for p in periods if p.number == period), rules.grain(speed, load_bound))
             for size in sorted(size for size in +quota if rules.kind(size, speed, load_bound) == "small"):
-                taken = min(quota[size], room // rules.rounded.grid.power(size))
+                work = rules.rounded.grid.power(size)
+                taken = min(quota[size] * work, room) // work
                 quota[size] -= taken
-                room -= taken * rules.rounded.grid.power(size)
+                room -= taken * work
                 yield from [(number, size)] * taken
 
 
@@ -181,6 +187,11 @@ def _stage(result: Transformation, placements: Sequence[Placement], appended: Se
         machine_names=(*map(instance.machine_name, range(len(instance.speeds))), *["virtual"] * len(virtual)),
     )
     return Schedule(so_far, [timetable[job][0] for job in jobs], [timetable[job][1] for job in jobs])
+
+# %% ../../nbs/paper/6b_transformation.ipynb #57772eda
+def transformation_factor(eps: Fraction) -> Fraction:
+    """What Theorem 2 allows a load to grow by."""
+    return 1 + 6 * eps
 
 # %% ../../nbs/paper/6b_transformation.ipynb #d825c53d
 def transform(solution: MilpSolution) -> Transformation:

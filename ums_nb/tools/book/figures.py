@@ -146,8 +146,8 @@ def plot_periods(rules: Rules, load_bound: int) -> None:
     )
     ax.set(xlim=(float(first), float(last)), ylim=(2.9, -0.2), xlabel="time, on a logarithmic scale")
 
-# %% ../../../nbs/tools/book/figures.ipynb #2c839f66
-_ROW_GAP = 0.45  # In machines. It holds the shares of small jobs.
+# %% ../../../nbs/tools/book/figures.ipynb #cbe8a89d
+_ROW_GAP = 0.25  # In machines.
 
 
 def _share_label(job: int, share: Number) -> str:
@@ -176,9 +176,10 @@ def _draw_configuration(ax: Axes, solution: MilpSolution, index: int, top: float
         ax.text(0, top + height / 2, "  idle", va="center", size=_FONT_SIZE)
         return
     slots = generated_schedule(configuration, rules)
+    w = float(rules.rounded.grid.power(configuration.load_bound))
+    ax.barh(top, w, height, align="edge", fc="0.95", zorder=-1)
     for slot in slots:
         _bar(ax, slot.start, slot.end, top, height, fc=SAND if slot.size is None else palette(0))
-    w = float(rules.rounded.grid.power(configuration.load_bound))
     ax.plot([w, w], [top, top + height], "k", lw=1.2)
     ax.text(w, top + height / 2, " $w$", va="center")
     if len(rules.rounded.size_exponents) > _MOST_NAMED_JOBS:
@@ -190,7 +191,10 @@ def _draw_configuration(ax: Axes, solution: MilpSolution, index: int, top: float
         if share.configuration == index and solution.kind(share) == "small":
             time = rules.rounded.grid.power(rules.rounded.size_exponents[share.job] - configuration.speed)
             start = free[share.period]
-            _bar(ax, start, start + time, top + height, 0.3, _share_label(share.job, x), fc=palette(share.job), ls="--")
+            is_covered = any(slot.size is not None and slot.start < start + time and start < slot.end for slot in slots)
+            depth = height / 3 if is_covered else height
+            label = _share_label(share.job, x)
+            _bar(ax, start, start + time, top + height - depth, depth, label, fc=palette(share.job), ls="--")
             free[share.period] += time
 
 

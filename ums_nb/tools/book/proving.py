@@ -3,9 +3,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/book/proving.ipynb #6a1691c0
+# %% ../../../nbs/tools/book/proving.ipynb #d3bcc76f
 from collections.abc import Iterable
 from functools import reduce
+from types import SimpleNamespace
 from typing import Any
 
 import z3
@@ -16,26 +17,43 @@ eps = z3.Real("ε")
 b = 1 + eps
 EVERY_EPS = z3.And(eps > 0, eps <= z3.Q(1, 2))
 
-_PATIENCE_MS = 120_000  # The book's proofs take seconds at most.
+# Stands in for a `Grid`. A proof must say what it knows of the logarithm.
+any_grid: Any = SimpleNamespace(eps=eps, ceil_log=z3.Function("ceil_log", z3.RealSort(), z3.IntSort()))
 
-# %% ../../../nbs/tools/book/proving.ipynb #74b9bd52
-def _model(*facts: Term) -> Any:
-    """Values that make all the facts true, or None if there are none."""
+_PATIENCE_MS = 120_000  # The book's proofs take seconds at most.
+_LARGEST_SHOWN = 40  # Of the whole numbers that a counterexample is sought among.
+
+# %% ../../../nbs/tools/book/proving.ipynb #f6006dad
+def new_solver(*facts: Term) -> Any:
     solver = z3.Solver()
     solver.set(timeout=_PATIENCE_MS)
     solver.add(*facts)
-    verdict = solver.check()
+    return solver
+
+
+def has_model(solver: Any, *more_facts: Term) -> bool:
+    verdict = solver.check(*more_facts)
     if verdict == z3.unknown:
         raise AssertionError(f"z3 could not decide: {solver.reason_unknown()}")
-    return solver.model() if verdict == z3.sat else None
+    return bool(verdict == z3.sat)
 
 
-def _values(model: Any, terms: Iterable[Term] = ()) -> str:
+def _model(*facts: Term) -> Any:
+    """Values that make all the facts true, or None if there are none."""
+    solver = new_solver(*facts)
+    return solver.model() if has_model(solver) else None
+
+
+def values_of(model: Any, terms: Iterable[Term] = ()) -> str:
     shown = list(terms) or sorted((name() for name in model.decls() if not name.arity()), key=str)
     values = (model.eval(term, model_completion=True) for term in shown)
     return ", ".join(f"{term} = {value}" for term, value in zip(shown, values)).replace("__", "_")
 
-# %% ../../../nbs/tools/book/proving.ipynb #bec4d2b7
+
+def announce(*details: str) -> None:
+    print(", ".join(["Proved", *filter(None, details)]) + ".")
+
+# %% ../../../nbs/tools/book/proving.ipynb #40c412c3
 def prove(*claims: Term, given: Iterable[Term] = (), where: Term = EVERY_EPS, case: str = "") -> None:
     """Prove the claims for all values that meet the hypotheses, by default for every eps in (0, 1/2]."""
     hypotheses = [where, *given]
@@ -43,16 +61,26 @@ def prove(*claims: Term, given: Iterable[Term] = (), where: Term = EVERY_EPS, ca
         raise AssertionError("the hypotheses contradict each other")
     for claim in claims:
         if (model := _model(*hypotheses, z3.Not(claim))) is not None:
-            raise AssertionError(f"the claim fails at {_values(model)}")
-    print(f"Proved {case}." if case else "Proved.")
+            raise AssertionError(f"the claim fails at {values_of(model)}")
+    announce(case)
 
 
-def refute(claim: Term, *, given: Iterable[Term] = (), where: Term = EVERY_EPS, show: Iterable[Term] = ()) -> None:
+def refute(
+    claim: Term,
+    *,
+    given: Iterable[Term] = (),
+    where: Term = EVERY_EPS,
+    whole: Iterable[Term] = (),
+    show: Iterable[Term] = (),
+) -> None:
     """Print a counterexample, with the values of `show` or of all the variables. Fail if there is none."""
-    model = _model(where, *given, z3.Not(claim))
-    if model is None:
-        raise AssertionError("there is no counterexample")
-    print(f"Fails at {_values(model, show)}.")
+    facts = [where, *given, z3.Not(claim)]
+    facts += [z3.Or([count == value for value in range(_LARGEST_SHOWN)]) for count in whole]
+    for inverse in range(1, _LARGEST_SHOWN):
+        if (model := _model(eps == z3.Q(1, inverse), *facts)) is not None:
+            print(f"Fails at {values_of(model, show)}.")
+            return
+    raise AssertionError("there is no counterexample")
 
 # %% ../../../nbs/tools/book/proving.ipynb #5e9a8f58
 def power(base: Term, exponent: int) -> Term:

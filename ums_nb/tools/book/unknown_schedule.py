@@ -3,64 +3,117 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/book/unknown_schedule.ipynb #b6934aa2
+# %% ../../../nbs/tools/book/unknown_schedule.ipynb #e910d135
 import itertools
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import z3
 
 from ums_nb.tools.book.proving import Term, maximum, total
 
-# %% ../../../nbs/tools/book/unknown_schedule.ipynb #086ee110
-class UnknownSchedule(NamedTuple):
-    """A schedule with its instance: four lists of terms by job, and two by supply."""
+# %% ../../../nbs/tools/book/unknown_schedule.ipynb #08bbb33d
+class _Size:
+    def __init__(self, name: str) -> None:
+        self._time = z3.Function(name, z3.RealSort(), z3.RealSort())
 
-    machines: range
-    machine: list[Term]
-    start: list[Term]
-    time: list[Term]
-    demand: list[Term]
-    date: list[Term]
-    quantity: list[Term]
+    def __truediv__(self, speed: Term) -> Term:
+        return self._time(speed)
+
+
+class UnknownInstance(NamedTuple):
+    sizes: Sequence[Any]
+    demands: Sequence[Term]
+    speeds: Sequence[Term]
+    dates: Sequence[Term]
+    quantities: Sequence[Term]
 
     @property
-    def jobs(self) -> range:
-        return range(len(self.start))
+    def times(self) -> list[Term]:
+        """Of every job on every machine."""
+        return [size / speed for size in self.sizes for speed in self.speeds]
 
-    def end(self, job: int) -> Term:
-        return self.start[job] + self.time[job]
 
-    def load(self, machine: int) -> Term:
-        return maximum(*(z3.If(self.machine[job] == machine, self.end(job), 0) for job in self.jobs))
+def unknown_instance(jobs: int, machines: int, supplies: int, mark: str = "") -> UnknownInstance:
+    """Two instances that differ in `mark` share their demands and quantities. The first machine has speed 1."""
+    return UnknownInstance(
+        sizes=[_Size(f"time{mark}_{job}") for job in range(jobs)],
+        demands=z3.RealVector("demand", jobs),
+        speeds=[z3.RealVal(1), *z3.RealVector(f"speed{mark}", machines)[1:]],
+        dates=z3.RealVector(f"date{mark}", supplies),
+        quantities=z3.RealVector("quantity", supplies),
+    )
 
+# %% ../../../nbs/tools/book/unknown_schedule.ipynb #d3a97aee
+@dataclass(frozen=True)
+class UnknownSchedule:
+    """Stands in for a `Schedule`."""
+
+    instance: UnknownInstance
+    machine: Sequence[Term]
+    start: Sequence[Term]
+
+    @cached_property
+    def end(self) -> list[Term]:
+        speeds = list(enumerate(self.instance.speeds))
+        return [
+            start + total((size / speed, machine == number) for number, speed in speeds)
+            for start, size, machine in zip(self.start, self.instance.sizes, self.machine)
+        ]
+
+    @cached_property
+    def loads(self) -> list[Term]:
+        ends = list(zip(self.end, self.machine))
+        machines = range(len(self.instance.speeds))
+        return [maximum(*(z3.If(machine == number, end, 0) for end, machine in ends)) for number in machines]
+
+    @property
     def makespan(self) -> Term:
-        return maximum(*map(self.end, self.jobs))
+        return maximum(*self.end)
 
     def is_feasible(self) -> Term:
         return z3.And(*_in_range(self), *_one_job_at_a_time(self), *_stock_suffices(self))
 
 
-def unknown_schedule(jobs: int, machines: int, supplies: int) -> UnknownSchedule:
-    by_job = (z3.RealVector(name, jobs) for name in ("start", "time", "demand"))
-    by_supply = (z3.RealVector(name, supplies) for name in ("date", "quantity"))
-    return UnknownSchedule(range(machines), z3.IntVector("machine", jobs), *by_job, *by_supply)
+def unknown_schedule(instance: UnknownInstance) -> UnknownSchedule:
+    jobs = len(instance.sizes)
+    return UnknownSchedule(instance, z3.IntVector("machine", jobs), z3.RealVector("start", jobs))
 
-# %% ../../../nbs/tools/book/unknown_schedule.ipynb #03e39fa0
-def _in_range(s: UnknownSchedule) -> list[Term]:
-    signs = [value >= 0 for value in (*s.start, *s.demand, *s.date, *s.quantity)] + [time > 0 for time in s.time]
-    return signs + [z3.Or([machine == number for number in s.machines]) for machine in s.machine]
-
-
-def _one_job_at_a_time(s: UnknownSchedule) -> list[Term]:
-    pairs = itertools.combinations(s.jobs, 2)
-    return [z3.Or(s.machine[i] != s.machine[j], s.end(i) <= s.start[j], s.end(j) <= s.start[i]) for i, j in pairs]
+# %% ../../../nbs/tools/book/unknown_schedule.ipynb #059fe8d4
+def _in_range(schedule: UnknownSchedule) -> list[Term]:
+    instance = schedule.instance
+    signs = [value >= 0 for value in (*schedule.start, *instance.demands, *instance.dates, *instance.quantities)]
+    signs += [time > 0 for time in instance.times]
+    return signs + [z3.And(machine >= 0, machine < len(instance.speeds)) for machine in schedule.machine]
 
 
-def _stock_suffices(s: UnknownSchedule) -> list[Term]:
+def _one_job_at_a_time(schedule: UnknownSchedule) -> list[Term]:
+    machine, start, end = schedule.machine, schedule.start, schedule.end
+    pairs = itertools.combinations(range(len(start)), 2)
+    return [z3.Or(machine[i] != machine[j], end[i] <= start[j], end[j] <= start[i]) for i, j in pairs]
+
+
+def _stock_suffices(schedule: UnknownSchedule) -> list[Term]:
+    instance = schedule.instance
+
     def taken(now: Term) -> Term:
-        return total((demand, start <= now) for demand, start in zip(s.demand, s.start))
+        return total((demand, start <= now) for demand, start in zip(instance.demands, schedule.start))
 
     def arrived(now: Term) -> Term:
-        return total((quantity, date <= now) for quantity, date in zip(s.quantity, s.date))
+        return total((quantity, date <= now) for quantity, date in zip(instance.quantities, instance.dates))
 
-    return [taken(now) <= arrived(now) for now in s.start]
+    return [taken(now) <= arrived(now) for now in schedule.start]
+
+# %% ../../../nbs/tools/book/unknown_schedule.ipynb #a0ddf500
+def on_symbols(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call one of the book's functions with unknowns."""
+    names = function.__globals__
+    stand_ins = {"Schedule": UnknownSchedule, "exact": lambda number: number}
+    real = {name: names[name] for name in stand_ins if name in names}
+    names.update({name: stand_ins[name] for name in real})
+    try:
+        return function(*arguments)
+    finally:
+        names.update(real)
