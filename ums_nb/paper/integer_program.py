@@ -42,7 +42,7 @@ def _dot(variables: Iterable[Any], coefficients: Iterable[float]) -> Any:
     terms = [(variable, float(c)) for variable, c in zip(variables, coefficients) if abs(c) > HAIR**2]
     return mip.LinExpr([variable for variable, _ in terms], [c for _, c in terms])
 
-# %% ../../nbs/paper/appendix/integer_program.ipynb #d03cf5f1
+# %% ../../nbs/paper/appendix/integer_program.ipynb #84acd186
 MAX_ENTRIES = 200_000  # About 1 GB in python-mip and CBC.
 
 
@@ -138,7 +138,7 @@ class IntegerProgram:
         for job_class in self._free_jobs:
             jobs = census.queues[job_class]
             late_demand.append(self._carried(self._from(period, job_class), census.demands[jobs], may_be_late[jobs]))
-        self.model.add_constr(mip.xsum(late_demand) / lacking >= 1 - HAIR)
+        self.model.add_constr(mip.xsum(late_demand) / lacking >= 1 - HAIR / max(lacking, 1))
 
     def _carried(self, late: Any, demands: Array, may_be_late: Array) -> Any:
         """The demand of so many late jobs, which is concave in their number."""

@@ -63,8 +63,9 @@ def log_terms(census: Census, ends: Array, new_ends: Array) -> Array:
     for_makespan = log_makespan - math.log(exponent) + exponent * (np.log(new_ends) - log_makespan)
     return np.logaddexp(log_psi + for_makespan, log_rest + float(census.instance.phi) * np.log(new_ends))
 
-# %% ../../nbs/paper/appendix/tables.ipynb #3c5e6398
+# %% ../../nbs/paper/appendix/tables.ipynb #3a6ff6e7
 _DUST = 1e-5  # Of a job: what the quotas of §6 forgive.
+_OVERDRAFT = 1e-7  # Of the largest demand: CBC's own tolerance.
 
 
 def late_jobs(census: Census, tables: Sequence[Table]) -> Array:
@@ -78,9 +79,11 @@ def late_jobs(census: Census, tables: Sequence[Table]) -> Array:
 
 def keeps_supply(census: Census, tables: Sequence[Table]) -> bool:
     demands, supplied, _ = resource_of(census.instance)
-    early = np.floor(census.counts[:, None] - late_jobs(census, tables)[:, 1:] + _DUST).astype(int)
-    used = sum(np.append(0, np.cumsum(demands[queue]))[jobs] for queue, jobs in zip(census.queues, early))
-    return bool(np.all(used <= supplied[: census.periods - 1]))
+    late = late_jobs(census, tables)[:, 1:]
+    quotas = np.floor(census.counts[:, None] - late + _DUST).astype(int)
+    used = sum(np.append(0, np.cumsum(demands[queue]))[jobs] for queue, jobs in zip(census.queues, quotas))
+    used_by_shares = np.array([census.demands @ (1 - census.late_shares(of_period)) for of_period in late.T])
+    return bool(np.all(used <= supplied[: len(late.T)]) and np.all(used_by_shares <= census.supplied + _OVERDRAFT))
 
 # %% ../../nbs/paper/appendix/tables.ipynb #c77a6d15
 def postponed(census: Census, table: Table) -> Table:
