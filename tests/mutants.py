@@ -31,7 +31,7 @@ PLANTED = {
     "the bound rounds times up": ("appendix/values", "census.counts, math.floor,", "census.counts, math.ceil,"),
     "the bound sees only the core": ("appendix/values", "most_items=None)))", "most_items=10)))"),
     "the bound forgets the spare grains": ("appendix/values", "+ knapsack.spare_value + knapsack", "+ knapsack"),
-    "pricing sees only the core": ("ours/1_pricing", "relaxation.prices, None)", "relaxation.prices, _CORE_ITEMS)"),
+    "pricing sees only the core": ("ours/1_pricing", "prices, None)", "prices, _CORE_ITEMS)"),
     "the easiest jobs are dealt first": ("appendix/dealing", "dates[kind[1]], reverse=True", "dates[kind[1]]"),
 }
 SECONDS_PER_NOTEBOOK = 60  # Several times what the slowest takes.

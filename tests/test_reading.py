@@ -97,7 +97,7 @@ REFUSED = {
     '{"jobs": [{"size": 1}': "cut short",
     "[" * 100_000: "nested too deeply",
     '// plan\n{"jobs": []}': "no comments",
-    '{"version": 3, "jobs": []}': "version 3 is newer",
+    '{"version": 99, "jobs": []}': "version 99 is newer",
     '{"jobs": [{"size": 1, "demand": 1}, {"size": 1, "demnd": 1}]}': "is 'demnd' the demand",
     '{"jobs": [{"size": 1}, {"name": "a"}]}': r"jobs\[1\], key 'size': the number is missing",
     '{"jobs": [{"size": true}]}': "not a finite number",

@@ -63,18 +63,18 @@ def show(value: Number) -> str:
     except OverflowError:
         return "more than 1e308"
 
-# %% ../nbs/core/exact.ipynb #3793ea52
+# %% ../nbs/core/exact.ipynb #ef8615f1
 SMALLEST, LARGEST = 1e-300, 1e300
 _RANGE = Fraction(SMALLEST), Fraction(LARGEST)
+_SAFE_BITS = 990  # 2 to this power lies well within that range.
 
 
 def checked(value: Any, what: str) -> Number:
     """`value` as a plain number, or an error that calls it `what`."""
-    if (
-        type(value) is Fraction
-        and value > 0
-        and abs(value.numerator.bit_length() - value.denominator.bit_length()) < 990
-    ):
+    if type(value) is Fraction and value.numerator > 0:  # Comparing fractions is slow, so we go by their lengths.
+        if abs(value.numerator.bit_length() - value.denominator.bit_length()) < _SAFE_BITS:
+            return value
+    elif type(value) in (int, float) and (SMALLEST <= value <= LARGEST or (type(value) is int and value == 0)):
         return value
     if value is None:
         raise InputError(f"{what} is missing")
@@ -113,7 +113,7 @@ def as_list(values: Any, what: str, most: int) -> list[Any]:
     # Widening a float32 would turn 0.1 into 0.10000000149.
     return list(array) if array.dtype in (np.float16, np.float32) else list(array.tolist())
 
-# %% ../nbs/core/exact.ipynb #1afd3281
+# %% ../nbs/core/exact.ipynb #77db9041
 def column(values: Any, what: str, most: int) -> tuple[Number, ...]:
     """The checked numbers of a column that is called `what`."""
     items = as_list(values, what, most)
@@ -122,6 +122,8 @@ def column(values: Any, what: str, most: int) -> tuple[Number, ...]:
             array = np.array(items, dtype=float)
             if np.all((array == 0) | ((array >= SMALLEST) & (array <= LARGEST))):
                 return tuple(items)
+    with suppress(InputError):  # Naming each item takes longer than checking it.
+        return tuple([checked(item, what) for item in items])
     return tuple(checked(item, f"{what}[{index}]") for index, item in enumerate(items))
 
 # %% ../nbs/core/exact.ipynb #8cd41430

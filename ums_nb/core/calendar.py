@@ -3,36 +3,59 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/calendar.ipynb #9d1c4f67
+# %% ../../nbs/core/calendar.ipynb #ca0713b9
 import re
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
-from ums_nb.exact import InputError, Number, exact
+import numpy as np
+
+from ums_nb.exact import Array, InputError, Number, exact
 
 _MINUTE, _HOUR, _DAY, _WEEK = 60, 3600, 86_400, 604_800
 _DAYS = "mon", "tue", "wed", "thu", "fri", "sat", "sun"
 _A_MONDAY = datetime(2001, 1, 1)
-_RANGE = re.compile(r"(?:([a-z]{3})[a-z]*(?:-([a-z]{3})[a-z]*)?\s+)?(\d\d?)(?::([0-5]\d))?-(\d\d?)(?::([0-5]\d))?")
+_MICROSECOND = timedelta(microseconds=1)
+_MILLION = 10**6
+_CLOCK = r"(\d\d?)(?:[:.]([0-5]\d))? ?([ap]m)?"
+_RANGE = re.compile(rf"(?:([a-z]{{3}})[a-z]*(?:-([a-z]{{3}})[a-z]*)?\s+)?{_CLOCK}-{_CLOCK}")
+_NOON = 12 * _HOUR
+_SHORT_DECIMAL = 1000  # A float prints a time with three decimals as it is.
 
 Shift = tuple[int, int]  # From and until, in seconds after a Monday begins.
 
-# %% ../../nbs/core/calendar.ipynb #d06e408a
+# %% ../../nbs/core/calendar.ipynb #bb5dd8dd
+def _clock_time(hour: str, minutes: str | None, half: str | None, after: int | None) -> int:
+    """In seconds after midnight. `after` is the time before it on the same day, if there is one."""
+    time = int(hour) * _HOUR + int(minutes or 0) * _MINUTE
+    if half:
+        return time % _NOON + _NOON * (half == "pm")
+    has_passed = after is not None and _HOUR <= time <= after < time + _NOON
+    return time + _NOON if has_passed and len(hour) == 1 else time
+
+
 def _listed_shifts(hours: str) -> Iterator[Shift]:
     days = range(len(_DAYS))
-    for text in re.sub(r"\s*[-–]\s*", "-", hours.lower()).split(","):
+    closes = None
+    for text in re.sub(r"\s*[-–]\s*|\s+to\s+", "-", hours.lower()).split(","):
         match = _RANGE.fullmatch(text.strip())
-        if not match or not {*match.groups()[:2]} <= {None, *_DAYS} or max(int(match[3]), int(match[5])) > 24:
+        if not match or not {*match.groups()[:2]} <= {None, *_DAYS} or max(int(match[3]), int(match[6])) > 24:
             raise InputError(f"the hours must look like 'Mon-Fri 08:00-16:00, Sat 08:00-12:00', not {hours[:80]!r}")
         if match[1]:
             first = _DAYS.index(match[1])
             days = range(first, first + (_DAYS.index(match[2] or match[1]) - first) % len(_DAYS) + 1)
-        opens = int(match[3]) * _HOUR + int(match[4] or 0) * _MINUTE
-        length = (int(match[5]) * _HOUR + int(match[6] or 0) * _MINUTE - opens) % _DAY or _DAY
+        after = None if match[1] or closes is None or closes > _NOON + _HOUR else closes - 1
+        opens = _clock_time(match[3], match[4], match[5], after)
+        if match[8] == "pm" and not match[5] and opens + _NOON < _clock_time(match[6], match[7], "pm", None):
+            opens += _NOON  # As in "1-5pm".
+        is_evening = opens > _NOON + _HOUR and len(match[3]) == 2  # As in "22-6".
+        closes = _clock_time(match[6], match[7], match[8], None if is_evening else opens)
+        length = (closes - opens) % _DAY or _DAY
         for day in days:
             start = (day * _DAY + opens) % _WEEK
             yield start, start + length
@@ -54,6 +77,20 @@ def _shifts(hours: str | None) -> list[Shift]:
     return merged
 
 
+def hours_in_full(hours: str | None) -> str:
+    """The hours as they were understood, with the days that have the same ones together."""
+    if hours is None:
+        return "round the clock"
+    by_day: dict[str, list[str]] = {}
+    for start, end in sorted(set(_listed_shifts(hours))):
+        times = (f"{time % _DAY // _HOUR:02}:{time % _HOUR // _MINUTE:02}" for time in (start, end))
+        by_day.setdefault(_DAYS[start // _DAY].title(), []).append("-".join(times))
+    days: dict[str, list[str]] = {}
+    for day, shifts in by_day.items():
+        days.setdefault(", ".join(shifts), []).append(day)
+    return "; ".join(f"{' '.join(names)} {shifts}" for shifts, names in days.items())
+
+
 def seconds_in(unit: str, hours: str | None = None) -> Fraction:
     """The working seconds in a unit. A day is a mean working day, and a week a working week."""
     week = sum(end - start for start, end in _shifts(hours))
@@ -70,36 +107,102 @@ def seconds_in(unit: str, hours: str | None = None) -> Fraction:
         raise InputError(f"the unit must be s, min, h or d, not {str(unit)[:40]!r}")
     return Fraction(units[unit])
 
-# %% ../../nbs/core/calendar.ipynb #e0120d53
+# %% ../../nbs/core/calendar.ipynb #aec00b3b
+def on_wall_clock(moment: date) -> datetime:
+    """A day's start, or a time with a zone as our own clock shows it."""
+    if not isinstance(moment, datetime):
+        return datetime(moment.year, moment.month, moment.day)
+    return moment if moment.tzinfo is None else moment.astimezone().replace(tzinfo=None)
+
+
+def _microseconds(moments: Sequence[datetime]) -> Array:
+    return np.array([(moment - _A_MONDAY) // _MICROSECOND for moment in moments], dtype=np.int64)
+
+# %% ../../nbs/core/calendar.ipynb #8100c8c7
 @dataclass(frozen=True)
 class Calendar:
-    """When a plan begins, the unit of its times, and its working hours (None: round the clock)."""
+    """When a plan begins, the unit of its times, its working hours (None: round the clock), and its days off."""
 
     start: datetime
     unit: str
     hours: str | None = None
+    holidays: tuple[date, ...] = ()
 
-    def _worked_by(self, date: datetime) -> Fraction:
-        weeks, rest = divmod(Fraction((date - _A_MONDAY) // timedelta(microseconds=1), 10**6), _WEEK)
-        this_week = sum(
-            min(max(rest - start, Fraction(0)), Fraction(end - start)) for start, end in _shifts(self.hours)
-        )
-        return weeks * seconds_in("wk", self.hours) + this_week
+    def __post_init__(self) -> None:
+        days = {on_wall_clock(day).date() for day in self.holidays}
+        vars(self).update(start=on_wall_clock(self.start), holidays=tuple(sorted(days)))
 
-    def time_at(self, date: datetime) -> Fraction:
+    def __getstate__(self) -> dict[str, Any]:
+        return {"start": self.start, "unit": self.unit, "hours": self.hours, "holidays": self.holidays}
+
+    @cached_property
+    def _week(self) -> tuple[Array, Array, Array]:
+        """Of each shift: when it opens, its length, and the week's working time before it."""
+        opens, closes = np.array(_shifts(self.hours), dtype=np.int64).T * _MILLION
+        return opens, closes - opens, np.append(0, np.cumsum(closes - opens))
+
+    def _in_shifts_by(self, clock: Array) -> Array:
+        opens, lengths, before = self._week
+        weeks, rest = np.divmod(clock, _WEEK * _MILLION)
+        shift = np.maximum(np.searchsorted(opens, rest, side="right") - 1, 0)
+        return weeks * before[-1] + before[shift] + np.clip(rest - opens[shift], 0, lengths[shift])
+
+    @cached_property
+    def _days_off(self) -> tuple[Array, Array]:
+        """The time in shifts by the start of each holiday, and how much of it the first k holidays take."""
+        midnights = _microseconds([on_wall_clock(day) for day in self.holidays])
+        starts = self._in_shifts_by(midnights)
+        return starts, np.append(0, np.cumsum(self._in_shifts_by(midnights + _DAY * _MILLION) - starts))
+
+    def _worked_by(self, moments: Sequence[datetime]) -> Array:
+        in_shifts = self._in_shifts_by(_microseconds(moments))
+        starts, lost = self._days_off
+        begun = np.searchsorted(starts, in_shifts, side="right")
+        at_last_holiday = np.append(np.iinfo(np.int64).min, starts - lost[:-1])
+        return np.maximum(in_shifts - lost[begun], at_last_holiday[begun])
+
+    @cached_property
+    def _origin(self) -> int:
+        return int(self._worked_by([self.start])[0])
+
+    @cached_property
+    def _unit(self) -> Fraction:
+        return seconds_in(self.unit, self.hours) * _MILLION
+
+    def time_at(self, date: date) -> Fraction:
         """The working time from the start until the date. It is negative for an earlier date."""
-        return (self._worked_by(date) - self._worked_by(self.start)) / seconds_in(self.unit, self.hours)
+        return exact(self.times_at([on_wall_clock(date)])[0])
+
+    def times_at(self, moments: Sequence[datetime]) -> list[Number]:
+        """The same for many times with no zone, each as the simplest number that means it."""
+        unit, scale = self._unit.numerator, self._unit.denominator
+        times: list[Number] = []
+        for worked in (self._worked_by(moments) - self._origin).tolist():
+            worked *= scale
+            if worked % unit == 0:
+                times.append(worked // unit)
+            else:
+                times.append(Fraction(worked, unit) if worked * _SHORT_DECIMAL % unit else worked / unit)
+        return times
+
+    @cached_property
+    def _steps(self) -> tuple[list[int], list[int], list[int], list[int]]:
+        """For `date_at`, in seconds: the shifts and the holidays, each with the working time before it."""
+        (opens, _, before), (starts, lost) = self._week, self._days_off
+        shifts, before_shifts, before_holidays, lost = (
+            (values // _MILLION).tolist() for values in (opens, before, starts - lost[:-1], lost)
+        )
+        return shifts, before_shifts, before_holidays, lost
 
     def date_at(self, time: Number, *, is_end: bool = False) -> datetime:
         """To the nearest second. Work ends at the close of one shift, and starts at the opening of the next."""
-        worked = round(self._worked_by(self.start) + exact(time) * seconds_in(self.unit, self.hours))
-        lean = int(is_end and worked > self._worked_by(self.start))
-        weeks, rest = divmod(worked - lean, int(seconds_in("wk", self.hours)))
-        for start, end in _shifts(self.hours):
-            if rest < end - start:
-                break
-            rest -= end - start
+        shifts, before_shifts, before_holidays, lost = self._steps
         try:
-            return _A_MONDAY + timedelta(weeks=weeks, seconds=start + rest + lean)
+            worked = round((self._origin + float(time) * float(self._unit)) / _MILLION)
+            lean = int(is_end and worked * _MILLION > self._origin)
+            in_shifts = worked - lean + lost[bisect_right(before_holidays, worked - lean)]
+            weeks, rest = divmod(in_shifts, before_shifts[-1])
+            shift = bisect_right(before_shifts, rest) - 1
+            return _A_MONDAY + timedelta(weeks=weeks, seconds=shifts[shift] + rest - before_shifts[shift] + lean)
         except OverflowError:
             raise InputError("the plan runs past the year 9999: are the sizes in the right unit?") from None

@@ -172,7 +172,7 @@ class Frozen:
         # Cached properties are cheaper to recompute than to pickle.
         return {part.name: getattr(self, part.name) for part in fields(self)}
 
-# %% ../../nbs/core/instance.ipynb #fadb5a86
+# %% ../../nbs/core/instance.ipynb #899290aa
 @dataclass(frozen=True, init=False, repr=False)
 class Instance(Frozen):
     """Jobs, machines, dated supplies and the objective. With several materials, demands and supplies are mappings."""
@@ -192,6 +192,7 @@ class Instance(Frozen):
     calendar: Calendar | None = field(default=None, compare=False)
     due_dates: tuple[Number | None, ...] | None = field(default=None, compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)  # How a plan may not fit the file that was read.
+    read_as: str | None = field(default=None, compare=False)  # Which columns gave the sizes and the names.
 
     def __init__(
         self,
@@ -209,6 +210,7 @@ class Instance(Frozen):
         calendar: Calendar | None = None,
         due_dates: Iterable[Any] | None = None,
         warnings: Iterable[str] = (),
+        read_as: str | None = None,
     ) -> None:
         sizes = column(sizes, "sizes", MAX_JOBS)
         demands, supplies = _demands_and_supplies(demands, supplies, len(sizes))
@@ -227,6 +229,7 @@ class Instance(Frozen):
             calendar=calendar,
             due_dates=None if due_dates is None else tuple(as_list(due_dates, "due_dates", MAX_JOBS)),
             warnings=_names(warnings, "warnings"),
+            read_as=read_as,
         )
         _validate(self)
         if not any(self.releases or ()):

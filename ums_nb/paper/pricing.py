@@ -23,12 +23,12 @@ def _promising(master: Master, prices: Prices, speed: int) -> list[int]:
     promising = (least_reduced_costs < -NOISE) & (lowest <= census.load_bounds) & (census.load_bounds <= highest)
     return list(census.load_bounds[promising][np.argsort(least_reduced_costs[promising], kind="stable")].tolist())
 
-# %% ../../nbs/paper/ours/1_pricing.ipynb #1bcfcadd
+# %% ../../nbs/paper/ours/1_pricing.ipynb #aa3ca4b9
 _PAIRS_PER_ROUND = 12  # About as long as CBC takes for the master.
 _DISJOINT_COLUMNS = 3  # For each speed.
 
 
-def add_columns(master: Master, prices: Prices, most_items: int | None) -> float:
+def _add_from(master: Master, prices: Prices, most_items: int | None) -> float:
     """Add columns of negative reduced cost. Returns the most that they could save, or 0 if none was found."""
     census = master.census
     ranked = [(rank, s, w) for s in census.fleet for rank, w in enumerate(_promising(master, prices, s))]
@@ -48,11 +48,15 @@ def add_columns(master: Master, prices: Prices, most_items: int | None) -> float
                     jobs_left[job_class] -= jobs
     return sum(census.fleet[speed] * saving for speed, saving in savings.items())
 
-# %% ../../nbs/paper/ours/1_pricing.ipynb #bc22aca9
+# %% ../../nbs/paper/ours/1_pricing.ipynb #417fa174
 _CORE_ITEMS = 10  # To a period. The others are seldom chosen, and would take most of the time.
 _SMALL_GAIN = 0.25  # Times eps, as a share of the cost. The rounding of §2 loses far more.
 _STALLED_ROUNDS = 5  # A degenerate program can stand still for a few rounds.
 _HOPELESS = 1.05  # Times the highest cost. The excess is for the cost of waiting, and for the bound's own rounding.
+
+
+def add_columns(master: Master, prices: Prices) -> float:
+    return _add_from(master, prices, _CORE_ITEMS) or _add_from(master, prices, None)
 
 
 def generate_columns(master: Master) -> Iterator[Relaxation]:
@@ -66,6 +70,6 @@ def generate_columns(master: Master) -> Iterator[Relaxation]:
         small_gain = _SMALL_GAIN * master.census.eps * relaxation.cost
         if len(costs) > _STALLED_ROUNDS and costs[-1 - _STALLED_ROUNDS] - relaxation.cost < small_gain:
             return
-        saving = add_columns(master, relaxation.prices, _CORE_ITEMS) or add_columns(master, relaxation.prices, None)
+        saving = add_columns(master, relaxation.prices)
         if not saving or (relaxation.places_all and saving < small_gain) or relaxation.cost - saving > hopeless:
             return

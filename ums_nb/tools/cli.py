@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/tools/cli.ipynb #ab85bb37
+# %% ../../nbs/tools/cli.ipynb #e9d63781
 import argparse
 import io
 import os
@@ -20,6 +20,7 @@ import ums_nb
 from ums_nb.core.console import remark
 from ums_nb.exact import InfeasibleError, InputError, ScheduleError, printable
 from ums_nb.problem import Instance
+from ums_nb.tools.display.reading import reading_text
 from ums_nb.tools.display.summary import (
     Block,
     as_text,
@@ -30,22 +31,27 @@ from ums_nb.tools.display.summary import (
     plan_warnings,
     result_blocks,
 )
+from ums_nb.tools.formats.folder import tables_in_folder
 from ums_nb.tools.formats.numbers import parse_decimal
 from ums_nb.tools.plans import audit, first_date
-from ums_nb.tools.reading import read, tables_in_folder
+from ums_nb.tools.reading import NoMachines, Reading
 from ums_nb.tools.saving import check_writable, replacing
+from ums_nb.tools.settings import READING_OPTIONS, RUNNING_OPTIONS, settings_for
 from ums_nb.tools.writing import check_format, to_json, write, write_templates
 
-# %% ../../nbs/tools/cli.ipynb #29769398
+# %% ../../nbs/tools/cli.ipynb #fdd1be8f
 _EXAMPLES = """examples:
   ums demo                                     solve a small workshop
   ums example shop                             write templates into the folder shop
+  ums read shop                                show how its tables are understood
   ums solve shop -o plan.xlsx --plot plan.png  plan the tables in that folder
   ums check shop plan.xlsx                     check a plan, also after editing it
   ums solve jobs.csv --machines 3 --supplies deliveries.csv
   ums solve shop --start 2027-01-04 --hours "Mon-Fri 08:00-16:00"
   ums solve .test_durations --speeds 1,1,2     split a test suite over three runners
   ums eptas shop --eps 1/10                    run the paper's scheme
+
+Options that are needed every time can stand in a file ums.toml beside the jobs.
 
 exit status: 0 for a schedule, 1 for an infeasible instance or a failed check, 2 for bad input or a failed write"""
 
@@ -80,10 +86,10 @@ def _column(text: str) -> tuple[str, str]:
 def _machines(text: str) -> int | Path:
     return int(text) if text.removeprefix("-").isdecimal() else Path(text)
 
-# %% ../../nbs/tools/cli.ipynb #f5ac5b74
+# %% ../../nbs/tools/cli.ipynb #1ad034d9
 def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", type=Path, help="a JSON, CSV, TSV, xlsx or p_cmax file, test timings, or a folder of them"
+        "file", type=Path, help="a table, a workbook, a JSON or p_cmax file, test timings, or a folder of them"
     )
     group = parser.add_argument_group("the instance (these replace what the file says)")
     fleet = group.add_mutually_exclusive_group()
@@ -93,6 +99,8 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     fleet.add_argument("--speeds", type=_speeds, metavar="1,2,4", help="one machine for each speed")
     group.add_argument("--supplies", type=Path, metavar="FILE", help="a table of times and quantities")
     group.add_argument("--needs", type=Path, metavar="FILE", help="a table of jobs, materials and quantities")
+    group.add_argument("--stock", type=Path, metavar="FILE", help="a table of what is on hand at the start")
+    group.add_argument("--products", type=Path, metavar="FILE", help="a table of the time for a piece of each product")
     group.add_argument("--psi", type=_number, help="the weight of the makespan, from 0 to 1 (default 1)")
     group.add_argument("--phi", type=_number, help="the power of the loads in the other term, above 1 (default 2)")
     group.add_argument(
@@ -102,12 +110,14 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("dates, units and columns")
     group.add_argument("--start", metavar="DATE", help="when the plan begins, such as 2027-01-04T08:00 (default: now)")
     group.add_argument("--hours", help='working hours, such as "Mon-Fri 08:00-16:00" (default: round the clock)')
+    group.add_argument("--holidays", metavar="DAYS|FILE", help="days off, such as 2027-01-05,2027-12-24..2027-12-31")
     group.add_argument("--unit", choices=["s", "min", "h", "d"], help="of sizes that name none")
-    group.add_argument("--dates", choices=["dmy", "mdy"], help="the order in 03/04/2027")
+    group.add_argument("--dates", choices=["dmy", "mdy", "ymd"], help="the order in 03/04/2027")
     group.add_argument(
         "--column", type=_column, action="append", metavar="FIELD=HEADER", help="such as size=Dauer; repeatable"
     )
     group.add_argument("--group-by", choices=["file"], help="keep the tests of one file on one runner")
+    group.add_argument("--split-copies", action="store_true", default=None, help="make each copy a job of its own")
 
 
 def _add_output(parser: argparse.ArgumentParser) -> None:
@@ -118,7 +128,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--plot", type=Path, metavar="PNG", help="draw it to a .png, .svg or .pdf file")
     group.add_argument("--json", action="store_true", help="print one JSON object instead of the summary")
 
-# %% ../../nbs/tools/cli.ipynb #3d3e90b7
+# %% ../../nbs/tools/cli.ipynb #de2bb68a
 def _parser() -> argparse.ArgumentParser:
     style: dict[str, Any] = {
         "epilog": _EXAMPLES,
@@ -132,10 +142,11 @@ def _parser() -> argparse.ArgumentParser:
         "solve": "find the best schedule, with a proven gap",
         "eptas": "run the paper's approximation scheme",
         "check": "check a schedule against its instance",
+        "read": "show how the files are understood, and solve nothing",
         "demo": "solve a small made-up workshop",
         "example": "write template files to start from",
     }
-    solve, eptas, check, demo, example = (
+    solve, eptas, check, read, demo, example = (
         commands.add_parser(name, help=text, description=text, **style) for name, text in purposes.items()
     )
     solve.add_argument(
@@ -147,7 +158,7 @@ def _parser() -> argparse.ArgumentParser:
     methods = ["auto", "enumerate", "milp", "generate"]
     eptas.add_argument("--method", choices=methods, default="auto", help="generate is a search, not the paper's MILP")
     eptas.add_argument("--time-limit", type=_seconds, metavar="S", help="in seconds (default none)")
-    for command in solve, eptas, check:
+    for command in solve, eptas, check, read:
         _add_input(command)
     for command in solve, eptas, demo:
         _add_output(command)
@@ -155,7 +166,7 @@ def _parser() -> argparse.ArgumentParser:
     example.add_argument("folder", type=Path)
     return parser
 
-# %% ../../nbs/tools/cli.ipynb #48c89339
+# %% ../../nbs/tools/cli.ipynb #61eb6c31
 def _say(text: str) -> None:
     """Print. A reader that has left, as `head` does, is no error, and must not change the exit status."""
     try:
@@ -166,19 +177,11 @@ def _say(text: str) -> None:
             raise InputError(f"standard output cannot be written: {error.strerror}") from None
 
 
-def _instance(options: argparse.Namespace) -> Instance:
-    keys = "machines", "speeds", "supplies", "psi", "phi", "decimal", "encoding"
-    more = "needs", "start", "hours", "unit", "column", "dates", "group_by"
-    return read(options.file, **{key: getattr(options, key) for key in (*keys, *more)})
+def _reading(options: argparse.Namespace) -> Reading:
+    return Reading(options.file, {name: getattr(options, name) for name in READING_OPTIONS})
 
 
-def _check_outputs(options: argparse.Namespace, instance: Instance) -> None:
-    inputs = [
-        path
-        for key in ("file", "machines", "supplies", "needs")
-        if isinstance(path := getattr(options, key, None), Path)
-    ]
-    inputs += [path for folder in inputs if folder.is_dir() for path in tables_in_folder(folder).values()]
+def _check_outputs(options: argparse.Namespace, instance: Instance, inputs: list[Path]) -> None:
     for path in filter(None, (options.output, options.plot)):
         check_writable(path, inputs)
     if options.output:
@@ -195,12 +198,17 @@ def _save_plot(result: "ums_nb.Result", path: Path) -> None:
     with replacing(path) as scratch:
         save_plot(result.schedule, scratch)
 
-# %% ../../nbs/tools/cli.ipynb #70d5167b
+# %% ../../nbs/tools/cli.ipynb #df85b7cb
 def _schedule(options: argparse.Namespace) -> int:
     from ums_nb.tools.examples import workshop
 
-    instance = workshop() if options.command == "demo" else _instance(options)
-    _check_outputs(options, instance)
+    if options.command == "demo":
+        instance, inputs = workshop(), []
+    else:
+        reading = _reading(options)
+        instance, inputs = reading.instance(), reading.options.files
+        inputs += tables_in_folder(options.file).values() if options.file.is_dir() else ()
+    _check_outputs(options, instance, inputs)
     if options.command == "eptas":
         result: ums_nb.Result = ums_nb.eptas(instance, options.eps, options.method, options.time_limit)
     elif options.command == "solve":
@@ -215,7 +223,7 @@ def _schedule(options: argparse.Namespace) -> int:
         _print_result(result, options)
     return 0
 
-# %% ../../nbs/tools/cli.ipynb #bce9cff2
+# %% ../../nbs/tools/cli.ipynb #e15f13bb
 def _print_result(result: "ums_nb.Result", options: argparse.Namespace) -> None:
     instance = result.schedule.instance
     if options.json:
@@ -234,11 +242,25 @@ def _print_notes(notes: Sequence[str]) -> None:
         remark(f"note: {printable(note)}")
 
 
+def _read(options: argparse.Namespace) -> int:
+    reading, instance = _reading(options), None
+    try:
+        instance = reading.instance()
+    except NoMachines as error:
+        reading.options.notes.append(str(error))
+    finally:
+        if text := reading_text(reading.options, instance):
+            _say(text)
+    return 0
+
+
 def _check(options: argparse.Namespace) -> int:
-    if options.start is None and options.file.suffix.lower() != ".json":  # "Now" has moved on since the plan was made.
-        options.start = first_date(options.schedule, options.encoding)
-    instance = _instance(options)
-    schedule, faults, notes = audit(options.schedule, instance, options.decimal, options.encoding)
+    reading = _reading(options)
+    encoding = reading.options.encoding
+    if reading.options.start is None and options.file.suffix.lower() != ".json":
+        reading.options.start = first_date(options.schedule, encoding)  # "Now" has moved on since the plan was made.
+    instance = reading.instance()
+    schedule, faults, notes = audit(options.schedule, instance, reading.options.decimal, encoding)
     _print_notes([*instance.notes, *notes])
     if faults := faults + schedule.violations():
         _say("\n".join([f"infeasible: {len(faults)} violation{'s' * (len(faults) > 1)}", *map(printable, faults)]))
@@ -257,14 +279,28 @@ def _example(options: argparse.Namespace) -> int:
     _say(f"Edit whichever suits you, then run one of:\n  ums solve {options.folder}\n  ums solve {paths[3]}")
     return 0
 
-# %% ../../nbs/tools/cli.ipynb #6195d401
+# %% ../../nbs/tools/cli.ipynb #dbbe0622
+def _with_settings(options: argparse.Namespace, arguments: Sequence[str]) -> argparse.Namespace:
+    """Parse again, with the settings' options for the run in front, so that the command line outranks them."""
+    if not hasattr(options, "file"):
+        return options
+    settings = settings_for(options.file).values
+    in_front = []
+    for name in (name for name in RUNNING_OPTIONS if name in settings and hasattr(options, name)):
+        flag = "--" + name.replace("_", "-")
+        in_front += [flag] * settings[name] if isinstance(settings[name], bool) else [f"{flag}={settings[name]}"]
+    return _parser().parse_args([arguments[0], *in_front, *arguments[1:]]) if in_front else options
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
     options = _parser().parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name that the terminal cannot show is no reason to fail.
     try:
         with warnings.catch_warnings(action="ignore"):  # Ours are notes in the summary, and the libraries' are noise.
-            return {"check": _check, "example": _example}.get(options.command, _schedule)(options)
+            command = {"read": _read, "check": _check, "example": _example}.get(options.command, _schedule)
+            return command(_with_settings(options, arguments))
     except (InputError, ScheduleError, MemoryError) as error:
         remark(f"ums: {printable(str(error)) or 'out of memory'}")
         return 1 if isinstance(error, InfeasibleError | ScheduleError) else 2

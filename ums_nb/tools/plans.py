@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['read_schedule']
 
-# %% ../../nbs/tools/plans.ipynb #02057fba
+# %% ../../nbs/tools/plans.ipynb #3eae1c97
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterable
@@ -15,9 +15,9 @@ from ums_nb.core.calendar import seconds_in
 from ums_nb.core.instance import only_jobs
 from ums_nb.exact import InputError, ScheduleError, printable, show
 from ums_nb.problem import Instance, Schedule
-from ums_nb.tools.formats.dates import evident_order, readings, settled
+from ums_nb.tools.formats.dates import column_order, readings, settled
 from ums_nb.tools.formats.detection import open_source
-from ums_nb.tools.formats.headers import SCHEDULE
+from ums_nb.tools.formats.folder import as_path
 from ums_nb.tools.formats.numbers import Uncomputed
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import (
@@ -31,7 +31,8 @@ from ums_nb.tools.formats.table import (
     require,
     spare_columns,
 )
-from ums_nb.tools.reading import FilePath, as_path
+from ums_nb.tools.formats.vocabulary import SCHEDULE
+from ums_nb.tools.reading import FilePath
 
 # %% ../../nbs/tools/plans.ipynb #2eefe9b5
 def _key(name: str) -> str:
@@ -91,13 +92,14 @@ class Audit(NamedTuple):
     faults: list[str]  # Those that kept a row or a job out of it.
     notes: list[str]
 
-# %% ../../nbs/tools/plans.ipynb #7ff442f7
+# %% ../../nbs/tools/plans.ipynb #d92bcbfb
 _SECOND = timedelta(seconds=1)
 
 
 def _dates(table: Table, index: int) -> dict[int, datetime]:
     found = {row: one for row, cell in enumerate(table.columns[index]) if (one := readings(cell))}
-    order = evident_order(found.values())
+    days = {one.day: table.columns[index][row] for row, one in found.items()}
+    order = column_order(days, None, None, table.source)
     return {row: settled(one, order, table.columns[index][row], table.where(index, row)) for row, one in found.items()}
 
 

@@ -3,211 +3,242 @@
 # %% auto #0
 __all__ = ['read']
 
-# %% ../../nbs/tools/reading.ipynb #70212754
+# %% ../../nbs/tools/reading.ipynb #db7b6394
 import numbers
 import os
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-from ums_nb.core.instance import MAX_MACHINES
+from ums_nb.core.instance import MAX_MACHINES, materials_of
 from ums_nb.exact import InfeasibleError, InputError, Number
 from ums_nb.problem import Instance
-from ums_nb.tools.formats.detection import open_source
-from ums_nb.tools.formats.headers import JOBS, MACHINES, NEEDS, STOCK, SUPPLIES, Kind, plain
+from ums_nb.tools.formats.copies import split_copies
+from ums_nb.tools.formats.folder import Tables, as_path
+from ums_nb.tools.formats.holidays import holidays_in, listed_holidays
 from ums_nb.tools.formats.jobs import JobTable
 from ums_nb.tools.formats.machines import Fleet, read_machines
 from ums_nb.tools.formats.materials import Lot, demands_and_supplies, key_of, warn_of_near_names
 from ums_nb.tools.formats.needs import listed_needs, own_needs, warn_of_shared_words
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.rules import tell_of_unread
-from ums_nb.tools.formats.supplies import Deliveries, read_supplies
-from ums_nb.tools.formats.table import Source, Table, is_blank, listed, read_numbers
-from ums_nb.tools.formats.text import read_bytes
-from ums_nb.tools.formats.timeline import Timeline
-from ums_nb.tools.formats.timings import grouped_by_file, junit_cases, junit_table
+from ums_nb.tools.formats.products import with_products
+from ums_nb.tools.formats.supplies import Deliveries, arrivals_of, pooled_if_unnamed, read_supplies
+from ums_nb.tools.formats.table import Table, is_blank, read_numbers
+from ums_nb.tools.formats.timeline import Moments, Timeline
+from ums_nb.tools.formats.timings import grouped_by_file
+from ums_nb.tools.formats.vocabulary import HOLIDAYS, JOBS, MACHINES, NEEDS, PRODUCTS, STOCK, SUPPLIES
+from ums_nb.tools.settings import READING_OPTIONS, settings_for, with_settings
 
 FilePath = str | os.PathLike[str]
 
-# %% ../../nbs/tools/reading.ipynb #aba6968b
-_KINDS = JOBS, MACHINES, SUPPLIES, NEEDS, STOCK
-_TABLE_SUFFIXES = ".csv", ".tsv", ".txt", ".xlsx", ".json"
+# %% ../../nbs/tools/reading.ipynb #2a35d459
+class NoMachines(InputError):
+    """The jobs were read, but nothing says what they run on."""
 
 
-def as_path(path: Any) -> Path:
-    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
-        raise InputError(f"expected the path of a file, not {str(path)[:40]!r}")
-    return Path(path)
-
-
-def _files_in(folder: Path) -> list[Path]:
-    try:
-        return sorted(path for path in folder.iterdir() if path.suffix.lower() in _TABLE_SUFFIXES)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
-
-
-def tables_in_folder(folder: Path) -> dict[str, Path]:
-    """The folder's file for each kind of table, by our word for it. That word wins over other names."""
-    files: dict[str, Path] = {}
-    for kind in _KINDS:
-        named = [path for path in _files_in(folder) if plain(path.stem) in kind.titles.split()]
-        named = [path for path in named if path.stem.lower() == kind.word] or named
-        if len(named) > 1:
-            raise InputError(f"{folder}: both {named[0].name} and {named[1].name} are there: remove one")
-        if named:
-            files[kind.word] = named[0]
-    return files
-
-
-def _junit_folder(folder: Path, options: Options) -> Source:
-    reports = sorted(folder.rglob("*.xml"))
-    if not reports:
-        raise InputError(f"{folder}: there is no jobs.csv, jobs.tsv, jobs.xlsx or JUnit report in this folder")
-    table = junit_table([case for path in reports for case in junit_cases(read_bytes(path), path)], folder, options)
-    return Source(lambda kind: table if kind is JOBS else None, {})
-
-
-class _Tables:
-    """Each kind comes from the file that the caller gave for it, or the folder's, or else from the jobs' own file."""
-
-    def __init__(self, path: Path, options: Options) -> None:
-        self._options = options
-        self._folder = path if os.path.isdir(path) else None
-        self._files = tables_in_folder(path) if self._folder else {"jobs": path}
-        self._replaced: list[str] = []
-        self.path = self._files.pop("jobs", path)
-        self.source = (
-            _junit_folder(path, options) if self.path == self._folder else open_source(self.path, JOBS, options)
-        )
-
-    def skip(self, kind: Kind) -> None:
-        self._replaced += kind.titles.split()
-
-    def get(self, kind: Kind, given: Any = None) -> Table | None:
-        path = self._files.get(kind.word) if given is None else as_path(given)
-        if path is None:
-            return self.source.table(kind)
-        self.skip(kind)
-        if (table := open_source(path, kind, self._options).table(kind)) is None:
-            raise InputError(f"{path}: there is no table of {kind.word} in it")
-        return table
-
-    def tell_of_the_rest(self) -> None:
-        unused = [part for part in self.source.unused() if plain(part) not in self._replaced]
-        tell_of_unread(unused, self.path, self._options)
-        if self._folder and self.path != self._folder:  # Beside JUnit reports lie only logs.
-            others = [path for path in _files_in(self._folder) if path not in (self.path, *self._files.values())]
-            names = [
-                path.name for path in others if path.suffix.lower() in (".csv", ".tsv") or "supplies" not in self._files
-            ]
-            tell_of_unread(names, self._folder, self._options)
-
-# %% ../../nbs/tools/reading.ipynb #20caa228
-def _fleet(tables: _Tables, machines: Any, speeds: Any, options: Options) -> Fleet:
-    if machines is not None and speeds is not None:
-        raise InputError("give either machines or speeds, not both")
-    if isinstance(machines, numbers.Integral):
-        if not 1 <= int(machines) <= MAX_MACHINES:
-            raise InputError(f"the number of machines must be from 1 to the limit of {MAX_MACHINES:,}, not {machines}")
-        speeds = [1] * int(machines)
-    if speeds is not None:
-        tables.skip(MACHINES)
-        return Fleet(speeds)
-    if (table := tables.get(MACHINES, machines)) is None:
-        raise InputError(
-            f"{tables.path}: there are no machines in it: give --machines N, --speeds 1,2,4 or --machines FILE"
-        )
-    return read_machines(table, options)
-
-
-def _arrivals(deliveries: list[Deliveries], timeline: Timeline) -> tuple[list[Lot], list[Number]]:
-    """All the lots, each with the index of its time as its row."""
-    lots: list[Lot] = []
-    times: list[Number] = []
-    for own_lots, moments, *_ in deliveries:
-        own_times = timeline.times(moments, "time") if moments else [0] * len(own_lots)
-        lots += [lot._replace(row=len(times) + lot.row) for lot in own_lots]
-        times += own_times
-    return lots, times
-
-
-def _pooled_if_unnamed(deliveries: list[Deliveries], needs: list[Lot], options: Options) -> list[Deliveries]:
-    """A column like "Item" names materials only if the jobs name some too."""
-    if any(lot.material for lot in needs) or not all(part.names_goods for part in deliveries):
-        return deliveries
-    if len(names := sorted({lot.material for part in deliveries for lot in part.lots})) > 1:
-        options.warnings.append(f"the supplies {listed(names)} count as one material, since the jobs name none")
-    return [part._replace(lots=[lot._replace(material="") for lot in part.lots]) for part in deliveries]
-
-
-def _due_dates(jobs: JobTable, timeline: Timeline, options: Options) -> list[Number | None] | None:
-    """They only serve to list the late jobs, so those that cannot be read are no reason to refuse."""
-    with suppress(InputError):
-        if (moments := jobs.moments("due")) is None or all(map(is_blank, jobs.table.columns[moments.index])):
-            return None
-        times = timeline.times(moments, "due date", keep_past=True)
-        options.warnings.append(f"the plan does not try to meet the due dates in {moments.header!r}")
-        return [None if is_blank(cell) else time for cell, time in zip(jobs.table.columns[moments.index], times)]
-    options.warnings.append(
-        f"the plan ignores the due dates in {jobs.table.source}; with --unit and --dates it may list the late jobs"
-    )
-    return None
-
-
-def _number(key: str, value: Any, path: Path) -> Any:
+def _number(key: str, value: Any, path: object) -> Any:
     return read_numbers(Table(f"{path}: {key}", [key], [[value]], [0], is_json=True), {0: [value]}, ".")[0][0]
 
-# %% ../../nbs/tools/reading.ipynb #8ff66b6a
-def _job_table(tables: _Tables, options: Options) -> JobTable:
-    if (table := tables.source.table(JOBS)) is None:
-        raise InputError(
-            f"{tables.path}: there are no jobs in it: they need a list or sheet called 'jobs', with a 'size' for each"
+
+def _with_dates(instance: Instance) -> tuple[Any, ...]:
+    when: Any = instance.calendar.date_at if instance.calendar else float
+    supplies = [[(when(time), quantity) for time, quantity in own] for _, _, own in materials_of(instance)]
+    return instance.job_names, instance.sizes, instance.demands, instance.speeds, supplies
+
+
+class Reading:
+    """`given` has the arguments of `read`."""
+
+    def __init__(self, path: FilePath, given: Mapping[str, Any]) -> None:
+        self.path = as_path(path)
+        self.settings = settings_for(self.path)
+        self._given = dict.fromkeys(READING_OPTIONS) | dict(given)
+        self._given["column"] = Options(columns=self._given["column"]).columns or None
+        self.arguments = arguments = with_settings(self._given, self.settings)
+        passed_on = "decimal", "encoding", "start", "hours", "unit", "dates", "group_by"
+        self.options = Options(
+            **{name: arguments[name] for name in passed_on},
+            columns=arguments["column"],
+            split_copies=bool(arguments["split_copies"]),
         )
-    return JobTable(table, options)
+        if self.settings.path:
+            self.options.notes.append(f"the options in {self.settings.path} were used")
+
+    def instance(self) -> Instance:
+        options = self.options
+        self._tables = tables = Tables(self.path, options)
+        stated = tables.source.settings
+        for key in "start", "hours", "unit":
+            setattr(options, key, getattr(options, key) or (str(stated[key]) if stated.get(key) else None))
+        jobs, fields = self._job_fields()
+        fleet = self._fleet()
+        tables.tell_of_the_rest()
+        if fleet is None:
+            raise NoMachines(
+                f"{tables.path}: there are no machines in it: give --machines N, --speeds 1,2,4 or --machines FILE"
+            )
+        jobs.warn_of_machine_names(fleet.names or ())
+        options.check_columns_were_used()
+        fields |= {"speeds": fleet.speeds, "machine_names": fleet.names, **self._objective()}
+        notes, warnings = ([*dict.fromkeys(texts)] for texts in (options.notes, options.warnings))
+        try:
+            instance = Instance(**fields, notes=notes, warnings=warnings)
+        except InfeasibleError as error:  # What we did not read may be the cause.
+            raise InfeasibleError("; ".join([str(error), *warnings])) from None
+        return self._beside_rivals(instance)
+
+    def _objective(self) -> dict[str, Any]:
+        stated = self._tables.source.settings
+        keys: Iterable[str] = "psi", "phi"
+        values = {key: _number(key, stated[key], self._tables.path) for key in keys if key in stated}
+        for key in (key for key in keys if self.arguments[key] is not None):
+            is_given = self._given[key] is not None
+            values[key] = self._given[key] if is_given else _number(key, self.arguments[key], self.settings.path)
+        return values
+
+    def _beside_rivals(self, instance: Instance) -> Instance:
+        """Someone may have edited the workbook that `ums example` puts beside the tables."""
+        differing = [path for path in self._tables.edited_rivals() if self._differs(path, instance)]
+        warnings = [f"{path} was not read, and differs from the tables: name it to plan it" for path in differing]
+        self.options.warnings += warnings
+        return replace(instance, warnings=(*instance.warnings, *warnings)) if warnings else instance
+
+    def _differs(self, path: Path, instance: Instance) -> bool:
+        """Its times count from its own start, if it has one."""
+        start = instance.calendar.start if instance.calendar and path.suffix.lower() != ".json" else None
+        try:
+            rival = Reading(path, self._given | {"start": start}).instance()
+        except InputError as error:
+            return isinstance(error, InfeasibleError)  # Otherwise it is no instance.
+        return _with_dates(rival) != _with_dates(instance)
+
+    def _fleet(self) -> Fleet | None:
+        machines, speeds = self.arguments["machines"], self.arguments["speeds"]
+        if machines is not None and speeds is not None:
+            raise InputError("give either machines or speeds, not both")
+        if isinstance(machines, numbers.Integral):
+            if not 1 <= int(machines) <= MAX_MACHINES:
+                limit = f"from 1 to the limit of {MAX_MACHINES:,}"
+                raise InputError(f"the number of machines must be {limit}, not {machines}")
+            speeds = [1] * int(machines)
+        elif speeds is not None and self._given["speeds"] is None:
+            speeds = [_number("speeds", str(speed).strip(), self.settings.path) for speed in speeds]
+        if speeds is not None:
+            self._tables.skip(MACHINES)
+            return Fleet(speeds)
+        table = self._tables.get(MACHINES, machines)
+        return read_machines(table, self.options) if table else None
+
+    def _holidays(self) -> list[date]:
+        given = self.arguments["holidays"]
+        if given is None:
+            given = self._tables.source.settings.get("holidays")
+        if given is None or isinstance(given, os.PathLike) or (isinstance(given, str) and os.path.isfile(given)):
+            table = self._tables.get(HOLIDAYS, given)
+            return holidays_in(table, self.options.dates) if table else []
+        self._tables.skip(HOLIDAYS)
+        return listed_holidays(given, self.options.dates)
+
+    def _deliveries(self, are_listed: bool) -> list[Deliveries]:
+        if are_listed and self.arguments["stock"] is not None:
+            raise InputError("with supplies as a list, give the stock among them, at time 0")
+        deliveries = []
+        for kind in SUPPLIES, STOCK:
+            if are_listed:
+                self._tables.skip(kind)
+            elif table := self._tables.get(kind, self.arguments[kind.word]):
+                deliveries.append(read_supplies(table, self.options, is_stock=kind is STOCK))
+        return deliveries
+
+    def _job_table(self, table: Table, supplied: set[str]) -> JobTable:
+        if products := self._tables.get(PRODUCTS, self.arguments["products"]):
+            try:
+                table = with_products(table, products, supplied - {""}, self.options)
+            except InputError as error:
+                has_times = {self.options.field_of(header, JOBS) for header in table.headers} & {"size", "each"}
+                if not has_times or self.arguments["products"]:
+                    raise
+                self.options.warnings.append(f"the plan ignores {os.path.basename(products.source)!r}: {error}")
+        return JobTable(table, self.options)
+
+    def _job_fields(self) -> tuple[JobTable, dict[str, Any]]:
+        """All of an instance but its machines and its objective."""
+        tables, options, supplies = self._tables, self.options, self.arguments["supplies"]
+        if (table := tables.source.table(JOBS)) is None:
+            raise InputError(
+                f"{tables.path}: there are no jobs in it: they need a list or sheet called 'jobs', with a 'size' each"
+            )
+        options.understanding.see(table.source, JOBS.word, table.headers, table.columns)
+        are_listed = supplies is not None and not isinstance(supplies, str | os.PathLike)
+        deliveries = self._deliveries(are_listed)
+        delivered = {lot.material for part in deliveries for lot in part.lots}
+        supplied = {key_of(str(name)) for name in (supplies if isinstance(supplies, Mapping) else delivered)}
+        jobs = self._job_table(table, supplied)
+        sizes, unit = jobs.sizes()
+        lots = own_needs(jobs, supplied, options)
+        if needs := tables.get(NEEDS, self.arguments["needs"]):
+            lots += listed_needs(jobs, needs, options)
+        deliveries = pooled_if_unnamed(deliveries, lots, options)
+
+        releases, due_dates = jobs.moments("release"), _due_moments(jobs, options)
+        columns = [column for column in (releases, due_dates, *(part.moments for part in deliveries)) if column]
+        timeline = Timeline(unit, columns, options, self._holidays())
+        arrivals, times = arrivals_of(deliveries, timeline, options)
+        if isinstance(supplies, Mapping):
+            arrivals += [Lot(name, 0, 0, None) for name in supplies]
+            times = [0]
+        warn_of_near_names(lots, arrivals, options)
+        demands, found_supplies = demands_and_supplies(lots, arrivals, times, len(sizes), str(tables.path))
+        if are_listed and not isinstance(supplies, Mapping) and len(demands) == 1 and isinstance(demands, Mapping):
+            [demands] = demands.values()
+        fields = {
+            "sizes": sizes,
+            "demands": demands,
+            "supplies": supplies if are_listed else found_supplies,
+            "job_names": jobs.names,
+            "releases": timeline.times(releases, "release") if releases else None,
+            "due_dates": _due_dates(due_dates, timeline, options) if due_dates else None,
+            "unit": unit,
+            "calendar": timeline.calendar,
+            "read_as": jobs.read_as(),
+        }
+        if options.split_copies:
+            fields = split_copies(fields, jobs)
+        jobs.tell_of_the_rest(has_supplies=bool(deliveries and arrivals), has_needs=bool(lots) or not sizes)
+        warn_of_shared_words(jobs, {word for part in deliveries for word in part.ignored_words}, options)
+        if options.group_by:
+            if jobs.names is None or any(lot.amount for lot in lots) or releases or fields["due_dates"]:
+                raise InputError(f"{tables.path}: --group-by is for tests, which have names and no demands or dates")
+            totals = grouped_by_file(jobs.names, sizes, are_files=table.is_ours)
+            fields |= {"sizes": [*totals.values()], "job_names": [*totals], "demands": None, "supplies": None}
+        return jobs, fields
+
+# %% ../../nbs/tools/reading.ipynb #0f557f8c
+def _warn_of_unread_due_dates(error: InputError, options: Options) -> None:
+    options.warnings.append(f"the plan ignores the due dates, as they cannot be read: {error}")
 
 
-def _job_fields(jobs: JobTable, tables: _Tables, supplies: Any, needs: Any, options: Options) -> dict[str, Any]:
-    """All of an instance but its machines and its objective."""
-    sizes, unit = jobs.sizes()
-    are_listed = supplies is not None and not isinstance(supplies, str | os.PathLike)
-    deliveries = []
-    for kind, given in (SUPPLIES, supplies), (STOCK, None):
-        if are_listed:
-            tables.skip(kind)
-        elif table := tables.get(kind, given):
-            deliveries.append(read_supplies(table, options, is_stock=kind is STOCK))
-    supplied = supplies if isinstance(supplies, Mapping) else {lot.material for part in deliveries for lot in part.lots}
-    lots = own_needs(jobs, {key_of(str(name)) for name in supplied}, options)
-    if table := tables.get(NEEDS, needs):
-        lots += listed_needs(jobs, table, options)
-    deliveries = _pooled_if_unnamed(deliveries, lots, options)
+def _due_moments(jobs: JobTable, options: Options) -> Moments | None:
+    try:
+        moments = jobs.moments("due")
+    except InputError as error:
+        _warn_of_unread_due_dates(error, options)
+        return None
+    return moments if moments and not all(map(is_blank, jobs.table.columns[moments.index])) else None
 
-    releases = jobs.moments("release")
-    timeline = Timeline(unit, [part for part in (releases, *(part.moments for part in deliveries)) if part], options)
-    arrivals, times = _arrivals(deliveries, timeline)
-    if isinstance(supplies, Mapping):
-        arrivals += [Lot(name, 0, 0, None) for name in supplies]
-        times = [0]
-    warn_of_near_names(lots, arrivals, options)
-    demands, found_supplies = demands_and_supplies(lots, arrivals, times, len(sizes), str(tables.path))
-    if are_listed and not isinstance(supplies, Mapping) and len(demands) == 1 and isinstance(demands, Mapping):
-        [demands] = demands.values()
-    fields = {"sizes": sizes, "demands": demands, "supplies": supplies if are_listed else found_supplies}
-    fields |= {"job_names": jobs.names, "releases": timeline.times(releases, "release") if releases else None}
-    fields |= {"due_dates": _due_dates(jobs, timeline, options), "unit": unit, "calendar": timeline.calendar}
-    jobs.tell_of_the_rest(has_supplies=bool(deliveries and arrivals), has_needs=bool(lots) or not sizes)
-    warn_of_shared_words(jobs, {word for part in deliveries for word in part.ignored_words}, options)
-    if options.group_by:
-        if jobs.names is None or any(lot.amount for lot in lots) or releases or fields["due_dates"]:
-            raise InputError(f"{tables.path}: --group-by is for tests, which have names and no demands or dates")
-        totals = grouped_by_file(jobs.names, sizes)
-        fields |= {"sizes": [*totals.values()], "job_names": [*totals], "demands": None, "supplies": None}
-    return fields
 
-# %% ../../nbs/tools/reading.ipynb #c57ce7cc
+def _due_dates(moments: Moments, timeline: Timeline, options: Options) -> list[Number | None] | None:
+    try:
+        times = timeline.times(moments, "due date", keep_past=True)
+    except InputError as error:
+        _warn_of_unread_due_dates(error, options)
+        return None
+    options.warnings.append(f"the plan does not try to meet the due dates in {moments.header!r}")
+    return [None if is_blank(cell) else time for cell, time in zip(moments.table.columns[moments.index], times)]
+
+# %% ../../nbs/tools/reading.ipynb #8c3babc9
 def read(
     path: FilePath,
     *,
@@ -225,24 +256,11 @@ def read(
     column: Mapping[str, str] | Iterable[tuple[str, str]] | None = None,
     dates: str | None = None,
     group_by: str | None = None,
+    stock: FilePath | None = None,
+    products: FilePath | None = None,
+    holidays: FilePath | date | Iterable[date | str] | None = None,
+    split_copies: bool | None = None,
 ) -> Instance:
-    """The instance in a file or folder. The arguments replace what it says, or settle what it leaves unclear."""
-    options = Options(decimal, encoding, start, hours, unit, dates, group_by, column)
-    tables = _Tables(as_path(path), options)
-    settings = tables.source.settings
-    for key in "start", "hours", "unit":
-        setattr(options, key, getattr(options, key) or (str(settings[key]) if settings.get(key) else None))
-    jobs = _job_table(tables, options)
-    fields = _job_fields(jobs, tables, supplies, needs, options)
-    fleet = _fleet(tables, machines, speeds, options)
-    jobs.warn_of_machine_names(fleet.names or ())
-    tables.tell_of_the_rest()
-    options.check_columns_were_used()
-    fields |= {key: _number(key, settings[key], tables.path) for key in ("psi", "phi") if key in settings}
-    fields |= {key: value for key, value in {"psi": psi, "phi": phi}.items() if value is not None}
-    warnings = dict.fromkeys(options.warnings)
-    fields |= {"speeds": fleet.speeds, "machine_names": fleet.names, "notes": options.notes, "warnings": [*warnings]}
-    try:
-        return Instance(**fields)
-    except InfeasibleError as error:  # What we did not read may be the cause.
-        raise InfeasibleError("; ".join([str(error), *warnings])) from None
+    """The instance in a file or folder. The arguments outrank what it says, and a `ums.toml` beside it."""
+    given = {name: value for name, value in locals().items() if name in READING_OPTIONS}
+    return Reading(path, given).instance()

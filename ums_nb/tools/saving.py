@@ -3,19 +3,50 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/tools/saving.ipynb #bd723366
+# %% ../../nbs/tools/saving.ipynb #658f39cf
 import errno
 import itertools
 import os
+import re
 import secrets
 import shutil
+import sys
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ums_nb.exact import InputError
 
-# %% ../../nbs/tools/saving.ipynb #d9a93e3b
+# %% ../../nbs/tools/saving.ipynb #424d7fad
+_SCRATCH_NAME = re.compile(r"\.ums-[0-9a-f]{12}(\.\w+)?")
+_LONGEST_SAVE = 3600  # Seconds.
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[bool]:
+    """Whether we have the file to ourselves."""
+    if sys.platform == "win32":
+        yield time.time() - path.stat().st_mtime > _LONGEST_SAVE
+    else:
+        import fcntl
+
+        with path.open("rb") as file:
+            is_ours = False
+            with suppress(OSError):
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                is_ours = True
+            yield is_ours
+
+
+def _remove_abandoned(folder: Path) -> None:
+    for path in folder.glob(".ums-*"):
+        if _SCRATCH_NAME.fullmatch(path.name) and path.is_file():
+            with suppress(OSError), _locked(path) as is_ours:
+                if is_ours:
+                    path.unlink()
+
+
 @contextmanager
 def _scratch_beside(path: Path) -> Iterator[Path]:
     try:
@@ -24,9 +55,11 @@ def _scratch_beside(path: Path) -> Iterator[Path]:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: cannot be written: it is a folder or a device")
         scratch = path.resolve().with_name(f".ums-{secrets.token_hex(6)}{path.suffix}")
-        scratch.touch(exist_ok=False)
+        _remove_abandoned(scratch.parent)
         try:
-            yield scratch
+            scratch.touch()
+            with _locked(scratch):
+                yield scratch
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:

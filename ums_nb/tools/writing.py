@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['write']
 
-# %% ../../nbs/tools/writing.ipynb #10a78cc0
+# %% ../../nbs/tools/writing.ipynb #474c3b20
 import csv
 import errno
 import io
@@ -18,9 +18,9 @@ from ums_nb.core.instance import materials_of
 from ums_nb.exact import InputError, Number, printable, simplest
 from ums_nb.problem import Instance, Schedule
 from ums_nb.tools.display.summary import plan_warnings
-from ums_nb.tools.formats.json import FORMAT_VERSION
+from ums_nb.tools.formats.folder import as_path
 from ums_nb.tools.plans import labels
-from ums_nb.tools.reading import FilePath, as_path
+from ums_nb.tools.reading import FilePath
 from ums_nb.tools.saving import replacing
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _Rows = Iterable[Sequence[Any]]
 _MAX_SHEET_ROWS = 1_048_575
 
-# %% ../../nbs/tools/writing.ipynb #d4c5285d
+# %% ../../nbs/tools/writing.ipynb #0ad5d409
 def _json_number(value: Number) -> Any:
     return str(value) if isinstance(value := simplest(value), Fraction) else value
 
@@ -42,7 +42,9 @@ def _records(names: Sequence[str] | None, **columns: Sequence[Number]) -> list[d
 def _version(instance: Instance) -> int:
     """The oldest that holds the instance."""
     is_named = any(material.name for material in materials_of(instance))
-    return FORMAT_VERSION if is_named or instance.releases or instance.calendar else 1
+    if instance.calendar and instance.calendar.holidays:
+        return 3
+    return 2 if is_named or instance.releases or instance.calendar else 1
 
 
 def _job_records(instance: Instance) -> list[dict[str, Any]]:
@@ -67,6 +69,8 @@ def _instance_document(instance: Instance) -> dict[str, Any]:
         document["unit"] = instance.unit
     if instance.calendar:
         document |= {"start": instance.calendar.start.isoformat(), "hours": instance.calendar.hours}
+        if instance.calendar.holidays:
+            document["holidays"] = [day.isoformat() for day in instance.calendar.holidays]
     supplies = [
         ({"material": name} if name else {}) | {key: _json_number(value) for key, value in supply._asdict().items()}
         for name, _, own in materials_of(instance)
@@ -184,7 +188,7 @@ def write(item: "Instance | Result | Schedule", path: FilePath) -> None:
             figures += [("warning", printable(warning)) for warning in plan_warnings(subject)]
             _write_xlsx({"schedule": _schedule_rows(subject), "summary": figures}, scratch)
 
-# %% ../../nbs/tools/writing.ipynb #250a670a
+# %% ../../nbs/tools/writing.ipynb #37d134f8
 def _template_tables(instance: Instance) -> dict[str, list[list[Any]]]:
     """A column for each material among the jobs, and dates if there is a calendar."""
     materials = materials_of(instance)
@@ -215,11 +219,11 @@ def write_templates(instance: Instance, folder: Path) -> list[Path]:
         raise InputError(f"{folder}: cannot make this folder: {error.strerror}") from None
     if existing := [path for path in paths if path.exists()]:
         raise InputError(f"{existing[0]} already exists: choose an empty folder")
-    for path, rows in zip(paths, tables.values()):
-        with replacing(path) as scratch:
-            _write_csv(rows, scratch)
     with replacing(paths[3]) as scratch:
         _write_xlsx(tables, scratch)
     with replacing(paths[4]) as scratch:
         scratch.write_text(to_json(instance, indent=1) + "\n", encoding="utf-8")
+    for path, rows in zip(paths, tables.values()):  # Last, so that a newer workbook is one that was edited.
+        with replacing(path) as scratch:
+            _write_csv(rows, scratch)
     return paths

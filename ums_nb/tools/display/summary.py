@@ -194,7 +194,7 @@ def job_block(schedule: Schedule, most: int = 20) -> Block:
     ]
     return Block(("job", "machine", "start", "end"), rows, len(schedule.start) - len(rows))
 
-# %% ../../../nbs/tools/display/summary.ipynb #7677770d
+# %% ../../../nbs/tools/display/summary.ipynb #78095276
 def cost_rows(schedule: Schedule) -> list[tuple[str, str]]:
     instance = schedule.instance
     makespan = f"{_number(schedule.makespan)} {printable(instance.unit or '')}".strip()
@@ -246,5 +246,6 @@ def result_blocks(result: "Result", most: int = 50) -> list[Block]:
     if cause := bottleneck(result.schedule):
         rows.append(("held back by", cause))
     instance = result.schedule.instance
+    rows += _remarks("read as", [instance.read_as] if instance.read_as else [])
     rows += [("note", printable(note)) for note in (*instance.notes, *_noise(instance), *method_notes(result))]
     return [Block((), rows), machine_block(result.schedule, most)]

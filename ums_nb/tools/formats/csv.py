@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/csv.ipynb #f1505454
+# %% ../../../nbs/tools/formats/csv.ipynb #adb0cad3
 import csv
 import io
 import itertools
@@ -11,12 +11,22 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from ums_nb.core.instance import MAX_JOBS
 from ums_nb.exact import InputError
-from ums_nb.tools.formats.header_row import TITLE_ROWS, Row, filled_rows, header_score, table_below_header
-from ums_nb.tools.formats.headers import Kind
+from ums_nb.tools.formats.header_row import (
+    MAX_CELLS,
+    TITLE_ROWS,
+    Row,
+    filled_rows,
+    header_score,
+    table_below_header,
+    too_large,
+)
+from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import Table
+from ums_nb.tools.formats.vocabulary import NEEDS, Kind
 
-# %% ../../../nbs/tools/formats/csv.ipynb #9aba00f8
+# %% ../../../nbs/tools/formats/csv.ipynb #0b11b690
 def _refuse_swallowed_rows(cells: list[str], delimiter: str, where: str) -> None:
     """Two ditto marks make one quoted cell of all that stands between them."""
     for cell in cells:
@@ -42,15 +52,36 @@ def _csv_rows(text: str, delimiter: str, source: str, *, strict: bool) -> Iterat
             ) from None
 
 
-def csv_table(text: str, path: Path, kind: Kind) -> Table:
-    def score(delimiter: str) -> tuple[float, int]:
-        top = list(
-            itertools.islice(filled_rows(_csv_rows(text[:100_000], delimiter, "", strict=False), ""), TITLE_ROWS)
-        )
-        best = max((header_score(cells, kind) for _, cells in top), default=0)
-        return best, 0 if best or not top else len(top[0][1])
+_SAMPLED_CHARACTERS = 100_000
+_CHUNK = 1_000_000  # Characters.
 
-    delimiter = max("\x1f,;\t|", key=score)
-    table = table_below_header(_csv_rows(text, delimiter, str(path), strict=True), str(path), kind)
+
+def _delimiter(text: str, kind: Kind, options: Options) -> str:
+    def score(delimiter: str) -> tuple[tuple[int, ...], int]:
+        rows = filled_rows(_csv_rows(text[:_SAMPLED_CHARACTERS], delimiter, "", strict=False))
+        top = [cells for _, cells in itertools.islice(rows, TITLE_ROWS)]
+        best = max((header_score(cells, kind, options) for cells in top), default=(0, 0, 0))
+        return best, 0 if any(best) or not top else len(top[0])
+
+    return max("\x1f,;\t|", key=score)
+
+
+def _refuse_if_too_large(text: str, delimiter: str, path: Path, kind: Kind) -> None:
+    """Counting characters takes a moment, where making rows of them would take all the memory."""
+    most_rows = 2 * MAX_JOBS if kind is NEEDS else MAX_JOBS
+    lines = max(text.count("\n"), text.count("\r"))
+    if lines > 2 * most_rows + TITLE_ROWS or lines + text.count(delimiter) > MAX_CELLS:
+        raise too_large(path, most_rows)
+    if lines > most_rows + TITLE_ROWS:  # Empty lines do not count.
+        chunks = (text[start : start + _CHUNK] for start in range(0, len(text), _CHUNK))
+        empty = re.compile(rf"\n[ {re.escape(delimiter)}]*\r?(?=\n)")
+        if lines - sum(len(empty.findall(chunk)) for chunk in chunks) > most_rows + TITLE_ROWS:
+            raise too_large(path, most_rows)
+
+
+def csv_table(text: str, path: Path, kind: Kind, options: Options) -> Table:
+    delimiter = _delimiter(text, kind, options)
+    _refuse_if_too_large(text, delimiter, path, kind)
+    table = table_below_header(_csv_rows(text, delimiter, str(path), strict=True), str(path), kind, options)
     table.usual_mark = "." if delimiter == "," else None
     return table

@@ -3,96 +3,193 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/dates.ipynb #9b8bc463
+# %% ../../../nbs/tools/formats/dates.ipynb #663a75b9
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from ums_nb.core.calendar import on_wall_clock
 from ums_nb.exact import InputError
 
-# %% ../../../nbs/tools/formats/dates.ipynb #a40abb07
-_DEFAULTS = datetime.datetime(2000, 1, 1), datetime.datetime(2004, 3, 3)
-_ALL_DIGITS = re.compile(r"(?<!\d)(\d{1,4})([-/.])\d{1,2}\2\d{1,4}(?![\d,])")
-_MONTH = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
-_LONGEST_DATE = 60
-SERIALS = range(36_526, 73_051)  # A spreadsheet's numbers for the days of this century.
-_SERIAL_ZERO = datetime.datetime(1899, 12, 30)
-
-
-class Readings(NamedTuple):
-    """A date if the day comes first, and if the month does. One may be None."""
+# %% ../../../nbs/tools/formats/dates.ipynb #92e10afc
+class Day(NamedTuple):
+    """A day in each order that its text can have. `ymd` is only there for a year of two digits."""
 
     dmy: datetime.datetime | None
     mdy: datetime.datetime | None
+    ymd: datetime.datetime | None = None
+    has_dots: bool = False
 
 
-def _on_wall_clock(date: datetime.datetime) -> datetime.datetime:
-    return date if date.tzinfo is None else date.astimezone().replace(tzinfo=None)
+_DIGITS = re.compile(r"(?:[a-z]{2,9}\.?,? )?(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?")
+_MONTH = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec")
+_DEFAULTS = datetime.datetime(2000, 1, 1), datetime.datetime(2004, 3, 3)
+_FIRST_SHORT_YEAR = 1970  # As in POSIX, give or take a year.
 
 
-def _parse(text: str, *, day_first: bool) -> datetime.datetime | None:
-    from dateutil import parser  # Late, as most files have no dates.
-
+def _day(year: str, month: str, day: str) -> datetime.datetime | None:
+    if len(year) not in (2, 4):
+        return None
+    full_year = int(year) if len(year) == 4 else _FIRST_SHORT_YEAR + (int(year) - _FIRST_SHORT_YEAR) % 100
     try:
-        first, second = (
-            parser.parse(text, default=default, dayfirst=day_first, tzinfos=_zone) for default in _DEFAULTS
-        )
-        return _on_wall_clock(first) if first == second else None
-    except (ValueError, OverflowError, OSError):
+        return datetime.datetime(full_year, int(month), int(day))
+    except ValueError:
         return None
 
 
-def _zone(name: str | None, offset: int | None) -> int | None:
-    if name and offset is None:
-        raise ValueError("the name of a time zone does not say its offset")
-    return offset
+def _day_with_named_month(text: str) -> datetime.datetime | None:
+    """dateutil fills in what is missing, so we ask it twice with different defaults."""
+    from dateutil import parser  # Late, as most files have no such dates.
+
+    try:
+        first, second = (parser.parse(text, default=default, dayfirst=True, ignoretz=True) for default in _DEFAULTS)
+    except (ValueError, OverflowError):
+        return None
+    return first if first == second and first.time() == datetime.time() else None
 
 
 @lru_cache(maxsize=10_000)
+def _day_in(text: str) -> Day | None:
+    if digits := _DIGITS.fullmatch(text):
+        first, mark, second, third = digits.groups()
+        if len(first) > 2:
+            day = Day(_day(first, second, third), _day(first, second, third))
+        else:
+            day = Day(_day(third, second, first), _day(third, first, second), _day(first, second, third), mark == ".")
+    else:
+        named = _day_with_named_month(text) if _MONTH.search(text) else None
+        day = Day(named, named)
+    return day if day.dmy or day.mdy or day.ymd else None
+
+# %% ../../../nbs/tools/formats/dates.ipynb #bf72bac4
+class Clock(NamedTuple):
+    since_midnight: datetime.timedelta
+    zone: datetime.timezone | None = None
+    is_span: bool = False
+
+
+_TIME = r"(\d\d?)(?::([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?)?\s?(?:([ap])\.?m\.?|uhr|h)?"
+_CLOCK = re.compile(rf"(t)?{_TIME}\s?(z|utc|gmt)?\s?(?:([-+])(\d\d?):?([0-5]\d)?)?(?: \(?(?:utc|gmt)\)?)?")
+_SPAN = re.compile(r"(?:\d\d?:\d\d(?:\s?[ap]m)?|\d\d?\s?[ap]m)\s?(?:-|–|to)\s?(\d\d?(?::\d\d|\s?[ap]m).*)")
+
+
+@lru_cache(maxsize=100_000)
+def _clock_in(text: str) -> Clock | None:
+    if span := _SPAN.fullmatch(text):
+        begin, end = _clock_in(text[: span.start(1)].rstrip(" -–to")), _clock_in(span[1])
+        if not begin or not end:
+            return None
+        overnight = datetime.timedelta(days=end.since_midnight < begin.since_midnight)
+        return Clock(end.since_midnight + overnight, end.zone, is_span=True)
+    if not (match := _CLOCK.fullmatch(text)):
+        return None
+    _, hour, minute, second, half, utc, sign, zone_hours, zone_minutes = match.groups("")
+    if int(hour) > (12 if half else 24) or int(zone_hours or 0) > 14:
+        return None
+    hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
+    time = datetime.timedelta(hours=hours, minutes=int(minute or 0), seconds=float(second.replace(",", ".") or 0))
+    offset = datetime.timedelta(hours=int(zone_hours or 0), minutes=int(zone_minutes or 0))
+    return Clock(time, datetime.timezone(-offset if sign == "-" else offset) if utc or sign else None)
+
+# %% ../../../nbs/tools/formats/dates.ipynb #712933a1
+class Readings(NamedTuple):
+    day: Day
+    clock: Clock | None = None
+
+
+_TIME_BEGINS = re.compile(r"(?:,? (?:at |um |- )?|,|(?<=\d)(?=t))(t?\d\d?(?::\d\d|\s?[ap]\.?m\b).*)")
+_SERIAL_OR_COMPACT = re.compile(r"(\d{5})([.,]\d+)?|(20\d\d)(\d\d)(\d\d)")
+_ISO_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?(Z|[-+]\d\d:\d\d)?)?")
+_LONGEST_DATE = 60
+SERIALS = range(35_064, 73_051)  # A spreadsheet's numbers for the days of this century, in either of its systems.
+_SERIAL_ZERO = datetime.datetime(1899, 12, 30)
+_SERIAL_ZERO_1904 = datetime.datetime(1904, 1, 1)
+
+
+def timestamp(cell: Any) -> datetime.datetime | None:
+    """A short cut for ISO dates with a time, which programs write by the million."""
+    if type(cell) is str and _ISO_TIMESTAMP.fullmatch(cell):
+        try:
+            moment = datetime.datetime.fromisoformat(cell)
+            return moment if moment.tzinfo is None else on_wall_clock(moment)
+        except (ValueError, OverflowError, OSError):
+            return None
+    return None
+
+
 def _text_readings(text: str) -> Readings | None:
-    digits = _ALL_DIGITS.search(text)
-    if len(text) > _LONGEST_DATE or not (digits or _MONTH.search(text)):
-        return None
-    is_year_first = bool(digits and len(digits[1]) > 2)
-    date = _parse(text, day_first=not is_year_first)
-    if date is None:
-        return None
-    if not digits or is_year_first or digits[2] == ".":
-        return Readings(date, date)
-    other = _parse(text, day_first=False)
-    first = int(digits[1])
-    return Readings(date if date.day == first else None, other if other and other.month == first else None)
+    text = text.lower() if text.isascii() and "  " not in text else " ".join(text.lower().split())
+    if time := _TIME_BEGINS.search(text):
+        day, clock = _day_in(text[: time.start()]), _clock_in(time[1])
+        return Readings(day, clock) if day and clock else None
+    return Readings(day) if (day := _day_in(text)) else None
 
 
-def readings(cell: Any, *, is_under_date_header: bool = False) -> Readings | None:
+def readings(cell: Any, *, is_under_date_header: bool = False, counts_from_1904: bool = False) -> Readings | None:
     """None if the cell is no date. Under a header like "date", 20270104 and a spreadsheet's 46391 are dates too."""
-    if isinstance(cell, datetime.date) and not isinstance(cell, datetime.datetime):
-        cell = datetime.datetime.combine(cell, datetime.time())
-    if isinstance(cell, datetime.datetime):
-        return Readings(_on_wall_clock(cell), _on_wall_clock(cell)) if cell.year > _SERIAL_ZERO.year + 1 else None
-    if is_under_date_header and (number := re.fullmatch(r"(\d{5})([.,]\d+)?|(20\d\d)(\d\d)(\d\d)", str(cell))):
+    if isinstance(cell, datetime.date):
+        moment = on_wall_clock(cell)
+        midnight = on_wall_clock(moment.date())
+        clock = Clock(moment - midnight) if moment > midnight else None
+        return Readings(Day(midnight, midnight), clock) if moment.year > _SERIAL_ZERO.year + 1 else None
+    if type(cell) is str and len(cell) < _LONGEST_DATE and (found := _text_readings(cell)):
+        return found
+    if is_under_date_header and (number := _SERIAL_OR_COMPACT.fullmatch(str(cell))):
         if number[3]:
             return _text_readings(f"{number[3]}-{number[4]}-{number[5]}")
         if int(number[1]) in SERIALS:
             seconds = round(float(number[0].replace(",", ".")) * datetime.timedelta(days=1).total_seconds())
-            return readings(_SERIAL_ZERO + datetime.timedelta(seconds=seconds))
-    found = _text_readings(cell) if type(cell) is str else None
-    return found if found and any(found) else None
+            zero = _SERIAL_ZERO_1904 if counts_from_1904 else _SERIAL_ZERO
+            return readings(zero + datetime.timedelta(seconds=seconds))
+    return None
 
-# %% ../../../nbs/tools/formats/dates.ipynb #2796f9e8
-def evident_order(every: Iterable[Readings]) -> str | None:
-    """The order that some date shows, unless another contradicts it."""
-    orders = {"dmy" if found.dmy else "mdy" for found in every if not all(found)}
-    return orders.pop() if len(orders) == 1 else None
+# %% ../../../nbs/tools/formats/dates.ipynb #30ea84f1
+def shown_orders(days: Mapping[Day, Any]) -> dict[str, Any]:
+    """The orders that some day can only have, each with the cell that shows it."""
+    return {"dmy" if day.dmy else "mdy": cell for day, cell in days.items() if bool(day.dmy) != bool(day.mdy)}
+
+
+def evident_order(days: Iterable[Day]) -> str | None:
+    """The order that some day without dots shows, unless another contradicts it."""
+    orders = shown_orders({day: None for day in days if not day.has_dots})
+    return next(iter(orders)) if len(orders) == 1 else None
+
+
+def column_order(days: Mapping[Day, Any], chosen: str | None, elsewhere: str | None, place: str) -> str | None:
+    """`days` maps the column's days to a cell that has each."""
+    shown = shown_orders(days)
+    if len(shown) > 1 and chosen != "ymd":
+        clash = f"{shown['dmy']!r} has the day first, but {shown['mdy']!r} the month"
+        raise InputError(f"{place}: {clash}: write all dates alike")
+    has_dots = any(day.has_dots for day in days)
+    return chosen or next(iter(shown), "dmy" if has_dots else elsewhere)
 
 
 def settled(found: Readings, order: str | None, cell: Any, where: str) -> datetime.datetime:
-    if order is None and found.dmy and found.mdy and found.dmy != found.mdy:
-        either = f"{found.dmy:%d %B} or {found.mdy:%d %B}"
+    day, clock = found
+    if day.dmy and day.dmy == day.mdy and not day.ymd:
+        midnight: datetime.datetime | None = day.dmy
+    elif order:
+        midnight = getattr(day, order)
+    elif day.dmy and day.mdy and day.dmy != day.mdy:
+        either = f"{day.dmy:%d %B} or {day.mdy:%d %B}"
         raise InputError(f"{where}: {cell!r} could be {either}: give --dates dmy or --dates mdy")
-    date = getattr(found, order) if order else found.dmy or found.mdy
-    if date is None:
-        raise InputError(f"{where}: {cell!r} is no date in the order {order}")
-    return date
+    else:
+        midnight = day.dmy or day.mdy
+    if midnight is None:
+        raise InputError(f"{where}: {cell!r} is no date in the order {order or 'dmy or mdy'}: see --dates")
+    if clock is None:
+        return midnight
+    with suppress(OverflowError, ValueError, OSError):
+        moment = midnight + clock.since_midnight
+        return on_wall_clock(moment.replace(tzinfo=clock.zone)) if clock.zone else moment
+    raise InputError(f"{where}: {cell!r} is out of the range of dates")
+
+
+def date_of(cell: Any, chosen: str | None, elsewhere: str | None, where: str) -> datetime.datetime | None:
+    """For a date that stands by itself. None if it is none."""
+    found = readings(cell)
+    return found and settled(found, column_order({found.day: cell}, chosen, elsewhere, where), cell, where)

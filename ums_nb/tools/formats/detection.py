@@ -3,39 +3,37 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/detection.ipynb #f932083a
+# %% ../../../nbs/tools/formats/detection.ipynb #4b2aa5ba
 import re
 from pathlib import Path
 
 from ums_nb.tools.formats.csv import csv_table
-from ums_nb.tools.formats.headers import JOBS, MACHINES, NEEDS, SCHEDULE, STOCK, SUPPLIES, Kind
+from ums_nb.tools.formats.drawn import drawn_table, is_drawn
 from ums_nb.tools.formats.json import json_source
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.pcmax import pcmax_source
+from ums_nb.tools.formats.sheets import workbook_source
 from ums_nb.tools.formats.table import Source
 from ums_nb.tools.formats.text import decode, read_bytes
-from ums_nb.tools.formats.timings import junit_cases, junit_table, runtime_log
-from ums_nb.tools.formats.workbook import layout_warnings, read_workbook, sheet_table
+from ums_nb.tools.formats.timings import junit_cases, runtime_log, tests_table
+from ums_nb.tools.formats.vocabulary import JOBS, Kind
+from ums_nb.tools.formats.workbook import is_workbook, read_workbook
 
-# %% ../../../nbs/tools/formats/detection.ipynb #c6c58850
+# %% ../../../nbs/tools/formats/detection.ipynb #3da440a4
 def open_source(path: Path, main: Kind, options: Options) -> Source:
     """A file that holds just one table is taken to hold the `main` kind."""
     data = read_bytes(path)
-    if data.startswith(b"PK\x03\x04"):
-        sheets, kinds = (
-            read_workbook(data, path),
-            [SCHEDULE] if main is SCHEDULE else [SUPPLIES, MACHINES, JOBS, NEEDS, STOCK],
-        )
-        options.warnings += layout_warnings(data, path)
-        return Source(lambda kind: sheet_table(sheets, path, kind, kinds), {}, lambda: list(sheets))
+    options.files.append(path)
+    if is_workbook(data):
+        return workbook_source(read_workbook(data, path, options), path, main, options)
     text = decode(data, path, options.encoding, options.notes)
     if re.match(r"\s*<[?!\w]", text) and text.rstrip().endswith(">"):
-        tests = junit_table(junit_cases(data, path), path, options)
-        return Source(lambda kind: tests if kind is JOBS else None, {})
+        return Source.of(tests_table(junit_cases(data, path), path, options), JOBS)
     if log := runtime_log(text, path):
-        return Source(lambda kind: log if kind is JOBS else None, {})
+        return Source.of(log, JOBS)
     if re.match(r'\s*(//|/\*|\{|\[\s*([\[\]{"\d]|$))', text):
-        return json_source(text, path, main)
+        return json_source(text, path, main, options)
     if comments := re.match(r"\s*(?:c\b[^\r\n]*\s+)*+(?=p\s+p_cmax\b)", text):
         return pcmax_source(text[comments.end() :], path)
-    return Source(lambda kind: csv_table(text, path, kind) if kind is main else None, {})
+    read_table = drawn_table if is_drawn(text) else csv_table
+    return Source(lambda kind: read_table(text, path, kind, options) if kind is main else None, {})

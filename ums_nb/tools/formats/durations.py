@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/durations.ipynb #5cdd14dc
+# %% ../../../nbs/tools/formats/durations.ipynb #4dffcba7
 import datetime
 import re
 from fractions import Fraction
@@ -12,12 +12,15 @@ from typing import Any
 from ums_nb.core.calendar import seconds_in
 from ums_nb.exact import InputError, Number, simplest
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.table import Amounts, Table
+from ums_nb.tools.formats.table import Amounts, Table, for_each_cell
 from ums_nb.tools.formats.units import TIME_UNITS, Measure, header_unit, measure, scaled
 
-# %% ../../../nbs/tools/formats/durations.ipynb #771bb132
-_CLOCK = re.compile(r"(?:(\d{1,6})(?: days?,? |\.(?=\d\d:\d\d:)))?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")
-_PART = re.compile(r"(\d{1,12}(?:[.,]\d{1,9})?)\s*([a-z]+)[\s,]*")
+# %% ../../../nbs/tools/formats/durations.ipynb #03a143ae
+_DAYS = r"(\d{1,6})(?: ?d(?:ays?)?,? |-|\.(?=\d\d:\d\d:))"
+_CLOCK = re.compile("(?:" + _DAYS + r")?(\d{1,9}):([0-5]\d)(?::([0-5]\d))?([.,]\d{1,9})?")
+_NUMBER = r"(\d{1,3}(?:[.,]\d{3})+(?:[.,]\d{1,9})?|\d{1,12}(?:[.,]\d{1,9})?)"
+_PART = re.compile(rf"{_NUMBER}\s*([a-z]+)\.?[\s,]*(?:and )?")
+_ISO = re.compile(r"p(?:([\d.,]+)y)?(?:([\d.,]+)m)?((?:[\d.,]+[wd])*)(?:t((?:[\d.,]+[hms])+))?")
 _UNITS = TIME_UNITS | {"m": "min", "w": "wk"}
 _SPREADSHEET_ZERO = datetime.datetime(1899, 12, 31)  # A time cell of over a day is read as a date in 1900.
 
@@ -27,7 +30,7 @@ def _in_hours(seconds: Fraction) -> Measure:
 
 
 def _decimal(text: str | None) -> Fraction:
-    return Fraction((text or "0").replace(",", "."))
+    return Fraction("0" + (text or "").replace(",", "."))
 
 
 def _time_cell(cell: Any) -> Any:
@@ -40,23 +43,48 @@ def _time_cell(cell: Any) -> Any:
     )
 
 
-def _duration(cell: Any, clock_unit: str | None, hours: str | None) -> Any:
-    """A `Measure`, or the cell as it is."""
-    if type(cell) is not str:
-        return _time_cell(cell)
-    if clock := _CLOCK.fullmatch(cell):
-        days, first, second, third = map(_decimal, clock.groups())
-        if clock[4] or clock_unit == "h":
-            return _in_hours(((days * 24 + first) * 60 + second) * 60 + third)
-        return Measure(simplest(first + second / 60), "min") if clock_unit in ("min", "s") else cell
-    text = re.sub(r"^p(?=t?\d)|(?<=[pd])t(?=\d)|^pt", "", cell.lower()).removeprefix("t")
-    text = re.sub(r"^(\d+h)(\d\d)$", r"\1\2m", text)
+def _clock_duration(clock: re.Match[str], clock_unit: str | None, hours: str | None) -> Measure | None:
+    """None if it may be hours or minutes. With seconds it is a computer's, whose days have 24 hours."""
+    days, first, second, third, fraction = map(_decimal, clock.groups())
+    if clock[4]:
+        return _in_hours(((days * 24 + first) * 60 + second) * 60 + third + fraction)
+    if clock[5] or (clock_unit in ("min", "s") and not clock[1]):
+        return Measure(simplest(first + (second + fraction) / 60), "min")
+    if clock[1] or clock_unit == "h":
+        return _in_hours(days * seconds_in("d", None if "-" in clock[0] else hours) + (first * 60 + second) * 60)
+    return None
+
+
+def _in_parts(text: str, hours: str | None) -> Measure | None:
+    """For a text such as "1h 30m". A fraction would not be followed by a smaller unit, so 1,200h 30m has thousands."""
     parts = _PART.findall(text)
     if not parts or _PART.sub("", text) or not all(word in _UNITS for _, word in parts):
-        return measure(cell)
+        return None
     if len(parts) == 1:
         return Measure(parts[0][0], _UNITS[parts[0][1]])
-    return _in_hours(sum((_decimal(number) * seconds_in(_UNITS[word], hours) for number, word in parts), Fraction(0)))
+    numbers = [re.sub(r"(?<=[1-9])[.,](?=\d{3}(?!\d))", "", number) for number, _ in parts[:-1]] + [parts[-1][0]]
+    if any(number.count(".") + number.count(",") > 1 for number in numbers):
+        return None
+    seconds = (_decimal(number) * seconds_in(_UNITS[word], hours) for number, (_, word) in zip(numbers, parts))
+    return _in_hours(sum(seconds, Fraction(0)))
+
+
+def _duration(cell: Any, clock_unit: str | None, hours: str | None) -> Any:
+    """A `Measure`, or the cell as it is."""
+    if type(cell) is Measure:
+        return cell._replace(unit=_UNITS.get(cell.unit, cell.unit))
+    if type(cell) is not str:
+        return _time_cell(cell)
+    if cell.replace(".", "").isdigit():
+        return cell
+    text = cell.lower()
+    if clock := _CLOCK.fullmatch(text):
+        return _clock_duration(clock, clock_unit, hours) or cell
+    if iso := _ISO.fullmatch(text):
+        if re.search("[1-9]", (iso[1] or "") + (iso[2] or "")):
+            return Measure(cell, "months")
+        text = iso[3] + (iso[4] or "")
+    return _in_parts(re.sub(r"^(\d+h)(\d\d)$", r"\1\2m", text), hours) or measure(cell)
 
 
 def time_unit_of(header: str) -> str | None:
@@ -67,24 +95,31 @@ def time_unit_of(header: str) -> str | None:
     return unit if unit in TIME_UNITS else None
 
 
+def _fault(cell: Any) -> str | None:
+    if type(cell) is str and ":" in cell and _CLOCK.fullmatch(cell):
+        return (
+            "is a clock time that may be hours or minutes: "
+            "give --unit h for hours:minutes, or --unit min for minutes:seconds"
+        )
+    if type(cell) is Measure and cell.unit.startswith(("month", "year")):
+        return "counts months or years, which have no fixed length: write it in days or hours (PT2M is two minutes)"
+    return "is not a finite number or a duration" if type(cell) is Measure and cell.unit not in TIME_UNITS else None
+
+
 def duration_cells(table: Table, index: int, options: Options) -> list[Any]:
     """The column's cells, with a `Measure` for each that has a unit of its own."""
     clock_unit = time_unit_of(table.headers[index]) or options.unit
-    cells = []
-    for row, cell in enumerate(table.columns[index]):
-        if type(cell) not in (int, float) and not (type(cell) is str and cell.replace(".", "").isdigit()):
-            cell = _duration(cell, clock_unit, options.hours)
-            if type(cell) is str and _CLOCK.fullmatch(cell):
-                raise InputError(
-                    f"{table.where(index, row)}: {cell!r} is a clock time that may be hours or minutes: "
-                    "give --unit h for hours:minutes, or --unit min for minutes:seconds"
-                )
-            if type(cell) is Measure and cell.unit not in TIME_UNITS:
-                raise InputError(
-                    f"{table.where(index, row)}: {table.columns[index][row]!r} is not a finite number or a duration"
-                )
-        cells.append(cell)
-    return cells
+    given = table.columns[index]
+    if set(map(type, given)) <= {int, float}:
+        return list(given)
+
+    def read(cell: Any) -> Any:
+        duration = _duration(cell, clock_unit, options.hours)
+        if fault := _fault(duration):
+            raise InputError(f"{table.where(index, given.index(cell))}: {str(cell)!r} {fault}")
+        return duration
+
+    return for_each_cell(read, given)
 
 
 def in_time_unit(amounts: Amounts, bare_unit: str | None, unit: str | None, hours: str | None) -> tuple[Number, ...]:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/header_row.ipynb #1bc9f082
+# %% ../../../nbs/tools/formats/header_row.ipynb #d1df54fc
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,40 +11,64 @@ from typing import Any
 
 from ums_nb.core.instance import MAX_JOBS
 from ums_nb.exact import InputError
-from ums_nb.tools.formats.headers import Kind, field_of
-from ums_nb.tools.formats.table import Table
+from ums_nb.tools.formats.options import Options
+from ums_nb.tools.formats.table import Table, only_rows
 from ums_nb.tools.formats.units import is_unit
+from ums_nb.tools.formats.vocabulary import HOLIDAYS, Kind
 
 TITLE_ROWS = 50  # The most that may stand above a header.
+MAX_CELLS = 50_000_000
 _MAX_COLUMNS = 1000
-_MAX_CELLS = 50_000_000
 Row = tuple[int, Sequence[Any]]  # Its number in the file, and its cells.
 
-# %% ../../../nbs/tools/formats/header_row.ipynb #70e30636
-def header_score(cells: Sequence[Any], kind: Kind) -> float:
-    fields = {field_of(cell, kind) for cell in cells[:_MAX_COLUMNS]} - {None}
-    return len(fields) + 10 * len(fields & set(kind.required)) + min(len(cells), 9) / 100 if fields else 0
+# %% ../../../nbs/tools/formats/header_row.ipynb #b3ed8e98
+def too_large(source: object, most_rows: int = MAX_JOBS) -> InputError:
+    return InputError(f"{source}: too large: the limits are {most_rows:,} rows and {MAX_CELLS:,} cells")
 
 
-def filled_rows(rows: Iterable[Row], source: str) -> Iterator[Row]:
+def _trimmed(cells: Iterable[Any]) -> list[Any]:
+    return [cell.strip() if type(cell) is str else "" if cell is None else cell for cell in cells]
+
+
+def filled_rows(rows: Iterable[Row]) -> Iterator[Row]:
     """The rows that are not empty, without padding."""
-    count = 0
     for number, cells in rows:
-        count += len(cells)
-        if count > _MAX_CELLS or number > 2 * MAX_JOBS:
-            raise InputError(f"{source}: too large: the limits are {2 * MAX_JOBS:,} rows and {_MAX_CELLS:,} cells")
-        cells = [cell.strip() if type(cell) is str else "" if cell is None else cell for cell in cells]
+        cells = _trimmed(cells)
         if cells.count("") < len(cells):
             yield number, cells
+
+# %% ../../../nbs/tools/formats/header_row.ipynb #744339d0
+def fields_in(cells: Sequence[Any], kind: Kind, options: Options) -> set[str]:
+    fields = {field for cell in cells[:_MAX_COLUMNS] if (field := options.field_of(cell, kind))}
+    return fields | {"size"} if "each" in fields and "size" in kind.fields else fields
+
+
+def header_score(cells: Sequence[Any], kind: Kind, options: Options) -> tuple[int, int, int]:
+    """The required fields that a row names, then all its fields, then its width."""
+    fields = fields_in(cells, kind, options)
+    return len(fields & set(kind.required)), len(fields), len(cells) if fields else 0
 
 
 def _is_number(cell: Any) -> bool:
     return not isinstance(cell, str) or bool(re.fullmatch(r"[-+]?[\d.,:]*\d[\dhms.: ]*", cell))
 
 
-def _headerless(top: list[Row], kind: Kind) -> list[str] | None:
+def _is_like_a_header(cells: Sequence[Any]) -> bool:
+    return all(type(cell) is str and not _is_number(cell) for cell in cells)
+
+
+def _header_index(top: list[Row], kind: Kind, options: Options) -> int:
+    """If no row names a field, it is the first of words that is as wide as any."""
+    scores = [header_score(cells, kind, options) for _, cells in top]
+    if any(max(scores)) or kind is HOLIDAYS:
+        return scores.index(max(scores))
+    widths = [len(cells) - cells.count("") for _, cells in top]
+    first = widths.index(max(widths))
+    return first if _is_like_a_header(top[first][1]) else 0
+
+
+def _headerless(first: Sequence[Any], kind: Kind) -> list[str] | None:
     """Headers for a list of one or two columns whose first row is like the others."""
-    first = top[0][1]
     shape = [_is_number(cell) for cell in first]
     if shape == [True, True] and len(kind.required) == 2:
         return [*kind.required]
@@ -52,31 +76,54 @@ def _headerless(top: list[Row], kind: Kind) -> list[str] | None:
         return [kind.required[0] if is_number else "name" for is_number in shape]
     return None
 
-
-def _is_row_of_units(cells: Sequence[Any]) -> bool:
-    return all(cell in ("", "-") or is_unit(cell) for cell in cells)
-
-
-def table_below_header(rows: Iterable[Row], source: str, kind: Kind) -> Table:
-    filled = filled_rows(rows, source)
-    if not (top := list(itertools.islice(filled, TITLE_ROWS))):
-        raise InputError(f"{source}: there is nothing in it")
-    first = max(range(len(top)), key=lambda index: header_score(top[index][1], kind))
-    headers = [str(cell) for cell in top[first][1]]
-    if not {field_of(header, kind) for header in headers} & set(kind.required) and (made_up := _headerless(top, kind)):
-        first = -1
-        headers = made_up
-    body = [row for row in itertools.chain(top[first + 1 :], filled) if row[1] != headers]
-    if len(body) > 1 and len(headers) > 1 and _is_row_of_units(body[0][1]):
-        units = [unit.strip("()[]") for unit in body.pop(0)[1]] + [""] * len(headers)
-        headers = [f"{header} ({unit})" if is_unit(unit) else header for header, unit in zip(headers, units)]
-    for number, cells in body:
-        if len(cells) > len(headers) and any(cell != "" for cell in cells[len(headers) :]):
+# %% ../../../nbs/tools/formats/header_row.ipynb #5091e421
+def _columns(body: list[Row], headers: list[str], source: str) -> list[Sequence[Any]]:
+    width = len(headers)
+    if width * len(body) > MAX_CELLS:
+        raise too_large(source)
+    rows = [cells for _, cells in body]
+    for position in [position for position, cells in enumerate(rows) if len(cells) != width]:
+        number, cells = body[position]
+        if any(cell != "" for cell in _trimmed(cells[width:])):
             raise InputError(
                 f"{source}, row {number}: more cells than the header has; does a number hold an unquoted comma?"
             )
-    if len(headers) * len(body) > _MAX_CELLS:
-        raise InputError(f"{source}: too large: the limit is {_MAX_CELLS:,} cells")
-    columns = [[cells[index] if index < len(cells) else "" for _, cells in body] for index in range(len(headers))]
-    used = [index for index, header in enumerate(headers) if header or any(cell != "" for cell in columns[index])]
-    return Table(source, [headers[i] for i in used], [columns[i] for i in used], [number for number, _ in body], None)
+        rows[position] = [*cells[:width], *[""] * (width - len(cells))]
+    return [_trimmed([cells[index] for cells in rows]) for index in range(width)]
+
+
+def _without_empty_rows(table: Table) -> Table:
+    """A long report repeats its header on each page, so those rows go too."""
+    first, header = table.columns[0], table.headers[0]
+    suspects = [row for row, cell in enumerate(first) if cell in ("", header)] if "" in first or header in first else []
+    no_data = [""] * len(table.headers), table.headers
+    dropped = {row for row in suspects if [cells[row] for cells in table.columns] in no_data}
+    return only_rows(table, [row for row in range(len(first)) if row not in dropped]) if dropped else table
+
+
+def _with_row_of_units(table: Table) -> Table:
+    if len(table.rows) < 2 or len(table.headers) < 2:
+        return table
+    units = [cells[0] for cells in table.columns]
+    if not all(unit in ("", "-") or is_unit(unit) for unit in units):
+        return table
+    table = only_rows(table, range(1, len(table.rows)))
+    pairs = zip(table.headers, units)
+    table.headers = [f"{header} ({unit.strip('()[]')})" if is_unit(unit) else header for header, unit in pairs]
+    return table
+
+
+def table_below_header(rows: Iterable[Row], source: str, kind: Kind, options: Options) -> Table:
+    rows = iter(rows)
+    if not (top := list(itertools.islice(filled_rows(rows), TITLE_ROWS))):
+        raise InputError(f"{source}: there is nothing in it")
+    first = _header_index(top, kind, options)
+    headers = [str(cell) for cell in top[first][1]]
+    if not fields_in(headers, kind, options) & set(kind.required) and (made_up := _headerless(top[0][1], kind)):
+        first = -1
+        headers = made_up
+    body = [*top[first + 1 :], *rows]
+    table = Table(source, headers, _columns(body, headers, source), [number for number, _ in body], None)
+    table = _with_row_of_units(_without_empty_rows(table))
+    used = [i for i, cells in enumerate(table.columns) if table.headers[i] or cells.count("") < len(cells)]
+    return Table(source, [table.headers[i] for i in used], [table.columns[i] for i in used], table.rows, None)

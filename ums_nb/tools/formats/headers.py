@@ -3,162 +3,65 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/headers.ipynb #69f00fb4
+# %% ../../../nbs/tools/formats/headers.ipynb #e3c5a125
 import difflib
 import re
 from collections.abc import Iterable
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from ums_nb.tools.formats.units import header_unit, is_unit
+from ums_nb.tools.formats.vocabulary import Kind, pattern, squeezed
 
-# %% ../../../nbs/tools/formats/headers.ipynb #5cb82f16
-class Kind(NamedTuple):
-    titles: str  # What a sheet of this kind may be called; the first is our word for it.
-    fields: dict[str, str]  # Each field's other names.
-    required: tuple[str, ...]
-
-    @property
-    def word(self) -> str:
-        return self.titles.split()[0]
-
-
-_JOB_NAMES = "job jobname task taskname order test testname item label id jobid taskid orderid"
-_JOB_NAMES += (
-    " jobno orderno ordernumber workorder part product description jobnumber jobnum workorderno workordernumber"
-)
-_JOB_NAMES += (
-    " workorderid wo mo productionorder prodorderno manufacturingorder reference no auftrag filename file spec"
-)
-_MATERIALS = (
-    "materials materialname materialcode materialid materialno materialnumber rawmaterial component componentid"
-)
-_MATERIALS += " componentcode componentitem ingredient werkstoff resource componentsproduct"
-GOODS = "sku itemcode itemno itemnumber itemid partno partnumber partnum item part product artikel description name"
-_AMOUNTS = "quantities qty amount menge"
-_UNIT = "componentsuom uom unitofmeasure unitofmeasurecode baseunit einheit me"
-JOBS = Kind(
-    "jobs job tasks orders tests workorders productionorders manufacturingorders prints aufträge",
-    {
-        "name": _JOB_NAMES,
-        "size": "sizes duration durations processingtime runtime time work workload length hours minutes seconds p "
-        "estimate days expectedduration plannedduration estimatedduration plannedhours estimatedhours esthours "
-        "plannedtime estimatedtime printtime operationtime totaltime runhours machinehours dauer laufzeit "
-        "hrs mins productiontime esthrs",
-        "each": "cycletime cycle timeperpiece timeperunit unittime piecetime runtimeperunit minutesperpiece "
-        "hoursperunit stückzeit",
-        "pieces": f"quantity {_AMOUNTS} orderquantity orderqty quantitytoproduce qtytoproduce qtytomanufacture "
-        "batchsize lotsize copies pcs plannedquantity plannedqty",
-        "demand": "demands resources consumption usage need requirement resourcedemand d materialqty materialquantity "
-        "componentqty requiredqty qtyrequired requiredquantity materialneeded bedarf "
-        "componentquantity componentstoconsume toconsume",
-        "material": _MATERIALS,
-        "unit": _UNIT,
-        "release": "releases releasetime releasedate earlieststart earlieststartdate frühesterstart "
-        "notbefore availablefrom readytime readydate ready",
-        "due": "duedate duetime deadline dueby requiredby needby promiseddate promised liefertermin",
-    },
-    required=("size",),
-)
-MACHINES = Kind(
-    "machines machine runners workers workcenters workcentres workstations printers maschinen",
-    {
-        "name": "machine machinename runner worker label id machineid workcenter workcentre workstation printer "
-        "resource line maschine arbeitsplatz",
-        "speed": "speeds relativespeed speedfactor rate efficiency timeefficiency performance leistungsgrad",
-    },
-    required=("speed",),
-)
-SUPPLIES = Kind(
-    "supplies supply deliveries delivery purchaseorders purchases receipts openpos pos lieferungen bestellungen",
-    {
-        "time": "date day week hour eta arrival arrivaltime arrivaldate deliverytime deliverydate supplytime expected "
-        "expecteddate expectedarrival expecteddelivery expecteddeliverydate expectedreceiptdate receiptdate duedate "
-        "promiseddate scheduleddate datescheduled requiredby availablefrom datum liefertermin lieferdatum arrives when",
-        "quantity": f"{_AMOUNTS} supply units delivered orderquantity orderqty orderedqty qtyordered openqty "
-        "openquantity outstandingquantity remainingqty scheduledquantity bestellmenge",
-        "material": f"{_MATERIALS} {GOODS}",
-        "unit": _UNIT,
-    },
-    required=("time", "quantity"),
-)
-STOCK = Kind(
-    "stock inventory onhand bestand",
-    {
-        "quantity": f"{_AMOUNTS} onhand qtyonhand quantityonhand onhandqty stock instock available bestand inventory "
-        "unrestricted remaining actualqty",
-        "material": f"{_MATERIALS} {GOODS}",
-        "unit": _UNIT,
-    },
-    required=("quantity",),
-)
-NEEDS = Kind(
-    "needs bom billofmaterials requirements components prodordercomponents recipes stückliste",
-    {
-        "name": f"prodorderno workorderno productionorder {_JOB_NAMES} parent parentitem assembly",
-        "material": f"{_MATERIALS} itemno itemcode",
-        "quantity": f"{_AMOUNTS} requirementquantity demand usage need "
-        "requiredqty qtyrequired requiredquantity qtyper quantityper "
-        "qtyperunit quantityperunit qtyperpiece",
-        "unit": _UNIT,
-    },
-    required=("name", "material", "quantity"),
-)
-SCHEDULE = Kind(
-    "schedule plan",
-    {
-        "name": _JOB_NAMES,
-        "machine": "machinename runner",
-        "start": "starttime begin",
-        "end": "endtime finish",
-        "startat": "",
-        "endat": "",
-    },
-    required=("machine", "start"),
-)
-TEXT_FIELDS = "name", "machine", "material", "unit", "due"  # Of two columns for one of these, the better name wins.
-
-# %% ../../../nbs/tools/formats/headers.ipynb #aaf054de
-# "Length (mm)" is no size, and "Rate ($/h)" no speed.
-_FOREIGN_UNITS = {"size": "mm|cm|m|km|in|ft|g|kg|t|lb|[kmg]b", "speed": ".*([$€£]|eur|usd).*"}
+# %% ../../../nbs/tools/formats/headers.ipynb #3afd2f5d
+_LONGEST_HEADER = 200
+_PER_PIECE = pattern("per_piece")
+_IDENTIFIER = pattern("identifier")
 
 
 def plain(header: str) -> str:
     """The header in small letters, without punctuation or a unit at its end."""
-    words = re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", header[:200].lower()))
+    words = re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", header[:_LONGEST_HEADER].lower()))
     if len(words) > 1 and is_unit(words[-1]) and header_unit(" ".join(words)) and words[-2] != "per":
         words = words[: -2 if words[-2] == "in" else -1]
     return "".join(words)
 
 
+def words_of(header: str) -> str:
+    """In small letters, with a space between the words of "DueDate" or "due_date"."""
+    return re.sub(r"_|(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", header[:_LONGEST_HEADER]).lower()
+
+
 def is_per_piece(header: str) -> bool:
-    return bool(re.search(r"(/|per[\s_]*)(pc|piece|unit|part|item|ea|st)|\beach\b|per$", header[:200].lower()))
+    return bool(_PER_PIECE.search(words_of(header)))
 
 
-@lru_cache(maxsize=1000)
-def spellings_of(field: str, others: str) -> tuple[str, ...]:
-    return field, *others.split()
+def names_an_identifier(header: str) -> bool:
+    return bool(_IDENTIFIER.search(words_of(header)))
 
-# %% ../../../nbs/tools/formats/headers.ipynb #b295d9c5
+# %% ../../../nbs/tools/formats/headers.ipynb #0e085ac4
+def _spellings(header: str) -> list[str]:
+    """The whole header, then without its unit, then without "per piece" too."""
+    for_one = re.sub(r"\s*(/|\bper\s)\s*(pc|piece|unit|part|item|ea|st|copy)\w*$", "", words_of(header))
+    return [squeezed(header[:_LONGEST_HEADER]), plain(header), plain(words_of(header)), plain(for_one)]
+
+
 def field_of(header: Any, kind: Kind) -> str | None:
     if not isinstance(header, str):
         return None
-    bare = re.sub(r"(?i)\s*(/|\bper\s)\s*(pc|piece|unit|part|item|ea|st)\w*$", "", header[:200])
-    names = [plain(header), plain(bare), re.sub(r"[\W_]", "", header[:200].lower())]
-    if kind is JOBS and header.lower() == "item code (required items)":  # ERPNext; any other item code is a product's.
-        return "material"
-    if kind is NEEDS and header.lower().startswith("bom line"):  # Odoo writes "BoM Lines/Component".
-        names.append(plain(header.rpartition("/")[2]))
-    for name in names:
-        for field, others in kind.fields.items():
-            if name in spellings_of(field, others):
-                is_foreign = field in _FOREIGN_UNITS and re.fullmatch(_FOREIGN_UNITS[field], header_unit(header) or "")
-                return None if is_foreign else "each" if field == "size" and is_per_piece(header) else field
+    for spelling in _spellings(header):
+        for name, field in kind.fields.items():
+            if spelling in field.ranks:
+                if header_unit(header) in field.not_in:
+                    return None
+                return "each" if name == "size" and is_per_piece(header) else name
     return None
+
+
+_LIKENESS = 0.72  # Two swapped letters of six pass, and "command" for "demand" does not.
 
 
 def looks_like(header: str, names: Iterable[str]) -> str | None:
     """The name that a header may be a misspelling of."""
     long_names = [name for name in names if len(name) > 4]
-    close = difflib.get_close_matches(plain(header), long_names, n=1, cutoff=0.72)
+    close = difflib.get_close_matches(plain(header), long_names, n=1, cutoff=_LIKENESS)
     return next(iter(close or [name for name in long_names[:1] if name in plain(header)]), None)

@@ -3,116 +3,68 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #0cdb7fbc
+# %% ../../../nbs/tools/formats/jobs.ipynb #881d706e
 import re
 import shlex
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 from ums_nb.exact import InputError, Number
-from ums_nb.tools.formats.durations import duration_cells, in_time_unit, time_unit_of
-from ums_nb.tools.formats.headers import JOBS
+from ums_nb.tools.formats.durations import duration_cells, in_time_unit
+from ums_nb.tools.formats.extra_rows import split_off_further_needs, without_steps
+from ums_nb.tools.formats.headers import plain
 from ums_nb.tools.formats.joining import with_hours_and_minutes, with_times_of_day
 from ums_nb.tools.formats.materials import amount_cells
+from ums_nb.tools.formats.numbers import shows_mark
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.rules import JOB_RULES, tell_of_ignored
+from ums_nb.tools.formats.rules import guessed_names, tell_of_ignored
+from ums_nb.tools.formats.sizes import column_of_time_units, is_numeric, size_column, size_unit
 from ums_nb.tools.formats.table import (
     Table,
     checked_amounts,
     find_columns,
-    has_numbers,
     is_blank,
     listed,
-    only_rows,
     read_names,
     read_numbers,
     read_texts,
     refuse_misspelt,
-    require,
     spare_columns,
     words_in,
 )
 from ums_nb.tools.formats.timeline import Moments
 from ums_nb.tools.formats.totals import without_totals
-from ums_nb.tools.formats.units import TIME_UNITS, Measure, header_unit, scaled, unit_called
+from ums_nb.tools.formats.units import Measure, scaled, unit_called
+from ums_nb.tools.formats.vocabulary import JOBS, word_list
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #4b1f5921
-_FOR_A_WHOLE_JOB = re.compile("total|duration|dauer|gesamt|planned|workload", re.IGNORECASE)
-
-
-def _are_amounts(cells: Iterable[Any]) -> bool:
-    numbers = (cell.number if type(cell) is Measure else cell for cell in cells)
-    return all(type(number) is not str or not number.strip("0123456789.,+-eE/' \u00a0") for number in numbers)
+# %% ../../../nbs/tools/formats/jobs.ipynb #3dba2113
+_FOR_A_WHOLE_JOB = re.compile("|".join(word_list("whole_job")), re.IGNORECASE)
 
 
-def is_numeric(table: Table, index: int) -> bool:
-    """Whether every cell is an amount or empty."""
-    return has_numbers(table.columns[index]) and _are_amounts(amount_cells(table, index))
-
-
-def _guess_size_column(table: Table, found: dict[str, int], options: Options) -> None:
-    numeric = [index for index in range(len(table.headers)) if index != found.get("name") and is_numeric(table, index)]
-    if len(numeric) != 1 or numeric[0] in found.values() or table.is_json:
-        return
-    header = table.headers[numeric[0]]
-    if header_unit(header) in (None, *TIME_UNITS):
-        options.warnings.append(f"{header!r} in {table.source} was taken for the size, as the only column of numbers")
-        found["size"] = numeric[0]
-
-
-def _size_column(table: Table, found: dict[str, int], options: Options) -> int:
-    if "each" in found and (options.has_chosen("each") or "size" not in found):
-        found.pop("size", None)
-        return found["each"]
-    found.pop("each", None)
-    if "size" not in found:
-        _guess_size_column(table, found, options)
-    require(table, found, "size")
-    return found["size"]
-
-
-def _has_several_cells(table: Table, row: int) -> bool:
-    return sum(not is_blank(cells[row]) for cells in table.columns) > 1
-
-
-def _without_further_needs(table: Table, found: dict[str, int], size: int) -> tuple[Table, Table]:
-    """An export may give a job's further materials on rows below it that have no name and no size."""
-    unsized = [row for row, cell in enumerate(table.columns[size]) if row and is_blank(cell) and not table.is_json]
-    if "material" in found and "demand" in found:
-        names = table.columns[found.get("name", size)]
-        further = {
-            row for row in unsized if is_blank(names[row]) and not is_blank(table.columns[found["material"]][row])
-        }
-        if further:
-            return only_rows(table, sorted(set(range(len(table.rows))) - further)), only_rows(table, sorted(further))
-    elif any(is_blank(table.columns[0][row]) and _has_several_cells(table, row) for row in unsized if size):
-        raise InputError(
-            f"{table.source}: some rows have neither a name nor a size: if they are further materials of the job "
-            "above, give --column material=HEADER and --column demand=HEADER; otherwise fill them in or remove them"
-        )
-    return table, only_rows(table, [])
-
-# %% ../../../nbs/tools/formats/jobs.ipynb #741059ed
 class JobTable:
     """A table of jobs, read field by field. `used` has the columns that some reader has taken."""
 
     def __init__(self, table: Table, options: Options) -> None:
         if not table.rows and (table.is_json or not table.headers):
             table = replace(table, headers=["size"], columns=[[]])
-        table = with_hours_and_minutes(with_times_of_day(table, JOBS, options), options)
+        table = with_hours_and_minutes(with_times_of_day(without_steps(table, options), JOBS, options), options)
         self._options = options
         self.found = find_columns(table, JOBS, options)
-        self._size = _size_column(table, self.found, options)
-        table, self.further_needs = _without_further_needs(table, self.found, self._size)
+        self._size = size_column(table, self.found, options)
+        table, self.further_needs = split_off_further_needs(table, self.found, self._size)
         self._size_cells = duration_cells(table, self._size, options)
         self.table = without_totals(table, self.found, self._size, self._size_cells, options)
-        if self.table.rows != table.rows:
-            self._size_cells = duration_cells(self.table, self._size, options)
+        if self.table is not table:
+            kept = set(self.table.rows)
+            self._size_cells = [cell for row, cell in zip(table.rows, self._size_cells) if row in kept]
         self.used = {self._size}
+        self._numbers: dict[int, list[Any]] = {}
         self._is_multiplied = False
-        self.names = read_names(self.table, index, "j") if (index := self.use("name")) is not None else None
+        self._name = self.use("name")
+        if self._name is None and ("name", "") not in options.columns:
+            self._name = guessed_names(self.table, spare_columns(self.table, self.found.values()), JOBS, options)
+        self.names = None if self._name is None else read_names(self.table, self._name, "j")
 
     def use(self, field: str) -> int | None:
         if field in self.found:
@@ -120,71 +72,60 @@ class JobTable:
         return self.found.get(field)
 
     def spare(self) -> list[int]:
+        """A column that was only guessed to hold the names is among them, as it may hold something else as well."""
         return spare_columns(self.table, self.used)
 
-    @cached_property
-    def _numbers(self) -> dict[int, list[Any]]:
-        """The sizes and the demands. Each may show the other's decimal mark."""
-        columns = {self._size: self._size_cells}
-        demand = self.found.get("demand", self._size)
-        if demand != self._size and _are_amounts(cells := amount_cells(self.table, demand)):
-            columns[demand] = [None if is_blank(cell) else cell for cell in cells]
-        return read_numbers(self.table, columns, self._options.decimal)
+    def moments(self, field: str) -> Moments | None:
+        index = self.use(field)
+        return None if index is None else Moments(self.table, index, self._options, may_be_blank=True)
 
     def numbers_in(self, index: int) -> list[Any]:
-        """A column of amounts, read with the decimal mark of the sizes."""
-        if index in self._numbers:
-            return self._numbers[index]
-        columns = {index: amount_cells(self.table, index), self._size: self._size_cells}
-        return read_numbers(self.table, columns, self._options.decimal)[index]
+        """A column of amounts. It shares its decimal mark with the sizes and the demands."""
+        if index not in self._numbers:
+            others = {self._size, self.found.get("demand", self._size)} - {index}
+            columns = {other: _up_to_mark(self._cells(other)) for other in others}
+            columns[index] = self._cells(index)
+            self._numbers[index] = read_numbers(self.table, columns, self._options.decimal)[index]
+        return self._numbers[index]
+
+    def _cells(self, index: int) -> list[Any]:
+        if index == self._size:
+            return self._size_cells
+        return [None if is_blank(cell) else cell for cell in amount_cells(self.table, index)]
 
     def pieces(self) -> tuple[Number, ...] | None:
         if (index := self.use("pieces")) is None:
             return None
         return checked_amounts(self.table, index, self.numbers_in(index), "pieces").numbers
 
-    def _size_unit(self, own_units: set[str | None]) -> str | None:
-        header = self.table.headers[self._size]
-        stated = time_unit_of(header) or self.table.unit
-        chosen = self._options.unit
-        if stated and chosen and stated != chosen:
-            raise InputError(f"{self.table.source}: {header!r} is in {stated}, but --unit says {chosen}: drop one")
-        if stated or chosen or own_units <= {None}:
-            return stated or chosen
-        if None in own_units:
-            raise InputError(
-                f"{self.table.source}: only some cells under {header!r} have a unit: give --unit for the others"
-            )
-        return own_units.pop() if len(own_units) == 1 else "h"
-
-    def _units_beside_sizes(self) -> list[str] | None:
-        """A column that holds nothing but units of time, under any header."""
-        for index in sorted(self.spare(), key=lambda index: abs(index - self._size - 0.5)):
-            cells = self.table.columns[index]
-            if cells and all(type(cell) is str and unit_called(cell) in TIME_UNITS for cell in cells):
-                if index != self.found.get("unit") and index != self._size + 1:
-                    return None  # It may belong to another column.
-                self.used.add(index)
-                return [unit_called(text) for text in read_texts(self.table, index)]
-        return None
-
     def sizes(self) -> tuple[tuple[Number, ...], str | None]:
-        """The sizes, and their unit."""
-        headers = self.table.headers
-        amounts = checked_amounts(self.table, self._size, self._numbers[self._size], "size")
-        if beside := self._units_beside_sizes():
-            amounts = amounts._replace(units=[own or unit for own, unit in zip(amounts.units, beside)])
-        unit = self._size_unit({own for number, own in zip(*amounts) if number})
-        sizes = in_time_unit(amounts, unit, unit, self._options.hours)
-        if "each" in self.found and (pieces := self.pieces()):
+        """The sizes of whole jobs, and their unit."""
+        table, options = self.table, self._options
+        amounts = checked_amounts(table, self._size, self.numbers_in(self._size), "size")
+        if (beside := column_of_time_units(table, self._size, self.spare(), self.found.get("unit"))) is not None:
+            self.used.add(beside)
+            options.understanding.record(table.source, beside, field="unit of the size")
+            units = [own or unit_called(text) for own, text in zip(amounts.units, read_texts(table, beside))]
+            amounts = amounts._replace(units=units)
+        unit = size_unit(table, self._size, {own for number, own in zip(*amounts) if number}, options)
+        sizes = in_time_unit(amounts, unit, unit, options.hours)
+        is_for_each = "each" in self.found or (options.split_copies and not self._says_whole_job())
+        field = "each" if is_for_each else "size"
+        options.understanding.record(table.source, self._size, sizes, field=field, unit=unit)
+        if is_for_each and (pieces := self.pieces()):
             sizes = tuple(map(scaled, sizes, pieces))
             self._is_multiplied = True
-            self._options.notes.append(f"a size is {headers[self.found['pieces']]!r} times {headers[self._size]!r}")
         return sizes, unit
 
-    def moments(self, field: str) -> Moments | None:
-        index = self.use(field)
-        return None if index is None else Moments(self.table, index, self._options, may_be_blank=True)
+    def _says_whole_job(self) -> bool:
+        return bool(_FOR_A_WHOLE_JOB.search(plain(self.table.headers[self._size])))
+
+    def read_as(self) -> str | None:
+        """Which columns gave the sizes and the names."""
+        headers = self.table.headers
+        times = f"{headers[self.found['pieces']]!r} times " if self._is_multiplied else ""
+        names = "no names" if self._name is None else f"names from {headers[self._name]!r}"
+        return None if self.table.is_ours else f"sizes from {times}{headers[self._size]!r}, {names}"
 
     def warn_of_machine_names(self, names: Iterable[str]) -> None:
         """Under whatever header, a column that names machines says where the jobs may run."""
@@ -206,8 +147,7 @@ class JobTable:
             counts = [index for index in self.spare() if "each" in self.found and is_numeric(table, index)]
         counts = [index for index in counts if any(cell not in (1, "1") for cell in table.columns[index])]
         are_copies = any("cop" in table.headers[index].lower() for index in counts)
-        is_for_a_whole_job = _FOR_A_WHOLE_JOB.search(header) and not are_copies
-        if counts and not self._is_multiplied and not is_for_a_whole_job:
+        if counts and not self._is_multiplied and (are_copies or not self._says_whole_job()):
             remedy = "pieces=HEADER" if "each" in self.found else f"each={header}"
             self._options.warnings.append(
                 f"{header!r} was taken as the time of a whole job; if it is for each of "
@@ -217,7 +157,10 @@ class JobTable:
     def tell_of_the_rest(self, *, has_supplies: bool, has_needs: bool) -> None:
         """Refuse, warn of or note each column that nothing has used."""
         table = self.table
-        spare = self.spare()
+        keys = [index for index in self.spare() if table.headers[index] == table.key]
+        for index in keys:
+            self._options.understanding.record(table.source, index, field="product")
+        spare = [index for index in self.spare() if index not in (self._name, *keys)]
         if not has_needs or table.is_json:
             refuse_misspelt(table, spare, "demand", JOBS)
         if has_supplies and not has_needs:
@@ -229,4 +172,13 @@ class JobTable:
                 )
             self._options.notes.append("the jobs have no demands, so the supplies make no difference")
         self._warn_of_pieces()
-        tell_of_ignored(table, spare, JOB_RULES, self._options, harmless=[self.found.get("pieces")])
+        tell_of_ignored(table, spare, JOBS, self._options, harmless=[self.found.get("pieces")])
+
+
+def _up_to_mark(cells: list[Any]) -> list[Any]:
+    """Nothing but the first cell that shows the decimal mark, in its row."""
+    bare = (cell.number if type(cell) is Measure else cell for cell in cells)
+    for row, number in enumerate(bare):
+        if type(number) is str and not number.isdigit() and shows_mark(number):
+            return [None] * row + [number]
+    return []

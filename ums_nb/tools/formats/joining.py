@@ -3,17 +3,18 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/joining.ipynb #2990cfb4
+# %% ../../../nbs/tools/formats/joining.ipynb #8604ace5
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from ums_nb.tools.formats.dates import readings
-from ums_nb.tools.formats.headers import SUPPLIES, Kind, plain
+from ums_nb.tools.formats.headers import plain
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import Table, is_blank, with_column
 from ums_nb.tools.formats.units import TIME_UNITS
+from ums_nb.tools.formats.vocabulary import SUPPLIES, Kind
 
 # %% ../../../nbs/tools/formats/joining.ipynb #febca19b
 _TIME_OF_DAY = re.compile(r"[012]?\d:\d\d(:\d\d)?( ?[ap]m)?", re.IGNORECASE)

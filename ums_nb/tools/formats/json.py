@@ -3,22 +3,32 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/json.ipynb #4124a6f8
+# %% ../../../nbs/tools/formats/json.ipynb #5a7e61aa
 import json
+import re
 from collections import Counter
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from ums_nb.core.instance import MAX_JOBS
 from ums_nb.exact import InputError
-from ums_nb.tools.formats.headers import SCHEDULE, SUPPLIES, Kind, field_of, looks_like, plain
+from ums_nb.tools.formats.header_row import MAX_CELLS, too_large
+from ums_nb.tools.formats.headers import field_of, looks_like, plain
 from ums_nb.tools.formats.numbers import parse_decimal
+from ums_nb.tools.formats.options import Options
+from ums_nb.tools.formats.reports import reported_cases
 from ums_nb.tools.formats.table import Source, Table
+from ums_nb.tools.formats.timings import tests_table
+from ums_nb.tools.formats.vocabulary import HOLIDAYS, JOBS, SCHEDULE, SUPPLIES, Kind
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
-# %% ../../../nbs/tools/formats/json.ipynb #7c9533c7
+# %% ../../../nbs/tools/formats/json.ipynb #7678f22b
+_OBJECT_LINES = re.compile(r"\s*\{[^\n]*\}\s*\n\{")
+
+
 def _parse_json(text: str, path: Path) -> Any:
     def as_dict(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(mapping := dict(pairs)) < len(pairs):
@@ -27,6 +37,10 @@ def _parse_json(text: str, path: Path) -> Any:
             )
         return mapping
 
+    if text.count("{") > 3 * MAX_JOBS or text.count(",") > MAX_CELLS:
+        raise too_large(path)
+    if _OBJECT_LINES.match(text):
+        text = "[" + re.sub(r"\}(?=\s*\n\s*\{)", "},", text) + "]"
     try:
         return json.loads(text, parse_float=parse_decimal, object_pairs_hook=as_dict)
     except RecursionError:
@@ -49,14 +63,14 @@ def _records(records: Any, source: str, kind: Kind) -> Table:
     columns = [[record.get(key, default) for record in records] for key, default in defaults.items()]
     return Table(source, keys, [*columns], range(len(records)), is_json=True)
 
-# %% ../../../nbs/tools/formats/json.ipynb #bc180fb5
+# %% ../../../nbs/tools/formats/json.ipynb #15d08fa7
 _KEYS = "supplies", "machines", "jobs", "version", "psi", "phi"
 
 
 def _document(document: dict[str, Any], path: Path) -> Source:
     parts: dict[str, Any] = {}
     for key, value in document.items():
-        meant = looks_like(key, _KEYS) or (plain(key) in SUPPLIES.titles.split() and "supplies")
+        meant = looks_like(key, _KEYS) or (plain(key) in SUPPLIES.titles and "supplies")
         if plain(key) in parts or (meant and plain(key) not in _KEYS and meant not in document):
             raise InputError(f"{path}: is the key {key!r} meant to be {meant or plain(key)!r}? Rename or remove it")
         parts[plain(key) if plain(key) in _KEYS else key] = value
@@ -65,23 +79,35 @@ def _document(document: dict[str, Any], path: Path) -> Source:
         raise InputError(
             f"{path}: format version {version} is newer than ours, which is {FORMAT_VERSION}: upgrade ums_nb"
         )
-    if version not in (1, "1", 2, "2"):
-        raise InputError(f"{path}: the format version must be 1 or 2, not {str(version)[:40]}")
+    if version not in (1, "1", 2, "2", 3, "3"):
+        raise InputError(f"{path}: the format version must be 1, 2 or 3, not {str(version)[:40]}")
 
     def table(kind: Kind) -> Table | None:
-        key = "jobs" if kind is SCHEDULE else kind.titles.split()[0]
-        return None if (records := parts.pop(key, None)) is None else _records(records, f"{path}: {key}", kind)
+        key = "jobs" if kind is SCHEDULE else kind.word
+        records = None if kind is HOLIDAYS else parts.pop(key, None)
+        return None if records is None else _records(records, f"{path}: {key}", kind)
 
-    settings = ["psi", "phi"] + ["unit", "start", "hours"] * (int(version) > 1)
+    settings = ["psi", "phi"] + ["unit", "start", "hours"] * (int(version) > 1) + [HOLIDAYS.word] * (int(version) > 2)
     return Source(table, {key: parts.pop(key) for key in settings if key in parts}, lambda: list(parts))
 
-# %% ../../../nbs/tools/formats/json.ipynb #c3b95dd8
-def json_source(text: str, path: Path, main: Kind) -> Source:
+# %% ../../../nbs/tools/formats/json.ipynb #6b10a105
+def _unwrapped(content: dict[str, Any]) -> Any:
+    """A web service puts its list of records under a key such as "data", beside some figures."""
+    lists = [key for key, value in content.items() if isinstance(value, list) and value]
+    is_ours = "version" in content or any(looks_like(key, _KEYS) or plain(key) in _KEYS for key in content)
+    return content[lists[0]] if len(lists) == 1 and not is_ours else content
+
+
+def json_source(text: str, path: Path, main: Kind, options: Options) -> Source:
     content = _parse_json(text, path)
+    if main is JOBS and (cases := reported_cases(content, path)) is not None:
+        return Source.of(tests_table(cases, path, options), JOBS)
     unit = None
     if isinstance(content, dict) and set(content) == {"durations"} and isinstance(content["durations"], list):
         content = content["durations"]
         unit = "ms"
+    if isinstance(content, dict):
+        content = _unwrapped(content)
     if isinstance(content, dict):
         if not content or "version" in content or any(isinstance(value, list | dict) for value in content.values()):
             return _document(content, path)

@@ -3,14 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/machines.ipynb #0d203170
+# %% ../../../nbs/tools/formats/machines.ipynb #d28d1b77
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ums_nb.exact import InputError, Number
-from ums_nb.tools.formats.headers import MACHINES, plain
+from ums_nb.tools.formats.headers import plain
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.rules import MACHINE_RULES, tell_of_ignored, warn_of_repeated
+from ums_nb.tools.formats.rules import guessed_names, is_harmless, tell_of_ignored, warn_of_repeated
 from ums_nb.tools.formats.table import (
     Table,
     checked_amounts,
@@ -25,11 +25,12 @@ from ums_nb.tools.formats.table import (
 )
 from ums_nb.tools.formats.totals import without_totals
 from ums_nb.tools.formats.units import header_unit, measure, scaled
+from ums_nb.tools.formats.vocabulary import MACHINES, word_list
 
-# %% ../../../nbs/tools/formats/machines.ipynb #d694dc7f
+# %% ../../../nbs/tools/formats/machines.ipynb #b75339cc
 _PERCENT = Fraction(1, 100)
 _LARGEST_FACTOR = 5  # An efficiency above this is a percentage.
-_EFFICIENCIES = "efficiency", "timeefficiency", "performance", "leistungsgrad"
+_EFFICIENCIES = word_list("efficiencies")
 
 
 class Fleet(NamedTuple):
@@ -52,13 +53,18 @@ def _speeds(table: Table, index: int, options: Options) -> list[Number]:
             f"a job takes its size divided by {header!r} in {table.source}; "
             "if those are percentages, write '(%)' in the header"
         )
-    return [scaled(number, _PERCENT if unit == "%" or is_percent else 1) for number, unit in zip(numbers, units)]
+    speeds = [scaled(number, _PERCENT if unit == "%" or is_percent else 1) for number, unit in zip(numbers, units)]
+    options.understanding.record(table.source, index, speeds)
+    return speeds
 
 
 def read_machines(table: Table, options: Options) -> Fleet:
     if not table.rows:
         return Fleet(())
     found = find_columns(table, MACHINES, options)
+    if "name" not in found:
+        guess = guessed_names(table, spare_columns(table, found.values()), MACHINES, options)
+        found |= {} if guess is None else {"name": guess}
     spare = spare_columns(table, found.values())
     if "speed" in found:
         table = without_totals(table, found, found["speed"], [*map(measure, table.columns[found["speed"]])], options)
@@ -66,9 +72,10 @@ def read_machines(table: Table, options: Options) -> Fleet:
         refuse_misspelt(table, spare, "speed", MACHINES)
         require(table, found, "name" if len(spare) < len(table.headers) else "speed")
         options.notes.append(f"{table.source} gives no speeds, so all are 1")
-        if numeric := [table.headers[index] for index in spare if has_numbers(table.columns[index])]:
+        with_numbers = (table.headers[index] for index in spare if has_numbers(table.columns[index]))
+        if numeric := [header for header in with_numbers if not is_harmless(header)]:
             options.warnings.append(f"all speeds are 1; if {listed(numeric)} holds them, give --column speed=HEADER")
-    tell_of_ignored(table, spare, MACHINE_RULES, options)
+    tell_of_ignored(table, spare, MACHINES, options)
     names = read_names(table, found["name"], "m") if "name" in found else None
     warn_of_repeated(names, table, "a machine", options)
     return Fleet(_speeds(table, found["speed"], options) if "speed" in found else [1] * len(table.rows), names)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/materials.ipynb #27875219
+# %% ../../../nbs/tools/formats/materials.ipynb #03bd858a
 import re
 import unicodedata
 from collections import defaultdict
@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 from ums_nb.core.instance import MAX_DEMANDS
 from ums_nb.exact import InputError, Number, exact, simplest
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.table import Table, checked_amounts, is_blank, listed, read_numbers
+from ums_nb.tools.formats.table import Table, checked_amounts, for_each_cell, is_blank, listed, read_numbers
 from ums_nb.tools.formats.units import TIME_UNITS, factor_between, header_unit, is_unit, measure, scaled, unit_called
 
-# %% ../../../nbs/tools/formats/materials.ipynb #99c09c8c
+# %% ../../../nbs/tools/formats/materials.ipynb #ad526d89
 class Lot(NamedTuple):
     material: str  # "" if the table names none.
     row: int
@@ -40,7 +40,7 @@ def key_of(material: str) -> str:
 
 
 def amount_cells(table: Table, index: int) -> list[Any]:
-    return [measure(cell) for cell in table.columns[index]]
+    return for_each_cell(measure, table.columns[index])
 
 
 def lots_in(
@@ -61,6 +61,7 @@ def lots_in(
         else [unit_called(str(cell or "")) for cell in table.columns[unit_index]]
     )
     units = [own or (None if other in TIME_UNITS else other) or usual for own, other in zip(units, beside)]
+    options.understanding.record(table.source, index, amounts, unit=next(iter(units), None))
     return list(map(Lot, names or [""] * len(cells), range(len(cells)), amounts, units))
 
 # %% ../../../nbs/tools/formats/materials.ipynb #1e19dcb4

@@ -3,15 +3,17 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/needs.ipynb #a1da1043
+# %% ../../../nbs/tools/formats/needs.ipynb #aca5db49
 from bisect import bisect
 
 from ums_nb.exact import InputError
-from ums_nb.tools.formats.headers import NEEDS, field_of, is_per_piece
-from ums_nb.tools.formats.jobs import JobTable, is_numeric
+from ums_nb.tools.formats.headers import is_per_piece, plain
+from ums_nb.tools.formats.jobs import JobTable
 from ums_nb.tools.formats.materials import Lot, key_of, lots_in, material_in
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.rules import JOB_RULES, tell_of_ignored, telling_words, warn_of_repeated
+from ums_nb.tools.formats.products import keys_in
+from ums_nb.tools.formats.rules import tell_of_ignored, telling_words, warn_of_repeated
+from ums_nb.tools.formats.sizes import is_numeric
 from ums_nb.tools.formats.table import (
     Table,
     find_columns,
@@ -23,8 +25,9 @@ from ums_nb.tools.formats.table import (
     with_column,
 )
 from ums_nb.tools.formats.units import TIME_UNITS, header_unit, is_unit, scaled
+from ums_nb.tools.formats.vocabulary import NEEDS, word_list
 
-# %% ../../../nbs/tools/formats/needs.ipynb #40e3968c
+# %% ../../../nbs/tools/formats/needs.ipynb #625551f4
 def _for_all_pieces(jobs: JobTable, lots: list[Lot], header: str, options: Options) -> list[Lot]:
     if is_per_piece(header) and (pieces := jobs.pieces()):
         return [lot._replace(amount=scaled(lot.amount, pieces[lot.row])) for lot in lots]
@@ -42,6 +45,8 @@ def _lots(jobs: JobTable, index: int, names: list[str] | str | None, options: Op
     if names is None or (index == jobs.found.get("demand") and is_numeric(table, index)):
         table = with_column(table, index, jobs.numbers_in(index))
     jobs.used.add(index)
+    field = f"demand for {material_in(names)}" if isinstance(names, str) else "demand"
+    options.understanding.record(table.source, index, field=field)
     units = None if isinstance(names, str) else jobs.use("unit")
     return _for_all_pieces(jobs, lots_in(table, index, names, units, options, "demand"), table.headers[index], options)
 
@@ -122,7 +127,7 @@ def warn_of_shared_words(jobs: JobTable, supplies_words: set[str], options: Opti
             "give --column material=HEADER, or put those words into the materials' names"
         )
 
-# %% ../../../nbs/tools/formats/needs.ipynb #077a8964
+# %% ../../../nbs/tools/formats/needs.ipynb #380ad39e
 def _owners(needs: Table, index: int) -> list[str]:
     owners: list[str] = []
     for name in read_texts(needs, index):
@@ -132,33 +137,45 @@ def _owners(needs: Table, index: int) -> list[str]:
     return owners
 
 
-def _jobs_by_label(jobs: JobTable, owners: set[str], source: str) -> dict[str, list[int]]:
-    """By the column of names that has most of the owners."""
+_PRODUCTS = word_list("products")
+
+
+def _label_column(jobs: JobTable, owners: set[str], source: str, options: Options) -> int:
+    """The column of the jobs that has most of the owners. One with a header for names wins a tie."""
     table = jobs.table
-    labels = [
-        i for i, header in enumerate(table.headers) if field_of(header, NEEDS) == "name" or i == jobs.found.get("name")
-    ]
-    if not labels:
+    is_label = [options.field_of(header, NEEDS) == "name" for header in table.headers]
+    columns = [index for index in range(len(table.headers)) if is_label[index] or not is_numeric(table, index)]
+    columns += [jobs.found["name"]] if "name" in jobs.found else []
+    if not columns:
         raise InputError(f"{source} names jobs, but {table.source} has no names: give --column name=HEADER")
-    keys = {index: [key_of(name) for name in read_texts(table, index)] for index in labels}
-    best = max(labels, key=lambda index: len(owners.intersection(keys[index])))
-    jobs.used.add(best)
-    by_label: dict[str, list[int]] = {}
-    for job, key in enumerate(keys[best]):
-        by_label.setdefault(key, []).append(job)
-    return by_label
+    return max(columns, key=lambda index: (len(owners.intersection(keys_in(table, index))), is_label[index]))
 
 
 def listed_needs(jobs: JobTable, needs: Table, options: Options) -> list[Lot]:
     """What a table of needs says, with each lot's job as its row."""
     found = find_columns(needs, NEEDS, options)
     require(needs, found, *NEEDS.required)
-    tell_of_ignored(needs, spare_columns(needs, found.values()), JOB_RULES, options)
+    tell_of_ignored(needs, spare_columns(needs, found.values()), NEEDS, options)
     owners = _owners(needs, found["name"])
-    jobs_of = _jobs_by_label(jobs, set(owners), needs.source)
-    if strangers := sorted(set(owners) - set(jobs_of)):
+    label = _label_column(jobs, set(owners), needs.source, options)
+    jobs.used.add(label)
+    options.understanding.record(jobs.table.source, label, remark=f"names the rows of {needs.source}")
+    jobs_of: dict[str, list[int]] = {}
+    for job, key in enumerate(keys_in(jobs.table, label)):
+        jobs_of.setdefault(key, []).append(job)
+
+    is_by_product = plain(needs.headers[found["name"]]) in _PRODUCTS
+    strangers = sorted(set(owners) - set(jobs_of))
+    without_needs = sorted(set(jobs_of) - set(owners))
+    if strangers and (without_needs or not is_by_product):  # A bill of materials may list more than is ordered.
         options.warnings.append(f"{needs.source} has needs of {listed(strangers)}, which are not among the jobs")
     materials = read_texts(needs, found["material"])
+    if made := sorted(set(map(key_of, materials)) & set(strangers)):
+        options.warnings.append(f"{listed(made)} in {needs.source} is itself made of materials, which are not counted")
     lots = lots_in(needs, found["quantity"], materials, found.get("unit"), options, "quantity")
     lots = [lot._replace(row=job) for lot in lots for job in jobs_of.get(owners[lot.row], ())]
-    return _for_all_pieces(jobs, lots, needs.headers[found["quantity"]], options)
+    header = needs.headers[found["quantity"]]
+    if is_by_product and "pieces" in jobs.found and not is_per_piece(header) and "total" not in plain(header):
+        options.notes.append(f"{header!r} in {needs.source} is for one piece of a product")
+        header += " per piece"
+    return _for_all_pieces(jobs, lots, header, options)

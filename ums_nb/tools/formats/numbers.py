@@ -66,7 +66,22 @@ def complaint(cell: Any) -> str:
         return f"{shown} is a clock time, but a plain number is needed here"
     return f"{shown} is not a finite number"
 
-# %% ../../../nbs/tools/formats/numbers.ipynb #3f00394b
+# %% ../../../nbs/tools/formats/numbers.ipynb #e09a4b11
+_PLAIN = re.compile(r"[0-9]{1,9}(\.(?![0-9]{3}$)[0-9]{1,6})?")
+
+
+def _readings(text: str, marks: str, fractions: bool) -> list[Any]:
+    """For each decimal mark, the number or None. Most numbers are plain, and take a short cut."""
+    if plain := _PLAIN.fullmatch(text):
+        return [float(text) if mark == "." else None for mark in marks] if plain[1] else [int(text)] * len(marks)
+    return [_parse(text, mark) if fractions or "/" not in text else None for mark in marks]
+
+
+def shows_mark(cell: Any) -> bool:
+    """Whether the cell can be read with one decimal mark only."""
+    return type(cell) is str and _readings(cell, ".,", fractions=False).count(None) == 1
+
+
 def parse_texts(
     texts: Iterable[str], marks: str, usual: str | None, where: Callable[[str], str], *, fractions: bool
 ) -> dict[str, Any]:
@@ -74,10 +89,7 @@ def parse_texts(
     values: dict[str, dict[str, Any]] = {mark: {} for mark in marks}
     misfits: dict[str, str] = {}
     for text in texts:
-        is_plain = len(text) < 16 and text.isascii() and text.isdigit()
-        readings = [
-            int(text) if is_plain else _parse(text, mark) if fractions or "/" not in text else None for mark in marks
-        ]
+        readings = _readings(text, marks, fractions)
         if all(reading is None for reading in readings):
             raise InputError(f"{where(text)}: {complaint(text)}")
         for mark, reading in zip(marks, readings):

@@ -3,15 +3,19 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/options.ipynb #0a1d7881
+# %% ../../../nbs/tools/formats/options.ipynb #8f82d37b
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from ums_nb.core.calendar import seconds_in
 from ums_nb.exact import InputError
+from ums_nb.tools.formats.headers import field_of
+from ums_nb.tools.formats.understanding import Understanding
+from ums_nb.tools.formats.vocabulary import Kind
 
-# %% ../../../nbs/tools/formats/options.ipynb #9a1dfe31
+# %% ../../../nbs/tools/formats/options.ipynb #565a37b1
 @dataclass
 class Options:
     """What the caller has said about the files, and what there is to tell in return."""
@@ -24,12 +28,15 @@ class Options:
     dates: str | None = None
     group_by: str | None = None
     columns: Any = None  # Pairs of a field and its header, or a mapping. An empty header says that there is none.
+    split_copies: bool = False
+    files: list[Path] = field(default_factory=list)  # All that were opened.
+    understanding: Understanding = field(default_factory=Understanding)
     used_columns: set[tuple[str, str]] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        choices = {"decimal": (".", ","), "dates": ("dmy", "mdy"), "group_by": ("file",)}
+        choices = {"decimal": (".", ","), "dates": ("dmy", "mdy", "ymd"), "group_by": ("file",)}
         for name, allowed in choices.items():
             if getattr(self, name) not in (None, *allowed):
                 raise InputError(f"{name} must be {' or '.join(map(repr, allowed))}, not {getattr(self, name)!r}")
@@ -41,6 +48,13 @@ class Options:
             self.columns = [(name.strip().lower(), header.strip()) for name, header in pairs]
         except (TypeError, ValueError, AttributeError):
             raise InputError("column must map fields to headers, such as {'size': 'Dauer'}") from None
+
+    def field_of(self, header: Any, kind: Kind) -> str | None:
+        """What the caller says that the header is, or else what the vocabulary says."""
+        for name, chosen in self.columns if isinstance(header, str) else ():
+            if chosen and name in kind.fields and chosen.casefold() == header.casefold():
+                return name
+        return field_of(header, kind)
 
     def has_chosen(self, name: str) -> bool:
         return any(used == name for used, _ in self.used_columns)

@@ -3,18 +3,18 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/pcmax.ipynb #d6904400
+# %% ../../../nbs/tools/formats/pcmax.ipynb #39a469d1
 import re
 from pathlib import Path
 
 from ums_nb.core.instance import MAX_JOBS, MAX_MACHINES
 from ums_nb.exact import InputError
-from ums_nb.tools.formats.headers import JOBS, MACHINES
 from ums_nb.tools.formats.table import Source, Table
+from ums_nb.tools.formats.vocabulary import JOBS, MACHINES
 
-# %% ../../../nbs/tools/formats/pcmax.ipynb #9a8a0106
+# %% ../../../nbs/tools/formats/pcmax.ipynb #72ca6806
 def pcmax_source(text: str, path: Path) -> Source:
-    words = text.split()[2:]
+    words = text.split(maxsplit=MAX_JOBS + 5)[2:]
     if len(words) < 2 or not all(re.fullmatch("[0-9]{1,12}", word) for word in words[:2]):
         raise InputError(f"{path}: the first line must be 'p p_cmax JOBS MACHINES', with two whole numbers")
     jobs, machines, sizes = int(words[0]), int(words[1]), words[2:-1]
@@ -24,6 +24,6 @@ def pcmax_source(text: str, path: Path) -> Source:
         raise InputError(
             f"{path}: expected {jobs} sizes and a closing 0, but found {len(words) - 2} numbers; is it cut short?"
         )
-    jobs_table = Table(f"{path}: sizes", ["size"], [sizes], range(jobs), is_json=True)
+    jobs_table = Table(f"{path}: sizes", ["size"], [sizes], range(jobs), is_json=True, is_ours=True)
     machines_table = Table(str(path), ["speed"], [[1] * machines], range(machines), is_json=True)
     return Source(lambda kind: jobs_table if kind is JOBS else machines_table if kind is MACHINES else None, {})

@@ -3,102 +3,114 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/rules.ipynb #aebebf6e
+# %% ../../../nbs/tools/formats/rules.ipynb #b3f49f74
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable
 
+from ums_nb.tools.formats.headers import names_an_identifier, words_of
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import Table, is_blank, listed, note_ignored, words_in
+from ums_nb.tools.formats.vocabulary import Kind, pattern
 
-# %% ../../../nbs/tools/formats/rules.ipynb #20248c8e
-JOB_RULES = {
-    "a job may run on any machine": "eligib|allowed|machine|maschine|work ?cent|workstation|arbeitsplatz|printer|"
-    "assigned|skill|tool",
-    "jobs may run in any order": "predec|preced|prereq|blocked|follows|previous|success|depend|vorgänger|after|seq|"
-    "^op(eration)?( ?(no|nr|number))?$|step",
-    "there are no set-up times": "set.?up|change.?over|rüst|clean|teardown|queue|wait|cool|cur(e|ing)",
-    "no job is held back by it, unless you give --column release=HEADER": "releas|earliest|not before|"
-    "available|ready|start|frühest|scheduled",
-    "no job is hurried for it": "due|deadline|termin|latest|finish|priorit|ship|deliver",
-    "it is no part of a size": r"^(hours?|minutes?|mins?|seconds?)$|(time|dur).*(unit|uom)",
-    "its amounts are not counted": "scrap|yield|waste|done|complete|produced|remaining|progress",
-}
-MACHINE_RULES = {
-    "all machines work the same hours, from the start": "avail|from|until|shift|hours|calendar|down|maint|date|busy",
-    "a row is one machine that runs one job at a time": "count|number|quantity|qty|capacity|anzahl|parallel",
-    "it does not change the speed": "oee|efficien|utili[sz]|uptime|factor",
-    "any machine can run any job": "type|group|skill|capab|eligib|material|max",
-    "there are no set-up times": "set.?up|change.?over|rüst|clean",
-}
-SUPPLY_RULES = {
-    "the whole quantity is counted; put what is left to use in a column, and give --column quantity=HEADER": (
-        "received|reserved|allocated|committed|safety|geliefert|not avail|unavail|block|reject"
-    ),
-    "a supply can be used from its arrival, for good": "expir|shelf|lead|quarant|inspect",
-    "a date with no time means the start of that day": "time|uhrzeit",
-    "it is no supply": "on.?hand|stock|bestand",
-}
-_STATUS = re.compile("status|state|active|stage|warehouse|location|enabled|online|confirmed", re.IGNORECASE)
-_NOT_OPEN = re.compile(
-    r"cancel|done|closed|complete|finish|hold|block|draft|reject|scrap|quarant|void|received|deliver|"
-    r"storn|erledigt|down|maint|inactive|broken|offline|repair|out of|rfq|teco|clsd|dlfl|gesperrt|^(no|false|n)$"
-)
-_HARMLESS_COLUMN = re.compile(
-    r"\b(id|no|nr|num|number|code|sku|ref|reference|line|pos|position|item|part|row|index|po|order|lot|batch|rev|"
-    r"version|price|cost|value|net|tax|currency|created|modified|updated|(order|document|posting) date|"
-    r"customer|supplier|vendor|plant|company|phone|zip|name|description|document|location|warehouse|bin)s?\W*$|[#$€£]|price|cost|preis|nummer|created"
-)
-_HARMLESS_TABLE = re.compile(
-    r"^(plan|schedule|result|out)|summary|note|read ?me|about|info|instruction|legend|help|cover|"
-    r"^(name|title|comment|description|meta|source|seed|id|version)"
-)
+# %% ../../../nbs/tools/formats/rules.ipynb #af8d4da2
+_STATUS = pattern("status")
+_NOT_OPEN = pattern("not_open")
+_STILL_OPEN = pattern("still_open")
+_HARMLESS_COLUMN = pattern("harmless_column")
+HARMLESS_TABLE = pattern("harmless_table")
 _AMOUNT_OR_DATE = re.compile(
-    r"[-+]?[\d.,:/' -]*\d\s*(%|[a-z]{1,4})?|.*\b\d{1,4}[-/. ](\d\d?|[a-z]{3})[-/. ]\d{2,4}\b.*"
+    r"[-+]?[\d.,:/' -]*\d\s*(%|[a-z]{1,4})?|.*\b\d{1,4}[-/. ](\d\d?|[a-z]{3})[-/. ]\d{2,4}(\b|t).*"
 )
 _LONGEST_AMOUNT_OR_DATE = 40
+_SAMPLED_VALUES = 1000
+_SAYS_NOTHING = {"0", "0.0", "-", "n/a", "none", "null"}
 
 
-def _words_of(header: str) -> str:
-    return re.sub(r"_|(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", header[:200]).lower()
+def is_harmless(header: str) -> bool:
+    return names_an_identifier(header) or bool(_HARMLESS_COLUMN.search(words_of(header)))
 
 
-def _holds_amounts_or_dates(cells: Collection[str]) -> bool:
-    fitting = sum(len(cell) < _LONGEST_AMOUNT_OR_DATE and bool(_AMOUNT_OR_DATE.fullmatch(cell)) for cell in cells)
-    return 2 * fitting > len(cells)
+def _values(table: Table, index: int) -> set[str]:
+    cells = table.columns[index]
+    distinct = set(cells) if set(map(type, cells)) == {str} else cells
+    return {str(cell).lower() for cell in distinct if not is_blank(cell)} - _SAYS_NOTHING
+
+
+def _are_amounts_or_dates(values: Collection[str]) -> bool:
+    sample = sorted(values)[:: 1 + len(values) // _SAMPLED_VALUES]
+    fitting = sum(len(value) < _LONGEST_AMOUNT_OR_DATE and bool(_AMOUNT_OR_DATE.fullmatch(value)) for value in sample)
+    return 2 * fitting > len(sample)
+
+
+def rule_for(table: Table, index: int, kind: Kind) -> str | None:
+    """What it would mean for the plan to ignore this column, if its header tells."""
+    for rule in kind.ignored:
+        if rule.words.search(words_of(table.headers[index])):
+            values = _values(table, index)
+            if values and not (rule.unless_numbers and _are_amounts_or_dates(values)):
+                return rule.says
+    return None
+
+
+def _closed_states(table: Table, index: int) -> list[str]:
+    if not _STATUS.search(words_of(table.headers[index])):
+        return []
+    return sorted(value for value in _values(table, index) if _NOT_OPEN.search(value) and not _STILL_OPEN.search(value))
+
+# %% ../../../nbs/tools/formats/rules.ipynb #2f2af397
+def _warn_of_hidden(table: Table, spare: list[int], options: Options) -> None:
+    if hidden := [header for i, header in enumerate(table.headers) if header in table.hidden and i not in spare]:
+        options.warnings.append(f"the hidden column {listed(hidden)} of {table.source} was read")
 
 
 def tell_of_ignored(
-    table: Table, spare: list[int], rules: dict[str, str], options: Options, harmless: Collection[int | None] = ()
+    table: Table, spare: list[int], kind: Kind, options: Options, harmless: Collection[int | None] = ()
 ) -> None:
     """Note the columns that nothing has read, and warn of those that may matter."""
     note_ignored(table, spare, options)
+    _warn_of_hidden(table, spare, options)
     unknown = []
     for index in spare:
         header = table.headers[index]
-        filled = {str(cell).lower() for cell in table.columns[index] if not is_blank(cell)} - {"0", "0.0", "-"}
-        words = _words_of(header)
-        if _STATUS.search(words) and (closed := sorted(filter(_NOT_OPEN.search, filled))):
-            options.warnings.append(
-                f"rows of {table.source} whose {header!r} is {listed(closed)} count like all others"
-            )
-        elif filled and (meanings := [meaning for meaning, pattern in rules.items() if re.search(pattern, words)]):
-            options.warnings.append(f"the plan ignores {header!r} in {table.source}: {meanings[0]}")
-        elif index not in harmless and not _HARMLESS_COLUMN.search(words) and _holds_amounts_or_dates(filled):
-            unknown.append(header)
+        if closed := _closed_states(table, index):
+            reason = f"rows of {table.source} whose {header!r} is {listed(closed)} count like all others"
+            options.warnings.append(reason)
+        elif meaning := rule_for(table, index, kind):
+            reason = meaning
+            options.warnings.append(f"the plan ignores {header!r} in {table.source}: {meaning}")
+        elif index in harmless or is_harmless(header):
+            reason = "it does not bear on the plan"
+        else:
+            reason = "we do not know this header"
+            unknown += [header] * _are_amounts_or_dates(_values(table, index))
+        options.understanding.record(table.source, index, field=None, remark=reason)
     if unknown:
         options.warnings.append(
             f"the plan ignores {listed(unknown)} in {table.source}: "
-            "if one is a size, a date or a need, name it with --column (ums solve --help)"
+            "if one is a size, a date or a need, name it with --column (ums read shows how)"
         )
+
+
+def guessed_names(table: Table, spare: list[int], kind: Kind, options: Options) -> int | None:
+    """Where no header says so: the first column that tells all rows apart, and is not one of amounts or dates."""
+    for index in spare:
+        values = _values(table, index)
+        is_label = names_an_identifier(table.headers[index]) or not _are_amounts_or_dates(values)
+        is_flat = not any(isinstance(cell, dict | list) for cell in table.columns[index][:_SAMPLED_VALUES])
+        has_other_meaning = rule_for(table, index, kind) or _STATUS.search(words_of(table.headers[index]))
+        if values and len(values) == len(table.rows) and is_label and is_flat and not has_other_meaning:
+            options.understanding.record(table.source, index, field="name", remark="a guess: no two rows are alike")
+            options.notes.append(f"{table.headers[index]!r} in {table.source} was taken for the names")
+            return index
+    return None
 
 
 def telling_words(table: Table, spare: list[int]) -> set[str]:
     """The words in ignored columns that could tell one material from another."""
-    headers = {index: _words_of(table.headers[index]) for index in spare}
-    return words_in(
-        table, (i for i, words in headers.items() if not _HARMLESS_COLUMN.search(words) and not _STATUS.search(words))
-    )
+    headers = {index: table.headers[index] for index in spare}
+    telling = (i for i, header in headers.items() if not is_harmless(header) and not _STATUS.search(header))
+    return words_in(table, telling)
 
 
 def warn_of_repeated(names: Iterable[str] | None, table: Table, counts_as: str, options: Options) -> None:
@@ -112,8 +124,8 @@ def warn_of_repeated(names: Iterable[str] | None, table: Table, counts_as: str, 
 def tell_of_unread(names: list[str], place: object, options: Options) -> None:
     if names:
         options.notes.append(f"ignored in {place}: {listed(names)}")
-    if mattering := [name for name in names if not _HARMLESS_TABLE.search(name.lower())]:
+    if mattering := [name for name in names if not HARMLESS_TABLE.search(name)]:
         options.warnings.append(
             f"the plan ignores {listed(mattering)} in {place}: "
-            "tables that are read are called jobs, machines, supplies, stock or needs"
+            "tables that are read are called jobs, products, machines, supplies, stock, needs or holidays"
         )

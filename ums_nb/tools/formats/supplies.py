@@ -3,29 +3,36 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/supplies.ipynb #1b9ecf8b
+# %% ../../../nbs/tools/formats/supplies.ipynb #3f049a22
 from typing import NamedTuple
 
-from ums_nb.exact import InputError
+from ums_nb.core.calendar import on_wall_clock
+from ums_nb.exact import InputError, Number
 from ums_nb.tools.formats.dates import readings
-from ums_nb.tools.formats.headers import GOODS, STOCK, SUPPLIES, plain
+from ums_nb.tools.formats.headers import plain
 from ums_nb.tools.formats.joining import with_times_of_day
-from ums_nb.tools.formats.materials import Lot, amount_cells, lots_in
+from ums_nb.tools.formats.materials import Lot, amount_cells, lots_in, material_in
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.rules import SUPPLY_RULES, tell_of_ignored, telling_words
+from ums_nb.tools.formats.rules import tell_of_ignored, telling_words
 from ums_nb.tools.formats.table import (
+    MOST_LISTED,
     Table,
     find_columns,
     has_numbers,
     is_blank,
+    listed,
     read_names,
     require,
     spare_columns,
 )
-from ums_nb.tools.formats.timeline import Moments
+from ums_nb.tools.formats.timeline import Moments, Timeline
 from ums_nb.tools.formats.totals import without_totals
+from ums_nb.tools.formats.vocabulary import STOCK, SUPPLIES, word_list
 
-# %% ../../../nbs/tools/formats/supplies.ipynb #02549113
+# %% ../../../nbs/tools/formats/supplies.ipynb #e031d059
+_GOODS = word_list("goods")
+
+
 class Deliveries(NamedTuple):
     """A table's lots, and the times of its rows, which stock does not have."""
 
@@ -33,11 +40,12 @@ class Deliveries(NamedTuple):
     moments: Moments | None
     names_goods: bool = False  # Whether its names come from a column like "Item", which may name something else.
     ignored_words: frozenset[str] = frozenset()
+    is_stock: bool = False
 
 
 def read_supplies(table: Table, options: Options, *, is_stock: bool = False) -> Deliveries:
     if not table.rows:
-        return Deliveries([], None)
+        return Deliveries([], None, is_stock=is_stock)
     table = with_times_of_day(table, SUPPLIES, options)
     found = find_columns(table, STOCK if is_stock else SUPPLIES, options)
     if not is_stock and "time" not in found and any(map(readings, table.headers)):
@@ -54,7 +62,7 @@ def read_supplies(table: Table, options: Options, *, is_stock: bool = False) -> 
         for row in (
             (row for row, cell in enumerate(table.columns[found["material"]]) if is_blank(cell)) if names else ()
         ):
-            if plain(table.headers[found["material"]]) not in GOODS.split():
+            if plain(table.headers[found["material"]]) not in _GOODS:
                 raise InputError(f"{table.where(found['material'], row)}: the material is missing")
         lots = lots_in(table, found["quantity"], names, found.get("unit"), options, "quantity")
     else:
@@ -65,7 +73,49 @@ def read_supplies(table: Table, options: Options, *, is_stock: bool = False) -> 
             for lot in lots_in(table, index, table.headers[index], None, options, "quantity")
         ]
         spare = [index for index in spare if index not in own_columns]
-    tell_of_ignored(table, spare, SUPPLY_RULES, options)
-    names_goods = "material" in found and plain(table.headers[found["material"]]) in GOODS.split()
+        for index in own_columns:
+            options.understanding.record(table.source, index, field=f"quantity of {material_in(table.headers[index])}")
+    tell_of_ignored(table, spare, SUPPLIES, options)
+    names_goods = "material" in found and plain(table.headers[found["material"]]) in _GOODS
     moments = None if is_stock else Moments(table, found["time"], options)
-    return Deliveries(lots, moments, names_goods, frozenset(telling_words(table, spare)))
+    return Deliveries(lots, moments, names_goods, frozenset(telling_words(table, spare)), is_stock)
+
+# %% ../../../nbs/tools/formats/supplies.ipynb #47f792fe
+def _rows_before_start(moments: Moments, timeline: Timeline, options: Options) -> set[int]:
+    """A day with no time of day is not over until midnight."""
+    if timeline.calendar is None:
+        return set()
+    start = timeline.calendar.start
+    dates = timeline.dates(moments).items()
+    midnight = on_wall_clock(start.date())
+    early = {row for row, date in dates if date < (start if moments.has_time_of_day(row) else midnight)}
+    if early:
+        rows = ", ".join(str(moments.table.rows[row]) for row in sorted(early)[:MOST_LISTED])
+        options.warnings.append(
+            f"the deliveries in row {rows} of {moments.table.source} are dated before the start, and were not added "
+            "to the stock; if one is still to come, give it its new date"
+        )
+    return early
+
+
+def arrivals_of(deliveries: list[Deliveries], timeline: Timeline, options: Options) -> tuple[list[Lot], list[Number]]:
+    """All the lots, each with the index of its time as its row."""
+    has_stock = any(part.is_stock for part in deliveries)
+    lots: list[Lot] = []
+    times: list[Number] = []
+    for part in deliveries:
+        own_times = timeline.times(part.moments, "time") if part.moments else [0] * len(part.lots)
+        counted = _rows_before_start(part.moments, timeline, options) if part.moments and has_stock else set()
+        amounts = (0 if lot.row in counted else lot.amount for lot in part.lots)
+        lots += [lot._replace(row=len(times) + lot.row, amount=amount) for lot, amount in zip(part.lots, amounts)]
+        times += own_times
+    return lots, times
+
+
+def pooled_if_unnamed(deliveries: list[Deliveries], needs: list[Lot], options: Options) -> list[Deliveries]:
+    """A column like "Item" names materials only if the jobs name some too."""
+    if any(lot.material for lot in needs) or not all(part.names_goods for part in deliveries):
+        return deliveries
+    if len(names := sorted({lot.material for part in deliveries for lot in part.lots})) > 1:
+        options.warnings.append(f"the supplies {listed(names)} count as one material, since the jobs name none")
+    return [part._replace(lots=[lot._replace(material="") for lot in part.lots]) for part in deliveries]

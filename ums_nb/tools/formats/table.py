@@ -3,9 +3,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/table.ipynb #210cf99c
+# %% ../../../nbs/tools/formats/table.ipynb #8c9aa978
 import itertools
 import re
+import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -13,12 +14,13 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ums_nb.exact import InputError, Number, checked, column
-from ums_nb.tools.formats.headers import TEXT_FIELDS, Kind, field_of, looks_like, plain, spellings_of
+from ums_nb.tools.formats.headers import field_of, looks_like, plain
 from ums_nb.tools.formats.numbers import Uncomputed, complaint, parse_texts
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.units import Measure, is_unit
+from ums_nb.tools.formats.vocabulary import Kind, squeezed
 
-# %% ../../../nbs/tools/formats/table.ipynb #62c4c382
+# %% ../../../nbs/tools/formats/table.ipynb #41bc0b2a
 @dataclass
 class Table:
     source: str  # Where it is from, for messages.
@@ -28,6 +30,10 @@ class Table:
     usual_mark: str | None = "."
     is_json: bool = False
     unit: str | None = None  # Of its times, where the format fixes that.
+    hidden: frozenset[str] = frozenset()  # The headers of columns that a spreadsheet does not show.
+    counts_from_1904: bool = False  # Whether its workbook numbers the days from then.
+    key: str | None = None  # The header of the column by which another table was joined to it.
+    is_ours: bool = False  # Whether we made up its headers, from a format that has none.
 
     def where(self, index: int, row: int) -> str:
         if self.is_json:
@@ -51,14 +57,26 @@ class Source(NamedTuple):
     settings: dict[str, Any]  # psi, phi and the calendar, where the format has them
     unused: Callable[[], list[str]] = list  # The parts that nobody has asked for.
 
-# %% ../../../nbs/tools/formats/table.ipynb #5aff7014
+    @staticmethod
+    def of(table: Table, its_kind: Kind) -> "Source":
+        return Source(lambda kind: table if kind is its_kind else None, {})
+
+# %% ../../../nbs/tools/formats/table.ipynb #5796e624
 _SAMPLED_CELLS = 1000
-_PLAINEST_SPELLINGS = 8  # The compound ones after them resemble too much else.
+_PLAINEST_SPELLINGS = 5  # The compound ones after them resemble too much else.
 MOST_LISTED = 20  # In one message.
 
 
 def is_blank(cell: Any) -> bool:
     return cell is None or cell == ""
+
+
+def for_each_cell(function: Callable[[Any], Any], cells: Sequence[Any]) -> list[Any]:
+    """A column repeats itself a lot, so each text is looked at once. Other cells may be equal and yet differ."""
+    if not set(map(type, cells)) <= {str, int}:
+        return list(map(function, cells))
+    results = {cell: function(cell) for cell in dict.fromkeys(cells)}
+    return list(map(results.__getitem__, cells))
 
 
 def has_numbers(cells: Sequence[Any]) -> bool:
@@ -93,9 +111,10 @@ def _chosen_columns(table: Table, kind: Kind, options: Options) -> dict[str, int
 
 def _column_for(field: str, table: Table, kind: Kind, free: list[int]) -> int | None:
     found = [index for index in free if field_of(table.headers[index], kind) == field]
-    if field in TEXT_FIELDS:
-        ranks = {name: rank for rank, name in enumerate(dict.fromkeys(spellings_of(field, kind.fields[field])))}
+    ranks = kind.fields[field].ranks
+    if kind.fields[field].first_wins:
         return min(found, key=lambda index: ranks.get(plain(table.headers[index]), len(ranks)), default=None)
+    found = [i for i in found if "/" in table.headers[i] and squeezed(table.headers[i]) in ranks] or found
     if len(found) > 1 or field not in (*kind.required, "release"):
         found = [i for i in found if plain(table.headers[i]) == field or has_numbers(table.columns[i])]
     if len(found) > 1 and field != "pieces":
@@ -117,6 +136,7 @@ def words_in(table: Table, indices: Iterable[int]) -> set[str]:
 
 def find_columns(table: Table, kind: Kind, options: Options) -> dict[str, int]:
     """The index of each field that the table has. It need not have the required ones."""
+    options.understanding.see(table.source, kind.word, table.headers, table.columns)
     chosen = _chosen_columns(table, kind, options)
     free = [index for index in range(len(table.headers)) if index not in chosen.values()]
     found = {
@@ -124,7 +144,10 @@ def find_columns(table: Table, kind: Kind, options: Options) -> dict[str, int]:
     }
     if "unit" in kind.fields and found["unit"] is None and "unit" not in chosen:  # It goes by too many names.
         found["unit"] = next((i for i in free if i not in found.values() and _holds_units(table.columns[i])), None)
-    return {field: index for field, index in found.items() if index is not None}
+    indices = {field: index for field, index in found.items() if index is not None}
+    for field, index in indices.items():
+        options.understanding.record(table.source, index, field=field)
+    return indices
 
 
 def require(table: Table, found: dict[str, int], *fields: str) -> None:
@@ -143,22 +166,27 @@ def refuse_misspelt(table: Table, spare: list[int], field: str, kind: Kind) -> N
         is_known = field_of(header, kind) is not None
         if (
             not is_known
-            and looks_like(header, spellings_of(field, kind.fields[field])[:_PLAINEST_SPELLINGS])
+            and looks_like(header, [*kind.fields[field].ranks][:_PLAINEST_SPELLINGS])
             and has_numbers(table.columns[index])
         ):
-            raise InputError(f"{table.source}: is {header!r} the {field}? Call it {field!r}, or remove it")
+            remedy = shlex.quote(f"{field}={header}")
+            raise InputError(f"{table.source}: is {header!r} the {field}? Give --column {remedy}, or remove it")
 
 
 def note_ignored(table: Table, spare: list[int], options: Options) -> None:
     if spare:
         options.notes.append(f"ignored in {table.source}: {listed(table.headers[index] for index in spare)}")
 
-# %% ../../../nbs/tools/formats/table.ipynb #f5dfc644
+# %% ../../../nbs/tools/formats/table.ipynb #9e67d6e7
+def _without_units(cells: Sequence[Any]) -> Sequence[Any]:
+    if Measure not in set(map(type, cells)):
+        return cells
+    return [cell.number if type(cell) is Measure else cell for cell in cells]
+
+
 def read_numbers(table: Table, columns: Mapping[int, Sequence[Any]], decimal: str | None) -> dict[int, list[Any]]:
     """These columns' cells, with each text read as a number, that in a `Measure` too. They share one decimal mark."""
-    bare = {
-        index: [cell.number if type(cell) is Measure else cell for cell in cells] for index, cells in columns.items()
-    }
+    bare = {index: _without_units(cells) for index, cells in columns.items()}
 
     def where(text: str) -> str:
         index = next(index for index, cells in bare.items() if text in cells)
@@ -171,10 +199,10 @@ def read_numbers(table: Table, columns: Mapping[int, Sequence[Any]], decimal: st
 
     texts = dict.fromkeys(cell for cells in bare.values() for cell in cells if type(cell) is str)
     values = parse_texts(texts, decimal or ".,", table.usual_mark, where, fractions=table.is_json)
-    return {index: list(map(read, cells)) for index, cells in columns.items()}
+    return {index: for_each_cell(read, cells) for index, cells in columns.items()}
 
 
-def checked_column(table: Table, index: int, values: list[Any], field: str) -> tuple[Number, ...]:
+def checked_column(table: Table, index: int, values: Sequence[Any], field: str) -> tuple[Number, ...]:
     try:
         return column(values, field, len(values))
     except InputError:
@@ -189,17 +217,19 @@ class Amounts(NamedTuple):
     """A column's numbers, and for each its own unit or None."""
 
     numbers: tuple[Number, ...]
-    units: list[str | None]
+    units: Sequence[str | None]
 
 
 def checked_amounts(table: Table, index: int, cells: list[Any], field: str) -> Amounts:
-    numbers = [cell.number if type(cell) is Measure else cell for cell in cells]
-    units = [cell.unit if type(cell) is Measure else None for cell in cells]
+    numbers = _without_units(cells)
+    units = [None] * len(cells) if numbers is cells else [getattr(cell, "unit", None) for cell in cells]
     return Amounts(checked_column(table, index, numbers, field), units)
 
 
 def read_names(table: Table, index: int, prefix: str) -> list[str]:
     """The texts in a column. An empty cell gets the name that the row would have had anyway."""
+    if set(map(type, table.columns[index])) == {str} and "" not in table.columns[index]:
+        return list(table.columns[index])
     for row in (row for row, cell in enumerate(table.columns[index]) if isinstance(cell, Uncomputed)):
         raise InputError(f"{table.where(index, row)}: {complaint(table.columns[index][row])}")
     cells = (int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in table.columns[index])

@@ -27,7 +27,7 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: the file is too large: the limit is {MAX_FILE_BYTES // 10**6} MB")
     return data
 
-# %% ../../../nbs/tools/formats/text.ipynb #28dd105a
+# %% ../../../nbs/tools/formats/text.ipynb #8fe298f1
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -60,7 +60,7 @@ def decode(data: bytes, path: Path, encoding: str | None, notes: list[str]) -> s
         notes.append(f"{path.name} is not UTF-8, and was read as Windows-1252; if names look wrong, give --encoding")
         warnings.warn(notes[-1], UnicodeWarning, stacklevel=1)
     if re.search("[\x01-\x08]", text[:10_000]):
-        raise InputError(f"{path}: this is neither text nor an xlsx workbook; save it as CSV or xlsx")
+        raise InputError(f"{path}: this is neither text nor a workbook; save it as CSV or xlsx")
     if not (text := text.replace("\0", "").lstrip("\ufeff").rstrip("\x1a")).strip():
         raise InputError(f"{path}: the file is empty")
     return text

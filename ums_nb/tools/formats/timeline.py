@@ -3,60 +3,136 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/timeline.ipynb #00613e1b
+# %% ../../../nbs/tools/formats/timeline.ipynb #26b2f62c
 import datetime
+import itertools
 import re
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from ums_nb.core.calendar import Calendar
-from ums_nb.exact import InputError, Number, simplest
-from ums_nb.tools.formats.dates import SERIALS, Readings, evident_order, readings, settled
+from ums_nb.exact import InputError, Number
+from ums_nb.tools.formats.dates import (
+    SERIALS,
+    Day,
+    Readings,
+    column_order,
+    date_of,
+    evident_order,
+    readings,
+    settled,
+    timestamp,
+)
 from ums_nb.tools.formats.durations import duration_cells, in_time_unit, time_unit_of
+from ums_nb.tools.formats.headers import words_of
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.table import Table, checked_amounts, is_blank, read_numbers, with_column
+from ums_nb.tools.formats.table import Table, checked_amounts, for_each_cell, is_blank, read_numbers, with_column
+from ums_nb.tools.formats.understanding import SHOWN_VALUES
+from ums_nb.tools.formats.vocabulary import pattern, squeezed, word_list
 
-# %% ../../../nbs/tools/formats/timeline.ipynb #95f1b843
-_AT_THE_START = "now", "stock", "in stock", "on hand"
+# %% ../../../nbs/tools/formats/timeline.ipynb #e5bda6ea
+_AT_THE_START = word_list("at_the_start")
+_DATE_HEADER = pattern("date_header")
+_PLAIN_NUMBER = re.compile(r"(?!0\d)\d+(\.\d+)?")
+_TIME_OF_DAY = re.compile(r"0[1-9][.,]?\d\d|[012]?\d:\d\d")
 
 
 class Moments:
-    """A column of points in time. Its dates are in `dates`, by row, and `cells` has 0 in their place."""
+    """A column of points in time. `cells` has 0 in the place of a date.
+
+    By row, `timestamps` has the dates that are beyond doubt, which are quick to read, and `dates` has the others.
+    """
 
     def __init__(self, table: Table, index: int, options: Options, *, may_be_blank: bool = False) -> None:
         self.table = table
         self.index = index
         self.header = table.headers[index]
-        self.says_date = bool(re.search("date|datum|termin|eta", self.header.lower()))
-        self.dates: dict[int, Readings] = {}
-        cells = list(table.columns[index])
-        for row, cell in enumerate(cells):
-            if found := readings(cell, is_under_date_header=self.says_date):
-                self.dates[row] = found
-                cells[row] = 0
-            elif (may_be_blank and (is_blank(cell) or cell == "-")) or str(cell).lower() in _AT_THE_START:
-                cells[row] = 0
-            elif self._is_time_of_day(cell):
-                raise InputError(
-                    f"{table.where(index, row)}: {str(cell)!r} looks like a calendar date or a clock time, but is not "
-                    "whole: write a date with its year, or the time since the start, such as 8 or 8h30m"
-                )
+        self.place = f"{self.header!r} in {table.source}"
+        self.says_date = bool(_DATE_HEADER.search(words_of(self.header)))
+        self._may_be_blank = may_be_blank
+        given = table.columns[index]
+        found = for_each_cell(self._reading, given)
+        self.timestamps = {row: one for row, one in enumerate(found) if type(one) is datetime.datetime}
+        self.dates = {row: one for row, one in enumerate(found) if type(one) is Readings}
+        cells = [cell if one is None else 0 for cell, one in zip(given, found)]
         self.cells = duration_cells(with_column(table, index, cells), index, options)
 
-    def _is_time_of_day(self, cell: Any) -> bool:
-        is_clock = isinstance(cell, datetime.time) or bool(re.fullmatch(r"0[1-9][.,]?\d\d|[012]?\d:\d\d", str(cell)))
-        return is_clock and not self.table.is_json
+    def _reading(self, cell: Any) -> datetime.datetime | Readings | int | None:
+        """0 for the start of the plan, and None for what should be a duration."""
+        if type(cell) is str and not self.says_date and _PLAIN_NUMBER.fullmatch(cell):
+            return None
+        table = self.table
+        if found := timestamp(cell) or readings(
+            cell, is_under_date_header=self.says_date, counts_from_1904=table.counts_from_1904
+        ):
+            return found
+        if (self._may_be_blank and (is_blank(cell) or cell == "-")) or squeezed(str(cell)) in _AT_THE_START:
+            return 0
+        if not table.is_json and (isinstance(cell, datetime.time) or _TIME_OF_DAY.fullmatch(str(cell))):
+            where = table.where(self.index, table.columns[self.index].index(cell))
+            raise InputError(
+                f"{where}: {str(cell)!r} looks like a calendar date or a clock time, but is not whole: "
+                "write a date with its year, or the time since the start, such as 8 or 8h30m"
+            )
+        return None
 
-# %% ../../../nbs/tools/formats/timeline.ipynb #6445099d
+    @property
+    def first_dated_row(self) -> int | None:
+        return min(itertools.chain(self.timestamps, self.dates), default=None)
+
+    def has_time_of_day(self, row: int) -> bool:
+        return row not in self.dates or self.dates[row].clock is not None
+
+    @cached_property
+    def days(self) -> dict[Day, Any]:
+        """Each day of `dates`, with a cell that has it."""
+        cells = self.table.columns[self.index]
+        return {found.day: cells[row] for row, found in self.dates.items()}
+
+    def settled(self, order: str | None) -> dict[int, datetime.datetime]:
+        """All the dates, by row."""
+        cells = self.table.columns[self.index]
+        try:
+            return self.timestamps | {row: settled(found, order, None, "") for row, found in self.dates.items()}
+        except InputError:  # Only now is it worth saying where.
+            for row, found in self.dates.items():
+                settled(found, order, cells[row], self.table.where(self.index, row))
+            raise
+
+# %% ../../../nbs/tools/formats/timeline.ipynb #1362f348
+_NEAR_THE_PLAN = datetime.timedelta(days=400)
+
+
+def _tell_of_short_years(column: Moments, order: str | None, start: datetime.datetime, options: Options) -> None:
+    days = column.days.items()
+    pairs = [(getattr(day, order or "dmy") or day.mdy or day.ymd, day.ymd, cell) for day, cell in days if day.ymd]
+    if options.dates or not pairs or len(pairs) < len(days):
+        return
+    year_last, year_first, cell = max(pairs, key=lambda pair: abs(pair[1] - start))
+    doubt = f"{cell!r} under {column.place} could be {year_last:%Y-%m-%d} or {year_first:%Y-%m-%d}"
+    remedy = "give --dates dmy, mdy or ymd"
+    if abs(year_first - start) < max(abs(date - start) for date, _, _ in pairs):
+        raise InputError(f"{doubt}: {remedy}")
+    if year_first != year_last and abs(year_first - start) < _NEAR_THE_PLAN:
+        options.warnings.append(f"{doubt}, and was taken as the first: {remedy}")
+    else:
+        options.notes.append(f"{cell!r} under {column.place} was taken as {year_last:%Y-%m-%d}")
+
+# %% ../../../nbs/tools/formats/timeline.ipynb #087fcf69
 class Timeline:
     """The unit of an instance's times, and its calendar once a date or the caller asks for one."""
 
-    def __init__(self, unit: str | None, columns: list[Moments], options: Options) -> None:
+    def __init__(
+        self, unit: str | None, columns: list[Moments], options: Options, holidays: Sequence[datetime.date] = ()
+    ) -> None:
         self.unit = unit
         self._options = options
-        self._order = options.dates or evident_order(found for column in columns for found in column.dates.values())
+        self._holidays = tuple(holidays)
+        self._evident_order = evident_order(day for column in columns for day in column.days)
         self.calendar: Calendar | None = None
-        if options.start is not None or options.hours is not None:
-            self._calendar("with --start or --hours")
+        if options.start is not None or options.hours is not None or holidays:
+            self._calendar("with --start, --hours or --holidays")
 
     def _start(self) -> datetime.datetime:
         start = self._options.start
@@ -64,20 +140,51 @@ class Timeline:
             now = datetime.datetime.now().replace(second=0, microsecond=0)
             self._options.notes.append(f"the plan starts now, at {now:%Y-%m-%d %H:%M}; --start gives another time")
             return now
-        if not (found := readings(start)):
+        if not (date := date_of(start, self._options.dates, self._evident_order, "the start")):
             raise InputError(
                 f"the start must be a date, such as 2027-01-04 or 2027-01-04T08:00, not {str(start)[:40]!r}"
             )
-        return settled(found, self._order, start, "the start")
+        return date
 
     def _calendar(self, cause: str) -> Calendar:
         if self.unit is None:
             raise InputError(f"{cause}, the sizes need a unit: give --unit s, min, h or d")
-        self.calendar = self.calendar or Calendar(self._start(), self.unit, self._options.hours)
+        self.calendar = self.calendar or Calendar(self._start(), self.unit, self._options.hours, self._holidays)
         return self.calendar
+
+    def dates(self, column: Moments) -> dict[int, datetime.datetime]:
+        """By row, for the rows that have one."""
+        if (first_row := column.first_dated_row) is None:
+            return {}
+        options = self._options
+        calendar = self._calendar(f"{column.table.where(column.index, first_row)}: with a calendar date")
+        order = column_order(column.days, options.dates, self._evident_order, column.place)
+        _tell_of_short_years(column, order, calendar.start, options)
+        for row in (row for row, found in column.dates.items() if found.clock and found.clock.is_span):
+            options.warnings.append(
+                f"{column.table.columns[column.index][row]!r} under {column.place} was taken for a span of time, and "
+                "counts from its end; if it has an offset, write UTC before that"
+            )
+            break
+        return column.settled(order)
 
     def times(self, column: Moments, field: str, *, keep_past: bool = False) -> list[Number]:
         """Each row's working time since the start. An earlier date gives 0, or with `keep_past` a negative time."""
+        table, index = column.table, column.index
+        has_durations = column.cells.count(0) < len(column.cells)
+        times: list[Number] = self._durations(column, field) if has_durations else [0] * len(column.cells)
+        dates = self.dates(column)
+        if self.calendar:
+            start = self.calendar.start
+            moments = [date if keep_past or date > start else start for date in dates.values()]
+            for row, time in zip(dates, self.calendar.times_at(moments)):
+                times[row] = time
+        first = enumerate(times[:SHOWN_VALUES])
+        shown = [f"{dates[row]:%a %Y-%m-%d %H:%M}" if row in dates else time for row, time in first]
+        self._options.understanding.record(table.source, index, shown, unit="date" if dates else self.unit)
+        return times
+
+    def _durations(self, column: Moments, field: str) -> list[Number]:
         table, index = column.table, column.index
         cells = read_numbers(table, {index: column.cells}, self._options.decimal)[index]
         amounts = checked_amounts(table, index, cells, field)
@@ -86,26 +193,21 @@ class Timeline:
         if self.unit is None and len(own_units | {bare_unit} - {None}) > 1:
             raise InputError(f"{table.source}: {column.header!r} has several units, and the sizes none: give --unit")
         bare = [n for n, unit in zip(amounts.numbers, amounts.units) if n and not unit]
-        self._warn_of_bare_numbers(column, bool(bare), bare_unit or next(iter(own_units), None))
+        if bare:
+            self._warn_of_bare_numbers(column, bare_unit or next(iter(own_units), None))
         if bare and not (bare_unit or table.is_json) and all(int(number) in SERIALS for number in bare):
             self._options.warnings.append(
                 f"if the numbers under {column.header!r} are a spreadsheet's dates, put 'date' in the header"
             )
-        times = list(in_time_unit(amounts, bare_unit, self.unit, self._options.hours))
-        for row, found in column.dates.items():
-            where = table.where(index, row)
-            date = settled(found, self._order, table.columns[index][row], where)
-            time = simplest(self._calendar(f"{where}: with a calendar date").time_at(date))
-            times[row] = time if keep_past else max(time, 0)
-        return times
+        return list(in_time_unit(amounts, bare_unit, self.unit, self._options.hours))
 
-    def _warn_of_bare_numbers(self, column: Moments, has_any: bool, their_unit: str | None) -> None:
-        place = f"{column.header!r} in {column.table.source}"
-        if has_any and their_unit is None and (column.dates or (column.says_date and self.unit not in (None, "d"))):
+    def _warn_of_bare_numbers(self, column: Moments, their_unit: str | None) -> None:
+        has_dates = column.first_dated_row is not None
+        if their_unit is None and (has_dates or (column.says_date and self.unit not in (None, "d"))):
             self._options.warnings.append(
-                f"the plain numbers under {place} were taken as times since the start, in the unit of the sizes; "
-                "if they are days, write '(days)' in the header"
+                f"the plain numbers under {column.place} were taken as times since the start, in the unit of the "
+                "sizes; if they are days, write '(days)' in the header"
             )
-        elif has_any and their_unit in ("d", "wk") and self.unit not in (None, their_unit):
+        elif their_unit in ("d", "wk") and self.unit not in (None, their_unit):
             day = "working time" if self._options.hours else "24 hours a day; --hours gives working hours"
-            self._options.warnings.append(f"{place} counts from 0 at the start, and was converted as {day}")
+            self._options.warnings.append(f"{column.place} counts from 0 at the start, and was converted as {day}")

@@ -15,10 +15,13 @@ from ums_nb.exact import InputError, Number, exact, simplest
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import Table
 
-# %% ../../../nbs/tools/formats/timings.ipynb #b9613cc3
+# %% ../../../nbs/tools/formats/timings.ipynb #470831d9
 _DEEPEST = 200
 _NOTABLE_OVERHEAD = 0.05  # As a share of the time in the tests. Every runner has a little.
-_LOG_LINE = re.compile(r"([^\s,;:]+\.\w+):(\d+(?:\.\d+)?(?:e-?\d+)?)")
+_LOG_LINE = re.compile(r"\s*((?:[A-Za-z]:)?[^\t,;:]+\.\w+):(\d+(?:\.\d+)?(?:e-?\d+)?)\s*")
+_SOURCE_FILE = re.compile(r"\S.*\.(?:[cm]?[jt]sx?|py|rb|php|go|rs|feature|vue|exs)")
+_PYTEST_CLASS = re.compile(r"((?:\w+\.)*(?:test_\w+|\w+_tests?|tests))(?:\.[A-Z]\w*)*")
+_ROOT_TAG = re.compile(rb"<testsuites?[\s>/]")
 
 
 class TestCase(NamedTuple):
@@ -34,11 +37,21 @@ def _seconds(text: str | None) -> float:
     return float(digits) if re.fullmatch(r"[0-9]{1,12}(\.[0-9]{1,20})?", digits) else 0.0
 
 
+def _module_file(classname: str) -> str | None:
+    module = _PYTEST_CLASS.fullmatch(classname)
+    return module and module[1].replace(".", "/") + ".py"
+
+
+def is_junit(data: bytes) -> bool:
+    return bool(_ROOT_TAG.search(data[:10_000].replace(b"\0", b"")))
+
+
 class _JUnitReader:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._open: list[dict[str, str]] = []
         self._firsts: list[int] = []  # Of each open suite, the index of its first case.
+        self._announced_file = ""  # By an empty suite, for the suites after it.
         self.cases: list[TestCase] = []
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -54,14 +67,18 @@ class _JUnitReader:
 
     def _add(self, attributes: dict[str, str]) -> None:
         files = (element.get("file") or element.get("filepath") for element in reversed(self._open))
-        file = next(filter(None, files), "")
-        group = attributes.get("classname") or (self._open[-2].get("name", "") if len(self._open) > 1 else "")
+        suite = self._open[-2].get("name", "") if len(self._open) > 1 else ""
+        group = attributes.get("classname") or suite
+        paths = (name for name in (suite, group) if _SOURCE_FILE.fullmatch(name))
+        file = next(filter(None, files), "") or next(paths, self._announced_file)
         name = "::".join(filter(None, dict.fromkeys([file, group, attributes.get("name", "")])))
-        self.cases.append(TestCase(name, file or group, attributes.get("time") or None))
+        self.cases.append(TestCase(name, file or _module_file(group) or group, attributes.get("time") or None))
 
     def end(self, tag: str) -> None:
         attributes = self._open.pop()
         own_cases = self.cases[self._firsts.pop() :] if tag == "testsuite" else []
+        if tag == "testsuite" and not own_cases:
+            self._announced_file = attributes.get("file", self._announced_file)
         if own_cases:
             counted = sum(_seconds(case.seconds) + case.suite_overhead for case in own_cases)
             overhead = own_cases[-1].suite_overhead + max(_seconds(attributes.get("time")) - counted, 0)
@@ -88,10 +105,15 @@ def junit_cases(data: bytes, path: Path) -> list[TestCase]:
     return reader.cases
 
 
-def junit_table(cases: list[TestCase], source: Path, options: Options) -> Table:
+def _table(source: Path, names: list[str], seconds: list[str]) -> Table:
+    rows = range(len(names))
+    return Table(str(source), ["name", "size"], [names, seconds], rows, is_json=True, unit="s", is_ours=True)
+
+
+def tests_table(cases: list[TestCase], source: Path, options: Options) -> Table:
     if not cases:
         raise InputError(
-            f"{source}: there is no testcase in it; let your test runner write JUnit's XML, the only kind read"
+            f"{source}: there is no testcase in it; let your test runner write JUnit's XML"
         )
     if untimed := sum(case.seconds is None for case in cases):
         options.warnings.append(f"{untimed:,} tests in {source} have no time, and count as 0")
@@ -104,22 +126,22 @@ def junit_table(cases: list[TestCase], source: Path, options: Options) -> Table:
         )
     names = [case.file or case.name if options.group_by else case.name for case in cases]
     seconds = [case.seconds or "0" for case in cases]
-    return Table(str(source), ["name", "size"], [names, seconds], range(len(cases)), is_json=True, unit="s")
+    return _table(source, names, seconds)
 
 
 def runtime_log(text: str, path: Path) -> Table | None:
     """The table of a parallel_tests log, or None if the text is not one."""
     lines = []
-    for line in re.finditer(r"\S+", text):
+    for line in re.finditer(r"\S[^\r\n]*", text):
         if not (match := _LOG_LINE.fullmatch(line[0])):
             return None
         lines.append(match.groups())
-    return Table(str(path), ["name", "size"], [*map(list, zip(*lines))], range(len(lines)), is_json=True, unit="s")
+    return _table(path, [name for name, _ in lines], [seconds for _, seconds in lines])
 
-# %% ../../../nbs/tools/formats/timings.ipynb #38372176
-def grouped_by_file(names: Iterable[str], sizes: Iterable[Number]) -> dict[str, Number]:
+# %% ../../../nbs/tools/formats/timings.ipynb #50e4ce9a
+def grouped_by_file(names: Iterable[str], sizes: Iterable[Number], *, are_files: bool = False) -> dict[str, Number]:
     totals: dict[str, Number] = {}
     for name, size in zip(names, sizes):
-        file = name.partition("::")[0]
+        file = name if are_files else name.partition("::")[0]
         totals[file] = simplest(exact(totals.get(file, 0)) + exact(size))
     return totals

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/totals.ipynb #66927cad
+# %% ../../../nbs/tools/formats/totals.ipynb #b4e89946
 import itertools
 import math
 import re
@@ -15,20 +15,27 @@ from ums_nb.tools.formats.numbers import Uncomputed
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import MOST_LISTED, Table, listed, only_rows, read_numbers
 from ums_nb.tools.formats.units import Measure
+from ums_nb.tools.formats.vocabulary import word_list
 
-# %% ../../../nbs/tools/formats/totals.ipynb #d583e221
-_WORDS = "totals?|totale|totaal|sum|summe|gesamt|gesamtsumme|gesamtergebnis|ergebnis|average|mean"
+# %% ../../../nbs/tools/formats/totals.ipynb #6f733c4b
+_WORDS = "|".join(word_list("totals"))
 _TOTAL = re.compile(rf"\b((sub|grand|zwischen|sous)[- ]?)?({_WORDS})\b", re.IGNORECASE)
 _HEADING = re.compile(r".*\((\d{1,6})\)")
 _LONGEST_LABEL = 80
 _ROUNDING = 1e-3  # A total may have been added up before its rows were rounded.
 
 
+def _may_name_a_total(cells: Sequence[Any]) -> bool:
+    """A quick look at a whole column."""
+    text = "\n".join(map(str, cells)).lower()
+    return any(word in text for word in _WORDS.split("|"))
+
+
 def _suspects(table: Table, found: dict[str, int]) -> dict[int, bool]:
     """The rows that look like totals, and whether each is called nothing else."""
     label = table.columns[found.get("name", found.get("time", 0))]
     suspects = {row: False for row in range(1, len(label)) if label[row] == "" != label[row - 1]}
-    for cells in table.columns[0], label:
+    for cells in filter(_may_name_a_total, (table.columns[0], label)):
         for row, cell in enumerate(cells):
             if type(cell) is str and len(cell) < _LONGEST_LABEL and _TOTAL.search(cell):
                 suspects[row] = suspects.get(row, False) or bool(_TOTAL.fullmatch(cell.rstrip(": ")))

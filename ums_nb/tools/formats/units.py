@@ -10,12 +10,15 @@ from typing import Any, NamedTuple
 
 from ums_nb.exact import Number, exact, simplest
 
-# %% ../../../nbs/tools/formats/units.ipynb #927c82a5
+# %% ../../../nbs/tools/formats/units.ipynb #800e3c7e
 class Measure(NamedTuple):
     """A cell's number, which may still be a text, and its unit."""
 
     number: Any
     unit: str
+
+    def __str__(self) -> str:
+        return f"{self.number} {self.unit}"
 
 
 def _by_spelling(spellings: dict[str, str]) -> dict[str, str]:

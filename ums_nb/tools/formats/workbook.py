@@ -3,107 +3,164 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/workbook.ipynb #3d04af21
+# %% ../../../nbs/tools/formats/workbook.ipynb #631d4748
+import datetime
 import io
 import re
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from ums_nb.exact import InputError
-from ums_nb.tools.formats.header_row import TITLE_ROWS, Row, filled_rows, table_below_header
-from ums_nb.tools.formats.headers import STOCK, Kind, field_of, plain
+from ums_nb.exact import InputError, exact, simplest
+from ums_nb.tools.formats.header_row import MAX_CELLS, Row, filled_rows, too_large
 from ums_nb.tools.formats.numbers import Uncomputed
-from ums_nb.tools.formats.table import Table, listed
+from ums_nb.tools.formats.options import Options
+from ums_nb.tools.formats.sheets import Sheet
 from ums_nb.tools.formats.text import MAX_FILE_BYTES
+from ums_nb.tools.formats.units import Measure, is_unit, unit_called
 
-# %% ../../../nbs/tools/formats/workbook.ipynb #c2a25249
-def _rows(data: bytes, path: Path, *, results: bool) -> dict[str, list[Row]]:
-    import openpyxl  # Late, because it is slow to load.
+_ZIP = b"PK\x03\x04"
+_XLS = b"\xd0\xcf\x11\xe0"
 
-    sheets = {}
-    for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results).worksheets:
-        sheet.reset_dimensions()
-        rows: Iterable[Sequence[Any]]
-        if results:
-            rows = sheet.iter_rows(values_only=True)
-        else:
-            rows = (
-                [Uncomputed() if cell.data_type == "f" else cell.value for cell in row] for row in sheet.iter_rows()
-            )
-        sheets[sheet.title] = list(filled_rows(enumerate(rows, start=1), str(path)))
-    return sheets
+# %% ../../../nbs/tools/formats/workbook.ipynb #9d707163
+_EPOCH_1904 = datetime.datetime(1904, 1, 1)
+
+
+@lru_cache(maxsize=1000)
+def _shown_unit(number_format: str) -> str | None:
+    for_positives = re.sub(r"\[[^\]]*\]|[_*].", "", number_format).partition(";")[0]
+    literals = re.findall(r'"([^"]*)"|\\(.)', for_positives)
+    code = re.sub(r'"[^"]*"|\\.', "", for_positives)
+    if "%" in code:
+        return "hundredths"
+    text = "".join(quoted or escaped for quoted, escaped in literals).partition("/")[0].strip()
+    is_scaled = code.rstrip().endswith(",")  # It shows thousands, in a unit that is not the value's.
+    return unit_called(text) if is_unit(text) and not is_scaled else None
+
+
+def _shown(cell: Any) -> Any:
+    value = cell.value
+    if cell.data_type == "f":
+        return Uncomputed()
+    if type(value) in (int, float) and (unit := _shown_unit(cell.number_format or "")):
+        return Measure(simplest(100 * exact(value)), "%") if unit == "hundredths" else Measure(value, unit)
+    if isinstance(value, datetime.datetime) and value.year == _EPOCH_1904.year:  # A time of over a day.
+        return value - _EPOCH_1904
+    return value
+
+# %% ../../../nbs/tools/formats/workbook.ipynb #9f1f91c4
+_FORMULA = re.compile(
+    rb"<(?:\w+:)?c\b([^<>]*)>\s*"  # The cell, with its attributes,
+    rb"<(?:\w+:)?f\b(?:[^<>]*/>|[^<>]*>[^<]*</(?:\w+:)?f>)\s*"  # its formula,
+    rb"(?:<(?:\w+:)?v>([^<]*))?"  # and perhaps its result.
+)
 
 
 def _has_uncomputed_formulas(archive: zipfile.ZipFile) -> bool:
     """A program that cannot compute saves no results, or 0 for all and a request to compute them on opening."""
-    parts = {
-        name: archive.read(name)
-        for name in archive.namelist()
-        if re.fullmatch(r"xl/(worksheets/[^/]*|workbook)\.xml", name)
-    }
-    formula = rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]*/>)\s*(?:<(?:\w+:)?v>([^<]*))?"
-    results = {result for part in parts.values() for result in re.findall(formula, part)}
-    wants_computing = re.search(rb'fullCalcOnLoad="(1|true)"', parts.get("xl/workbook.xml", b""))
+    results = set()
+    for name in archive.namelist():
+        if re.fullmatch(r"xl/worksheets/[^/]*\.xml", name):
+            formulas = _FORMULA.findall(archive.read(name))
+            results |= {result or (b"an empty text" if b't="str"' in cell else b"") for cell, result in formulas}
+    workbook = archive.read("xl/workbook.xml")
+    wants_computing = re.search(rb'fullCalcOnLoad="(1|true)"', workbook)
     return bool(results) and results <= ({b"", b"0"} if wants_computing else {b""})
 
 
-def layout_warnings(data: bytes, path: Path) -> list[str]:
-    """What the eye sees otherwise than we read it, in a workbook that `read_workbook` has read."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        sheets = [archive.read(name) for name in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]*\.xml", name)]
-    ranges = (found for sheet in sheets for found in re.finditer(rb'mergeCell ref="([A-Z]+(\d+):[A-Z]+(\d+))"', sheet))
-    warnings = []
-    if merged := [found[1].decode() for found in ranges if found[2] != found[3]]:
-        warnings.append(f"the merged cells {listed(merged)} in {path} count for their first row only")
-    if any(re.search(rb'<row [^<>]*hidden="(1|true)"', sheet) for sheet in sheets):
-        warnings.append(f"{path} has hidden rows, which count like all others")
-    return warnings
+def _counted(rows: Iterable[Sequence[Any]], path: Path) -> list[Row]:
+    def trimmed() -> Iterator[Row]:
+        count = 0
+        for number, cells in filled_rows(enumerate(rows, start=1)):
+            width = max(index for index, cell in enumerate(cells) if cell != "") + 1
+            count += width
+            if count > MAX_CELLS:
+                raise too_large(path)
+            yield number, cells[:width]
+
+    return list(trimmed())
 
 
-def read_workbook(data: bytes, path: Path) -> dict[str, list[Row]]:
-    """The rows of each sheet that has any."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_FILE_BYTES:
-                raise InputError(
-                    f"{path}: the workbook is too large: the limit is {MAX_FILE_BYTES // 10**6} MB unpacked"
-                )
-            sheets = _rows(data, path, results=not _has_uncomputed_formulas(archive))
-    except (InputError, MemoryError, Warning):
-        raise
-    except Exception as error:  # A damaged workbook can make openpyxl raise nearly anything.
-        raise InputError(f"{path}: this is not a whole xlsx workbook ({type(error).__name__}: {error})") from None
-    return {title: rows for title, rows in sheets.items() if rows}
-
-# %% ../../../nbs/tools/formats/workbook.ipynb #5e73fce1
-def _best_kind(title: str, rows: list[Row], kinds: Sequence[Kind]) -> Kind | None:
-    if titled := [kind for kind in kinds if plain(title) in kind.titles.split()]:
-        return titled[0]
-    texts = [cells for _, cells in rows[:TITLE_ROWS] if all(type(cell) is str for cell in cells)]
-    headers = [
-        ({field_of(cell, kind) for cell in cells}, kind) for kind in kinds if kind is not STOCK for cells in texts
-    ]
-    headers = [(fields | {"size"} if "each" in fields else fields, kind) for fields, kind in headers]
-    fitting = [(len(fields - {None}), kind) for fields, kind in headers if fields >= set(kind.required)]
-    return max(fitting, key=lambda pair: pair[0], default=(0, None))[1]
+def _values(row: Sequence[Any]) -> list[Any]:
+    filled = {index: _shown(cell) for index, cell in enumerate(row) if cell.value is not None}
+    return [filled.get(index) for index in range(max(filled, default=-1) + 1)]
 
 
-def sheet_table(sheets: dict[str, list[Row]], path: Path, kind: Kind, kinds: Sequence[Kind]) -> Table | None:
-    """The sheet of this kind, if any, which is taken out of `sheets`. `kinds` are all that the workbook may hold."""
-    fitting = [title for title, rows in sheets.items() if _best_kind(title, rows, kinds) is kind]
-    for titles in kind.titles.split(), kind.titles.split()[:1]:
-        fitting = [title for title in fitting if plain(title) in titles] or fitting
-    if len(fitting) > 1:
-        word = kind.titles.split()[0]
-        raise InputError(
-            f"{path}: both sheet {fitting[0]!r} and sheet {fitting[1]!r} could be the {word}: call one {word!r}"
+def _hidden(tag: bytes, xml: bytes) -> Iterator[dict[bytes, bytes]]:
+    """The attributes of each such element that is hidden."""
+    for element in re.findall(rb'<(?:\w+:)?%b [^<>]*hidden="(?:1|true)"[^<>]*' % tag, xml):
+        yield dict(re.findall(rb'(\w+)="([^"]*)"', element))
+
+
+def _xlsx_sheets(data: bytes, archive: zipfile.ZipFile, path: Path) -> Iterator[tuple[str, Sheet]]:
+    import openpyxl  # Late, because it is slow to load.
+
+    has_results = not _has_uncomputed_formulas(archive)
+    workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=has_results)
+    sheet: Any
+    for sheet in workbook.worksheets:
+        sheet.reset_dimensions()
+        xml = archive.read(sheet._worksheet_path)
+        merged = re.findall(rb'mergeCell ref="([A-Z]+(\d+):[A-Z]+(\d+))"', xml)
+        yield sheet.title, Sheet(
+            rows=_counted(map(_values, sheet.iter_rows()), path),
+            is_hidden=sheet.sheet_state != "visible",
+            hidden_rows=frozenset(int(row.get(b"r", 0)) for row in _hidden(b"row", xml)),
+            hidden_columns=tuple(range(int(span[b"min"]) - 1, int(span[b"max"])) for span in _hidden(b"col", xml)),
+            merged=tuple((name.decode(), range(int(top), int(end) + 1)) for name, top, end in merged if top != end),
+            counts_from_1904=workbook.epoch == _EPOCH_1904,
         )
-    if not fitting:
-        return None
-    rows = sheets.pop(fitting[0])
-    width = max(len(cells) for _, cells in rows)
-    return table_below_header(
-        ((n, [*cells, *[""] * (width - len(cells))]) for n, cells in rows), f"{path}, sheet {fitting[0]!r}", kind
-    )
+
+# %% ../../../nbs/tools/formats/workbook.ipynb #8ab627e6
+_FORMAT_TEXT = re.compile(rb'<number:number\b[^<>]*/>\s*<number:text>([^<]{1,20})<|[0#]\\? ?"([^"]{1,20})"')
+_ODS_HIDDEN = re.compile(rb'table:visibility="(collapse|filter)"')
+
+
+def _other_sheets(data: bytes, markup: bytes, path: Path, options: Options) -> Iterator[tuple[str, Sheet]]:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum  # Late, as few need it.
+
+    def value(cell: Any) -> Any:
+        return int(cell) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15 else cell
+
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    texts = (b"".join(groups).decode("latin-1").strip() for groups in _FORMAT_TEXT.findall(markup))
+    if units := sorted({text for text in texts if is_unit(text) and text != "%"}):
+        options.warnings.append(f"cells of {path} may show {', '.join(units)}, which is lost: save it as xlsx")
+    if _ODS_HIDDEN.search(markup):
+        options.warnings.append(f"{path} has hidden rows or columns, which count like all others")
+    for facts in workbook.sheets_metadata:
+        rows = workbook.get_sheet_by_name(facts.name).to_python(skip_empty_area=False)
+        is_hidden = facts.visible != SheetVisibleEnum.Visible
+        yield facts.name, Sheet(_counted(([*map(value, row)] for row in rows), path), is_hidden)
+
+# %% ../../../nbs/tools/formats/workbook.ipynb #11acf278
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _XLS))
+
+
+def _sheets(data: bytes, path: Path, options: Options) -> dict[str, Sheet]:
+    if data.startswith(_XLS):
+        return dict(_other_sheets(data, data.replace(b"\0", b""), path, options))
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_FILE_BYTES:
+            raise InputError(f"{path}: the workbook is too large: the limit is {MAX_FILE_BYTES // 10**6} MB unpacked")
+        if "content.xml" not in archive.namelist():
+            return dict(_xlsx_sheets(data, archive, path))
+        markup = b"".join(archive.read(name) for name in ("content.xml", "styles.xml") if name in archive.namelist())
+        return dict(_other_sheets(data, markup, path, options))
+
+
+def read_workbook(data: bytes, path: Path, options: Options) -> dict[str, Sheet]:
+    """Each sheet that has anything in it."""
+    try:
+        sheets = _sheets(data, path, options)
+    except (InputError, MemoryError, Warning, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A damaged workbook can raise nearly anything, and a panic in Rust is no Exception.
+        raise InputError(
+            f"{path}: this is not a whole xlsx, ods or xls workbook ({type(error).__name__}: {error}): "
+            "open it, and save it as xlsx or CSV with no password"
+        ) from None
+    return {title: sheet for title, sheet in sheets.items() if sheet.rows}
