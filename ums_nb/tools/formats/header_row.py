@@ -76,20 +76,24 @@ def _headerless(first: Sequence[Any], kind: Kind) -> list[str] | None:
         return [kind.required[0] if is_number else "name" for is_number in shape]
     return None
 
-# %% ../../../nbs/tools/formats/header_row.ipynb #5091e421
-def _columns(body: list[Row], headers: list[str], source: str) -> list[Sequence[Any]]:
-    width = len(headers)
-    if width * len(body) > MAX_CELLS:
-        raise too_large(source)
-    rows = [cells for _, cells in body]
-    for position in [position for position, cells in enumerate(rows) if len(cells) != width]:
-        number, cells = body[position]
-        if any(cell != "" for cell in _trimmed(cells[width:])):
-            raise InputError(
-                f"{source}, row {number}: more cells than the header has; does a number hold an unquoted comma?"
-            )
-        rows[position] = [*cells[:width], *[""] * (width - len(cells))]
-    return [_trimmed([cells[index] for cells in rows]) for index in range(width)]
+# %% ../../../nbs/tools/formats/header_row.ipynb #760ba974
+def _columns(body: Iterable[Row], width: int, source: str) -> tuple[list[Sequence[Any]], list[int]]:
+    """The columns, and the rows' numbers. One flat list spares the garbage collector a list for each row."""
+    flat: list[Any] = []
+    numbers = []
+    for number, cells in body:
+        if len(cells) != width:
+            if any(cell != "" for cell in _trimmed(cells[width:])):
+                raise InputError(
+                    f"{source}, row {number}: more cells than the header has; does a number hold an unquoted comma?"
+                )
+            cells = [*cells[:width], *[""] * (width - len(cells))]
+            if len(flat) > MAX_CELLS:
+                raise too_large(source)
+        flat += cells
+        numbers.append(number)
+    flat = list(map(str.strip, flat)) if set(map(type, flat)) == {str} else _trimmed(flat)
+    return [flat[index::width] for index in range(width)], numbers
 
 
 def _without_empty_rows(table: Table) -> Table:
@@ -122,8 +126,8 @@ def table_below_header(rows: Iterable[Row], source: str, kind: Kind, options: Op
     if not fields_in(headers, kind, options) & set(kind.required) and (made_up := _headerless(top[0][1], kind)):
         first = -1
         headers = made_up
-    body = [*top[first + 1 :], *rows]
-    table = Table(source, headers, _columns(body, headers, source), [number for number, _ in body], None)
+    columns, numbers = _columns(itertools.chain(top[first + 1 :], rows), len(headers), source)
+    table = Table(source, headers, columns, numbers, None)
     table = _with_row_of_units(_without_empty_rows(table))
     used = [i for i, cells in enumerate(table.columns) if table.headers[i] or cells.count("") < len(cells)]
     return Table(source, [table.headers[i] for i in used], [table.columns[i] for i in used], table.rows, None)

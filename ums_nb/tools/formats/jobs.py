@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #881d706e
+# %% ../../../nbs/tools/formats/jobs.ipynb #62cd790c
 import re
 import shlex
 from collections.abc import Iterable
@@ -15,7 +15,6 @@ from ums_nb.tools.formats.durations import duration_cells, in_time_unit
 from ums_nb.tools.formats.extra_rows import split_off_further_needs, without_steps
 from ums_nb.tools.formats.headers import plain
 from ums_nb.tools.formats.joining import with_hours_and_minutes, with_times_of_day
-from ums_nb.tools.formats.materials import amount_cells
 from ums_nb.tools.formats.numbers import shows_mark
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.rules import guessed_names, tell_of_ignored
@@ -24,6 +23,7 @@ from ums_nb.tools.formats.table import (
     Table,
     checked_amounts,
     find_columns,
+    for_each_cell,
     is_blank,
     listed,
     read_names,
@@ -35,10 +35,10 @@ from ums_nb.tools.formats.table import (
 )
 from ums_nb.tools.formats.timeline import Moments
 from ums_nb.tools.formats.totals import without_totals
-from ums_nb.tools.formats.units import Measure, scaled, unit_called
+from ums_nb.tools.formats.units import Measure, measure, scaled, unit_called
 from ums_nb.tools.formats.vocabulary import JOBS, word_list
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #3dba2113
+# %% ../../../nbs/tools/formats/jobs.ipynb #6f66fb38
 _FOR_A_WHOLE_JOB = re.compile("|".join(word_list("whole_job")), re.IGNORECASE)
 
 
@@ -91,7 +91,7 @@ class JobTable:
     def _cells(self, index: int) -> list[Any]:
         if index == self._size:
             return self._size_cells
-        return [None if is_blank(cell) else cell for cell in amount_cells(self.table, index)]
+        return for_each_cell(lambda cell: None if is_blank(cell) else measure(cell), self.table.columns[index])
 
     def pieces(self) -> tuple[Number, ...] | None:
         if (index := self.use("pieces")) is None:
@@ -177,8 +177,7 @@ class JobTable:
 
 def _up_to_mark(cells: list[Any]) -> list[Any]:
     """Nothing but the first cell that shows the decimal mark, in its row."""
-    bare = (cell.number if type(cell) is Measure else cell for cell in cells)
-    for row, number in enumerate(bare):
-        if type(number) is str and not number.isdigit() and shows_mark(number):
-            return [None] * row + [number]
+    for cell in dict.fromkeys(cells) if set(map(type, cells)) <= {str, Measure} else cells:
+        if shows_mark(cell.number if type(cell) is Measure else cell):
+            return [None] * cells.index(cell) + [cell]
     return []

@@ -16,7 +16,7 @@ from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import Table, checked_amounts, for_each_cell, is_blank, listed, read_numbers
 from ums_nb.tools.formats.units import TIME_UNITS, factor_between, header_unit, is_unit, measure, scaled, unit_called
 
-# %% ../../../nbs/tools/formats/materials.ipynb #ad526d89
+# %% ../../../nbs/tools/formats/materials.ipynb #76359e46
 class Lot(NamedTuple):
     material: str  # "" if the table names none.
     row: int
@@ -40,7 +40,8 @@ def key_of(material: str) -> str:
 
 
 def amount_cells(table: Table, index: int) -> list[Any]:
-    return for_each_cell(measure, table.columns[index])
+    cells = table.columns[index]
+    return for_each_cell(measure, cells) if str in set(map(type, cells)) else list(cells)
 
 
 def lots_in(
@@ -55,16 +56,14 @@ def lots_in(
         cells = [0 if is_blank(cell) and not name else cell for cell, name in zip(cells, names)]
     amounts, units = checked_amounts(table, index, read_numbers(table, {index: cells}, options.decimal)[index], field)
     usual = header_unit(table.headers[index])
-    beside = (
-        [None] * len(cells)
-        if unit_index is None
-        else [unit_called(str(cell or "")) for cell in table.columns[unit_index]]
-    )
-    units = [own or (None if other in TIME_UNITS else other) or usual for own, other in zip(units, beside)]
+    if unit_index is not None:
+        beside = for_each_cell(lambda cell: unit_called(str(cell or "")), table.columns[unit_index])
+        units = [own or (None if other in TIME_UNITS else other) for own, other in zip(units, beside)]
+    units = [own or usual for own in units] if usual else units
     options.understanding.record(table.source, index, amounts, unit=next(iter(units), None))
-    return list(map(Lot, names or [""] * len(cells), range(len(cells)), amounts, units))
+    return list(map(Lot._make, zip(names or [""] * len(cells), range(len(cells)), amounts, units)))
 
-# %% ../../../nbs/tools/formats/materials.ipynb #1e19dcb4
+# %% ../../../nbs/tools/formats/materials.ipynb #c9ccd94c
 def _in_one_unit(lots: list[Lot], source: str) -> list[Number]:
     units = {lot.unit for lot in lots if lot.amount}
     known = sorted(unit for unit in units if unit)
@@ -81,7 +80,10 @@ def _in_one_unit(lots: list[Lot], source: str) -> list[Number]:
 
 
 def _by_material(lots: list[Lot]) -> dict[str, list[Lot]]:
+    lots = [lot for lot in lots if lot.amount or lot.material]
     keys = {name: key_of(name) for name in {lot.material for lot in lots}}
+    if len(keys) == 1:
+        return dict.fromkeys(keys.values(), lots)
     grouped = defaultdict(list)
     for lot in lots:
         grouped[keys[lot.material]].append(lot)
@@ -114,8 +116,8 @@ def demands_and_supplies(
     needs: list[Lot], arrivals: list[Lot], times: list[Number], jobs: int, source: str
 ) -> tuple[Any, Any]:
     """As `Instance` takes them. A need's row is its job, and an arrival's its index in `times`."""
-    needed = _by_material([lot for lot in needs if lot.amount or lot.material])
-    arriving = _by_material([lot for lot in arrivals if lot.amount or lot.material])
+    needed = _by_material(needs)
+    arriving = _by_material(arrivals)
     _named_alike(needed, arriving, source)
     if len({*needed, *arriving}) * jobs > MAX_DEMANDS:
         raise InputError(f"{source}: too many jobs times materials: the limit is {MAX_DEMANDS:,}")

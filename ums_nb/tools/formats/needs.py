@@ -27,7 +27,7 @@ from ums_nb.tools.formats.table import (
 from ums_nb.tools.formats.units import TIME_UNITS, header_unit, is_unit, scaled
 from ums_nb.tools.formats.vocabulary import NEEDS, word_list
 
-# %% ../../../nbs/tools/formats/needs.ipynb #625551f4
+# %% ../../../nbs/tools/formats/needs.ipynb #9ddededc
 def _for_all_pieces(jobs: JobTable, lots: list[Lot], header: str, options: Options) -> list[Lot]:
     if is_per_piece(header) and (pieces := jobs.pieces()):
         return [lot._replace(amount=scaled(lot.amount, pieces[lot.row])) for lot in lots]
@@ -102,7 +102,7 @@ def own_needs(jobs: JobTable, supplied: set[str], options: Options) -> list[Lot]
         is_a_material = key_of(material_in(table.headers[index])) in supplied - {""}
         if is_a_material and index != material and has_numbers(table.columns[index]):
             lots += _lots(jobs, index, table.headers[index], options)
-    if demand is not None and any(type(cell) is dict for cell in table.columns[demand]):
+    if demand is not None and dict in set(map(type, table.columns[demand])):
         return lots + _mapped_needs(jobs, demand, options)
     names = None if material is None else read_texts(table, material)
     are_supplied = names is not None and not supplied.isdisjoint(key_of(name) for name in set(names) - {""})

@@ -177,7 +177,7 @@ def note_ignored(table: Table, spare: list[int], options: Options) -> None:
     if spare:
         options.notes.append(f"ignored in {table.source}: {listed(table.headers[index] for index in spare)}")
 
-# %% ../../../nbs/tools/formats/table.ipynb #9e67d6e7
+# %% ../../../nbs/tools/formats/table.ipynb #92a050a5
 def _without_units(cells: Sequence[Any]) -> Sequence[Any]:
     if Measure not in set(map(type, cells)):
         return cells
@@ -197,7 +197,7 @@ def read_numbers(table: Table, columns: Mapping[int, Sequence[Any]], decimal: st
             return Measure(read(cell.number), cell.unit)
         return values[cell] if type(cell) is str else cell
 
-    texts = dict.fromkeys(cell for cells in bare.values() for cell in cells if type(cell) is str)
+    texts = dict.fromkeys([cell for cells in bare.values() for cell in cells if type(cell) is str])
     values = parse_texts(texts, decimal or ".,", table.usual_mark, where, fractions=table.is_json)
     return {index: for_each_cell(read, cells) for index, cells in columns.items()}
 

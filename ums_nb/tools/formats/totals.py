@@ -17,7 +17,7 @@ from ums_nb.tools.formats.table import MOST_LISTED, Table, listed, only_rows, re
 from ums_nb.tools.formats.units import Measure
 from ums_nb.tools.formats.vocabulary import word_list
 
-# %% ../../../nbs/tools/formats/totals.ipynb #6f733c4b
+# %% ../../../nbs/tools/formats/totals.ipynb #4b0536f8
 _WORDS = "|".join(word_list("totals"))
 _TOTAL = re.compile(rf"\b((sub|grand|zwischen|sous)[- ]?)?({_WORDS})\b", re.IGNORECASE)
 _HEADING = re.compile(r".*\((\d{1,6})\)")
@@ -27,14 +27,15 @@ _ROUNDING = 1e-3  # A total may have been added up before its rows were rounded.
 
 def _may_name_a_total(cells: Sequence[Any]) -> bool:
     """A quick look at a whole column."""
-    text = "\n".join(map(str, cells)).lower()
+    text = "\n".join(cells if set(map(type, cells)) == {str} else map(str, cells)).lower()
     return any(word in text for word in _WORDS.split("|"))
 
 
 def _suspects(table: Table, found: dict[str, int]) -> dict[int, bool]:
     """The rows that look like totals, and whether each is called nothing else."""
     label = table.columns[found.get("name", found.get("time", 0))]
-    suspects = {row: False for row in range(1, len(label)) if label[row] == "" != label[row - 1]}
+    after_first = range(1, len(label)) if "" in label else ()
+    suspects = {row: False for row in after_first if label[row] == "" != label[row - 1]}
     for cells in filter(_may_name_a_total, (table.columns[0], label)):
         for row, cell in enumerate(cells):
             if type(cell) is str and len(cell) < _LONGEST_LABEL and _TOTAL.search(cell):
