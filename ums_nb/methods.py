@@ -150,8 +150,8 @@ def _priced_fates(priced: PricedMilp, best: MilpSolution | None) -> Iterator[Fat
         else:
             yield Fate(guess, "too high" if _least_cost(guess, census.rules.rounded) >= best.cost else "bounded")
 
-# %% ../nbs/paper/ours/6_methods.ipynb #2cac4c18
-MAX_MASTER_ROWS = 30_000  # About 1 GB, and a linear program that takes minutes.
+# %% ../nbs/paper/ours/6_methods.ipynb #8318b67d
+MAX_MASTER_ROWS = 30_000  # A linear program of this size takes minutes.
 
 
 def master_rows(rounded: RoundedInstance) -> int:
