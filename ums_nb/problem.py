@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['earliest_schedule', 'brute_force', 'Instance', 'Schedule', 'objective']
 
-# %% ../nbs/paper/1_problem.ipynb #0ba73657
+# %% ../nbs/paper/1_problem.ipynb #50a1e2b2
 import itertools
 from collections.abc import Sequence
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from .core.instance import Instance, float_releases, float_sizes, materials_of, resources_of
 from .core.instance import Supply as Supply
+from .core.rules import has_shop_rules
 from .core.schedule import Schedule, as_array, objective
 from .exact import Array, InputError
 
@@ -64,9 +65,11 @@ def _release_plans(instance: Instance, dates: Array) -> Array:
         could_be_earlier &= demands <= np.take_along_axis(stock, plans - 1, axis=1)
     return plans[is_feasible & ~could_be_earlier.any(axis=1)]
 
-# %% ../nbs/paper/1_problem.ipynb #5aaadd50
+# %% ../nbs/paper/1_problem.ipynb #c55ddab5
 def brute_force(instance: Instance) -> Schedule:
     """An optimal schedule of a tiny instance, with exact times. Costs are compared as floats."""
+    if has_shop_rules(instance):
+        raise InputError("brute force knows no eligible machines, busy machines or set-ups: use solve with gap=0")
     jobs, machines = len(instance.sizes), len(instance.speeds)
     arrivals = [float(time) for material in materials_of(instance) for time, _ in material.supplies]
     dates = np.unique([0, *arrivals, *float_releases(instance)])

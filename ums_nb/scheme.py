@@ -3,9 +3,10 @@
 # %% auto #0
 __all__ = ['Trace', 'EptasResult', 'eptas', 'eps_for', 'proved_ratio']
 
-# %% ../nbs/paper/ours/7_eptas.ipynb #50136042
+# %% ../nbs/paper/ours/7_eptas.ipynb #42721c83
 import math
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -14,10 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .core.instance import as_papers_problem, float_sizes, only_jobs
+from .core.instance import as_papers_problem, float_sizes, only_jobs, without_shop_rules
 from .core.options import checked_arguments
 from .core.progress_line import ProgressLine
 from .core.result import Progress, Result, Status, idle_schedule
+from .core.rules import has_shop_rules
 from .engine.bounds.formulas import makespan_bound
 from .engine.exact.branch_and_price import BranchAndPrice
 from .engine.model.clock import CLOCK
@@ -226,7 +228,7 @@ def _trace(best: _Run, runs: list[_Run]) -> Trace:
         climb=outcome.climb,
     )
 
-# %% ../nbs/paper/ours/7_eptas.ipynb #96b84fe1
+# %% ../nbs/paper/ours/7_eptas.ipynb #2d294bce
 def eptas(
     instance: Instance,
     eps: Number | str = Fraction(1, 10),
@@ -243,6 +245,9 @@ def eptas(
     if len(instance.sizes) > MAX_SCHEME_JOBS:
         raise InputError(f"too many jobs for eptas: the limit is {MAX_SCHEME_JOBS:,}; use solve")
     as_papers_problem(instance)
+    if has_shop_rules(instance):
+        instance = without_shop_rules(instance)
+        warnings.warn(instance.warnings[0], stacklevel=2)
     ratio, jobs = proved_ratio(eps, instance.psi, instance.phi), np.flatnonzero(float_sizes(instance)).tolist()
     if not jobs:
         return EptasResult(idle_schedule(instance), 0.0, "optimal", 0.0, (Progress(0, 0, 0),), eps, ratio, None)

@@ -3,14 +3,16 @@
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../nbs/engine/solver.ipynb #a2ad7618
+# %% ../nbs/engine/solver.ipynb #1eb17f6b
 import numbers
 from contextlib import closing, suppress
 from dataclasses import replace
+from typing import Any
 
 from ums_nb.core.options import checked_arguments
 from ums_nb.core.progress_line import ProgressLine
 from ums_nb.core.result import Progress, Result, Status, gap_between, idle_schedule
+from ums_nb.core.rules import arrays_of, has_due_dates, has_shop_rules
 from ums_nb.engine.model.clock import CLOCK
 from ums_nb.engine.model.form import form_of
 from ums_nb.engine.model.incumbent import Incumbent
@@ -21,6 +23,7 @@ from ums_nb.engine.result import settle
 from ums_nb.engine.search import Search
 from ums_nb.exact import InputError, Number, checked
 from ums_nb.problem import Instance
+from ums_nb.shop.planning import plan_shop
 
 # %% ../nbs/engine/solver.ipynb #4103e17f
 class _Watcher:
@@ -41,30 +44,53 @@ class _Watcher:
         self.line.show(now.seconds, f"objective {now.objective:.8g}, gap {gap:.3%}")
         return gap <= self.gap - LOOSE  # The margin keeps rounding from lifting the final gap over the wanted one.
 
-# %% ../nbs/engine/solver.ipynb #6113807c
+# %% ../nbs/engine/solver.ipynb #97f4c694
 _CLOSING_OVER_OPENING = 2  # The time that it takes, over that of the first plan,
 _MOST_CLOSING_PER_JOB = 1e-5  # and in seconds: with many materials the first plan takes far longer.
+_TARDINESS_SHARE = 0.15  # Of the time, kept back from the engine if there are due dates.
 
-# %% ../nbs/engine/solver.ipynb #8d02164c
+# %% ../nbs/engine/solver.ipynb #3d638e8c
 def solve(
-    instance: Instance, gap: Number = 0.001, time_limit: float | None = 10, seed: int = 0, progress: bool | None = None
+    instance: Instance,
+    gap: Number = 0.001,
+    time_limit: float | None = 10,
+    seed: int = 0,
+    progress: bool | None = None,
+    due_first: bool = False,
 ) -> Result:
-    """The best schedule found once `gap` is proved, `time_limit` seconds (None: no limit) have passed, or on Ctrl-C."""
+    """The best schedule found once `gap` is proved, `time_limit` seconds (None: no limit) have passed, or on Ctrl-C.
+
+    The cost comes first, and the tardiness breaks ties. With `due_first` it is the other way round.
+    """
     seconds = checked_arguments(instance, time_limit)
     gap = float(checked(gap, "gap"))
     if not isinstance(seed, numbers.Integral) or seed < 0:
         raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
-    if not any(instance.sizes):
-        return Result(idle_schedule(instance), 0.0, "optimal", 0.0, (Progress(0, 0, 0),))
+    if not any(instance.sizes) and not (instance.eligible and arrays_of(instance).takes_time.any()):
+        idle = idle_schedule(instance)
+        return Result(idle, 0.0, "optimal", 0.0, (Progress(0, 0, 0),), tardiness_bound=float(idle.tardiness))
 
+    started, is_due = CLOCK.now(), has_due_dates(instance)
+    due_first = bool(due_first) and is_due
+    with closing(ProgressLine(seconds, progress)) as line:
+        cheapest = None
+        if not has_shop_rules(instance) and not due_first:
+            cheapest = _cheapest(instance, gap, seconds * (1 - _TARDINESS_SHARE * is_due), int(seed), line)
+            if cheapest.tardiness == 0 or cheapest.status == "interrupted":
+                return cheapest
+        run: dict[str, Any] = {"gap": gap, "started": started, "seconds": seconds, "seed": int(seed), "line": line}
+        return plan_shop(instance, **run, due_first=due_first, cheapest=cheapest)
+
+
+def _cheapest(instance: Instance, gap: float, seconds: float, seed: int, line: ProgressLine) -> Result:
     started = CLOCK.now()
     incumbent = first_incumbent(form_of(instance))
     closing_time = min(_CLOSING_OVER_OPENING * (CLOCK.now() - started), _MOST_CLOSING_PER_JOB * len(instance.sizes))
     incumbent = replace(incumbent, deadline=started + seconds - closing_time)
     status: Status = "interrupted"
-    with closing(ProgressLine(seconds, progress)) as line, suppress(KeyboardInterrupt):
+    with suppress(KeyboardInterrupt):
         watcher = _Watcher(incumbent, gap, started, line)
-        Search(incumbent, int(seed)).run(watcher.is_enough)
+        Search(incumbent, seed).run(watcher.is_enough)
         status = "within_gap" if watcher.is_enough() else "time_limit"
 
     schedule = schedule_of(incumbent.form, incumbent.plan)

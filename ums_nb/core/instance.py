@@ -3,10 +3,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/instance.ipynb #8f079087
+# %% ../../nbs/core/instance.ipynb #3e4c0e3a
 import importlib
 import reprlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
@@ -15,6 +15,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ums_nb.core.calendar import Calendar
+from ums_nb.core.rules import (
+    RULE_FIELDS,
+    FixedMapping,
+    RuleArrays,
+    checked_due_dates,
+    checked_eligible,
+    checked_families,
+    checked_numbers,
+    has_shop_rules,
+    make_arrays,
+)
 from ums_nb.exact import (
     Array,
     InfeasibleError,
@@ -56,27 +67,9 @@ def _tidy(supplies: Any) -> tuple[Supply, ...]:
         arrivals[exact(time)] = Supply(time, quantity)
     return tuple(supply for _, supply in sorted(arrivals.items()) if supply.quantity > 0)
 
-# %% ../../nbs/core/instance.ipynb #a5d7c3d1
-class ByMaterial(Mapping[str, Any]):
-    """A mapping that cannot change."""
-
-    def __init__(self, values: Mapping[str, Any]) -> None:
-        self._values = dict(values)
-
-    def __getitem__(self, name: str) -> Any:
-        return self._values[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._values.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._values)
+# %% ../../nbs/core/instance.ipynb #e94a5818
+class ByMaterial(FixedMapping[str]):
+    """Demands or supplies."""
 
 
 def _demands_and_supplies(demands: Any, supplies: Any, jobs: int) -> tuple[Any, Any]:
@@ -107,18 +100,44 @@ def _names(names: Any, what: str) -> tuple[str, ...] | None:
     return None if names is None else tuple(map(str, as_list(names, what, MAX_JOBS)))
 
 
+def _checked_rules(instance: "Instance", given: dict[str, Any]) -> dict[str, Any]:
+    def job(index: int) -> str:
+        return f"job {instance.job_name(index)}"
+
+    def machine(index: int) -> str:
+        return f"machine {instance.machine_name(index)}"
+
+    checks: dict[str, Callable[[list[Any]], Any]] = {
+        "eligible": lambda own: checked_eligible(own, [*map(instance.machine_name, range(len(instance.speeds)))], job),
+        "free_from": lambda times: checked_numbers(times, "free_from", 0, machine),
+        "families": checked_families,
+        "setups": lambda times: checked_numbers(times, "set-up", 0, job),
+        "machine_families": checked_families,
+        "weights": lambda weights: checked_numbers(weights, "weight", 1, job),
+        "due_dates": lambda times: checked_due_dates(times, job),
+    }
+    lists = {name: as_list(values, name, MAX_JOBS) for name, values in given.items() if values is not None}
+    for name, values in lists.items():
+        _check_length(instance, name, values)
+    return {name: checks[name](lists[name]) if name in lists else None for name in given}
+
+
+def _check_length(instance: "Instance", name: str, values: Sequence[Any] | None) -> None:
+    reference = "speeds" if name in ("machine_names", "free_from", "machine_families") else "sizes"
+    length = len(getattr(instance, reference))
+    if values is not None and len(values) != length:
+        raise InputError(f"lengths differ: {reference} has {length} entries but {name} has {len(values)}")
+
+
 def _validate(instance: "Instance") -> None:
     if not instance.speeds:
         raise InputError("there is no machine: speeds must list at least one")
     if 0 in instance.speeds:
         raise InputError(f"speeds[{instance.speeds.index(0)}] is 0, but every speed must be positive")
-    by_job = [("demands", material.demands) for material in materials_of(instance)]
-    by_job += [(name, getattr(instance, name)) for name in ("job_names", "releases", "due_dates")]
-    for name, values in [*by_job, ("machine_names", instance.machine_names)]:
-        reference = "speeds" if name == "machine_names" else "sizes"
-        length = len(getattr(instance, reference))
-        if values is not None and len(values) != length:
-            raise InputError(f"lengths differ: {reference} has {length} entries but {name} has {len(values)}")
+    for material in materials_of(instance):
+        _check_length(instance, "demands", material.demands)
+    for name in "job_names", "releases", "machine_names":
+        _check_length(instance, name, getattr(instance, name))
     if instance.psi > 1:
         raise InputError(f"psi must be between 0 and 1, not {show(instance.psi)}")
     if not 1 < instance.phi <= MAX_PHI:
@@ -172,7 +191,7 @@ class Frozen:
         # Cached properties are cheaper to recompute than to pickle.
         return {part.name: getattr(self, part.name) for part in fields(self)}
 
-# %% ../../nbs/core/instance.ipynb #899290aa
+# %% ../../nbs/core/instance.ipynb #3cc451e1
 @dataclass(frozen=True, init=False, repr=False)
 class Instance(Frozen):
     """Jobs, machines, dated supplies and the objective. With several materials, demands and supplies are mappings."""
@@ -187,12 +206,19 @@ class Instance(Frozen):
     machine_names: tuple[str, ...] | None
     notes: tuple[str, ...] = field(compare=False)  # What a reader ignored or assumed.
     releases: tuple[Number, ...] | None = None
-    # The solvers do not look at the rest.
+    # What a reader knows besides. Two instances may be equal and differ in these, even in their due dates.
     unit: str | None = field(default=None, compare=False)
     calendar: Calendar | None = field(default=None, compare=False)
     due_dates: tuple[Number | None, ...] | None = field(default=None, compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)  # How a plan may not fit the file that was read.
     read_as: str | None = field(default=None, compare=False)  # Which columns gave the sizes and the names.
+    # The rules of a shop.
+    eligible: tuple[Any, ...] | None = None  # For each job None, its machines, or a mapping from those to its sizes.
+    free_from: tuple[Number, ...] | None = None
+    families: tuple[str | None, ...] | None = None
+    setups: tuple[Number, ...] | None = None
+    machine_families: tuple[str | None, ...] | None = None
+    weights: tuple[Number, ...] | None = None
 
     def __init__(
         self,
@@ -211,6 +237,12 @@ class Instance(Frozen):
         due_dates: Iterable[Any] | None = None,
         warnings: Iterable[str] = (),
         read_as: str | None = None,
+        eligible: Iterable[Any] | None = None,
+        free_from: Iterable[Any] | None = None,
+        families: Iterable[Any] | None = None,
+        setups: Iterable[Any] | None = None,
+        machine_families: Iterable[Any] | None = None,
+        weights: Iterable[Any] | None = None,
     ) -> None:
         sizes = column(sizes, "sizes", MAX_JOBS)
         demands, supplies = _demands_and_supplies(demands, supplies, len(sizes))
@@ -227,11 +259,12 @@ class Instance(Frozen):
             releases=None if releases is None else column(releases, "releases", MAX_JOBS),
             unit=unit if calendar is None else calendar.unit,
             calendar=calendar,
-            due_dates=None if due_dates is None else tuple(as_list(due_dates, "due_dates", MAX_JOBS)),
             warnings=_names(warnings, "warnings"),
             read_as=read_as,
         )
         _validate(self)
+        rules = dict(zip(RULE_FIELDS, (eligible, free_from, families, setups, machine_families, weights)))
+        vars(self).update(_checked_rules(self, rules | {"due_dates": due_dates}))
         if not any(self.releases or ()):
             vars(self).update(releases=None)
 
@@ -252,6 +285,10 @@ class Instance(Frozen):
         return np.array(self.releases, dtype=float) if self.releases else np.zeros(len(self.sizes))
 
     @cached_property
+    def _rules(self) -> RuleArrays:
+        return make_arrays(self)
+
+    @cached_property
     def _resources(self) -> list[Resource]:
         resources = []
         for _, demands, supplies in materials_of(self):
@@ -268,7 +305,7 @@ class Instance(Frozen):
         summary = display("summary")
         return summary.as_html(summary.instance_blocks(self))
 
-# %% ../../nbs/core/instance.ipynb #1e3970ad
+# %% ../../nbs/core/instance.ipynb #7baeeba7
 def float_sizes(instance: Instance) -> Array:
     """The sizes as one shared array, which must not be changed."""
     return instance._sizes
@@ -309,6 +346,18 @@ def as_papers_problem(instance: Instance) -> Instance:
     return replace(instance, demands=demands, supplies=supplies)
 
 
+def without_shop_rules(instance: Instance) -> Instance:
+    """With a warning, if that changes which schedules are feasible."""
+    if not has_shop_rules(instance):
+        return instance
+    warning = "the paper's scheme ignores eligible machines, busy machines and set-ups: solve plans with them"
+    rules: dict[str, Any] = {name: None for name in RULE_FIELDS if name != "weights"}
+    return replace(instance, **rules, warnings=(warning, *instance.warnings))
+
+
+_BY_JOB = "sizes", "demands", "releases", "due_dates", "eligible", "families", "setups", "weights"
+
+
 def only_jobs(instance: Instance, jobs: Sequence[int]) -> Instance:
     """The instance with just these jobs, given by rising index."""
     if len(jobs) == len(instance.sizes):
@@ -319,5 +368,5 @@ def only_jobs(instance: Instance, jobs: Sequence[int]) -> Instance:
             return {name: theirs(demands) for name, demands in values.items()}
         return None if values is None else [values[job] for job in jobs]
 
-    by_job = {name: theirs(getattr(instance, name)) for name in ("sizes", "demands", "releases", "due_dates")}
+    by_job = {name: theirs(getattr(instance, name)) for name in _BY_JOB}
     return replace(instance, **by_job, job_names=tuple(map(instance.job_name, jobs)))

@@ -3,9 +3,9 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/result.ipynb #5afa31d3
+# %% ../../nbs/core/result.ipynb #56e97fd5
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ums_nb.core.instance import Instance, display
@@ -30,7 +30,7 @@ class Progress(NamedTuple):
 def gap_between(objective: float, bound: float) -> float:
     return 0.0 if objective <= bound else objective / bound - 1 if bound > 0 else math.inf
 
-# %% ../../nbs/core/result.ipynb #4741ac42
+# %% ../../nbs/core/result.ipynb #a94b0968
 @dataclass(frozen=True, repr=False)
 class Result:
     """A checked schedule, with a lower bound on the cost of every schedule of its instance."""
@@ -40,6 +40,8 @@ class Result:
     status: Status
     runtime: float
     history: tuple[Progress, ...]
+    # No schedule that is as good in the first goal has a lower tardiness.
+    tardiness_bound: float = field(default=0.0, kw_only=True)
 
     def __post_init__(self) -> None:
         self.schedule.check()
@@ -53,6 +55,10 @@ class Result:
     @property
     def makespan(self) -> float:
         return float(self.schedule.makespan)
+
+    @property
+    def tardiness(self) -> float:
+        return float(self.schedule.tardiness)
 
     @property
     def gap(self) -> float:
@@ -74,7 +80,8 @@ class Result:
         """Draw the cost and the bound over time, and return the axes."""
         return display("progress").plot_progress(self, ax)
 
-# %% ../../nbs/core/result.ipynb #09c71a9c
+# %% ../../nbs/core/result.ipynb #fd2f8402
 def idle_schedule(instance: Instance) -> Schedule:
     """The schedule of an instance in which no job takes any time."""
-    return Schedule(instance, [0] * len(instance.sizes), [0.0] * len(instance.sizes))
+    machines = [min(own or [0]) for own in instance.eligible or [None] * len(instance.sizes)]
+    return Schedule(instance, machines, [0.0] * len(instance.sizes))

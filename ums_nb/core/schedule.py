@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/schedule.ipynb #4cbc4ad9
+# %% ../../nbs/core/schedule.ipynb #07df26af
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -21,7 +21,6 @@ from ums_nb.core.instance import (
     Material,
     Resource,
     display,
-    float_sizes,
     materials_of,
     resources_of,
 )
@@ -43,7 +42,7 @@ def objective(loads: Sequence[Number], psi: Number, phi: Number) -> Number:
         return math.inf
     return float(psi) * max(loads) + float(1 - exact(psi)) * norm_cost
 
-# %% ../../nbs/core/schedule.ipynb #041f0d48
+# %% ../../nbs/core/schedule.ipynb #3a9ea4c4
 def _machine_indices(machine: Any, count: int) -> tuple[int, ...]:
     indices = np.array(column(machine, "machine", MAX_JOBS), dtype=float)
     for job in np.flatnonzero((indices >= count) | (indices % 1 != 0)):
@@ -51,10 +50,28 @@ def _machine_indices(machine: Any, count: int) -> tuple[int, ...]:
     return tuple(indices.astype(int).tolist())
 
 
+_NOISE = 1e-12  # A float that is late by this share of itself is on time.
+
+
+def _sizes_where_placed(schedule: "Schedule") -> Sequence[Number]:
+    instance = schedule.instance
+    if not instance.eligible:
+        return instance.sizes
+    triples = zip(instance.sizes, instance.eligible, schedule.machine)
+    return [size if own is None or type(own) is tuple else own.get(machine, size) for size, own, machine in triples]
+
+
+def _in_machine_order(schedule: "Schedule") -> Array:
+    """The jobs that take time, by machine and then by start."""
+    machine, start, end = schedule._arrays
+    order = np.lexsort((end, start, machine))
+    return order[np.array(_sizes_where_placed(schedule), dtype=float)[order] > 0]
+
+
 def as_array(values: Iterable[Number], is_exact: bool) -> Array:
     return np.array([exact(value) for value in values], dtype=object) if is_exact else np.array(values, dtype=float)
 
-# %% ../../nbs/core/schedule.ipynb #dc3cadc3
+# %% ../../nbs/core/schedule.ipynb #6d79f6ca
 @dataclass(frozen=True, init=False, repr=False)
 class Schedule(Frozen):
     """A machine and a start for each job, in the instance's order. If a start is a `Fraction`, all times are exact."""
@@ -75,7 +92,7 @@ class Schedule(Frozen):
     def _arrays(self) -> tuple[Array, Array, Array]:
         is_exact = Fraction in set(map(type, self.start))
         machine, start = np.array(self.machine, dtype=int), as_array(self.start, is_exact)
-        durations = as_array(self.instance.sizes, is_exact) / as_array(self.instance.speeds, is_exact)[machine]
+        durations = as_array(_sizes_where_placed(self), is_exact) / as_array(self.instance.speeds, is_exact)[machine]
         return machine, start, start + durations
 
     @cached_property
@@ -99,6 +116,34 @@ class Schedule(Frozen):
     def objective(self) -> Number:
         return objective(self.loads, self.instance.psi, self.instance.phi)
 
+    @cached_property
+    def tardiness(self) -> Number:
+        """The sum of each job's weight times the time by which it ends after its due date."""
+        instance, end = self.instance, self._arrays[2]
+        if not instance.due_dates:
+            return 0
+        jobs = [job for job, due in enumerate(instance.due_dates) if due is not None]
+        is_exact = end.dtype == object
+        lateness = end[jobs] - as_array([instance.due_dates[job] or 0 for job in jobs], is_exact)
+        lateness[lateness <= end[jobs] * (0 if is_exact else _NOISE)] = 0
+        weights = as_array(instance.weights, is_exact)[jobs] if instance.weights else 1
+        return sum((weights * lateness).tolist())
+
+    @cached_property
+    def setups(self) -> tuple[Number, ...]:
+        """For each job, how long its machine is set up for it: 0 if the job before is of its family."""
+        instance = self.instance
+        paid: list[Number] = [0] * len(self.start)
+        if not instance.setups:
+            return tuple(paid)
+        families = instance.families or [None] * len(paid)
+        set_up_for = list(instance.machine_families or [None] * len(instance.speeds))
+        for job in _in_machine_order(self).tolist():
+            if families[job] is None or families[job] != set_up_for[self.machine[job]]:
+                paid[job] = instance.setups[job]
+            set_up_for[self.machine[job]] = families[job]
+        return tuple(paid)
+
     def violations(self) -> list[str]:
         """One sentence for each broken rule."""
         return list(_violations(self))
@@ -121,15 +166,14 @@ class Schedule(Frozen):
             f"<Schedule, jobs: {len(self.start)}, makespan: {show(self.makespan)}, objective: {show(self.objective)}>"
         )
 
-# %% ../../nbs/core/schedule.ipynb #3551b8ce
+# %% ../../nbs/core/schedule.ipynb #3a8b0f06
 def _leeway(times: Array) -> Number:
     return 1 if times.dtype == object else 1 + 1e-9
 
 
 def _overlaps(schedule: Schedule) -> Iterator[str]:
     instance, (machine, start, end) = schedule.instance, schedule._arrays
-    order = np.lexsort((end, start, machine))
-    order = order[float_sizes(instance)[order] > 0]
+    order = _in_machine_order(schedule)
     for jobs in np.split(order, np.flatnonzero(np.diff(machine[order])) + 1):
         busy_until = np.maximum.accumulate(end[jobs])
         for position in np.flatnonzero(start[jobs[1:]] * _leeway(start) < busy_until[:-1]):
@@ -158,7 +202,7 @@ def _shortages(schedule: Schedule, material: Material, resource: Resource) -> It
             f"{show(used)} is needed by then and {show(there)} has arrived"
         )
 
-# %% ../../nbs/core/schedule.ipynb #c4aef5c7
+# %% ../../nbs/core/schedule.ipynb #ac957c58
 def _early_starts(schedule: Schedule) -> Iterator[str]:
     instance = schedule.instance
     _, start, _ = schedule._arrays
@@ -169,8 +213,37 @@ def _early_starts(schedule: Schedule) -> Iterator[str]:
             yield f"job {name} starts at {show(start[job])}, before its release at {show(releases[job])}"
 
 
+def _wrong_machines(schedule: Schedule) -> Iterator[str]:
+    instance = schedule.instance
+    for job, (own, machine) in enumerate(zip(instance.eligible or (), schedule.machine)):
+        if own is not None and machine not in own:
+            yield f"job {instance.job_name(job)} is on machine {instance.machine_name(machine)}, which may not run it"
+
+
+def _unready_machines(schedule: Schedule) -> Iterator[str]:
+    """A job that starts before its machine is free, or leaves no time for its set-up."""
+    instance, (machine, start, end) = schedule.instance, schedule._arrays
+    if not instance.free_from and not instance.setups:
+        return
+    is_exact, order = start.dtype == object, _in_machine_order(schedule)
+    is_first = np.diff(machine[order], prepend=-1) != 0
+    free_from = as_array(instance.free_from or [0] * len(instance.speeds), is_exact)
+    free = np.where(is_first, free_from[machine[order]], np.roll(end[order], 1))
+    setups = as_array(schedule.setups, is_exact)[order]
+    is_early = (start[order] * _leeway(start) < free + setups) & (is_first | (setups > 0))
+    for position in np.flatnonzero(is_early):
+        job = order[position]
+        cause = f"its set-up of {show(setups[position])} can end" if setups[position] else "that is free"
+        yield (
+            f"job {instance.job_name(job)} starts at {show(start[job])} on machine "
+            f"{instance.machine_name(machine[job])}, before {cause} at {show(free[position] + setups[position])}"
+        )
+
+
 def _violations(schedule: Schedule) -> Iterator[str]:
     yield from _overlaps(schedule)
     for material, resource in zip(materials_of(schedule.instance), resources_of(schedule.instance)):
         yield from _shortages(schedule, material, resource)
     yield from _early_starts(schedule)
+    yield from _wrong_machines(schedule)
+    yield from _unready_machines(schedule)

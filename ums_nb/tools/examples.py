@@ -3,10 +3,11 @@
 # %% auto #0
 __all__ = ['running_example', 'workshop', 'generate']
 
-# %% ../../nbs/tools/examples.ipynb #5927d83c
+# %% ../../nbs/tools/examples.ipynb #c3849379
 import random
 from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
@@ -116,3 +117,29 @@ def generate_with_materials(jobs: int, machines: int, materials: int, psi: float
         supplies[name] = list(zip(dates.astype(int), np.diff(arrived, prepend=0).astype(int)))
     releases = (rng.uniform(0, horizon, jobs) * (rng.random(jobs) < 0.3)).astype(int)
     return replace(plain, demands=demands, supplies=supplies, releases=tuple(releases.tolist()))
+
+# %% ../../nbs/tools/examples.ipynb #9635d805
+def generate_shop(jobs: int, machines: int, rules: str, materials: int = 2, psi: float = 1, seed: int = 0) -> Instance:
+    plain = generate_with_materials(jobs, machines, materials, psi, seed)
+    rng = np.random.default_rng(seed)
+    horizon = sum(plain.sizes) / sum(plain.speeds)
+    fields: dict[str, Any] = {}
+    if "e" in rules:
+        is_eligible = rng.random((jobs, machines), dtype=np.float32) < 0.35
+        is_eligible[np.arange(jobs), rng.integers(machines, size=jobs)] = True
+        fields["eligible"] = [np.flatnonzero(row).tolist() for row in is_eligible]
+    if "u" in rules:
+        fields["eligible"] = [
+            dict(zip(own, np.ceil(size * rng.uniform(0.5, 1.5, len(own))).tolist()))
+            for size, own in zip(plain.sizes, fields.get("eligible") or [range(machines)] * jobs)
+        ]
+    if "b" in rules:
+        fields["free_from"] = (rng.uniform(0, 0.5 * horizon, machines) * (rng.random(machines) < 0.5)).astype(int)
+    if "s" in rules:
+        families = rng.integers(round(jobs**0.5), size=jobs)
+        fields |= {"families": families, "setups": rng.integers(3, 21, size=jobs)[families]}
+        fields["machine_families"] = rng.integers(round(jobs**0.5), size=machines)
+    if "d" in rules:
+        fields["due_dates"] = rng.uniform(0.2 * horizon, 1.2 * horizon, jobs).astype(int)
+        fields["weights"] = rng.choice([1, 1, 2, 5], jobs)
+    return replace(plain, **fields)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['write']
 
-# %% ../../nbs/tools/writing.ipynb #474c3b20
+# %% ../../nbs/tools/writing.ipynb #de509e48
 import csv
 import errno
 import io
@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ums_nb.core.instance import materials_of
+from ums_nb.core.rules import RULE_FIELDS, has_due_dates
 from ums_nb.exact import InputError, Number, printable, simplest
 from ums_nb.problem import Instance, Schedule
 from ums_nb.tools.display.summary import plan_warnings
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 _Rows = Iterable[Sequence[Any]]
 _MAX_SHEET_ROWS = 1_048_575
 
-# %% ../../nbs/tools/writing.ipynb #0ad5d409
+# %% ../../nbs/tools/writing.ipynb #c9e42ac6
 def _json_number(value: Number) -> Any:
     return str(value) if isinstance(value := simplest(value), Fraction) else value
 
@@ -42,7 +43,8 @@ def _records(names: Sequence[str] | None, **columns: Sequence[Number]) -> list[d
 def _version(instance: Instance) -> int:
     """The oldest that holds the instance."""
     is_named = any(material.name for material in materials_of(instance))
-    if instance.calendar and instance.calendar.holidays:
+    has_rules = has_due_dates(instance) or any(getattr(instance, name) for name in RULE_FIELDS)
+    if has_rules or (instance.calendar and instance.calendar.holidays):
         return 3
     return 2 if is_named or instance.releases or instance.calendar else 1
 
@@ -57,6 +59,26 @@ def _job_records(instance: Instance) -> list[dict[str, Any]]:
         for job in [job for job, demand in enumerate(demands) if demand] or range(len(records[:1])):
             records[job]["demands"][name] = _json_number(demands[job])
     return records
+
+
+def _with_values(records: list[dict[str, Any]], **columns: Sequence[Any] | None) -> list[dict[str, Any]]:
+    for key, values in columns.items():
+        for record, value in zip(records, values or ()):
+            if value is not None:
+                record[key] = value if isinstance(value, str | list) else _json_number(value)
+    return records
+
+
+def _rule_columns(instance: Instance) -> dict[str, Any]:
+    eligible = instance.eligible or ()
+    return {
+        "machines": [own and list(own) for own in eligible],
+        "sizes": [[*map(_json_number, own.values())] if isinstance(own, Mapping) else None for own in eligible],
+        "family": instance.families,
+        "setup": instance.setups,
+        "due": instance.due_dates,
+        "weight": instance.weights,
+    }
 
 
 def _instance_document(instance: Instance) -> dict[str, Any]:
@@ -77,7 +99,9 @@ def _instance_document(instance: Instance) -> dict[str, Any]:
         for supply in own
     ]
     machines = _records(instance.machine_names, speed=instance.speeds)
-    return document | {"jobs": _job_records(instance), "machines": machines, "supplies": supplies}
+    machines = _with_values(machines, family=instance.machine_families, free_from=instance.free_from)
+    jobs = _with_values(_job_records(instance), **_rule_columns(instance))
+    return document | {"jobs": jobs, "machines": machines, "supplies": supplies}
 
 
 def _facts(item: object) -> dict[str, Any]:

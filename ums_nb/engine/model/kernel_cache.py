@@ -21,18 +21,18 @@ from numba.core.caching import CompileResultCacheImpl, FunctionCache
 
 import ums_nb
 
-# %% ../../../nbs/engine/model/kernel_cache.ipynb #932b7283
+# %% ../../../nbs/engine/model/kernel_cache.ipynb #52ec321d
 _KEPT_FOLDERS = 3  # A user may have a few versions installed side by side.
 _FOLDER_NAME = re.compile("kernels-[0-9a-f]{64}")
 
 
-def _fingerprint(engine: Path) -> str:
-    sources = sorted(engine.rglob("*.py"))
+def _fingerprint(*folders: Path) -> str:
+    sources = sorted((folder, source) for folder in folders for source in folder.rglob("*.py"))
     if not sources:
-        raise FileNotFoundError(f"{engine} holds no sources")
+        raise FileNotFoundError(f"{folders[0]} holds no sources")
     digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
-    for source in sources:
-        digest.update(source.relative_to(engine).as_posix().encode() + b"\0" + source.read_bytes())
+    for folder, source in sources:
+        digest.update(source.relative_to(folder).as_posix().encode() + b"\0" + source.read_bytes())
     return digest.hexdigest()
 
 
@@ -40,7 +40,8 @@ def _fingerprint(engine: Path) -> str:
 def _folder() -> Path:
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     home = Path(chosen, "ums_nb") if chosen else platformdirs.user_cache_path("ums_nb", appauthor=False)
-    return home / f"kernels-{_fingerprint(Path(ums_nb.__file__).parent / 'engine')}"
+    package = Path(ums_nb.__file__).parent
+    return home / f"kernels-{_fingerprint(package / 'engine', package / 'shop')}"
 
 
 def _remove_old_folders(home: Path) -> None:
@@ -49,7 +50,7 @@ def _remove_old_folders(home: Path) -> None:
     for folder in ours[_KEPT_FOLDERS:]:
         shutil.rmtree(folder, ignore_errors=True)
 
-# %% ../../../nbs/engine/model/kernel_cache.ipynb #aa85d5f6
+# %% ../../../nbs/engine/model/kernel_cache.ipynb #e81fba3d
 class _Locator:
     @classmethod
     def from_function(cls, *_: Any) -> "_Locator":
@@ -97,7 +98,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
 def keep_on_disk(dispatcher: Any, function: Callable[..., Any], on_miss: Callable[[], None]) -> None:
     """Cache a kernel of the package. One that is defined in a notebook is not among the sources, and stays uncached."""
-    if function.__module__.startswith("ums_nb.engine."):
+    if function.__module__.startswith(("ums_nb.engine.", "ums_nb.shop.")):
         with suppress(Exception):
             if (kernel_cache := _Cache(function)).cache_path == str(_folder()):  # Numba can be told to overrule us.
                 kernel_cache.on_miss = on_miss
