@@ -128,11 +128,14 @@ def may_import(module):
     package, _, name = module.partition(".")
     if package == "paper":
         return base + [f"paper.{section}" for section in SECTIONS[: SECTIONS.index(name)]]
+    if package == "shop":
+        return [*base, *engine, "shop"]
     if package == "engine" and "." in name:
         layer = name.partition(".")[0]
         return base + [f"engine.{lower}" for lower in ENGINE[: ENGINE.index(layer) + 1]]
     below = {"exact": [], "core": ["exact", "core"], "problem": ["exact", "core"]}
     below |= dict.fromkeys(["engine", "solver"], [*base, *engine, "paper"])
+    below["solver"] = [*below["solver"], "shop"]
     return below.get(package, [*base, *engine, "paper", "methods"])
 
 

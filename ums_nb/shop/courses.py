@@ -52,7 +52,9 @@ class Table(NamedTuple):
     losses: Array
     items: Array
     starts: Array
-    by_start: Array  # By cell: the least loss if the next job starts then or later, with its set-up's price but no time.
+    by_start: (
+        Array  # By cell: the least loss if the next job starts then or later, with its set-up's price but no time.
+    )
 
 # %% ../../nbs/shop/courses.ipynb #2ebc7074
 @step

@@ -72,11 +72,15 @@ def _may_be_better(shop: Shop, node: _Node, aim: _Aim, depth: int) -> bool:
             end = least_work = least_rise = np.inf
             for option in range(shop.first_option[job], shop.first_option[job] + shop.option_count[job]):
                 machine, duration = shop.option_machine[option], duration_at(shop, job, option)
-                own_end = max(ready, node.free[machine] + (shop.setups[job] if shop.families[job] < 0 else 0.0)) + duration
+                own_end = (
+                    max(ready, node.free[machine] + (shop.setups[job] if shop.families[job] < 0 else 0.0)) + duration
+                )
                 end = min(end, own_end)
                 least_work = min(least_work, duration * shop.speeds[machine])
                 if aim.psi < 1:
-                    least_rise = min(least_rise, own_end**aim.phi - (node.free[machine] ** aim.phi if node.counts[machine] else 0.0))
+                    least_rise = min(
+                        least_rise, own_end**aim.phi - (node.free[machine] ** aim.phi if node.counts[machine] else 0.0)
+                    )
             makespan = max(makespan, end)
             tardiness += tardiness_at(shop, job, end)
             work += least_work

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/shop/fluid.ipynb #cb2ba393
+# %% ../../nbs/shop/fluid.ipynb #dc08a038
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,12 +11,12 @@ import numpy as np
 
 from ums_nb.engine.model.compiled import kernel, step
 from ums_nb.exact import Array
-from ums_nb.shop.form import Shop, duration_at, tardiness_at
+from ums_nb.shop.form import Shop, duration_at
 from ums_nb.shop.goals import SAFETY, Incumbent
 from ums_nb.shop.opening import Alone, least_setups
 from ums_nb.shop.questions import Goal, Question, known_answer, question_for, report, slope_at_horizon
 
-# %% ../../nbs/shop/fluid.ipynb #2ebbc5d2
+# %% ../../nbs/shop/fluid.ipynb #1454dc09
 class _Market(NamedTuple):
     """Prices and use, by machine or material and then by period. The last period begins at the horizon."""
 
@@ -56,8 +56,9 @@ def _fill_costs(shop: Shop, market: _Market, question: Question, job: int, ready
         for_setup, cheapest = setup * market.lowest_prices[machine], np.inf
         for period in range(periods):
             cost = duration * market.time_prices[machine, period] + market.for_materials[period] + for_setup
-            if question.tardiness:
-                cost += tardiness_at(shop, job, max(market.edges[period], begin) + duration / 2)
+            overdue = max(market.edges[period], begin) - shop.dues[job]
+            if question.tardiness and overdue >= 0:
+                cost += shop.weights[job] * duration * (np.floor(overdue / duration) + 1)
             is_usable = market.edges[period + 1] > begin if period + 1 < periods else question.is_open
             market.costs[index, period] = cost if fits and is_usable else np.inf
             cheapest = min(cheapest, market.costs[index, period])
@@ -94,7 +95,9 @@ def _spread(shop: Shop, market: _Market, question: Question, alone: Alone, softn
                     _add_use(shop, market, job, shop.first_option[job] + index, period, share)
 
 # %% ../../nbs/shop/fluid.ipynb #b88b7fb9
-def _machine_losses(shop: Shop, edges: Array, prices: Array, question: Question, softness: float) -> tuple[float, Array]:
+def _machine_losses(
+    shop: Shop, edges: Array, prices: Array, question: Question, softness: float
+) -> tuple[float, Array]:
     """Their sum, and the time that each machine offers in each period. `prices` are for those before the horizon."""
     opens = np.clip(shop.free_from[:, None], edges[:-1], edges[1:])
     lengths = edges[1:] - opens
@@ -124,7 +127,7 @@ def _least_makespan(shop: Shop, edges: Array, prices: Array, owed: float) -> flo
         return float(times[-1]) if reached else 0.0
     return float(np.interp(owed, earned[reached - 1 : reached + 1], times[reached - 1 : reached + 1]))
 
-# %% ../../nbs/shop/fluid.ipynb #bd3395be
+# %% ../../nbs/shop/fluid.ipynb #8956e408
 class _Settings(NamedTuple):
     rounds: int = 300
     most_costs: float = 4e7  # Options times periods, in a round.
@@ -167,12 +170,12 @@ def _edges(shop: Shop, question: Question) -> Array:
     return np.unique(np.append(dates, evenly))
 
 
-def _first_setups(shop: Shop) -> float:
+def first_setups(shop: Shop) -> float:
     """The shortest set-up of each family that no machine starts with, all together."""
     families, firsts = np.unique(shop.families, return_index=True)
     return float(least_setups(shop)[firsts][(families >= 0) & ~np.isin(families, shop.machine_families)].sum())
 
-# %% ../../nbs/shop/fluid.ipynb #f9542c7b
+# %% ../../nbs/shop/fluid.ipynb #e25e4ba8
 class Fluid:
     """`job_prices` and `supply_prices` are the best found. The latter are by material and date, for taking it sooner."""
 
@@ -188,19 +191,22 @@ class Fluid:
         shop, question = self._shop, self.question
         if question.tardiness:
             return float(shop.weights[np.isfinite(shop.dues)].mean())
-        return (question.phi * known_answer(question, self._incumbent) or 1) / float(self._incumbent.plan.loads @ shop.speeds)
+        return (question.phi * known_answer(question, self._incumbent) or 1) / float(
+            self._incumbent.plan.loads @ shop.speeds
+        )
 
     @np.errstate(all="ignore")
     def _round(self, logs: Array, edges: Array, softness: float) -> Array:
-        """Report the bound at these prices, and return its gradient. `logs` has the machines' rows, then the materials'."""
+        """Report the bound at these prices, and return its gradient. The machines' rows come first in `logs`."""
         shop, question, machines = self._shop, self.question, len(self._shop.speeds)
         edges = np.minimum(edges, question.horizon)
         prices, on_supply = np.exp(logs[:machines]), np.exp(logs[machines:])
         before_edges = np.maximum(np.searchsorted(shop.dates, edges[1:]) - 1, 0)
         is_short = shop.arrived[:, before_edges] < shop.arrived[:, -1:]
-        on_supply = on_supply * is_short * (edges[1:] < question.horizon) if not question.is_open else on_supply * is_short
+        on_supply *= is_short & (question.is_open | (edges[1:] < question.horizon))
         time_prices = np.column_stack([prices, np.full(machines, slope_at_horizon(question))])
-        has_time = np.column_stack([edges[1:] > np.maximum(shop.free_from[:, None], edges[:-1]), [question.is_open] * machines])
+        is_free = edges[1:] > np.maximum(shop.free_from[:, None], edges[:-1])
+        has_time = np.column_stack([is_free, np.full(machines, question.is_open)])
         usable = np.where(has_time, time_prices, np.inf)
         lowest = np.where(has_time.any(axis=1), usable.min(axis=1), prices.max())
         material_prices = np.cumsum(np.column_stack([on_supply, np.zeros(len(on_supply))])[:, ::-1], axis=1)[:, ::-1]
@@ -229,7 +235,7 @@ class Fluid:
 
     def rounds(self) -> Iterator[None]:
         shop, incumbent = self._shop, self._incumbent
-        self._first_setups = _first_setups(shop)
+        self._first_setups = first_setups(shop)
         edges, usual, adam = _edges(shop, self.question), self._usual_price(), Adam()
         work = float(self._alone.durations.sum() * np.mean(shop.speeds))
         per_amount = 0.01 * work / np.maximum(shop.arrived[:, -1], 1) / len(edges) ** 0.5

@@ -64,10 +64,12 @@ def _menus(shop: Shop, alone: Alone, cell: float, classes: Array) -> tuple[list[
         known, columns = np.unique(np.append(-1, families[jobs]), return_inverse=True)
         times = (in_cells(values, cell) for values in (durations, setups[jobs], alone.ready[jobs]))
         first = int(np.argmax(known == shop.machine_families[machine]))
-        menus.append(Menu(jobs, durations, *times, columns[1:].copy(), int(in_cells(shop.free_from[machine], cell)), first))
+        menus.append(
+            Menu(jobs, durations, *times, columns[1:].copy(), int(in_cells(shop.free_from[machine], cell)), first)
+        )
     return menus, is_kept
 
-# %% ../../nbs/shop/lagrangian.ipynb #e8fa7f74
+# %% ../../nbs/shop/lagrangian.ipynb #4305f4eb
 class Proof(NamedTuple):
     """Prices with their tables, from which the exact search bounds a plan that is partly made."""
 
@@ -82,7 +84,9 @@ class Lagrangian:
     def __init__(self, incumbent: Incumbent, shop: Shop, alone: Alone, fluid: Fluid, cell: float) -> None:
         self._incumbent, self._shop, self._alone, self.goal, self._cell = incumbent, shop, alone, fluid.goal, cell
         self.question = fluid.question
-        classes, self._class_of, self._copies = np.unique(machine_classes(shop), return_inverse=True, return_counts=True)
+        classes, self._class_of, self._copies = np.unique(
+            machine_classes(shop), return_inverse=True, return_counts=True
+        )
         self._menus, is_kept = _menus(shop, alone, cell, classes)
         self._need_job = np.repeat(np.arange(len(shop.sizes)), np.diff(shop.first_need))
         families = np.arange(shop.families.max() + 2)  # The last stands for no family.
@@ -149,7 +153,7 @@ class Lagrangian:
         incumbent = self._incumbent
         bound, step = incumbent.makespan_bound, incumbent.time_step
         trial = max(min(bound * (1 + SETTINGS.trial_margin), float(incumbent.plan.loads.max()) - step), bound)
-        return question_for("makespan", incumbent, trial=int(in_cells(trial, self._cell)) * self._cell + self._cell * 0.5)
+        return question_for("makespan", incumbent, trial=(int(in_cells(trial, self._cell)) + 0.5) * self._cell)
 
     def rounds(self) -> Iterator[None]:
         """The volume algorithm: step from the best prices so far, along a mean of the recent gradients."""

@@ -55,17 +55,20 @@ def each_alone(shop: Shop) -> tuple[Alone, float]:
     fill = _fill_alone.for_work(_WORK_PER_OPTION * float(shop.option_count.sum()))
     return alone, float(fill(shop, least_setups(shop), np.zeros(len(shop.arrived)), alone))
 
-# %% ../../nbs/shop/opening.ipynb #efa8d595
+# %% ../../nbs/shop/opening.ipynb #7a52ef6d
+def time_for_work(work: float, speeds: Array, free_from: Array) -> float:
+    by_time = np.argsort(free_from)
+    speeds, free_from = speeds[by_time], free_from[by_time]
+    return float(np.min((work + np.cumsum(speeds * free_from)) / np.cumsum(speeds)))
+
+
 def capacity_bound(shop: Shop) -> float:
     """The time by which the machines can have done the least work that the jobs take."""
     own = np.where(shop.option_size > 0, shop.option_size, np.inf)
     firsts = np.unique(shop.first_option)
     least_own = np.minimum.reduceat(own, firsts)[np.searchsorted(firsts, shop.first_option)]
     has_own = shop.option_size[shop.first_option] > 0
-    work = np.where(has_own, least_own, shop.sizes).sum()
-    by_time = np.argsort(shop.free_from)
-    speeds, free_from = shop.speeds[by_time], shop.free_from[by_time]
-    return float(np.min((work + np.cumsum(speeds * free_from)) / np.cumsum(speeds)))
+    return time_for_work(float(np.where(has_own, least_own, shop.sizes).sum()), shop.speeds, shop.free_from)
 
 
 def last_supply_bound(shop: Shop, alone: Alone) -> float:

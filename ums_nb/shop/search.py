@@ -3,14 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/shop/search.ipynb #20f6953e
+# %% ../../nbs/shop/search.ipynb #76ba0057
 import itertools
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from threading import Event
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -55,7 +55,18 @@ def _in_turns(*tasks: Task) -> Task:
             del spent[task]
         yield
 
-# %% ../../nbs/shop/search.ipynb #a3139dc3
+# %% ../../nbs/shop/search.ipynb #eb623e44
+def tables_for(lagrangian: Lagrangian, incumbent: Incumbent, *, with_ties: bool) -> dict[str, Any]:
+    """For the exact search: the bound's tables, and the highest answer that a wanted plan can have."""
+    limit = incumbent.highest_load() - (0 if with_ties else incumbent.time_step / 2)
+    question = question_for(lagrangian.goal, incumbent, trial=limit)
+    enough, psi = known_answer(question, incumbent), incumbent.psi
+    if question.norm and psi:  # A plan may have a higher norm cost, if its makespan is lower.
+        with np.errstate(all="ignore"):
+            enough += float(psi / (1 - psi) * np.float64(question.unit) ** (1 - question.phi))
+    return {"proof": lagrangian.evaluate(lagrangian.best, question)[2], "enough": enough * (1 + SAFETY)}
+
+
 class Search:
     def __init__(self, incumbent: Incumbent, gap: float, deadline: float, seed: int) -> None:
         self.incumbent, self._gap, self._deadline = incumbent, gap, deadline
@@ -88,15 +99,8 @@ class Search:
         if goal not in self._lagrangians:
             yield from search_lists(incumbent, due_first=due_first, with_ties=with_ties)
             return
-        limit = incumbent.highest_load() - (0 if with_ties else incumbent.time_step / 2)
-        question = question_for(goal, incumbent, trial=limit)
-        enough = known_answer(question, incumbent)
-        if goal == "norm":
-            enough += psi / (1 - psi) * question.unit / np.float64(question.unit) ** question.phi
-        proof = self._lagrangians[goal].evaluate(self._lagrangians[goal].best, question)[2]
-        yield from search_lists(
-            incumbent, due_first=due_first, with_ties=with_ties, proof=proof, enough=float(enough) * (1 + SAFETY)
-        )
+        tables = tables_for(self._lagrangians[goal], incumbent, with_ties=with_ties)
+        yield from search_lists(incumbent, due_first=due_first, with_ties=with_ties, **tables)
 
     def _annealing(self, thread: int, deadline: float, *, for_tardiness: bool) -> Task:
         while CLOCK.now() < deadline:
@@ -114,7 +118,9 @@ class Search:
             tasks.append(self._exact(due_first=incumbent.due_first, with_ties=is_second))
         yield from _in_turns(*tasks)
 
-    def _work(self, deadline: float, is_done: Callable[[], bool], watch: Callable[[], None], *, is_second: bool) -> None:
+    def _work(
+        self, deadline: float, is_done: Callable[[], bool], watch: Callable[[], None], *, is_second: bool
+    ) -> None:
         stop = Event()
 
         def anneal() -> None:

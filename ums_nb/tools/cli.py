@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/tools/cli.ipynb #e9d63781
+# %% ../../nbs/tools/cli.ipynb #b63f9630
 import argparse
 import io
 import os
@@ -30,6 +30,7 @@ from ums_nb.tools.display.summary import (
     method_notes,
     plan_warnings,
     result_blocks,
+    tardiness_rows,
 )
 from ums_nb.tools.formats.folder import tables_in_folder
 from ums_nb.tools.formats.numbers import parse_decimal
@@ -37,7 +38,7 @@ from ums_nb.tools.plans import audit, first_date
 from ums_nb.tools.reading import NoMachines, Reading
 from ums_nb.tools.saving import check_writable, replacing
 from ums_nb.tools.settings import READING_OPTIONS, RUNNING_OPTIONS, settings_for
-from ums_nb.tools.writing import check_format, to_json, write, write_templates
+from ums_nb.tools.writing import check_format, to_json, write, write_templates, write_texts
 
 # %% ../../nbs/tools/cli.ipynb #fdd1be8f
 _EXAMPLES = """examples:
@@ -128,7 +129,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--plot", type=Path, metavar="PNG", help="draw it to a .png, .svg or .pdf file")
     group.add_argument("--json", action="store_true", help="print one JSON object instead of the summary")
 
-# %% ../../nbs/tools/cli.ipynb #de2bb68a
+# %% ../../nbs/tools/cli.ipynb #0557ba7c
 def _parser() -> argparse.ArgumentParser:
     style: dict[str, Any] = {
         "epilog": _EXAMPLES,
@@ -154,6 +155,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     solve.add_argument("--time-limit", type=_seconds, default=10, metavar="S", help="in seconds, or none (default 10)")
     solve.add_argument("--seed", type=int, default=0, metavar="N", help="of the search (default 0)")
+    solve.add_argument("--due-first", action="store_true", help="least tardiness first, and then the cost")
     eptas.add_argument("--eps", default="1/10", help="1/k for a whole k of at least 2 (default 1/10)")
     methods = ["auto", "enumerate", "milp", "generate"]
     eptas.add_argument("--method", choices=methods, default="auto", help="generate is a search, not the paper's MILP")
@@ -198,7 +200,7 @@ def _save_plot(result: "ums_nb.Result", path: Path) -> None:
     with replacing(path) as scratch:
         save_plot(result.schedule, scratch)
 
-# %% ../../nbs/tools/cli.ipynb #df85b7cb
+# %% ../../nbs/tools/cli.ipynb #a4935990
 def _schedule(options: argparse.Namespace) -> int:
     from ums_nb.tools.examples import workshop
 
@@ -212,7 +214,7 @@ def _schedule(options: argparse.Namespace) -> int:
     if options.command == "eptas":
         result: ums_nb.Result = ums_nb.eptas(instance, options.eps, options.method, options.time_limit)
     elif options.command == "solve":
-        result = ums_nb.solve(instance, options.gap, options.time_limit, options.seed)
+        result = ums_nb.solve(instance, options.gap, options.time_limit, options.seed, due_first=options.due_first)
     else:
         result = ums_nb.solve(instance)
     with ExitStack() as outputs:  # Each is tried, last first, even if another fails.
@@ -223,7 +225,7 @@ def _schedule(options: argparse.Namespace) -> int:
         _print_result(result, options)
     return 0
 
-# %% ../../nbs/tools/cli.ipynb #e15f13bb
+# %% ../../nbs/tools/cli.ipynb #785d3feb
 def _print_result(result: "ums_nb.Result", options: argparse.Namespace) -> None:
     instance = result.schedule.instance
     if options.json:
@@ -266,17 +268,19 @@ def _check(options: argparse.Namespace) -> int:
         _say("\n".join([f"infeasible: {len(faults)} violation{'s' * (len(faults) > 1)}", *map(printable, faults)]))
         return 1
     warning_rows = [("warning", printable(warning)) for warning in plan_warnings(schedule)]
-    _say(as_text([Block((), [("status", "feasible"), *warning_rows, *cost_rows(schedule)])]))
+    _say(as_text([Block((), [("status", "feasible"), *warning_rows, *cost_rows(schedule), *tardiness_rows(schedule)])]))
     return 0
 
 
 def _example(options: argparse.Namespace) -> int:
-    from ums_nb.tools.examples import dated_workshop
+    from ums_nb.tools.examples import dated_workshop, moulding_shop
 
     tomorrow = datetime.now().replace(hour=0, minute=0, second=0, microsecond=0) + timedelta(days=1)
     paths = write_templates(dated_workshop(tomorrow), options.folder)
     _say("\n  ".join(["Wrote a made-up workshop as three tables, as one workbook, and as JSON:", *map(str, paths)]))
+    shop = write_texts(moulding_shop(tomorrow), options.folder / "moulding")
     _say(f"Edit whichever suits you, then run one of:\n  ums solve {options.folder}\n  ums solve {paths[3]}")
+    _say(f"A shop with eligible machines, set-ups and due dates is in {shop}:\n  ums solve {shop} --due-first")
     return 0
 
 # %% ../../nbs/tools/cli.ipynb #dbbe0622

@@ -3,10 +3,10 @@
 # %% auto #0
 __all__ = ['running_example', 'workshop', 'generate']
 
-# %% ../../nbs/tools/examples.ipynb #c3849379
+# %% ../../nbs/tools/examples.ipynb #0bd4e21a
 import random
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -50,6 +50,27 @@ def dated_workshop(start: datetime, hours: str | None = None) -> Instance:
     demands = {"oak": shop.demands, "brass": [fittings.get(name, 0) for name in shop.job_names or ()]}
     supplies = {"oak": shop.supplies, "brass": [(0, 10), (32, 15)]}
     return replace(shop, demands=demands, supplies=supplies, calendar=Calendar(start, "h", hours))
+
+# %% ../../nbs/tools/examples.ipynb #73bec0ac
+def moulding_shop(after: datetime) -> dict[str, str]:
+    """The text of each file, for a week that begins on the first Monday from `after` on."""
+    monday = after.date() + timedelta(days=-after.weekday() % 7)
+    day = [monday + timedelta(days=number) for number in range(5)]
+    orders = [
+        ("caps", "small", "white", 5, 40, 1, "normal"), ("lids", "small", "white", 4, 30, 1, "normal"),
+        ("clips", "small", "black", 3, 10, 0, "rush"), ("knobs", "small", "black", 6, 25, 3, "low"),
+        ("crates", "large", "black", 9, 120, 2, "high"), ("bins", "large", "black", 7, 90, 3, "normal"),
+        ("trays", "large", "white", 4, 50, 1, "high"), ("hooks", "", "red", 2, 5, 1, "normal"),
+        ("pegs", "", "red", 3, 10, 3, "low"), ("tubs", "", "white", 5, 60, 2, "normal"),
+    ]  # fmt: skip
+    rows = [",".join(map(str, (*first, 90, resin, day[due], priority))) for *first, resin, due, priority in orders]
+    presses = "S1,small,white,", f"S2,small,red,{monday} 13:00", "L1,large,black,"
+    return {
+        "jobs.csv": "\n".join(["Order,Press type,Colour,Run time (h),Set-up (min),Resin (kg),Due,Priority", *rows, ""]),
+        "machines.csv": "\n".join(["Machine,Press type,Colour,Busy until", *presses, ""]),
+        "supplies.csv": f"Material,Date,Quantity (kg)\nresin,{monday},260\nresin,{day[2]},200\n",
+        "ums.toml": f'start = "{monday}T08:00"\nhours = "Mon-Fri 08:00-16:00"\n\n[column]\nfamily = "Colour"\n',
+    }
 
 # %% ../../nbs/tools/examples.ipynb #38b4528a
 def tiny_instance(seed: int, most_jobs: int = 5) -> Instance:

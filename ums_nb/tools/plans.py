@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = ['read_schedule']
 
-# %% ../../nbs/tools/plans.ipynb #3eae1c97
+# %% ../../nbs/tools/plans.ipynb #26842d3d
 import math
+from bisect import bisect_right
 from collections import defaultdict, deque
 from collections.abc import Iterable
 from datetime import datetime, timedelta
@@ -12,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ums_nb.core.calendar import seconds_in
-from ums_nb.core.instance import only_jobs
+from ums_nb.core.instance import float_releases, materials_of, only_jobs
 from ums_nb.exact import InputError, ScheduleError, printable, show
 from ums_nb.problem import Instance, Schedule
 from ums_nb.tools.formats.dates import column_order, readings, settled
@@ -92,7 +93,7 @@ class Audit(NamedTuple):
     faults: list[str]  # Those that kept a row or a job out of it.
     notes: list[str]
 
-# %% ../../nbs/tools/plans.ipynb #d92bcbfb
+# %% ../../nbs/tools/plans.ipynb #d50cc0d5
 _SECOND = timedelta(seconds=1)
 
 
@@ -134,12 +135,17 @@ def _without_rounding(schedule: Schedule) -> Schedule:
     instance = schedule.instance
     second = _second_of(instance)
     starts = [float(start) for start in schedule.start]
-    free = [0.0] * len(instance.speeds)
-    for job in sorted(range(len(starts)), key=lambda job: (starts[job], instance.sizes[job])):
-        machine = schedule.machine[job]
-        if 0 < free[machine] - starts[job] <= 2 * second:  # Both starts were rounded.
-            starts[job] = free[machine]
-        free[machine] = starts[job] + float(instance.sizes[job] / instance.speeds[machine])
+    free = [float(time) for time in instance.free_from or [0] * len(instance.speeds)]
+    supplies = sorted(float(time) for material in materials_of(instance) for time, _ in material.supplies)
+    for job in sorted(range(len(starts)), key=lambda job: (starts[job], schedule.end[job])):
+        machine, duration = schedule.machine[job], float(schedule.end[job]) - starts[job]
+        last_supply = bisect_right(supplies, starts[job] + second) - 1
+        waits = [free[machine] + float(schedule.setups[job]), float_releases(instance)[job]]
+        waits += supplies[last_supply : last_supply + 1]
+        rounded_away = [time for time in waits if time - starts[job] <= 2 * second]  # Two starts were rounded.
+        if duration:
+            starts[job] = float(max([starts[job], *rounded_away]))
+            free[machine] = starts[job] + duration
     return Schedule(instance, schedule.machine, starts)
 
 # %% ../../nbs/tools/plans.ipynb #c38464ef

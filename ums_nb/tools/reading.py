@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['read']
 
-# %% ../../nbs/tools/reading.ipynb #db7b6394
+# %% ../../nbs/tools/reading.ipynb #7fff3cdb
 import numbers
 import os
 from collections.abc import Iterable, Mapping
@@ -13,27 +13,29 @@ from pathlib import Path
 from typing import Any
 
 from ums_nb.core.instance import MAX_MACHINES, materials_of
-from ums_nb.exact import InfeasibleError, InputError, Number
+from ums_nb.exact import InfeasibleError, InputError, as_list
 from ums_nb.problem import Instance
 from ums_nb.tools.formats.copies import split_copies
+from ums_nb.tools.formats.eligibility import fleet_named_by, read_eligible
 from ums_nb.tools.formats.folder import Tables, as_path
 from ums_nb.tools.formats.holidays import holidays_in, listed_holidays
 from ums_nb.tools.formats.jobs import JobTable
-from ums_nb.tools.formats.machines import Fleet, read_machines
+from ums_nb.tools.formats.machines import Fleet, busy_until, read_machines, tell_of_unused
 from ums_nb.tools.formats.materials import Lot, demands_and_supplies, key_of, warn_of_near_names
 from ums_nb.tools.formats.needs import listed_needs, own_needs, warn_of_shared_words
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.products import with_products
+from ums_nb.tools.formats.shop_rules import due_moments, read_due_dates, read_weights, setup_fields
 from ums_nb.tools.formats.supplies import Deliveries, arrivals_of, pooled_if_unnamed, read_supplies
-from ums_nb.tools.formats.table import Table, is_blank, read_numbers
-from ums_nb.tools.formats.timeline import Moments, Timeline
+from ums_nb.tools.formats.table import Table, read_numbers
+from ums_nb.tools.formats.timeline import Timeline
 from ums_nb.tools.formats.timings import grouped_by_file
 from ums_nb.tools.formats.vocabulary import HOLIDAYS, JOBS, MACHINES, NEEDS, PRODUCTS, STOCK, SUPPLIES
 from ums_nb.tools.settings import READING_OPTIONS, settings_for, with_settings
 
 FilePath = str | os.PathLike[str]
 
-# %% ../../nbs/tools/reading.ipynb #2a35d459
+# %% ../../nbs/tools/reading.ipynb #cf063415
 class NoMachines(InputError):
     """The jobs were read, but nothing says what they run on."""
 
@@ -57,6 +59,7 @@ class Reading:
         self._given = dict.fromkeys(READING_OPTIONS) | dict(given)
         self._given["column"] = Options(columns=self._given["column"]).columns or None
         self.arguments = arguments = with_settings(self._given, self.settings)
+        self._has_listed_supplies = not isinstance(arguments["supplies"], str | os.PathLike | None)
         passed_on = "decimal", "encoding", "start", "hours", "unit", "dates", "group_by"
         self.options = Options(
             **{name: arguments[name] for name in passed_on},
@@ -72,16 +75,14 @@ class Reading:
         stated = tables.source.settings
         for key in "start", "hours", "unit":
             setattr(options, key, getattr(options, key) or (str(stated[key]) if stated.get(key) else None))
-        jobs, fields = self._job_fields()
-        fleet = self._fleet()
+        fields = self._fields()
         tables.tell_of_the_rest()
-        if fleet is None:
+        if fields["speeds"] is None:
             raise NoMachines(
                 f"{tables.path}: there are no machines in it: give --machines N, --speeds 1,2,4 or --machines FILE"
             )
-        jobs.warn_of_machine_names(fleet.names or ())
         options.check_columns_were_used()
-        fields |= {"speeds": fleet.speeds, "machine_names": fleet.names, **self._objective()}
+        fields |= self._objective()
         notes, warnings = ([*dict.fromkeys(texts)] for texts in (options.notes, options.warnings))
         try:
             instance = Instance(**fields, notes=notes, warnings=warnings)
@@ -127,7 +128,7 @@ class Reading:
             speeds = [_number("speeds", str(speed).strip(), self.settings.path) for speed in speeds]
         if speeds is not None:
             self._tables.skip(MACHINES)
-            return Fleet(speeds)
+            return Fleet(as_list(speeds, "speeds", MAX_MACHINES))
         table = self._tables.get(MACHINES, machines)
         return read_machines(table, self.options) if table else None
 
@@ -141,7 +142,8 @@ class Reading:
         self._tables.skip(HOLIDAYS)
         return listed_holidays(given, self.options.dates)
 
-    def _deliveries(self, are_listed: bool) -> list[Deliveries]:
+    def _deliveries(self) -> list[Deliveries]:
+        are_listed = self._has_listed_supplies
         if are_listed and self.arguments["stock"] is not None:
             raise InputError("with supplies as a list, give the stock among them, at time 0")
         deliveries = []
@@ -152,10 +154,10 @@ class Reading:
                 deliveries.append(read_supplies(table, self.options, is_stock=kind is STOCK))
         return deliveries
 
-    def _job_table(self, table: Table, supplied: set[str]) -> JobTable:
+    def _job_table(self, table: Table, supplied: set[str], fleet: Fleet | None) -> JobTable:
         if products := self._tables.get(PRODUCTS, self.arguments["products"]):
             try:
-                table = with_products(table, products, supplied - {""}, self.options)
+                table = with_products(table, products, supplied - {""}, (fleet and fleet.names) or [], self.options)
             except InputError as error:
                 has_times = {self.options.field_of(header, JOBS) for header in table.headers} & {"size", "each"}
                 if not has_times or self.arguments["products"]:
@@ -163,80 +165,73 @@ class Reading:
                 self.options.warnings.append(f"the plan ignores {os.path.basename(products.source)!r}: {error}")
         return JobTable(table, self.options)
 
-    def _job_fields(self) -> tuple[JobTable, dict[str, Any]]:
-        """All of an instance but its machines and its objective."""
+    def _fields(self) -> dict[str, Any]:
+        """All of an instance but its objective. The speeds are None if nothing gives them."""
         tables, options, supplies = self._tables, self.options, self.arguments["supplies"]
         if (table := tables.source.table(JOBS)) is None:
             raise InputError(
                 f"{tables.path}: there are no jobs in it: they need a list or sheet called 'jobs', with a 'size' each"
             )
         options.understanding.see(table.source, JOBS.word, table.headers, table.columns)
-        are_listed = supplies is not None and not isinstance(supplies, str | os.PathLike)
-        deliveries = self._deliveries(are_listed)
+        deliveries = self._deliveries()
         delivered = {lot.material for part in deliveries for lot in part.lots}
         supplied = {key_of(str(name)) for name in (supplies if isinstance(supplies, Mapping) else delivered)}
-        jobs = self._job_table(table, supplied)
+        given_fleet = self._fleet()
+        jobs = self._job_table(table, supplied, given_fleet)
+        fleet = given_fleet or fleet_named_by(jobs, options) or Fleet(None)
         sizes, unit = jobs.sizes()
         lots = own_needs(jobs, supplied, options)
         if needs := tables.get(NEEDS, self.arguments["needs"]):
             lots += listed_needs(jobs, needs, options)
         deliveries = pooled_if_unnamed(deliveries, lots, options)
 
-        releases, due_dates = jobs.moments("release"), _due_moments(jobs, options)
-        columns = [column for column in (releases, due_dates, *(part.moments for part in deliveries)) if column]
-        timeline = Timeline(unit, columns, options, self._holidays())
-        arrivals, times = arrivals_of(deliveries, timeline, options)
-        if isinstance(supplies, Mapping):
-            arrivals += [Lot(name, 0, 0, None) for name in supplies]
-            times = [0]
-        warn_of_near_names(lots, arrivals, options)
-        demands, found_supplies = demands_and_supplies(lots, arrivals, times, len(sizes), str(tables.path))
-        if are_listed and not isinstance(supplies, Mapping) and len(demands) == 1 and isinstance(demands, Mapping):
-            [demands] = demands.values()
+        releases, due_dates, free_from = jobs.moments("release"), due_moments(jobs, options), busy_until(fleet, options)
+        columns = releases, due_dates, free_from, *(part.moments for part in deliveries)
+        timeline = Timeline(unit, [column for column in columns if column], options, self._holidays())
         fields = {
             "sizes": sizes,
-            "demands": demands,
-            "supplies": supplies if are_listed else found_supplies,
             "job_names": jobs.names,
+            "speeds": fleet.speeds,
+            "machine_names": fleet.names,
+            **self._materials(lots, deliveries, timeline, len(sizes)),
             "releases": timeline.times(releases, "release") if releases else None,
-            "due_dates": _due_dates(due_dates, timeline, options) if due_dates else None,
+            "due_dates": read_due_dates(jobs, due_dates, timeline, options) if due_dates else None,
+            "weights": read_weights(jobs, options),
+            "free_from": timeline.times(free_from, "free_from") if free_from else None,
+            **setup_fields(jobs, fleet, unit, options),
+            "eligible": read_eligible(jobs, fleet, sizes, options) if fleet.speeds else None,
             "unit": unit,
             "calendar": timeline.calendar,
             "read_as": jobs.read_as(),
         }
         if options.split_copies:
             fields = split_copies(fields, jobs)
-        jobs.tell_of_the_rest(has_supplies=bool(deliveries and arrivals), has_needs=bool(lots) or not sizes)
+        jobs.tell_of_the_rest(has_supplies=any(part.lots for part in deliveries), has_needs=bool(lots) or not sizes)
+        tell_of_unused(fleet, options)
         warn_of_shared_words(jobs, {word for part in deliveries for word in part.ignored_words}, options)
         if options.group_by:
-            if jobs.names is None or any(lot.amount for lot in lots) or releases or fields["due_dates"]:
+            has_more = any(fields.get(key) for key in ("releases", "due_dates", "eligible", "setups", "weights"))
+            if jobs.names is None or has_more or any(lot.amount for lot in lots):
                 raise InputError(f"{tables.path}: --group-by is for tests, which have names and no demands or dates")
             totals = grouped_by_file(jobs.names, sizes, are_files=table.is_ours)
-            fields |= {"sizes": [*totals.values()], "job_names": [*totals], "demands": None, "supplies": None}
-        return jobs, fields
+            fields |= {"sizes": [*totals.values()], "job_names": [*totals]}
+            fields |= dict.fromkeys(["demands", "supplies", "families"])
+        return fields
 
-# %% ../../nbs/tools/reading.ipynb #0f557f8c
-def _warn_of_unread_due_dates(error: InputError, options: Options) -> None:
-    options.warnings.append(f"the plan ignores the due dates, as they cannot be read: {error}")
-
-
-def _due_moments(jobs: JobTable, options: Options) -> Moments | None:
-    try:
-        moments = jobs.moments("due")
-    except InputError as error:
-        _warn_of_unread_due_dates(error, options)
-        return None
-    return moments if moments and not all(map(is_blank, jobs.table.columns[moments.index])) else None
-
-
-def _due_dates(moments: Moments, timeline: Timeline, options: Options) -> list[Number | None] | None:
-    try:
-        times = timeline.times(moments, "due date", keep_past=True)
-    except InputError as error:
-        _warn_of_unread_due_dates(error, options)
-        return None
-    options.warnings.append(f"the plan does not try to meet the due dates in {moments.header!r}")
-    return [None if is_blank(cell) else time for cell, time in zip(moments.table.columns[moments.index], times)]
+    def _materials(
+        self, lots: list[Lot], deliveries: list[Deliveries], timeline: Timeline, jobs: int
+    ) -> dict[str, Any]:
+        given = self.arguments["supplies"]
+        arrivals, times = arrivals_of(deliveries, timeline, self.options)
+        if isinstance(given, Mapping):
+            arrivals += [Lot(name, 0, 0, None) for name in given]
+            times = [0]
+        warn_of_near_names(lots, arrivals, self.options)
+        demands, supplies = demands_and_supplies(lots, arrivals, times, jobs, str(self._tables.path))
+        is_one_list = self._has_listed_supplies and not isinstance(given, Mapping)
+        if is_one_list and isinstance(demands, Mapping) and len(demands) == 1:
+            [demands] = demands.values()
+        return {"demands": demands, "supplies": given if self._has_listed_supplies else supplies}
 
 # %% ../../nbs/tools/reading.ipynb #8c3babc9
 def read(

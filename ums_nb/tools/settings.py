@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from ums_nb.exact import InputError
 from ums_nb.tools.formats.text import decode, read_bytes
 
-# %% ../../nbs/tools/settings.ipynb #d27572ae
+# %% ../../nbs/tools/settings.ipynb #3d587182
 _NUMBER = int, float, str
 READING_OPTIONS: dict[str, tuple[type, ...]] = {
     "machines": (int, str),
@@ -32,6 +32,7 @@ RUNNING_OPTIONS: dict[str, tuple[type, ...]] = {
     "seed": (int,),
     "method": (str,),
     "json": (bool,),
+    "due_first": (bool,),
 }
 _FILE_OPTIONS = "machines", "supplies", "needs", "stock", "products", "holidays"
 _WRITING_OPTIONS = "output", "o", "plot"

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 _Rows = Iterable[Sequence[Any]]
 _MAX_SHEET_ROWS = 1_048_575
 
-# %% ../../nbs/tools/writing.ipynb #c9e42ac6
+# %% ../../nbs/tools/writing.ipynb #3d39b3f2
 def _json_number(value: Number) -> Any:
     return str(value) if isinstance(value := simplest(value), Fraction) else value
 
@@ -105,17 +105,33 @@ def _instance_document(instance: Instance) -> dict[str, Any]:
 
 
 def _facts(item: object) -> dict[str, Any]:
-    keys = "status", "objective", "lower_bound", "gap", "makespan", "runtime", "eps", "guarantee"
-    facts = {key: getattr(item, key) for key in keys if hasattr(item, key)}
+    keys = "status", "objective", "lower_bound", "gap", "makespan", "tardiness", "tardiness_bound", "runtime"
+    more = "eps", "guarantee"
+    facts = {key: getattr(item, key) for key in (*keys, *more) if hasattr(item, key)}
     return {key: float(value) if isinstance(value, Fraction) else value for key, value in facts.items()}
 
-# %% ../../nbs/tools/writing.ipynb #65418bfa
+# %% ../../nbs/tools/writing.ipynb #d066a5c5
+def _rule_values(schedule: Schedule) -> dict[str, list[Any]]:
+    """By job: its set-up, its due date and by how much it is late, if the instance has such."""
+    instance, columns = schedule.instance, dict[str, list[Any]]()
+    if instance.setups:
+        columns["setup"] = list(map(float, schedule.setups))
+    if has_due_dates(instance):
+        dues = [None if due is None else float(due) for due in instance.due_dates or ()]
+        lateness = [0.0 if due is None else max(float(end) - due, 0.0) for end, due in zip(schedule.end, dues)]
+        columns |= {"due": dues, "late": [round(late, 9) for late in lateness]}
+    return columns
+
+
 def _schedule_document(item: "Result | Schedule") -> dict[str, Any]:
     schedule = item if isinstance(item, Schedule) else item.schedule
     jobs = [
         {"name": schedule.instance.job_name(job), "machine": machine, "start": float(start), "end": float(end)}
         for job, (machine, start, end) in enumerate(zip(schedule.machine, schedule.start, schedule.end))
     ]
+    for title, values in _rule_values(schedule).items():
+        for job, value in zip(jobs, values):
+            job[title] = value
     document = {"version": 1, **_facts(item), "unit": schedule.instance.unit, "warnings": plan_warnings(schedule)}
     if calendar := schedule.instance.calendar:
         document["finish_at"] = calendar.date_at(schedule.makespan, is_end=True).isoformat()
@@ -129,7 +145,7 @@ def to_json(item: "Instance | Result | Schedule", indent: int | None = None) -> 
     document = _instance_document(item) if isinstance(item, Instance) else _schedule_document(item)
     return json.dumps(document, indent=indent)
 
-# %% ../../nbs/tools/writing.ipynb #e1509fb8
+# %% ../../nbs/tools/writing.ipynb #3293cd26
 def _write_csv(rows: _Rows, path: Path) -> None:
     safe = [
         ["'" + c if isinstance(c, str) and c.lstrip().startswith(tuple("=+-@")) else c for c in row] for row in rows
@@ -160,7 +176,7 @@ def _write_xlsx(sheets: Mapping[str, _Rows], path: Path) -> None:
         for title, rows in sheets.items():
             sheet = workbook.create_sheet(title)
             sheet.freeze_panes = "A2"
-            for letter, width in zip("ABCD", (28, 16, 20, 20)):
+            for letter, width in zip("ABCDEFG", (28, 16, 20, 20, 20, 20, 12)):
                 sheet.column_dimensions[letter].width = width
             for row in rows:
                 sheet.append([text(cell) if isinstance(cell, str) else cell for cell in row])
@@ -179,12 +195,15 @@ def _schedule_rows(schedule: Schedule) -> _Rows:
     instance = schedule.instance
     jobs = labels(map(instance.job_name, range(len(instance.sizes))))
     machines = labels(map(instance.machine_name, range(len(instance.speeds))))
-    yield "name", "machine", "start", "end"
-    for name, machine, start, end in zip(jobs, schedule.machine, schedule.start, schedule.end):
-        if calendar := instance.calendar:
-            yield name, machines[machine], calendar.date_at(start), calendar.date_at(end, is_end=end > start)
+    calendar, more = instance.calendar, _rule_values(schedule)
+    if calendar and "due" in more:
+        more["due"] = [None if due is None else calendar.date_at(due, is_end=True) for due in more["due"]]
+    yield "name", "machine", "start", "end", *more
+    for name, machine, start, end, *rest in zip(jobs, schedule.machine, schedule.start, schedule.end, *more.values()):
+        if calendar:
+            yield name, machines[machine], calendar.date_at(start), calendar.date_at(end, is_end=end > start), *rest
         else:
-            yield name, machines[machine], float(start), float(end)
+            yield name, machines[machine], float(start), float(end), *rest
 
 # %% ../../nbs/tools/writing.ipynb #2b19e926
 def check_format(path: Path, jobs: int) -> None:
@@ -212,7 +231,7 @@ def write(item: "Instance | Result | Schedule", path: FilePath) -> None:
             figures += [("warning", printable(warning)) for warning in plan_warnings(subject)]
             _write_xlsx({"schedule": _schedule_rows(subject), "summary": figures}, scratch)
 
-# %% ../../nbs/tools/writing.ipynb #37d134f8
+# %% ../../nbs/tools/writing.ipynb #de842cfb
 def _template_tables(instance: Instance) -> dict[str, list[list[Any]]]:
     """A column for each material among the jobs, and dates if there is a calendar."""
     materials = materials_of(instance)
@@ -234,15 +253,27 @@ def _template_tables(instance: Instance) -> dict[str, list[list[Any]]]:
     }
 
 
-def write_templates(instance: Instance, folder: Path) -> list[Path]:
-    tables = _template_tables(instance)
-    paths = [*(folder / f"{key}.csv" for key in tables), folder / "workshop.xlsx", folder / "workshop.json"]
+def _new_files(folder: Path, names: Iterable[str]) -> list[Path]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot make this folder: {error.strerror}") from None
+    paths = [folder / name for name in names]
     if existing := [path for path in paths if path.exists()]:
         raise InputError(f"{existing[0]} already exists: choose an empty folder")
+    return paths
+
+
+def write_texts(texts: Mapping[str, str], folder: Path) -> Path:
+    for path, text in zip(_new_files(folder, texts), texts.values()):
+        with replacing(path) as scratch:
+            scratch.write_text(text, encoding="utf-8")
+    return folder
+
+
+def write_templates(instance: Instance, folder: Path) -> list[Path]:
+    tables = _template_tables(instance)
+    paths = _new_files(folder, [*(f"{key}.csv" for key in tables), "workshop.xlsx", "workshop.json"])
     with replacing(paths[3]) as scratch:
         _write_xlsx(tables, scratch)
     with replacing(paths[4]) as scratch:

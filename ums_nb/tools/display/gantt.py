@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/display/gantt.ipynb #6b9ef86e
+# %% ../../../nbs/tools/display/gantt.ipynb #c9889dea
 from collections.abc import Mapping
 from datetime import timedelta
 from pathlib import Path
@@ -15,10 +15,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ums_nb.core.calendar import Calendar
 from ums_nb.core.instance import Material, materials_of, resources_of
+from ums_nb.core.rules import arrays_of
 from ums_nb.exact import Array, printable, shortened
 from ums_nb.problem import Schedule
 
@@ -51,7 +53,27 @@ def _supply_colours(schedule: Schedule, start: Array, material: int) -> Array:
     supply[order] = np.searchsorted(supplied, demands[order].cumsum()) - 1
     return np.where((demands > 0)[:, None], _PALETTE[supply % len(_PALETTE)], _NO_DEMAND)
 
-# %% ../../../nbs/tools/display/gantt.ipynb #a343589e
+# %% ../../../nbs/tools/display/gantt.ipynb #29fc208e
+def _draw_rules(ax: Axes, schedule: Schedule, start: Array, end: Array) -> None:
+    """Busy times and set-ups are hatched, and a late job has a red frame. Each gets a line in the key."""
+    instance, rows = schedule.instance, np.array(schedule.machine)
+    setups, busy = np.array(schedule.setups, dtype=float), np.array(instance.free_from or (), dtype=float)
+    is_late = end * (1 - 1e-9) > arrays_of(instance).dues
+    marks: dict[str, tuple[Array, Array, Array, dict[str, Any]]] = {
+        "busy": (np.arange(len(busy)), 0 * busy, busy, {"fc": "0.85", "ec": "0.6", "hatch": "xxx", "lw": 0}),
+        "set-up": (rows, start - setups, start, {"fc": "white", "ec": "0.35", "hatch": "////", "lw": 0.4}),
+        "late": (rows, start, np.where(is_late, end, start), {"fc": "none", "ec": "#b00020", "lw": 1.8}),
+    }
+    keys = []
+    for label, (row, begin, finish, style) in marks.items():
+        corners = np.array([(begin, row - 0.4), (finish, row - 0.4), (finish, row + 0.4), (begin, row + 0.4)])
+        if len(boxes := corners.transpose(2, 0, 1)[finish > begin]):
+            ax.add_collection(PolyCollection(list(boxes), **style), autolim=False)
+            keys.append(Patch(label=label, **style))
+    if keys:
+        ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=_FONT_SIZE)
+
+
 def _draw_jobs(ax: Axes, schedule: Schedule, start: Array, end: Array, colours: Array) -> None:
     rows, count = np.array(schedule.machine), len(schedule.instance.speeds)
     box = ax.get_window_extent().transformed(ax.figure.dpi_scale_trans.inverted())
@@ -146,7 +168,7 @@ def _label_dates(ax: Axes, calendar: Calendar) -> None:
     ax.set_xticks(shown, [calendar.date_at(tick).strftime("%a %d %b\n%H:%M") for tick in shown])
     ax.set_xlabel("")
 
-# %% ../../../nbs/tools/display/gantt.ipynb #2559acfc
+# %% ../../../nbs/tools/display/gantt.ipynb #d816692d
 def _figure_size(schedule: Schedule) -> tuple[float, float]:
     return 7 if len(schedule.start) <= 10 else 10, min(2.2 + 0.3 * len(schedule.instance.speeds), 8)
 
@@ -179,6 +201,7 @@ def plot_schedule(
         _draw_jobs(ax, schedule, start, end, _supply_colours(schedule, start, binding[0]))
     else:
         _draw_jobs(ax, schedule, start, end, to_rgba_array([colours[instance.job_name(j)] for j in range(len(start))]))
+    _draw_rules(ax, schedule, start, end)
     if materials[0].supplies:
         _draw_stock(ax, materials, start, _PALETTE if colours is None else _NO_DEMAND)
         ax.yaxis.tick_left()

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/display/summary.ipynb #e17cac80
+# %% ../../../nbs/tools/display/summary.ipynb #6a7e3482
 import html
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ums_nb.core.instance import float_sizes, materials_of
+from ums_nb.core.rules import has_due_dates, has_shop_rules
 from ums_nb.exact import Number, printable, shortened
 from ums_nb.problem import Instance, Schedule
 
@@ -70,7 +71,7 @@ def as_html(blocks: Sequence[Block]) -> str:
     style = "display:flex;flex-wrap:wrap;gap:1em 3em;align-items:flex-start"
     return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{"".join(tables)}</div>'
 
-# %% ../../../nbs/tools/display/summary.ipynb #63a9e86d
+# %% ../../../nbs/tools/display/summary.ipynb #f2cbef64
 _EXPLAINED = 0.95
 _MOST_LISTED = 10
 
@@ -94,10 +95,12 @@ def _arrival_at(form: "Form", date: int, *, is_release: bool) -> str:
 def bottleneck(schedule: Schedule) -> str | None:
     from ums_nb.engine.bounds import formulas  # Late, to keep `ums --help` quick.
     from ums_nb.engine.model.form import form_of
+    from ums_nb.shop.causes import relaxed, rule_causes
 
     if not schedule.makespan:
         return None
-    form = form_of(schedule.instance)
+    has_rules = has_shop_rules(schedule.instance)
+    form = form_of(relaxed(schedule.instance) if has_rules else schedule.instance)
     fluid = formulas.fluid_makespans(form)
     job = int(form.by_size[0])
     name = _name(schedule.instance.job_name(int(form.jobs[job])))
@@ -110,6 +113,7 @@ def bottleneck(schedule: Schedule) -> str | None:
         for_releases = max(longest, formulas.released_work(form)[date] / form.speeds.sum())
         is_release = form.dates[date] + for_releases >= by_date[date] * (1 - 1e-9)
         causes.append((by_date[date], _arrival_at(form, date, is_release=is_release)))
+    causes += [(least, printable(cause)) for least, cause in rule_causes(schedule.instance)] if has_rules else []
     least, cause = max(causes, key=lambda pair: pair[0])
     if least < _EXPLAINED * schedule.makespan:
         return None
@@ -194,13 +198,23 @@ def job_block(schedule: Schedule, most: int = 20) -> Block:
     ]
     return Block(("job", "machine", "start", "end"), rows, len(schedule.start) - len(rows))
 
-# %% ../../../nbs/tools/display/summary.ipynb #78095276
+# %% ../../../nbs/tools/display/summary.ipynb #8c432a2f
 def cost_rows(schedule: Schedule) -> list[tuple[str, str]]:
     instance = schedule.instance
     makespan = f"{_number(schedule.makespan)} {printable(instance.unit or '')}".strip()
     if instance.calendar:
         makespan += f", from {_when(instance, 0)} to {_when(instance, schedule.makespan, is_end=True)}"
     return [_objective_row(instance), ("objective", _number(schedule.objective)), ("makespan", makespan)]
+
+
+def tardiness_rows(schedule: Schedule, bound: float | None = None) -> list[tuple[str, str]]:
+    if not has_due_dates(schedule.instance):
+        return []
+    text = f"{_number(schedule.tardiness)} {printable(schedule.instance.unit or '')}".strip()
+    text += ", weighted" * bool(schedule.instance.weights and schedule.tardiness)
+    if bound is not None and schedule.tardiness:
+        text += f"; no plan that is as good in the first goal has less than {_number(bound)}"
+    return [("tardiness", text)]
 
 
 def _noise(instance: Instance) -> list[str]:
@@ -236,6 +250,7 @@ def result_blocks(result: "Result", most: int = 50) -> list[Block]:
         ("lower bound", _number(result.lower_bound)),
         ("gap", gap),
         makespan,
+        *tardiness_rows(result.schedule, None if hasattr(result, "eps") else result.tardiness_bound),
     ]
     if hasattr(result, "eps") and hasattr(result, "guarantee"):
         proved = "none" if result.guarantee is None else f"at most {result.guarantee:.4g} times the optimum"

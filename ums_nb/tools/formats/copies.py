@@ -12,7 +12,7 @@ from ums_nb.exact import InputError, exact
 from ums_nb.tools.formats.jobs import JobTable
 from ums_nb.tools.formats.units import scaled
 
-# %% ../../../nbs/tools/formats/copies.ipynb #ba1cd9ad
+# %% ../../../nbs/tools/formats/copies.ipynb #1e9ace09
 def _counts(jobs: JobTable) -> list[int]:
     if (pieces := jobs.pieces()) is None:
         raise InputError(f"{jobs.table.source}: --split-copies needs their number: give --column pieces=HEADER")
@@ -33,6 +33,15 @@ def _shared_out(values: Any, counts: list[int]) -> Any:
     return _repeated([scaled(value, 1 / exact(count or 1)) for value, count in zip(values, counts)], counts)
 
 
+def _for_one_copy(machines: Any, count: int) -> Any:
+    if not isinstance(machines, Mapping):
+        return machines
+    return {machine: scaled(size, 1 / exact(count or 1)) for machine, size in machines.items()}
+
+
+_THE_SAME_FOR_EACH = "releases", "due_dates", "weights", "families", "setups"
+
+
 def split_copies(fields: dict[str, Any], jobs: JobTable) -> dict[str, Any]:
     """`fields` are the arguments of an `Instance`."""
     counts = _counts(jobs)
@@ -40,5 +49,12 @@ def split_copies(fields: dict[str, Any], jobs: JobTable) -> dict[str, Any]:
     copies = ((name, copy, count) for name, count in zip(names, counts) for copy in range(1, count + 1))
     split = {"job_names": [f"{name} ({copy} of {count})" if count > 1 else name for name, copy, count in copies]}
     split |= {key: _shared_out(fields[key], counts) for key in ("sizes", "demands")}
-    split |= {key: _repeated(fields[key], counts) for key in ("releases", "due_dates") if fields.get(key)}
+    split |= {key: _repeated(fields[key], counts) for key in _THE_SAME_FOR_EACH if fields.get(key)}
+    if fields.get("setups"):  # Copies that follow each other share a set-up.
+        families = zip(fields.get("families") or [None] * len(counts), names)
+        split["families"] = _repeated(
+            [family or f"{name} #{row}" for row, (family, name) in enumerate(families)], counts
+        )
+    if fields.get("eligible"):
+        split["eligible"] = _repeated(list(map(_for_one_copy, fields["eligible"], counts)), counts)
     return fields | split

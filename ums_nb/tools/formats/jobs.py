@@ -3,18 +3,17 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #62cd790c
+# %% ../../../nbs/tools/formats/jobs.ipynb #312acf58
 import re
 import shlex
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from ums_nb.exact import InputError, Number
-from ums_nb.tools.formats.durations import duration_cells, in_time_unit
+from ums_nb.tools.formats.durations import duration_cells, in_time_unit, time_unit_of
 from ums_nb.tools.formats.extra_rows import split_off_further_needs, without_steps
 from ums_nb.tools.formats.headers import plain
-from ums_nb.tools.formats.joining import with_hours_and_minutes, with_times_of_day
+from ums_nb.tools.formats.joining import with_hours_and_minutes, with_own_sizes, with_times_of_day
 from ums_nb.tools.formats.numbers import shows_mark
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.rules import guessed_names, tell_of_ignored
@@ -31,14 +30,14 @@ from ums_nb.tools.formats.table import (
     read_texts,
     refuse_misspelt,
     spare_columns,
-    words_in,
+    with_column,
 )
 from ums_nb.tools.formats.timeline import Moments
 from ums_nb.tools.formats.totals import without_totals
 from ums_nb.tools.formats.units import Measure, measure, scaled, unit_called
 from ums_nb.tools.formats.vocabulary import JOBS, word_list
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #6f66fb38
+# %% ../../../nbs/tools/formats/jobs.ipynb #af0f065c
 _FOR_A_WHOLE_JOB = re.compile("|".join(word_list("whole_job")), re.IGNORECASE)
 
 
@@ -50,6 +49,7 @@ class JobTable:
             table = replace(table, headers=["size"], columns=[[]])
         table = with_hours_and_minutes(with_times_of_day(without_steps(table, options), JOBS, options), options)
         self._options = options
+        table = with_own_sizes(table)
         self.found = find_columns(table, JOBS, options)
         self._size = size_column(table, self.found, options)
         table, self.further_needs = split_off_further_needs(table, self.found, self._size)
@@ -93,6 +93,22 @@ class JobTable:
             return self._size_cells
         return for_each_cell(lambda cell: None if is_blank(cell) else measure(cell), self.table.columns[index])
 
+    def durations_in(self, index: int, field: str, unit: str | None) -> tuple[Number, ...]:
+        """A column of durations in the sizes' unit. An empty cell is 0."""
+        table, options = self.table, self._options
+        cells = [0 if is_blank(cell) or cell == "-" else cell for cell in table.columns[index]]
+        filled = with_column(table, index, cells)
+        columns = {self._size: _up_to_mark(self._size_cells), index: duration_cells(filled, index, options)}
+        amounts = checked_amounts(table, index, read_numbers(table, columns, options.decimal)[index], field)
+        own_unit = time_unit_of(table.headers[index])
+        if unit is None and (own_unit or any(amounts.units)):
+            options.warnings.append(
+                f"{table.headers[index]!r} in {table.source} has a unit, but the sizes none: give --unit"
+            )
+        durations = in_time_unit(amounts, own_unit, unit, options.hours)
+        options.understanding.record(table.source, index, durations, unit=unit)
+        return durations
+
     def pieces(self) -> tuple[Number, ...] | None:
         if (index := self.use("pieces")) is None:
             return None
@@ -126,17 +142,6 @@ class JobTable:
         times = f"{headers[self.found['pieces']]!r} times " if self._is_multiplied else ""
         names = "no names" if self._name is None else f"names from {headers[self._name]!r}"
         return None if self.table.is_ours else f"sizes from {times}{headers[self._size]!r}, {names}"
-
-    def warn_of_machine_names(self, names: Iterable[str]) -> None:
-        """Under whatever header, a column that names machines says where the jobs may run."""
-        known = {name.casefold() for name in names}
-        for index in self.spare():
-            words = words_in(self.table, [index])
-            if known & {part.strip() for word in words for part in (word, *re.split("[,;|/]", word))}:
-                self._options.warnings.append(
-                    f"the plan ignores {self.table.headers[index]!r} in {self.table.source}: "
-                    "a job may run on any machine"
-                )
 
     def _warn_of_pieces(self) -> None:
         table = self.table

@@ -3,20 +3,21 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/joining.ipynb #8604ace5
+# %% ../../../nbs/tools/formats/joining.ipynb #1fbd1363
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from ums_nb.exact import InputError
 from ums_nb.tools.formats.dates import readings
 from ums_nb.tools.formats.headers import plain
 from ums_nb.tools.formats.options import Options
-from ums_nb.tools.formats.table import Table, is_blank, with_column
+from ums_nb.tools.formats.table import Table, is_blank, read_numbers, with_column
 from ums_nb.tools.formats.units import TIME_UNITS
 from ums_nb.tools.formats.vocabulary import SUPPLIES, Kind
 
-# %% ../../../nbs/tools/formats/joining.ipynb #febca19b
+# %% ../../../nbs/tools/formats/joining.ipynb #7d027546
 _TIME_OF_DAY = re.compile(r"[012]?\d:\d\d(:\d\d)?( ?[ap]m)?", re.IGNORECASE)
 _MINUTES_IN_AN_HOUR = 60
 
@@ -56,6 +57,25 @@ def with_times_of_day(table: Table, kind: Kind, options: Options) -> Table:
                 cells = [text if readings(day) else day for text, day in zip(texts, days)]
                 return with_times_of_day(_joined(table, date, time, cells, options), kind, options)
     return table
+
+
+def with_own_sizes(table: Table) -> Table:
+    """In JSON a job's `sizes` run beside its `machines`. They become one mapping."""
+    if not table.is_json or not {"machines", "sizes"} <= set(table.headers):
+        return table
+    machines, sizes = table.headers.index("machines"), table.headers.index("sizes")
+    if not any(isinstance(own, list) for own in table.columns[sizes]):
+        return table
+    cells = list(table.columns[machines])
+    for row, own in enumerate(table.columns[sizes]):
+        if own is not None:
+            keys = cells[row]
+            is_beside = isinstance(own, list) and isinstance(keys, list) and len(own) == len(keys)
+            if not is_beside or not all(isinstance(key, int | str) for key in keys) or len(set(keys)) < len(keys):
+                raise InputError(f"{table.where(sizes, row)}: must have one size for each of the job's machines")
+            flat = Table(table.where(sizes, row), ["size"], [own], range(len(own)), is_json=True)
+            cells[row] = dict(zip(keys, read_numbers(flat, {0: own}, ".")[0] if str in map(type, own) else own))
+    return _joined(table, machines, sizes, cells, Options())
 
 
 def with_hours_and_minutes(table: Table, options: Options) -> Table:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/machines.ipynb #d28d1b77
+# %% ../../../nbs/tools/formats/machines.ipynb #ed6118b0
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -11,11 +11,11 @@ from ums_nb.exact import InputError, Number
 from ums_nb.tools.formats.headers import plain
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.rules import guessed_names, is_harmless, tell_of_ignored, warn_of_repeated
+from ums_nb.tools.formats.sizes import is_numeric
 from ums_nb.tools.formats.table import (
     Table,
     checked_amounts,
     find_columns,
-    has_numbers,
     listed,
     read_names,
     read_numbers,
@@ -23,11 +23,12 @@ from ums_nb.tools.formats.table import (
     require,
     spare_columns,
 )
+from ums_nb.tools.formats.timeline import Moments
 from ums_nb.tools.formats.totals import without_totals
 from ums_nb.tools.formats.units import header_unit, measure, scaled
 from ums_nb.tools.formats.vocabulary import MACHINES, word_list
 
-# %% ../../../nbs/tools/formats/machines.ipynb #b75339cc
+# %% ../../../nbs/tools/formats/machines.ipynb #71cf88bf
 _PERCENT = Fraction(1, 100)
 _LARGEST_FACTOR = 5  # An efficiency above this is a percentage.
 _EFFICIENCIES = word_list("efficiencies")
@@ -36,6 +37,8 @@ _EFFICIENCIES = word_list("efficiencies")
 class Fleet(NamedTuple):
     speeds: Any
     names: list[str] | None = None
+    table: Table | None = None
+    found: dict[str, int] | None = None  # The table's columns that have been read. Rules add theirs.
 
 
 def _speeds(table: Table, index: int, options: Options) -> list[Number]:
@@ -72,10 +75,24 @@ def read_machines(table: Table, options: Options) -> Fleet:
         refuse_misspelt(table, spare, "speed", MACHINES)
         require(table, found, "name" if len(spare) < len(table.headers) else "speed")
         options.notes.append(f"{table.source} gives no speeds, so all are 1")
-        with_numbers = (table.headers[index] for index in spare if has_numbers(table.columns[index]))
-        if numeric := [header for header in with_numbers if not is_harmless(header)]:
-            options.warnings.append(f"all speeds are 1; if {listed(numeric)} holds them, give --column speed=HEADER")
-    tell_of_ignored(table, spare, MACHINES, options)
     names = read_names(table, found["name"], "m") if "name" in found else None
     warn_of_repeated(names, table, "a machine", options)
-    return Fleet(_speeds(table, found["speed"], options) if "speed" in found else [1] * len(table.rows), names)
+    speeds = _speeds(table, found["speed"], options) if "speed" in found else [1] * len(table.rows)
+    return Fleet(speeds, names, table, found)
+
+
+def busy_until(fleet: Fleet, options: Options) -> Moments | None:
+    if fleet.table is None or not fleet.found or "free_from" not in fleet.found:
+        return None
+    return Moments(fleet.table, fleet.found["free_from"], options, may_be_blank=True)
+
+
+def tell_of_unused(fleet: Fleet, options: Options) -> None:
+    """Once the shop's rules have taken their columns."""
+    if fleet.table is None or fleet.found is None:
+        return
+    table, spare = fleet.table, spare_columns(fleet.table, fleet.found.values())
+    with_numbers = (table.headers[index] for index in spare if is_numeric(table, index))
+    if "speed" not in fleet.found and (numeric := [header for header in with_numbers if not is_harmless(header)]):
+        options.warnings.append(f"all speeds are 1; if {listed(numeric)} holds them, give --column speed=HEADER")
+    tell_of_ignored(table, spare, MACHINES, options)

@@ -3,19 +3,33 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/products.ipynb #ba2c23a2
-from collections import Counter
+# %% ../../../nbs/tools/formats/products.ipynb #f1288454
+from collections import defaultdict
 from dataclasses import replace
+from typing import Any, NamedTuple
 
-from ums_nb.exact import InputError
-from ums_nb.tools.formats.headers import field_of, is_per_piece
+from ums_nb.exact import InputError, Number, exact
+from ums_nb.tools.formats.durations import duration_cells, in_time_unit
+from ums_nb.tools.formats.headers import field_of, is_per_piece, words_of
 from ums_nb.tools.formats.materials import key_of, material_in
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.rules import tell_of_ignored
-from ums_nb.tools.formats.table import Table, find_columns, for_each_cell, listed, read_texts, require, spare_columns
-from ums_nb.tools.formats.vocabulary import JOBS, PRODUCTS
+from ums_nb.tools.formats.table import (
+    Table,
+    checked_amounts,
+    find_columns,
+    for_each_cell,
+    is_blank,
+    listed,
+    read_numbers,
+    read_texts,
+    require,
+    spare_columns,
+)
+from ums_nb.tools.formats.units import header_unit
+from ums_nb.tools.formats.vocabulary import JOBS, PRODUCTS, pattern
 
-# %% ../../../nbs/tools/formats/products.ipynb #0e5e6811
+# %% ../../../nbs/tools/formats/products.ipynb #8771fef5
 def keys_in(table: Table, index: int) -> list[str]:
     return for_each_cell(key_of, read_texts(table, index))
 
@@ -38,25 +52,80 @@ def _join_columns(jobs: Table, products: Table, names: list[int]) -> tuple[int, 
     return best
 
 
-def _rows_of_products(jobs: Table, column: int, products: Table, name: int) -> list[int]:
-    keys, wanted = keys_in(products, name), keys_in(jobs, column)
-    counts = Counter(keys)
-    for job in (job for job, key in enumerate(wanted) if counts[key] != 1):
+def _rows_of_products(jobs: Table, column: int, products: Table, name: int, is_routing: bool) -> list[list[int]]:
+    rows = defaultdict(list)
+    for row, key in enumerate(keys_in(products, name)):
+        rows[key].append(row)
+    own_rows = [rows[key] for key in keys_in(jobs, column)]
+    for job in (job for job, own in enumerate(own_rows) if not own or (len(own) > 1 and not is_routing)):
         product = jobs.columns[column][job]
-        cause = "stands on several rows of" if counts[wanted[job]] else "is not in"
+        cause = "stands on several rows of" if own_rows[job] else "is not in"
         raise InputError(f"{jobs.where(column, job)}: {product!r} {cause} {products.source}: give it one row there")
-    row_of = {key: row for row, key in enumerate(keys)}
-    return [row_of[key] for key in wanted]
+    return own_rows
 
 
 def _per_piece(header: str) -> str:
     return header if is_per_piece(header) else f"{header} per piece"
 
-# %% ../../../nbs/tools/formats/products.ipynb #7374f90f
-def with_products(jobs: Table, products: Table, supplied: set[str], options: Options) -> Table:
-    """`supplied` has the keys of the materials that arrive. Jobs that have times of their own keep them."""
-    found = find_columns(products, PRODUCTS, options)
-    require(products, found, "name")
+# %% ../../../nbs/tools/formats/products.ipynb #7c3b62ca
+_OPERATION = pattern("operation")
+
+
+class Route(NamedTuple):
+    """Each machine that can make a product, with its time there over that on the first."""
+
+    shares: tuple[tuple[str, Number], ...]
+
+    def __str__(self) -> str:
+        return ", ".join(machine for machine, _ in self.shares)
+
+
+def _with_a_row_for_each_machine(products: Table, machine_names: list[str]) -> Table:
+    known = set(map(key_of, machine_names))
+    wide = [index for index, header in enumerate(products.headers) if key_of(material_in(header)) in known]
+    if not wide:
+        return products
+    if len(units := {header_unit(products.headers[index]) for index in wide}) > 1:
+        raise InputError(f"{products.source}: the machines' columns are in different units: convert them to one")
+    cells = ((row, index, products.columns[index][row]) for row in range(len(products.rows)) for index in wide)
+    filled = [(row, index, cell) for row, index, cell in cells if not is_blank(cell) and cell not in ("-", "0", 0)]
+    rest, unit = spare_columns(products, wide), units.pop()
+    columns: list[Any] = [[products.columns[index][row] for row, _, _ in filled] for index in rest]
+    columns += [[material_in(products.headers[index]) for _, index, _ in filled], [cell for _, _, cell in filled]]
+    headers = [*(products.headers[index] for index in rest), "machine", f"time ({unit})" if unit else "time"]
+    return replace(products, headers=headers, columns=columns, rows=[products.rows[row] for row, _, _ in filled])
+
+
+def _routes(
+    products: Table, found: dict[str, int], rows: list[list[int]], has_times: bool, options: Options
+) -> list[Route]:
+    machines, times = keys_in(products, found["machines"]), [1] * len(products.rows)
+    if has_times:
+        cells = read_numbers(
+            products, {found["each"]: duration_cells(products, found["each"], options)}, options.decimal
+        )
+        amounts = checked_amounts(products, found["each"], cells[found["each"]], "time")
+        times = list(
+            in_time_unit(amounts, header_unit(products.headers[found["each"]]) or options.unit, "s", options.hours)
+        )
+    steps = [cells for header, cells in zip(products.headers, products.columns) if _OPERATION.search(words_of(header))]
+    names, routes = read_texts(products, found["machines"]), {}
+    for own in {own[0]: own for own in rows}.values():
+        if any(len({cells[row] for row in own}) > 1 for cells in steps) or len({machines[row] for row in own}) < len(
+            own
+        ):
+            raise InputError(
+                f"{products.source}, row {products.rows[own[1]]}: this is a further operation, and a job has only one: "
+                "keep the rows of the operation that you want to plan"
+            )
+        routes[own[0]] = Route(tuple((names[row], exact(times[row]) / exact(times[own[0]] or 1)) for row in own))
+    return [routes[own[0]] for own in rows]
+
+# %% ../../../nbs/tools/formats/products.ipynb #94b0bd2c
+def _added_columns(
+    jobs: Table, products: Table, found: dict[str, int], supplied: set[str], options: Options
+) -> dict[int, str]:
+    """The columns that the jobs lack, with their new headers."""
     own_fields = {options.field_of(header, JOBS) for header in jobs.headers}
     added = {}
     if "each" in found and not own_fields & {"size", "each"}:
@@ -67,19 +136,34 @@ def with_products(jobs: Table, products: Table, supplied: set[str], options: Opt
         field = options.field_of(header, JOBS)
         if key_of(material_in(header)) in supplied or (field == "demand" and field not in own_fields):
             added[index] = _per_piece(header)
-        elif field in ("material", "unit") and field not in own_fields:
+        elif field in ("material", "unit", "family", "setup") and field not in own_fields:
             added[index] = header
-    fields = [options.field_of(header, PRODUCTS) for header in products.headers]
-    names = [index for index, field in enumerate(fields) if field == "name"]
-    spare = spare_columns(products, [*names, *added])
+    return added
+
+
+def with_products(
+    jobs: Table, products: Table, supplied: set[str], machine_names: list[str], options: Options
+) -> Table:
+    """`supplied` has the keys of the materials that arrive. Jobs that have times of their own keep them."""
+    products = _with_a_row_for_each_machine(products, machine_names)
+    found = find_columns(products, PRODUCTS, options)
+    require(products, found, "name")
+    added, is_routing = _added_columns(jobs, products, found, supplied, options), "machines" in found
+    names = [index for index, header in enumerate(products.headers) if options.field_of(header, PRODUCTS) == "name"]
+    spare = spare_columns(products, [*names, *added, found.get("machines", -1)])
     tell_of_ignored(products, spare, PRODUCTS, options, harmless=[found.get("each")])
-    if not added or not jobs.rows:
+    if not jobs.rows or not (added or is_routing):
         return jobs
     column, name = _join_columns(jobs, products, names)
-    rows = _rows_of_products(jobs, column, products, name)
+    rows = _rows_of_products(jobs, column, products, name, is_routing)
+    headers, columns = [*added.values()], [[products.columns[index][own[0]] for own in rows] for index in added]
     for index in added:
         options.understanding.record(products.source, index, remark="added to the jobs")
-    options.notes.append(f"{listed(added.values())} came from {products.source}, by {jobs.headers[column]!r}")
-    columns = [[products.columns[index][row] for row in rows] for index in added]
-    headers = [*jobs.headers, *added.values()]
-    return replace(jobs, headers=headers, columns=[*jobs.columns, *columns], key=jobs.headers[column])
+        cells = products.columns[index]
+        if index != found.get("each") and any(cells[row] != cells[own[0]] for own in rows for row in own):
+            options.warnings.append(f"of a product's rows in {products.source}, the first gives its {added[index]!r}")
+    if is_routing:
+        headers.append("routing")
+        columns.append(_routes(products, found, rows, found.get("each") in added, options))
+    options.notes.append(f"{listed(headers)} came from {products.source}, by {jobs.headers[column]!r}")
+    return replace(jobs, headers=[*jobs.headers, *headers], columns=[*jobs.columns, *columns], key=jobs.headers[column])

@@ -13,7 +13,7 @@ from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import Table, is_blank, listed, note_ignored, words_in
 from ums_nb.tools.formats.vocabulary import Kind, pattern
 
-# %% ../../../nbs/tools/formats/rules.ipynb #af8d4da2
+# %% ../../../nbs/tools/formats/rules.ipynb #91be14f4
 _STATUS = pattern("status")
 _NOT_OPEN = pattern("not_open")
 _STILL_OPEN = pattern("still_open")
@@ -29,6 +29,10 @@ _SAYS_NOTHING = {"0", "0.0", "-", "n/a", "none", "null"}
 
 def is_harmless(header: str) -> bool:
     return names_an_identifier(header) or bool(_HARMLESS_COLUMN.search(words_of(header)))
+
+
+def is_status(header: str) -> bool:
+    return bool(_STATUS.search(words_of(header)))
 
 
 def _values(table: Table, index: int) -> set[str]:
@@ -54,11 +58,11 @@ def rule_for(table: Table, index: int, kind: Kind) -> str | None:
 
 
 def _closed_states(table: Table, index: int) -> list[str]:
-    if not _STATUS.search(words_of(table.headers[index])):
+    if not is_status(table.headers[index]):
         return []
     return sorted(value for value in _values(table, index) if _NOT_OPEN.search(value) and not _STILL_OPEN.search(value))
 
-# %% ../../../nbs/tools/formats/rules.ipynb #2f2af397
+# %% ../../../nbs/tools/formats/rules.ipynb #bef70efd
 def _warn_of_hidden(table: Table, spare: list[int], options: Options) -> None:
     if hidden := [header for i, header in enumerate(table.headers) if header in table.hidden and i not in spare]:
         options.warnings.append(f"the hidden column {listed(hidden)} of {table.source} was read")
@@ -98,7 +102,7 @@ def guessed_names(table: Table, spare: list[int], kind: Kind, options: Options) 
         values = _values(table, index)
         is_label = names_an_identifier(table.headers[index]) or not _are_amounts_or_dates(values)
         is_flat = not any(isinstance(cell, dict | list) for cell in table.columns[index][:_SAMPLED_VALUES])
-        has_other_meaning = rule_for(table, index, kind) or _STATUS.search(words_of(table.headers[index]))
+        has_other_meaning = rule_for(table, index, kind) or is_status(table.headers[index])
         if values and len(values) == len(table.rows) and is_label and is_flat and not has_other_meaning:
             options.understanding.record(table.source, index, field="name", remark="a guess: no two rows are alike")
             options.notes.append(f"{table.headers[index]!r} in {table.source} was taken for the names")
@@ -109,7 +113,7 @@ def guessed_names(table: Table, spare: list[int], kind: Kind, options: Options) 
 def telling_words(table: Table, spare: list[int]) -> set[str]:
     """The words in ignored columns that could tell one material from another."""
     headers = {index: table.headers[index] for index in spare}
-    telling = (i for i, header in headers.items() if not is_harmless(header) and not _STATUS.search(header))
+    telling = (i for i, header in headers.items() if not is_harmless(header) and not is_status(header))
     return words_in(table, telling)
 
 

@@ -19,7 +19,7 @@ from ums_nb.tools.formats.table import Table, has_numbers, require
 from ums_nb.tools.formats.units import TIME_UNITS, Measure, header_unit, unit_called
 from ums_nb.tools.formats.vocabulary import JOBS
 
-# %% ../../../nbs/tools/formats/sizes.ipynb #4d65b047
+# %% ../../../nbs/tools/formats/sizes.ipynb #6785008e
 _SERIAL_NUMBER = re.compile(r"\d{6,}|0\d+")
 _FEWEST_COUNTED_ROWS = 3
 
@@ -59,6 +59,8 @@ def _guessed_size(table: Table, found: dict[str, int], options: Options) -> int 
 
 def size_column(table: Table, found: dict[str, int], options: Options) -> int:
     """Leaves in `found` either the size or the time for each, and returns its index."""
+    if "weight" in found and "due" not in found and not table.is_json and not options.has_chosen("weight"):
+        del found["weight"]  # It is a weight of some other kind, and may even be the size.
     if "each" in found and (options.has_chosen("each") or options.split_copies or "size" not in found):
         found.pop("size", None)
         return found["each"]

@@ -61,7 +61,7 @@ class Source(NamedTuple):
     def of(table: Table, its_kind: Kind) -> "Source":
         return Source(lambda kind: table if kind is its_kind else None, {})
 
-# %% ../../../nbs/tools/formats/table.ipynb #5796e624
+# %% ../../../nbs/tools/formats/table.ipynb #66a751ef
 _SAMPLED_CELLS = 1000
 _PLAINEST_SPELLINGS = 5  # The compound ones after them resemble too much else.
 MOST_LISTED = 20  # In one message.
@@ -115,7 +115,7 @@ def _column_for(field: str, table: Table, kind: Kind, free: list[int]) -> int | 
     if kind.fields[field].first_wins:
         return min(found, key=lambda index: ranks.get(plain(table.headers[index]), len(ranks)), default=None)
     found = [i for i in found if "/" in table.headers[i] and squeezed(table.headers[i]) in ranks] or found
-    if len(found) > 1 or field not in (*kind.required, "release"):
+    if len(found) > 1 or field not in (*kind.required, "release", "free_from"):
         found = [i for i in found if plain(table.headers[i]) == field or has_numbers(table.columns[i])]
     if len(found) > 1 and field != "pieces":
         first, second = (table.headers[index] for index in found[:2])

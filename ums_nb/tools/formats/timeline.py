@@ -119,7 +119,15 @@ def _tell_of_short_years(column: Moments, order: str | None, start: datetime.dat
     else:
         options.notes.append(f"{cell!r} under {column.place} was taken as {year_last:%Y-%m-%d}")
 
-# %% ../../../nbs/tools/formats/timeline.ipynb #087fcf69
+# %% ../../../nbs/tools/formats/timeline.ipynb #6c3a6fff
+def _at_days_end(column: Moments, dates: dict[int, datetime.datetime]) -> dict[int, datetime.datetime]:
+    """A column whose times are all midnight was exported from days."""
+    are_days = all(date.time() == datetime.time() for date in dates.values())
+    last = datetime.datetime.max - datetime.timedelta(days=1)
+    days = (row for row in dates if (are_days or not column.has_time_of_day(row)) and dates[row] < last)
+    return dates | {row: dates[row] + datetime.timedelta(days=1) for row in days}
+
+
 class Timeline:
     """The unit of an instance's times, and its calendar once a date or the caller asks for one."""
 
@@ -168,15 +176,19 @@ class Timeline:
             break
         return column.settled(order)
 
-    def times(self, column: Moments, field: str, *, keep_past: bool = False) -> list[Number]:
-        """Each row's working time since the start. An earlier date gives 0, or with `keep_past` a negative time."""
+    def times(self, column: Moments, field: str, *, are_due: bool = False) -> list[Number]:
+        """Each row's working time since the start, and 0 for an earlier date.
+
+        A due date may be negative, and with no time of day it means the end of that day.
+        """
         table, index = column.table, column.index
         has_durations = column.cells.count(0) < len(column.cells)
-        times: list[Number] = self._durations(column, field) if has_durations else [0] * len(column.cells)
+        times: list[Number] = self._durations(column, field, are_due) if has_durations else [0] * len(column.cells)
         dates = self.dates(column)
         if self.calendar:
             start = self.calendar.start
-            moments = [date if keep_past or date > start else start for date in dates.values()]
+            dates = _at_days_end(column, dates) if are_due else dates
+            moments = [date if are_due or date > start else start for date in dates.values()]
             for row, time in zip(dates, self.calendar.times_at(moments)):
                 times[row] = time
         first = enumerate(times[:SHOWN_VALUES])
@@ -184,9 +196,12 @@ class Timeline:
         self._options.understanding.record(table.source, index, shown, unit="date" if dates else self.unit)
         return times
 
-    def _durations(self, column: Moments, field: str) -> list[Number]:
+    def _durations(self, column: Moments, field: str, may_be_negative: bool) -> list[Number]:
         table, index = column.table, column.index
         cells = read_numbers(table, {index: column.cells}, self._options.decimal)[index]
+        negative = [row for row, cell in enumerate(cells) if may_be_negative and isinstance(cell, Number) and cell < 0]
+        for row in negative:
+            cells[row] = -cells[row]
         amounts = checked_amounts(table, index, cells, field)
         bare_unit = time_unit_of(column.header)
         own_units = {unit for unit in amounts.units if unit}
@@ -199,7 +214,10 @@ class Timeline:
             self._options.warnings.append(
                 f"if the numbers under {column.header!r} are a spreadsheet's dates, put 'date' in the header"
             )
-        return list(in_time_unit(amounts, bare_unit, self.unit, self._options.hours))
+        times = list(in_time_unit(amounts, bare_unit, self.unit, self._options.hours))
+        for row in negative:
+            times[row] = -times[row]
+        return times
 
     def _warn_of_bare_numbers(self, column: Moments, their_unit: str | None) -> None:
         has_dates = column.first_dated_row is not None

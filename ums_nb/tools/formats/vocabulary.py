@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 _DATA = tomllib.loads(files("ums_nb").joinpath("vocabulary.toml").read_text(encoding="utf-8"))
 
-# %% ../../../nbs/tools/formats/vocabulary.ipynb #69025997
+# %% ../../../nbs/tools/formats/vocabulary.ipynb #3f031eaa
 def squeezed(text: str) -> str:
     """In small letters, with nothing but letters and digits."""
     return re.sub(r"[\W_]", "", text.lower())
@@ -25,6 +25,9 @@ def _expanded(words: Iterable[str]) -> list[str]:
 
 def word_list(name: str) -> tuple[str, ...]:
     return tuple(map(squeezed, _DATA["lists"][name]))
+
+
+PRIORITIES = {squeezed(word): int(weight) for weight, words in _DATA["priorities"].items() for word in words}
 
 
 def pattern(name: str) -> re.Pattern[str]:
