@@ -148,7 +148,7 @@ def test_the_plan_is_right_and_needs_no_warning(case, run):
 WARNED = {
     "'eligible machines'": {"jobs": "job,hours,eligible machines\na,5,mill"},
     "'Predecessor'": {"jobs": "job,hours,Predecessor\na,5,\nb,1,a"},
-    "'Setup (h)'": {"jobs": "job,hours,Setup (h)\na,5,1"},
+    "'Cooling (h)'": {"jobs": "job,hours,Cooling (h)\na,5,1"},
     "after their due dates: a": {"jobs": "job,hours,due\na,5,4\nb,5,20\nc,1,"},
     "'cancelled'": {"jobs": ONE_JOB, "supplies": "time,qty,status\n0,5,Cancelled"},
     "'Arrival Date'": {"jobs": ONE_JOB, "supplies": "Arrival Date,quantity\n3,5"},

@@ -341,3 +341,37 @@ def test_bad_settings_are_refused(ums, shop, line):
 def test_a_file_that_the_settings_name_is_never_overwritten(ums, shop):
     shop({"jobs": "size\n1", "fleet": "speed\n1", "ums.toml": 'machines = "fleet.csv"'}, "jobs.csv")
     assert "never overwritten" in ums("solve", "jobs.csv", "-o", "fleet.csv")[2]
+
+
+def test_a_time_nested_in_json_is_seen_and_can_be_chosen(shop):
+    files = [{"name": name, "size": 88_000, "analysis": {"printTime": time}} for name, time in (("a", 60), ("b", 90))]
+    export = {"files.json": json.dumps({"files": files})}
+    assert "'analysis.printTime'" in shop(export, "files.json").warnings[0]
+    assert shop(export, "files.json", column={"size": "analysis.printTime"}).sizes == (60, 90)
+
+
+def test_rows_without_a_name_and_counts_of_pieces_are_questioned(shop):
+    assert "row 3 of" in shop({"jobs": "Order,Hours\nWO-1,2\n,4\nWO-2,1"}).warnings[0]
+    assert "--column 'each=Run Time'" in shop({"jobs": "Order,Run Time,Input Quantity\nWO-1,2,40"}).warnings[0]
+
+
+def test_a_shortage_names_the_supplies_that_no_job_needs(shop):
+    with pytest.raises(InputError, match="no job needs the supplies 'Oak board'"):
+        shop({"jobs": "job,hours,material,demand\na,1,RM-1,2", "stock": "material,on hand\nOak board,5"})
+
+
+def test_a_column_can_be_chosen_for_one_table(shop):
+    files = {"jobs": "No.,hours,material,demand\na,1,oak,2", "stock": "No.,on hand\noak,5"}
+    instance = shop(files, column={"stock.material": "No."})
+    assert (instance.job_names, dict(instance.demands)) == (("a",), {"oak": (2,)})
+
+
+@pytest.mark.parametrize("text", ['<?xml version="1.0"?><Workbook xmlns="x"></Workbook>', "<html><table></table></html>"])
+def test_a_table_in_markup_is_told_how_to_be_saved(shop, text):
+    with pytest.raises(InputError, match="save xlsx or CSV"):
+        shop({"export.xls": text}, "export.xls")
+
+
+def test_tidy_exports_get_no_warning(shop):
+    jobs = "Job,Item ID (auto generated),Hours,State,material,demand\na,17,2,COMPLETED,oak,1\nb,31,3,COMPLETED,oak,1"
+    assert shop({"jobs": jobs, "stock": "material,In stock,Value in stock\noak,5,120.5"}).warnings == ()

@@ -14,7 +14,7 @@ from ums_nb import Instance, write
 
 UMS = shutil.which("ums", path=Path(sys.executable).parent)
 ARCHIVES = Path(__file__).with_name("sets")
-SETS = "suite", "wide", "small", "materials", "triplets"
+SETS = "suite", "wide", "small", "materials", "triplets", "shop"
 TRIPLET_JOBS = 60, 120, 249, 501
 TRIPLET_SEEDS = range(5)
 TRIPLET_LOAD = 1000

@@ -70,7 +70,7 @@ def checked_families(values: Sequence[Any]) -> tuple[str | None, ...] | None:
     families = tuple(None if value is None or value != value or value == "" else str(value) for value in values)
     return families if any(families) else None
 
-# %% ../../nbs/core/rules.ipynb #f58fb9b7
+# %% ../../nbs/core/rules.ipynb #f27b4681
 def _machine_index(machine: Any, known: Mapping[Any, int], job: str) -> int:
     is_key = isinstance(machine, str | numbers.Integral) and not isinstance(machine, bool)
     if not is_key or machine not in known:
@@ -101,6 +101,7 @@ def checked_eligible(values: Sequence[Any], machine_names: Sequence[str], name: 
     everywhere, every_index = tuple(indices), set(indices)
     entries = []
     for job, entry in enumerate(values):
+        own: Any
         is_plain = type(entry) in (list, tuple) and set(map(type, entry)) == {int} and every_index.issuperset(entry)
         if is_plain:  # A large shop has millions of these.
             own = tuple(sorted(set(entry)))

@@ -3,11 +3,11 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/search.ipynb #99a15a9f
+# %% ../../nbs/engine/search.ipynb #d77250ea
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from threading import Event, Thread
+from threading import Event
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from ums_nb.engine.exact.subsets import count_sets
 from ums_nb.engine.heuristics.annealing import anneal
 from ums_nb.engine.model.clock import CLOCK
 from ums_nb.engine.model.incumbent import Incumbent
-from ums_nb.engine.model.tasks import Task, Turn, limited, take_turns
+from ums_nb.engine.model.tasks import Background, Task, Turn, limited, take_turns
 
 # %% ../../nbs/engine/search.ipynb #c02a9939
 class _SearchSettings(NamedTuple):
@@ -81,33 +81,7 @@ def _all_tasks(incumbent: Incumbent, trees: BranchAndPrice, rng: np.random.Gener
         )
     yield from take_turns(turns)
 
-# %% ../../nbs/engine/search.ipynb #86666c27
-class _Background:
-    """A function that runs in a thread of its own."""
-
-    def __init__(self, function: Callable[[], None]) -> None:
-        self._error: Exception | None = None
-        self._thread = Thread(target=self._run, args=[function])
-        try:
-            self._thread.start()
-        except RuntimeError:
-            function()
-
-    def _run(self, function: Callable[[], None]) -> None:
-        try:
-            function()
-        except Exception as error:
-            self._error = error
-
-    def has_ended(self, within: float | None) -> bool:
-        """Wait for so many seconds, or for good. Raises what the function raised."""
-        if self._thread.is_alive():
-            self._thread.join(within)
-        if self._error is not None:
-            raise self._error
-        return not self._thread.is_alive()
-
-# %% ../../nbs/engine/search.ipynb #ecd37888
+# %% ../../nbs/engine/search.ipynb #bbfd5ccd
 class Search:
     """All the tasks, on two threads."""
 
@@ -119,10 +93,10 @@ class Search:
         self._tasks = _all_tasks(incumbent, self.branch_and_price, rng)
         self._side = replace(incumbent, target_loads=[])
         self._side_task = _side_tasks(self._side, side_rng)
-        self._side_round: _Background | None = None
+        self._side_round: Background | None = None
         self._stop = Event()
 
-    def _start_side_round(self, work: float) -> _Background:
+    def _start_side_round(self, work: float) -> Background:
         side = self._side
         side.target_loads[:] = self.incumbent.target_loads
         if self.incumbent.value < side.value:
@@ -137,7 +111,10 @@ class Search:
                 if self._stop.is_set() or side.is_optimal:
                     break
 
-        return _Background(work_on_the_side)
+        background = Background(work_on_the_side)
+        if not background.has_started:
+            work_on_the_side()
+        return background
 
     def _round(self, is_over: Callable[[], bool]) -> None:
         work = min(_SEARCH.first_round + _SEARCH.round_growth * self.work, _SEARCH.longest_round)

@@ -16,7 +16,7 @@ from ums_nb.shop.fluid import first_setups
 from ums_nb.shop.form import shop_of
 from ums_nb.shop.opening import time_for_work
 
-# %% ../../nbs/shop/causes.ipynb #8f280fa6
+# %% ../../nbs/shop/causes.ipynb #d0eb5305
 _MOST_GROUPS = 200  # Of eligible machines. A group that holds the plan back has many jobs, or few machines.
 _MOST_NAMED = 3
 _NOTABLE = 1.03  # A rule is a cause only if it adds this factor to what the plain capacity needs.
@@ -30,7 +30,7 @@ def least_sizes(instance: Instance) -> list[Any]:
 def relaxed(instance: Instance) -> Instance:
     """Without the rules, and with each job at its least size. No plan of the shop is cheaper than this one's best."""
     no_rules: dict[str, Any] = dict.fromkeys(RULE_FIELDS)
-    return replace(instance, sizes=least_sizes(instance), **no_rules)
+    return replace(instance, sizes=tuple(least_sizes(instance)), **no_rules)
 
 
 def rule_causes(instance: Instance) -> list[tuple[float, str]]:

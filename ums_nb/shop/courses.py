@@ -13,7 +13,7 @@ from ums_nb.exact import Array
 from ums_nb.shop.form import Shop, tardiness_at
 from ums_nb.shop.goals import SAFETY
 
-# %% ../../nbs/shop/courses.ipynb #48fee753
+# %% ../../nbs/shop/courses.ipynb #7f157443
 def in_cells(times: Array | float, cell: float) -> Array:
     return np.floor(np.minimum(np.asarray(times) / cell + SAFETY, 2.0**60)).astype(np.int64)
 
@@ -52,9 +52,8 @@ class Table(NamedTuple):
     losses: Array
     items: Array
     starts: Array
-    by_start: (
-        Array  # By cell: the least loss if the next job starts then or later, with its set-up's price but no time.
-    )
+    # By cell: the least loss if the next job starts then or later, with its set-up's price but no time.
+    by_start: Array
 
 # %% ../../nbs/shop/courses.ipynb #2ebc7074
 @step

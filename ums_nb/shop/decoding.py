@@ -55,27 +55,35 @@ def draw(shop: Shop, job: int, drawn: Array, sign: float) -> None:
     for need in range(shop.first_need[job], shop.first_need[job + 1]):
         drawn[shop.need_material[need]] += sign * shop.need_amount[need]
 
-# %% ../../nbs/shop/decoding.ipynb #7c553bab
+# %% ../../nbs/shop/decoding.ipynb #df5ddbe7
+class Choice(NamedTuple):
+    power: float = 0.0  # 0 stands for the machine on which the job ends first.
+    setup_weight: float = 0.0
+
+
 @step
-def _best_machine(shop: Shop, job: int, ready: float, free: Array, families: Array, setup_weight: float) -> int:
+def _best_machine(shop: Shop, job: int, ready: float, plan: Plan, free: Array, families: Array, choice: Choice) -> int:
     best, least = 0, np.inf
     for option in range(shop.first_option[job], shop.first_option[job] + shop.option_count[job]):
         machine = shop.option_machine[option]
         setup = setup_after(shop, job, families[machine])
         end = max(free[machine] + setup, ready) + duration_at(shop, job, option)
-        if end + setup_weight * setup < least or option == shop.first_option[job]:
-            best, least = machine, end + setup_weight * setup
+        cost = end + choice.setup_weight * setup
+        if choice.power:
+            cost = np.log(cost - plan.loads[machine]) + choice.power * np.log(end + plan.loads[machine])
+        if cost < least or option == shop.first_option[job]:
+            best, least = machine, cost
     return best
 
 
 @kernel
-def _decode(shop: Shop, plan: Plan, free: Array, families: Array, drawn: Array, setup_weight: float) -> float:
+def _decode(shop: Shop, plan: Plan, free: Array, families: Array, drawn: Array, choice: Choice) -> float:
     tardiness = 0.0
     for job in plan.order:
         ready = ready_time(shop, job, drawn)
         draw(shop, job, drawn, 1.0)
         if plan.machines[job] < 0:
-            plan.machines[job] = _best_machine(shop, job, ready, free, families, setup_weight)
+            plan.machines[job] = _best_machine(shop, job, ready, plan, free, families, choice)
         machine = plan.machines[job]
         plan.starts[job] = max(free[machine] + setup_after(shop, job, families[machine]), ready)
         plan.durations[job] = duration_on(shop, job, machine)
@@ -86,16 +94,17 @@ def _decode(shop: Shop, plan: Plan, free: Array, families: Array, drawn: Array, 
 
 
 _WORK_PER_JOB = 0.05
+_FIRST_TO_END = Choice()
 
 
-def decode(shop: Shop, order: Array, machines: Array | None = None, setup_weight: float = 0.0) -> Plan:
+def decode(shop: Shop, order: Array, machines: Array | None = None, choice: Choice = _FIRST_TO_END) -> Plan:
     jobs = len(order)
     work = _WORK_PER_JOB * (jobs if machines is not None else float(shop.option_count.sum()))
     chosen = np.full(jobs, -1) if machines is None else np.array(machines, dtype=np.int64)
     times = np.zeros(jobs), np.zeros(jobs), np.zeros(len(shop.speeds))
     plan = Plan(np.array(order, dtype=np.int64), chosen, *times, tardiness=0.0)
     state = shop.free_from.copy(), shop.machine_families.copy(), np.zeros(len(shop.arrived))
-    return plan._replace(tardiness=float(_decode.for_work(work)(shop, plan, *state, float(setup_weight))))
+    return plan._replace(tardiness=float(_decode.for_work(work)(shop, plan, *state, choice)))
 
 
 def plan_from_starts(shop: Shop, machines: Array, starts: Array) -> Plan:

@@ -56,7 +56,7 @@ def _is_better(aim: _Aim, cost: float, tardiness: float) -> bool:
     ties = aim.with_ties and first <= best_first * (1 + TIE) and second < best_second * (1 - TIE)
     return ties or first < best_first * (1 - TIE)
 
-# %% ../../nbs/shop/exact.ipynb #3c0222f9
+# %% ../../nbs/shop/exact.ipynb #0c9fa5a4
 @step
 def _may_be_better(shop: Shop, node: _Node, aim: _Aim, depth: int) -> bool:
     now, tardiness = node.starts[depth - 1], node.tardiness[depth]
@@ -69,18 +69,16 @@ def _may_be_better(shop: Shop, node: _Node, aim: _Aim, depth: int) -> bool:
     for job in range(len(node.is_listed)):
         if not node.is_listed[job]:
             ready = max(ready_time(shop, job, node.drawn), now)
+            sure_setup = shop.setups[job] if shop.families[job] < 0 else 0.0
             end = least_work = least_rise = np.inf
             for option in range(shop.first_option[job], shop.first_option[job] + shop.option_count[job]):
                 machine, duration = shop.option_machine[option], duration_at(shop, job, option)
-                own_end = (
-                    max(ready, node.free[machine] + (shop.setups[job] if shop.families[job] < 0 else 0.0)) + duration
-                )
+                own_end = max(ready, node.free[machine] + sure_setup) + duration
                 end = min(end, own_end)
                 least_work = min(least_work, duration * shop.speeds[machine])
                 if aim.psi < 1:
-                    least_rise = min(
-                        least_rise, own_end**aim.phi - (node.free[machine] ** aim.phi if node.counts[machine] else 0.0)
-                    )
+                    load = node.free[machine] if node.counts[machine] else 0.0
+                    least_rise = min(least_rise, own_end**aim.phi - load**aim.phi)
             makespan = max(makespan, end)
             tardiness += tardiness_at(shop, job, end)
             work += least_work
@@ -92,7 +90,7 @@ def _may_be_better(shop: Shop, node: _Node, aim: _Aim, depth: int) -> bool:
 
 @step
 def _water_level(shop: Shop, node: _Node, now: float, level: float, work: float) -> float:
-    """One step of Newton's method from `level`, with all machines' speed, towards the time at which the work is done."""
+    """One Newton step from `level`, at all machines' speed, towards the time at which the work is done."""
     speed = 0.0
     for machine in range(len(node.free)):
         work -= shop.speeds[machine] * max(level - max(node.free[machine], now), 0.0)

@@ -127,7 +127,7 @@ def _least_makespan(shop: Shop, edges: Array, prices: Array, owed: float) -> flo
         return float(times[-1]) if reached else 0.0
     return float(np.interp(owed, earned[reached - 1 : reached + 1], times[reached - 1 : reached + 1]))
 
-# %% ../../nbs/shop/fluid.ipynb #8956e408
+# %% ../../nbs/shop/fluid.ipynb #14ec0f9a
 class _Settings(NamedTuple):
     rounds: int = 300
     most_costs: float = 4e7  # Options times periods, in a round.
@@ -137,6 +137,7 @@ class _Settings(NamedTuple):
     last_step: float = 0.005
     first_softness: float = 0.04  # As a share of the usual price.
     last_softness: float = 0.002
+    outgrown: float = 1.15  # By this factor our makespan may rise before we start again.
     trial_margin: float = 0.03  # Of the makespan on trial, over its bound.
 
 
@@ -175,9 +176,9 @@ def first_setups(shop: Shop) -> float:
     families, firsts = np.unique(shop.families, return_index=True)
     return float(least_setups(shop)[firsts][(families >= 0) & ~np.isin(families, shop.machine_families)].sum())
 
-# %% ../../nbs/shop/fluid.ipynb #e25e4ba8
+# %% ../../nbs/shop/fluid.ipynb #6760c778
 class Fluid:
-    """`job_prices` and `supply_prices` are the best found. The latter are by material and date, for taking it sooner."""
+    """`job_prices` and `supply_prices` are the best found. The latter are by material and date."""
 
     def __init__(self, incumbent: Incumbent, shop: Shop, alone: Alone, goal: Goal) -> None:
         self._incumbent, self._shop, self._alone, self.goal = incumbent, shop, alone, goal
@@ -233,6 +234,10 @@ class Fluid:
             offered = offered * max(owed / -losses, 0.5)
         return np.nan_to_num(np.vstack([market.time_use[:, :-1] - offered, overdraft]), posinf=0, neginf=0)
 
+    def is_outdated(self) -> bool:
+        """Whether our plan now has much higher loads than the one that the horizon came from."""
+        return bool(self._incumbent.plan.loads.max() > SETTINGS.outgrown * self.question.unit)
+
     def rounds(self) -> Iterator[None]:
         shop, incumbent = self._shop, self._incumbent
         self._first_setups = first_setups(shop)
@@ -248,3 +253,5 @@ class Fluid:
             size = SETTINGS.first_step * (SETTINGS.last_step / SETTINGS.first_step) ** progress
             logs += size * adam.direction(self._round(logs, edges, float(softness * usual)))
             yield
+            if self.is_outdated():
+                return

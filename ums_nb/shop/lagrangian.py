@@ -18,7 +18,7 @@ from ums_nb.shop.goals import SAFETY, Incumbent
 from ums_nb.shop.opening import Alone, least_setups
 from ums_nb.shop.questions import Question, known_answer, question_for, report, slope_at_horizon
 
-# %% ../../nbs/shop/lagrangian.ipynb #944b6f2b
+# %% ../../nbs/shop/lagrangian.ipynb #cbe70a28
 class _Settings(NamedTuple):
     most_entries: float = 3e6  # Cells times options, in one round.
     most_cells: int = 6000
@@ -62,11 +62,17 @@ def _menus(shop: Shop, alone: Alone, cell: float, classes: Array) -> tuple[list[
         jobs, own_sizes = job_of[own], shop.option_size[options[own]]
         durations = np.where(own_sizes > 0, own_sizes, shop.sizes[jobs]) / shop.speeds[machine]
         known, columns = np.unique(np.append(-1, families[jobs]), return_inverse=True)
-        times = (in_cells(values, cell) for values in (durations, setups[jobs], alone.ready[jobs]))
-        first = int(np.argmax(known == shop.machine_families[machine]))
-        menus.append(
-            Menu(jobs, durations, *times, columns[1:].copy(), int(in_cells(shop.free_from[machine], cell)), first)
+        menu = Menu(
+            jobs=jobs,
+            durations=durations,
+            lengths=in_cells(durations, cell),
+            setups=in_cells(setups[jobs], cell),
+            earliest=in_cells(alone.ready[jobs], cell),
+            families=columns[1:].copy(),
+            free=int(in_cells(shop.free_from[machine], cell)),
+            family=int(np.argmax(known == shop.machine_families[machine])),
         )
+        menus.append(menu)
     return menus, is_kept
 
 # %% ../../nbs/shop/lagrangian.ipynb #4305f4eb

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/shop/opening.ipynb #b235b5a0
+# %% ../../nbs/shop/opening.ipynb #598d54b2
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from ums_nb.engine.model.compiled import kernel
 from ums_nb.exact import Array
-from ums_nb.shop.decoding import decode, ready_time
+from ums_nb.shop.decoding import Choice, decode, ready_time
 from ums_nb.shop.form import Shop, duration_at, tardiness_at
 from ums_nb.shop.goals import Incumbent
 
@@ -77,12 +77,13 @@ def last_supply_bound(shop: Shop, alone: Alone) -> float:
     last_dates = shop.dates[np.argmax(shop.arrived == shop.arrived[:, -1:], axis=1)]
     return float(np.max(last_dates + shortest, initial=0))
 
-# %% ../../nbs/shop/opening.ipynb #2725bdd5
+# %% ../../nbs/shop/opening.ipynb #443c5132
 _JOBS_TO_A_RUN = 0, 3, 10  # Of one family, on one machine. 0 is no grouping.
-_SETUP_WEIGHT = 3
+_SETUP_WEIGHT = 3.0
+_POWERS = 1.0, 3.0, 20.0  # Which is best varies, with the goal and with how unlike the machines are.
 
 
-def _lists(shop: Shop, alone: Alone, horizon: float, *, by_due_date: bool) -> Iterator[tuple[Array, float]]:
+def _lists(shop: Shop, alone: Alone, horizon: float, *, by_due_date: bool) -> Iterator[tuple[Array, Choice]]:
     jobs = len(shop.sizes)
     if by_due_date:
         priority = shop.dues - alone.durations
@@ -98,7 +99,7 @@ def _lists(shop: Shop, alone: Alone, horizon: float, *, by_due_date: bool) -> It
     for run in _JOBS_TO_A_RUN if has_setups else _JOBS_TO_A_RUN[:1]:
         span = horizon * run * (shop.families.max() + 1) / jobs
         keys = (turns, shop.families, np.floor(turns / span)) if run else (turns,)
-        yield np.lexsort(keys), _SETUP_WEIGHT * bool(run)
+        yield np.lexsort(keys), Choice(setup_weight=_SETUP_WEIGHT * bool(run))
 
 
 def open_with(incumbent: Incumbent, relaxed: Shop) -> Alone:
@@ -106,9 +107,13 @@ def open_with(incumbent: Incumbent, relaxed: Shop) -> Alone:
     shop = incumbent.shop
     alone, tardiness = each_alone(relaxed)
     horizon = capacity_bound(relaxed)
-    for by_due_date in (False, True) if np.isfinite(shop.dues).any() else (False,):
-        for order, setup_weight in _lists(shop, alone, horizon, by_due_date=by_due_date):
-            incumbent.offer(decode(shop, order, setup_weight=setup_weight))
+    kinds = (False, True) if np.isfinite(shop.dues).any() else (False,)
+    lists = (pair for kind in kinds for pair in _lists(shop, alone, horizon, by_due_date=kind))
+    plans = ((decode(shop, order, choice=choice), choice) for order, choice in lists)
+    best, choice = min(plans, key=lambda pair: incumbent.ranked(incumbent.values_of(pair[0])))
+    incumbent.offer(best)
+    for power in _POWERS:
+        incumbent.offer(decode(shop, best.order, choice=choice._replace(power=power)))
     incumbent.raise_makespan_bound(max(horizon, float(alone.ends.max()), last_supply_bound(relaxed, alone)))
     incumbent.raise_tardiness_bound(tardiness)
     return alone

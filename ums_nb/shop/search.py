@@ -3,18 +3,17 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/shop/search.ipynb #76ba0057
+# %% ../../nbs/shop/search.ipynb #f91cab60
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from threading import Event
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ums_nb.engine.model.clock import CLOCK
+from ums_nb.engine.model.tasks import Background
 from ums_nb.shop.annealing import Annealer
 from ums_nb.shop.exact import search_lists
 from ums_nb.shop.fluid import Fluid
@@ -55,7 +54,7 @@ def _in_turns(*tasks: Task) -> Task:
             del spent[task]
         yield
 
-# %% ../../nbs/shop/search.ipynb #eb623e44
+# %% ../../nbs/shop/search.ipynb #f95b4246
 def tables_for(lagrangian: Lagrangian, incumbent: Incumbent, *, with_ties: bool) -> dict[str, Any]:
     """For the exact search: the bound's tables, and the highest answer that a wanted plan can have."""
     limit = incumbent.highest_load() - (0 if with_ties else incumbent.time_step / 2)
@@ -79,8 +78,11 @@ class Search:
 
     def _bound(self, goal: Goal) -> Task:
         incumbent, shop = self.incumbent, self._relaxed
-        fluid = Fluid(incumbent, shop, self._alone, goal)
-        yield from fluid.rounds()
+        while True:
+            fluid = Fluid(incumbent, shop, self._alone, goal)
+            yield from fluid.rounds()
+            if not fluid.is_outdated():
+                break
         if cell := cell_for(shop, self._alone, fluid.question.horizon, incumbent.time_step):
             self._lagrangians[goal] = Lagrangian(incumbent, shop, self._alone, fluid, cell)
             yield from self._lagrangians[goal].rounds()
@@ -130,19 +132,16 @@ class Search:
 
         if is_done() or CLOCK.now() >= deadline:
             return
-        with ThreadPoolExecutor(1) as pool:
-            side = None
-            try:
-                with suppress(RuntimeError):  # The host may allow no further thread.
-                    side = pool.submit(anneal)
-                for _ in _until(deadline, self._proving(deadline, is_second=is_second)):
-                    watch()
-                    if is_done() or (side and side.done() and side.exception()):
-                        break
-            finally:
-                stop.set()
-        if side:
-            side.result()
+        side = Background(anneal)
+        try:
+            for _ in _until(deadline, self._proving(deadline, is_second=is_second)):
+                watch()
+                side.has_ended(within=0)  # So that an error there ends the run.
+                if is_done():
+                    break
+        finally:
+            stop.set()
+            side.has_ended(within=None)
 
     def _second_is_done(self) -> Callable[[], bool]:
         started = last_gain = CLOCK.now()

@@ -139,7 +139,7 @@ def generate_with_materials(jobs: int, machines: int, materials: int, psi: float
     releases = (rng.uniform(0, horizon, jobs) * (rng.random(jobs) < 0.3)).astype(int)
     return replace(plain, demands=demands, supplies=supplies, releases=tuple(releases.tolist()))
 
-# %% ../../nbs/tools/examples.ipynb #9635d805
+# %% ../../nbs/tools/examples.ipynb #716cf139
 def generate_shop(jobs: int, machines: int, rules: str, materials: int = 2, psi: float = 1, seed: int = 0) -> Instance:
     plain = generate_with_materials(jobs, machines, materials, psi, seed)
     rng = np.random.default_rng(seed)
@@ -151,7 +151,7 @@ def generate_shop(jobs: int, machines: int, rules: str, materials: int = 2, psi:
         fields["eligible"] = [np.flatnonzero(row).tolist() for row in is_eligible]
     if "u" in rules:
         fields["eligible"] = [
-            dict(zip(own, np.ceil(size * rng.uniform(0.5, 1.5, len(own))).tolist()))
+            dict(zip(own, np.ceil(float(size) * rng.uniform(0.5, 1.5, len(own))).tolist()))
             for size, own in zip(plain.sizes, fields.get("eligible") or [range(machines)] * jobs)
         ]
     if "b" in rules:

@@ -3,9 +3,11 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/tasks.ipynb #4f23a208
-from collections.abc import Generator, Iterator
+# %% ../../../nbs/engine/model/tasks.ipynb #2e6eb308
+from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from threading import Thread
 from typing import TypeVar
 
 # %% ../../../nbs/engine/model/tasks.ipynb #944fd16a
@@ -47,3 +49,29 @@ def take_turns(turns: list[Turn]) -> Task:
         else:
             turn.spent += work
             yield work
+
+# %% ../../../nbs/engine/model/tasks.ipynb #b04841b8
+class Background:
+    """A function that runs in a thread of its own, unless the host allows no further one."""
+
+    def __init__(self, function: Callable[[], None]) -> None:
+        self._error: Exception | None = None
+        self._thread = Thread(target=self._run, args=[function])
+        self.has_started = False
+        with suppress(RuntimeError):
+            self._thread.start()
+            self.has_started = True
+
+    def _run(self, function: Callable[[], None]) -> None:
+        try:
+            function()
+        except Exception as error:
+            self._error = error
+
+    def has_ended(self, within: float | None) -> bool:
+        """Wait for so many seconds, or for good. Raises what the function raised."""
+        if self._thread.is_alive():
+            self._thread.join(within)
+        if self._error is not None:
+            raise self._error
+        return not self._thread.is_alive()

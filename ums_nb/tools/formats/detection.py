@@ -3,10 +3,11 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/detection.ipynb #4b2aa5ba
+# %% ../../../nbs/tools/formats/detection.ipynb #8ec31ed5
 import re
 from pathlib import Path
 
+from ums_nb.exact import InputError
 from ums_nb.tools.formats.csv import csv_table
 from ums_nb.tools.formats.drawn import drawn_table, is_drawn
 from ums_nb.tools.formats.json import json_source
@@ -15,11 +16,11 @@ from ums_nb.tools.formats.pcmax import pcmax_source
 from ums_nb.tools.formats.sheets import workbook_source
 from ums_nb.tools.formats.table import Source
 from ums_nb.tools.formats.text import decode, read_bytes
-from ums_nb.tools.formats.timings import junit_cases, runtime_log, tests_table
+from ums_nb.tools.formats.timings import is_junit, junit_cases, runtime_log, tests_table
 from ums_nb.tools.formats.vocabulary import JOBS, Kind
 from ums_nb.tools.formats.workbook import is_workbook, read_workbook
 
-# %% ../../../nbs/tools/formats/detection.ipynb #3da440a4
+# %% ../../../nbs/tools/formats/detection.ipynb #b995a49a
 def open_source(path: Path, main: Kind, options: Options) -> Source:
     """A file that holds just one table is taken to hold the `main` kind."""
     data = read_bytes(path)
@@ -28,6 +29,8 @@ def open_source(path: Path, main: Kind, options: Options) -> Source:
         return workbook_source(read_workbook(data, path, options), path, main, options)
     text = decode(data, path, options.encoding, options.notes)
     if re.match(r"\s*<[?!\w]", text) and text.rstrip().endswith(">"):
+        if re.search(r"<(\w+:)?(Workbook|html|table)[\s>]", text[:10_000], re.IGNORECASE) and not is_junit(data):
+            raise InputError(f"{path}: this is a table in XML or HTML: open it as a spreadsheet, and save xlsx or CSV")
         return Source.of(tests_table(junit_cases(data, path), path, options), JOBS)
     if log := runtime_log(text, path):
         return Source.of(log, JOBS)

@@ -89,7 +89,7 @@ def _routed(jobs: JobTable, index: int, lookup: Lookup, sizes: tuple[Number, ...
 
     return [own_sizes(row, route) or None for row, route in enumerate(jobs.table.columns[index])]
 
-# %% ../../../nbs/tools/formats/eligibility.ipynb #ae8127bc
+# %% ../../../nbs/tools/formats/eligibility.ipynb #f338056b
 def _shared_column(header: str, fleet: Fleet) -> int | None:
     if fleet.table is None or fleet.found is None:
         return None
@@ -113,8 +113,8 @@ def _lookup_for(jobs: JobTable, index: int, fleet: Fleet, names: Lookup, options
             return lookup
     known = _known_share(texts, names)
     if is_about_machines:
-        is_sure = options.has_chosen("machines") or (fleet.names and plain(header) in _SURE_HEADERS)
-        return names if known or is_sure else None
+        must_match = options.has_chosen("machines") or (fleet.names and plain(header) in _SURE_HEADERS)
+        return names if known or must_match else None
     return names if known == 1 and not is_numeric(jobs.table, index) else None
 
 

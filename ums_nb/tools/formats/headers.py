@@ -12,7 +12,7 @@ from typing import Any
 from ums_nb.tools.formats.units import header_unit, is_unit
 from ums_nb.tools.formats.vocabulary import Kind, pattern, squeezed
 
-# %% ../../../nbs/tools/formats/headers.ipynb #3afd2f5d
+# %% ../../../nbs/tools/formats/headers.ipynb #74552665
 _LONGEST_HEADER = 200
 _PER_PIECE = pattern("per_piece")
 _IDENTIFIER = pattern("identifier")
@@ -36,7 +36,7 @@ def is_per_piece(header: str) -> bool:
 
 
 def names_an_identifier(header: str) -> bool:
-    return bool(_IDENTIFIER.search(words_of(header)))
+    return bool(_IDENTIFIER.search(re.sub(r"\s\(.*", "", words_of(header))))
 
 # %% ../../../nbs/tools/formats/headers.ipynb #0e085ac4
 def _spellings(header: str) -> list[str]:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #312acf58
+# %% ../../../nbs/tools/formats/jobs.ipynb #4a7b7fda
 import re
 import shlex
 from dataclasses import replace
@@ -19,6 +19,7 @@ from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.rules import guessed_names, tell_of_ignored
 from ums_nb.tools.formats.sizes import column_of_time_units, is_numeric, size_column, size_unit
 from ums_nb.tools.formats.table import (
+    MOST_LISTED,
     Table,
     checked_amounts,
     find_columns,
@@ -37,7 +38,7 @@ from ums_nb.tools.formats.totals import without_totals
 from ums_nb.tools.formats.units import Measure, measure, scaled, unit_called
 from ums_nb.tools.formats.vocabulary import JOBS, word_list
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #af0f065c
+# %% ../../../nbs/tools/formats/jobs.ipynb #ff16c856
 _FOR_A_WHOLE_JOB = re.compile("|".join(word_list("whole_job")), re.IGNORECASE)
 
 
@@ -65,6 +66,16 @@ class JobTable:
         if self._name is None and ("name", "") not in options.columns:
             self._name = guessed_names(self.table, spare_columns(self.table, self.found.values()), JOBS, options)
         self.names = None if self._name is None else read_names(self.table, self._name, "j")
+
+    def _warn_of_unnamed(self) -> None:
+        """An export may give each line of an order a row, and name only the first."""
+        cells = () if self._name is None or self.table.is_json else self.table.columns[self._name]
+        unnamed = [str(row) for row, cell in zip(self.table.rows, cells) if is_blank(cell)] if "" in cells else []
+        if 0 < len(unnamed) < len(cells):
+            self._options.warnings.append(
+                f"row {', '.join(unnamed[:MOST_LISTED])} of {self.table.source} has no name, and counts as a job of "
+                "its own; if it belongs to the row above, join the two"
+            )
 
     def use(self, field: str) -> int | None:
         if field in self.found:
@@ -177,6 +188,7 @@ class JobTable:
                 )
             self._options.notes.append("the jobs have no demands, so the supplies make no difference")
         self._warn_of_pieces()
+        self._warn_of_unnamed()
         tell_of_ignored(table, spare, JOBS, self._options, harmless=[self.found.get("pieces")])
 
 

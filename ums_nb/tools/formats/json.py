@@ -25,7 +25,7 @@ from ums_nb.tools.formats.vocabulary import HOLIDAYS, JOBS, SCHEDULE, SUPPLIES, 
 
 FORMAT_VERSION = 3
 
-# %% ../../../nbs/tools/formats/json.ipynb #7678f22b
+# %% ../../../nbs/tools/formats/json.ipynb #66ab1181
 _OBJECT_LINES = re.compile(r"\s*\{[^\n]*\}\s*\n\{")
 
 
@@ -53,12 +53,35 @@ def _parse_json(text: str, path: Path) -> Any:
         raise InputError(f"{path}: invalid JSON: {error}") from None
 
 
+_MOST_KEYS = 100
+_DEEPEST = 4
+
+
+def _keys_of(records: list[dict[str, Any]]) -> list[str]:
+    return list({key: None for record in records for key in record})
+
+
+def _flattened(records: list[dict[str, Any]], kind: Kind) -> list[dict[str, Any]]:
+    """An object under a key that we do not know becomes columns such as `analysis.time`, as long as those are few."""
+    unknown = [key for key in _keys_of(records) if field_of(key, kind) is None]
+    nested = {key for key in unknown[:_MOST_KEYS] if any(type(record.get(key)) is dict for record in records)}
+    if not nested:
+        return records
+    flat = [dict(record) for record in records]
+    for record in flat:
+        for key in [key for key, value in record.items() if key in nested and type(value) is dict]:
+            record |= {f"{key}.{inner}": value for inner, value in record.pop(key).items()}
+    deepest = max((key.count(".") for key in _keys_of(flat)), default=0)
+    return records if len(_keys_of(flat)) > _MOST_KEYS or deepest > _DEEPEST else _flattened(flat, kind)
+
+
 def _records(records: Any, source: str, kind: Kind) -> Table:
     if not isinstance(records, list) or not all(type(record) is dict for record in records):
         raise InputError(f"{source} must be a list of objects, each with {' and '.join(map(repr, kind.required))}")
-    keys = list({key: None for record in records for key in record})
-    if len(keys) > 100:
-        raise InputError(f"{source}: too many different keys: the limit is 100")
+    records = _flattened(records, kind)
+    keys = _keys_of(records)
+    if len(keys) > _MOST_KEYS:
+        raise InputError(f"{source}: too many different keys: the limit is {_MOST_KEYS}")
     defaults = {key: 0 if field_of(key, kind) == "demand" else None for key in keys}
     columns = [[record.get(key, default) for record in records] for key, default in defaults.items()]
     return Table(source, keys, [*columns], range(len(records)), is_json=True)

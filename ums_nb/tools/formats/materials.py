@@ -63,7 +63,7 @@ def lots_in(
     options.understanding.record(table.source, index, amounts, unit=next(iter(units), None))
     return list(map(Lot._make, zip(names or [""] * len(cells), range(len(cells)), amounts, units)))
 
-# %% ../../../nbs/tools/formats/materials.ipynb #c9ccd94c
+# %% ../../../nbs/tools/formats/materials.ipynb #0a44ab8e
 def _in_one_unit(lots: list[Lot], source: str) -> list[Number]:
     units = {lot.unit for lot in lots if lot.amount}
     known = sorted(unit for unit in units if unit)
@@ -110,6 +110,9 @@ def warn_of_near_names(needs: list[Lot], arrivals: list[Lot], options: Options) 
     for name in sorted({lot.material for lot in arrivals}):
         if key_of(name) not in needed and (near := by_letters.get(re.sub(r"\W", "", key_of(name)))):
             options.warnings.append(f"no job needs {name!r}: if it is {near!r}, spell both alike")
+    unneeded = sorted({lot.material for lot in arrivals if lot.material and key_of(lot.material) not in needed})
+    if unneeded and needed - {"", *(key_of(name) for name in {lot.material for lot in arrivals})}:
+        options.warnings.append(f"no job needs the supplies {listed(unneeded)}: do the tables name materials alike?")
 
 
 def demands_and_supplies(

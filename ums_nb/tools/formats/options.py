@@ -15,7 +15,7 @@ from ums_nb.tools.formats.headers import field_of
 from ums_nb.tools.formats.understanding import Understanding
 from ums_nb.tools.formats.vocabulary import Kind
 
-# %% ../../../nbs/tools/formats/options.ipynb #565a37b1
+# %% ../../../nbs/tools/formats/options.ipynb #a9f0a312
 @dataclass
 class Options:
     """What the caller has said about the files, and what there is to tell in return."""
@@ -49,9 +49,13 @@ class Options:
         except (TypeError, ValueError, AttributeError):
             raise InputError("column must map fields to headers, such as {'size': 'Dauer'}") from None
 
+    def columns_for(self, kind: Kind) -> list[tuple[str, str]]:
+        """A field such as `stock.material` holds for that kind of table alone."""
+        return [(name.removeprefix(f"{kind.word}."), header) for name, header in self.columns]
+
     def field_of(self, header: Any, kind: Kind) -> str | None:
         """What the caller says that the header is, or else what the vocabulary says."""
-        for name, chosen in self.columns if isinstance(header, str) else ():
+        for name, chosen in self.columns_for(kind) if isinstance(header, str) else ():
             if chosen and name in kind.fields and chosen.casefold() == header.casefold():
                 return name
         return field_of(header, kind)
@@ -61,6 +65,7 @@ class Options:
 
     def check_columns_were_used(self) -> None:
         for name, header in self.columns:
-            if header and (name, header) not in self.used_columns:
-                other = " still to be named" if self.has_chosen(name) else ""
+            bare = name.rpartition(".")[2]
+            if header and (bare, header) not in self.used_columns:
+                other = " still to be named" if self.has_chosen(bare) else ""
                 raise InputError(f"--column {name}={header}: no table that has a field {name!r}{other} has that header")

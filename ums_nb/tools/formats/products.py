@@ -67,7 +67,7 @@ def _rows_of_products(jobs: Table, column: int, products: Table, name: int, is_r
 def _per_piece(header: str) -> str:
     return header if is_per_piece(header) else f"{header} per piece"
 
-# %% ../../../nbs/tools/formats/products.ipynb #7c3b62ca
+# %% ../../../nbs/tools/formats/products.ipynb #536ac63d
 _OPERATION = pattern("operation")
 
 
@@ -99,7 +99,8 @@ def _with_a_row_for_each_machine(products: Table, machine_names: list[str]) -> T
 def _routes(
     products: Table, found: dict[str, int], rows: list[list[int]], has_times: bool, options: Options
 ) -> list[Route]:
-    machines, times = keys_in(products, found["machines"]), [1] * len(products.rows)
+    machines = keys_in(products, found["machines"])
+    times: list[Number] = [1] * len(products.rows)
     if has_times:
         cells = read_numbers(
             products, {found["each"]: duration_cells(products, found["each"], options)}, options.decimal
@@ -111,9 +112,8 @@ def _routes(
     steps = [cells for header, cells in zip(products.headers, products.columns) if _OPERATION.search(words_of(header))]
     names, routes = read_texts(products, found["machines"]), {}
     for own in {own[0]: own for own in rows}.values():
-        if any(len({cells[row] for row in own}) > 1 for cells in steps) or len({machines[row] for row in own}) < len(
-            own
-        ):
+        has_steps = any(len({cells[row] for row in own}) > 1 for cells in steps)
+        if has_steps or len({machines[row] for row in own}) < len(own):
             raise InputError(
                 f"{products.source}, row {products.rows[own[1]]}: this is a further operation, and a job has only one: "
                 "keep the rows of the operation that you want to plan"

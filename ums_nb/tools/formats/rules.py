@@ -13,7 +13,7 @@ from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import Table, is_blank, listed, note_ignored, words_in
 from ums_nb.tools.formats.vocabulary import Kind, pattern
 
-# %% ../../../nbs/tools/formats/rules.ipynb #91be14f4
+# %% ../../../nbs/tools/formats/rules.ipynb #dd7165e7
 _STATUS = pattern("status")
 _NOT_OPEN = pattern("not_open")
 _STILL_OPEN = pattern("still_open")
@@ -60,7 +60,10 @@ def rule_for(table: Table, index: int, kind: Kind) -> str | None:
 def _closed_states(table: Table, index: int) -> list[str]:
     if not is_status(table.headers[index]):
         return []
-    return sorted(value for value in _values(table, index) if _NOT_OPEN.search(value) and not _STILL_OPEN.search(value))
+    values = _values(table, index)
+    is_history = len(table.rows) > 1 and set(map(str.lower, map(str, table.columns[index]))) == {"completed"}
+    closed = (value for value in values if _NOT_OPEN.search(value) and not _STILL_OPEN.search(value))
+    return [] if is_history else sorted(closed)
 
 # %% ../../../nbs/tools/formats/rules.ipynb #bef70efd
 def _warn_of_hidden(table: Table, spare: list[int], options: Options) -> None:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/sizes.ipynb #c680b00c
+# %% ../../../nbs/tools/formats/sizes.ipynb #01dcb8fa
 import itertools
 import re
 from collections.abc import Iterable, Sequence
@@ -15,11 +15,11 @@ from ums_nb.tools.formats.headers import names_an_identifier
 from ums_nb.tools.formats.materials import amount_cells
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.rules import is_harmless, rule_for
-from ums_nb.tools.formats.table import Table, has_numbers, require
+from ums_nb.tools.formats.table import Table, has_numbers, listed, say_which
 from ums_nb.tools.formats.units import TIME_UNITS, Measure, header_unit, unit_called
 from ums_nb.tools.formats.vocabulary import JOBS
 
-# %% ../../../nbs/tools/formats/sizes.ipynb #6785008e
+# %% ../../../nbs/tools/formats/sizes.ipynb #ecd1c88f
 _SERIAL_NUMBER = re.compile(r"\d{6,}|0\d+")
 _FEWEST_COUNTED_ROWS = 3
 
@@ -67,7 +67,9 @@ def size_column(table: Table, found: dict[str, int], options: Options) -> int:
     found.pop("each", None)
     if "size" not in found and (guess := _guessed_size(table, found, options)) is not None:
         found["size"] = guess
-    require(table, found, "size")
+    if "size" not in found:
+        remedy = f"{say_which('size')}, or each=HEADER if it is the time for one piece"
+        raise InputError(f"{table.source}: there is no size among {listed(table.headers)}: {remedy}")
     return found["size"]
 
 # %% ../../../nbs/tools/formats/sizes.ipynb #b2c850d8

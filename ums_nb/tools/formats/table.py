@@ -61,7 +61,7 @@ class Source(NamedTuple):
     def of(table: Table, its_kind: Kind) -> "Source":
         return Source(lambda kind: table if kind is its_kind else None, {})
 
-# %% ../../../nbs/tools/formats/table.ipynb #66a751ef
+# %% ../../../nbs/tools/formats/table.ipynb #ac8dbb8a
 _SAMPLED_CELLS = 1000
 _PLAINEST_SPELLINGS = 5  # The compound ones after them resemble too much else.
 MOST_LISTED = 20  # In one message.
@@ -97,7 +97,7 @@ def _chosen_columns(table: Table, kind: Kind, options: Options) -> dict[str, int
     """Of several headers for one field, a table uses the first that it has."""
     chosen: dict[str, int | None] = {}
     headers = [header.strip().casefold() for header in table.headers]
-    for field, header in options.columns:
+    for field, header in options.columns_for(kind):
         if field in kind.fields and not header:
             chosen.setdefault(field, None)
         elif field in kind.fields and header.casefold() in headers and chosen.get(field) is None:

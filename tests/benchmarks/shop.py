@@ -1,0 +1,129 @@
+"""`solve` under shop rules: on a set beside CP-SAT, on classic weighted tardiness, or at scale.
+
+CP-SAT needs `pip install -e ".[benchmark]"`.
+"""
+
+import argparse
+import itertools
+import json
+import math
+import re
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import mean, median
+
+import numpy as np
+from common import UMS, references, run_json
+
+from ums_nb import Instance, read, solve
+from ums_nb.tools.examples import generate_shop
+
+PEER = Path(__file__).with_name("shop_peer.py")
+FACTORS = 0.2, 0.4, 0.6, 0.8, 1.0  # Of tardiness, and of the due dates' range.
+SAME = 1e-6
+PROVED = 1e-9  # As a gap of 0, but a run then leaves the makespan once that stops improving.
+
+
+def compile_first():
+    for due_first in False, True:
+        solve(generate_shop(14, 3, "ebsd"), gap=0, time_limit=2, due_first=due_first, progress=False)
+
+
+def excess(value, reference):
+    return value / reference - 1 if reference else math.inf if value else 0
+
+
+def measure(path, reference, options):
+    """A file whose name ends in -due is judged by its tardiness."""
+    is_due = path.stem.endswith("-due")
+    goal, bound = ("tardiness", "tardiness_bound") if is_due else ("objective", "lower_bound")
+    ours = run_json(UMS, "solve", path, "--time-limit", options.limit, "--json", *["--due-first"] * is_due)
+    peer = {}
+    if not options.alone:
+        peer = run_json(sys.executable, PEER, path, options.limit, "due" if is_due else "cost")
+    known = min(peer.get(goal, math.inf), ours[goal] if reference is None else reference)
+    assert ours[bound] <= known * (1 + SAME), f"false bound on {path}"
+    row = {"kind": "tardiness" if is_due else "cost with set-ups" if read(path).setups else "cost, no set-ups"}
+    row |= {"excess": excess(ours[goal], known), "gap": excess(ours[goal], ours[bound]), "runtime": ours["runtime"]}
+    row |= {"peer": excess(peer.get(goal, ours[goal]), ours[goal]), "no model": not peer.get("has_model", True)}
+    figures = "  ".join(f"{key} {row[key]:+8.2%}" for key in ("excess", "gap", "peer"))
+    print(f"{path.stem:26} {figures}  {row['runtime']:.1f} s", flush=True)
+    return row
+
+
+def on_a_set(options):
+    with tempfile.TemporaryDirectory() as scratch:
+        files = references(options.set, scratch)
+        rows = [measure(path, cost, options) for path, cost in files.items() if re.search(options.only, path.name)]
+    for kind in sorted({row["kind"] for row in rows}):
+        own = {key: [row[key] for row in rows if row["kind"] == kind] for key in rows[0]}
+        print(f"{kind}, {len(own['gap'])} instances, no model for {sum(own['no model'])}:")
+        for key in "excess", "gap", "peer":
+            values = own[key]
+            print(f"  {key}: mean {mean(values):.2%}, median {median(values):.2%}, {min(values):.2%} to {max(values):.2%}")
+    print(f"longest run: {max(row['runtime'] for row in rows):.2f} s")
+
+
+def classic_instances(seed):
+    """One for each number of jobs and of machines, tardiness factor and range: 100 in all."""
+    rng = np.random.default_rng(seed)
+    for jobs, machines, factor, spread in itertools.product((40, 50), (2, 4), FACTORS, FACTORS):
+        sizes = rng.integers(1, 101, jobs)
+        shares = rng.uniform(1 - factor - spread / 2, 1 - factor + spread / 2, jobs)
+        dues = np.maximum(shares * sizes.sum() / machines, 0).astype(int)
+        instance = Instance(sizes, speeds=[1] * machines, due_dates=dues, weights=rng.integers(1, 11, jobs))
+        yield f"n{jobs}-m{machines}-{factor}-{spread}", instance
+
+
+def classic(options):
+    """The longer run has another seed. It is left out where the short one has proved its tardiness."""
+    excesses, gaps = [], []
+    for name, instance in classic_instances(options.seed):
+        result = solve(instance, gap=PROVED, time_limit=options.limit, due_first=True, progress=False)
+        best = result.tardiness
+        if result.tardiness_bound < best:
+            longer = solve(instance, gap=PROVED, time_limit=options.longer, due_first=True, seed=1, progress=False)
+            best = min(best, longer.tardiness)
+        assert result.tardiness_bound <= best, f"false bound on {name}"
+        excesses.append(excess(result.tardiness, best))
+        gaps.append(excess(result.tardiness, result.tardiness_bound))
+        print(f"{name:18} tardiness {result.tardiness:8g}  excess {excesses[-1]:.3%}  gap {gaps[-1]:.3%}", flush=True)
+    print(f"best reached on {sum(value <= SAME for value in excesses)}, worst excess {max(excesses):.2%}")
+    print(f"proved on {gaps.count(0)}, median gap {median(gaps):.3%}")
+
+
+def one_large(options):
+    instance = generate_shop(options.jobs, 200, "eubsd", psi=options.psi)
+    started = time.monotonic()
+    result = solve(instance, time_limit=options.limit, progress=False)
+    first = result.history[0].seconds
+    print(json.dumps({"gap": result.gap, "first plan": first, "solving": time.monotonic() - started}))
+
+
+def scale(options):
+    for jobs, psi in itertools.product((10_000, 100_000), (1, 0)):
+        run = run_json(sys.executable, __file__, "large", "--jobs", jobs, "--psi", psi, "--limit", options.limit)
+        print(f"{jobs} jobs, psi {psi}:", ", ".join(f"{key} {value:.4g}" for key, value in run.items()), flush=True)
+
+
+def main():
+    parts = {"set": on_a_set, "classic": classic, "scale": scale, "large": one_large}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=parts)
+    parser.add_argument("set", nargs="?", default="shop", help="a folder, or the name of a set")
+    parser.add_argument("--limit", type=float, default=10, help="seconds for each run")
+    parser.add_argument("--only", default="", help="set: a pattern that file names must contain")
+    parser.add_argument("--alone", action="store_true", help="set: without CP-SAT")
+    parser.add_argument("--longer", type=float, default=50, help="classic: seconds for the run to compare with")
+    parser.add_argument("--seed", type=int, default=0, help="classic: of the instances")
+    parser.add_argument("--jobs", type=int, default=100_000, help="large: on 200 machines")
+    parser.add_argument("--psi", type=float, default=1, help="large")
+    options = parser.parse_args()
+    compile_first()
+    parts[options.part](options)
+
+
+if __name__ == "__main__":
+    main()
