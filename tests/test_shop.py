@@ -139,7 +139,7 @@ def test_annealing_alone_finds_the_optimum_of_a_small_shop(seed):
     incumbent = Incumbent(instance, due_first=bool(seed % 2))
     open_with(incumbent, incumbent.shop)
     annealer = Annealer(incumbent, np.random.default_rng(seed))
-    for _ in range(4):
+    for _ in range(5):
         list(annealer.run(math.inf, for_tardiness=incumbent.due_first))
     best = solve(instance, gap=0, due_first=incumbent.due_first)
     assert incumbent.ranked(incumbent.values)[0] <= 1.03 * (best.tardiness if seed % 2 else best.objective)

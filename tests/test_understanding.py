@@ -366,7 +366,9 @@ def test_a_column_can_be_chosen_for_one_table(shop):
     assert (instance.job_names, dict(instance.demands)) == (("a",), {"oak": (2,)})
 
 
-@pytest.mark.parametrize("text", ['<?xml version="1.0"?><Workbook xmlns="x"></Workbook>', "<html><table></table></html>"])
+@pytest.mark.parametrize(
+    "text", ['<?xml version="1.0"?><Workbook xmlns="x"></Workbook>', "<html><table></table></html>"]
+)
 def test_a_table_in_markup_is_told_how_to_be_saved(shop, text):
     with pytest.raises(InputError, match="save xlsx or CSV"):
         shop({"export.xls": text}, "export.xls")

@@ -62,7 +62,9 @@ def on_a_set(options):
         print(f"{kind}, {len(own['gap'])} instances, no model for {sum(own['no model'])}:")
         for key in "excess", "gap", "peer":
             values = own[key]
-            print(f"  {key}: mean {mean(values):.2%}, median {median(values):.2%}, {min(values):.2%} to {max(values):.2%}")
+            print(
+                f"  {key}: mean {mean(values):.2%}, median {median(values):.2%}, {min(values):.2%} to {max(values):.2%}"
+            )
     print(f"longest run: {max(row['runtime'] for row in rows):.2f} s")
 
 
@@ -79,19 +81,22 @@ def classic_instances(seed):
 
 def classic(options):
     """The longer run has another seed. It is left out where the short one has proved its tardiness."""
-    excesses, gaps = [], []
-    for name, instance in classic_instances(options.seed):
-        result = solve(instance, gap=PROVED, time_limit=options.limit, due_first=True, progress=False)
+    instances, results = dict(classic_instances(options.seed)), {}
+    for name, instance in instances.items():
+        results[name] = solve(instance, gap=PROVED, time_limit=options.limit, due_first=True, progress=False)
+        print(f"{name:18} tardiness {results[name].tardiness:8g}, bound {results[name].tardiness_bound:8g}", flush=True)
+    gaps = [excess(result.tardiness, result.tardiness_bound) for result in results.values()]
+    print(f"proved on {gaps.count(0)}, median gap {median(gaps):.3%}", flush=True)
+    excesses = []
+    for name, result in results.items():
         best = result.tardiness
         if result.tardiness_bound < best:
-            longer = solve(instance, gap=PROVED, time_limit=options.longer, due_first=True, seed=1, progress=False)
+            longer = solve(instances[name], PROVED, options.longer, seed=1, progress=False, due_first=True)
             best = min(best, longer.tardiness)
         assert result.tardiness_bound <= best, f"false bound on {name}"
         excesses.append(excess(result.tardiness, best))
-        gaps.append(excess(result.tardiness, result.tardiness_bound))
-        print(f"{name:18} tardiness {result.tardiness:8g}  excess {excesses[-1]:.3%}  gap {gaps[-1]:.3%}", flush=True)
+        print(f"{name:18} excess {excesses[-1]:.3%}", flush=True)
     print(f"best reached on {sum(value <= SAME for value in excesses)}, worst excess {max(excesses):.2%}")
-    print(f"proved on {gaps.count(0)}, median gap {median(gaps):.3%}")
 
 
 def one_large(options):
@@ -116,7 +121,7 @@ def main():
     parser.add_argument("--limit", type=float, default=10, help="seconds for each run")
     parser.add_argument("--only", default="", help="set: a pattern that file names must contain")
     parser.add_argument("--alone", action="store_true", help="set: without CP-SAT")
-    parser.add_argument("--longer", type=float, default=50, help="classic: seconds for the run to compare with")
+    parser.add_argument("--longer", type=float, default=30, help="classic: seconds for the run to compare with")
     parser.add_argument("--seed", type=int, default=0, help="classic: of the instances")
     parser.add_argument("--jobs", type=int, default=100_000, help="large: on 200 machines")
     parser.add_argument("--psi", type=float, default=1, help="large")

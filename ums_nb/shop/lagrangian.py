@@ -18,7 +18,7 @@ from ums_nb.shop.goals import SAFETY, Incumbent
 from ums_nb.shop.opening import Alone, least_setups
 from ums_nb.shop.questions import Question, known_answer, question_for, report, slope_at_horizon
 
-# %% ../../nbs/shop/lagrangian.ipynb #cbe70a28
+# %% ../../nbs/shop/lagrangian.ipynb #6e1fb639
 class _Settings(NamedTuple):
     most_entries: float = 3e6  # Cells times options, in one round.
     most_cells: int = 6000
@@ -26,10 +26,16 @@ class _Settings(NamedTuple):
     fewest_cells_to_a_job: float = 4  # With fewer, the rounding loses more than the fluid does.
     first_step: float = 0.1  # As a share of the step that would close the gap.
     last_step: float = 2e-4
+    last_step_before_dilation: float = 0.005
     patience: int = 12  # Rounds without a better bound, after which the step shrinks.
+    memory: int = 12  # The rounds that the direction averages.
     shrink: float = 0.66
     growth: float = 1.1
-    memory: float = 0.9  # Of the direction.
+    most_dilated_prices: int = 1000  # Dilation keeps a matrix of their square.
+    dilation: float = 3
+    first_dilated_step: float = 0.01  # As a share of the prices' length.
+    dilated_patience: int = 6  # Rounds for each price, in which the bound must rise by
+    least_gain: float = 1e-5  # this share.
     trial_margin: float = 0.004  # Of the makespan on trial, over its bound.
 
 
@@ -75,7 +81,7 @@ def _menus(shop: Shop, alone: Alone, cell: float, classes: Array) -> tuple[list[
         menus.append(menu)
     return menus, is_kept
 
-# %% ../../nbs/shop/lagrangian.ipynb #4305f4eb
+# %% ../../nbs/shop/lagrangian.ipynb #c02a3c91
 class Proof(NamedTuple):
     """Prices with their tables, from which the exact search bounds a plan that is partly made."""
 
@@ -84,6 +90,10 @@ class Proof(NamedTuple):
     tables: list[Table]
     class_of: Array  # By machine, the index of its table.
     constant: float  # The first three terms.
+
+
+def _unit(vector: Array) -> Array:
+    return vector / max(float(np.linalg.norm(vector)), 1e-300)
 
 
 class Lagrangian:
@@ -162,12 +172,20 @@ class Lagrangian:
         return question_for("makespan", incumbent, trial=(int(in_cells(trial, self._cell)) + 0.5) * self._cell)
 
     def rounds(self) -> Iterator[None]:
+        """The first method gains quickly, and then stalls on ridges. The second gets to the top."""
+        can_dilate = self.goal != "makespan" and self._is_free.sum() <= SETTINGS.most_dilated_prices
+        yield from self._climb(SETTINGS.last_step_before_dilation if can_dilate else SETTINGS.last_step)
+        if can_dilate:
+            yield from self._climb_ridges()
+
+    def _climb(self, last_step: float) -> Iterator[None]:
         """The volume algorithm: step from the best prices so far, along a mean of the recent gradients."""
         incumbent, is_makespan = self._incumbent, self.goal == "makespan"
         self.question = self._next_trial() if is_makespan else question_for(self.goal, incumbent)
         best_value, direction, _ = self.evaluate(self.best, self.question)
-        size, idle_rounds = SETTINGS.first_step, 0
-        while size > SETTINGS.last_step and math.isfinite(best_value):
+        size = SETTINGS.first_step
+        rounds = idle_rounds = 0
+        while size > last_step and math.isfinite(best_value):
             if is_makespan and best_value > 0:  # No plan ends within the trial's cell.
                 report(self.goal, self.question, self.question.horizon + self._cell * 0.5 * (1 - SAFETY), incumbent)
                 yield
@@ -185,10 +203,37 @@ class Lagrangian:
                 return
             vector = self._allowed(self.best + size * (target - best_value) / length * moving, self.question)
             value, gradient, _ = self.evaluate(vector, self.question)
-            direction = SETTINGS.memory * direction + (1 - SETTINGS.memory) * gradient
+            rounds += 1
+            direction = direction + (gradient - direction) / min(rounds + 1, SETTINGS.memory)
             idle_rounds += 1
             if value > best_value:
                 size = min(size * SETTINGS.growth, 2) if float((gradient * self._scales) @ direction) > 0 else size
                 self.best, best_value, idle_rounds = vector, value, 0
             elif idle_rounds % SETTINGS.patience == 0:
                 size *= SETTINGS.shrink
+
+    def _climb_ridges(self) -> Iterator[None]:
+        """Shor's r-algorithm: step until the bound falls, and then shrink the space across the ridge that we passed."""
+        question, free = question_for(self.goal, self._incumbent), np.flatnonzero(self._is_free)
+        space = np.diag(np.sqrt(self._scales[free]))
+        size = SETTINGS.first_dilated_step * float(np.linalg.norm(self.best[free] / np.diag(space)))
+        vector, best_value, idle_rounds = self.best.copy(), -math.inf, 0
+        direction = old_gradient = np.zeros(len(free))
+        while idle_rounds < SETTINGS.dilated_patience * len(free):
+            vector[free] += size * direction
+            allowed = self._allowed(vector, question)
+            value, gradient, _ = self.evaluate(allowed, question)
+            idle_rounds = 0 if value > best_value + SETTINGS.least_gain * abs(value) else idle_rounds + 1
+            if value > best_value:
+                self.best, best_value = allowed, value
+                report(self.goal, question, value, self._incumbent)
+            yield
+            way_back = np.sign(allowed - vector)[free]  # Outside the allowed prices the gradient points inwards.
+            gradient = np.where(way_back, way_back * np.maximum(np.abs(gradient[free]), 1e-3), gradient[free])
+            if direction @ gradient > 0:
+                size *= SETTINGS.growth
+                continue
+            if direction.any():
+                across = _unit(space.T @ (gradient - old_gradient))
+                space += np.outer((1 / SETTINGS.dilation - 1) * (space @ across), across)
+            direction, old_gradient = space @ _unit(space.T @ gradient), gradient
