@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/calendar.ipynb #ca0713b9
+# %% ../../nbs/core/calendar.ipynb #1bed2f27
+import heapq
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -118,7 +119,7 @@ def on_wall_clock(moment: date) -> datetime:
 def _microseconds(moments: Sequence[datetime]) -> Array:
     return np.array([(moment - _A_MONDAY) // _MICROSECOND for moment in moments], dtype=np.int64)
 
-# %% ../../nbs/core/calendar.ipynb #8100c8c7
+# %% ../../nbs/core/calendar.ipynb #1298951c
 @dataclass(frozen=True)
 class Calendar:
     """When a plan begins, the unit of its times, its working hours (None: round the clock), and its days off."""
@@ -206,3 +207,21 @@ class Calendar:
             return _A_MONDAY + timedelta(weeks=weeks, seconds=shifts[shift] + rest - before_shifts[shift] + lean)
         except OverflowError:
             raise InputError("the plan runs past the year 9999: are the sizes in the right unit?") from None
+
+
+def date_text(moment: datetime, *, with_seconds: bool = False) -> str:
+    return f"{moment:%a %Y-%m-%d %H:%M}" + f":{moment:%S}" * with_seconds
+
+
+def hours_off(calendar: Calendar, until: float) -> Iterator[tuple[datetime, datetime]]:
+    """From when to when work rests, between the start and this working time."""
+    end = calendar.date_at(until, is_end=True)
+    edges = {edge for shift in _shifts(calendar.hours) for edge in shift} if calendar.hours else set()
+    monday = on_wall_clock(calendar.start.date()) - timedelta(days=calendar.start.weekday())
+    weeks = range((end - monday).days // len(_DAYS) + 1 if edges else 0)
+    weekly = (monday + timedelta(weeks=week, seconds=edge) for week in weeks for edge in sorted(edges))
+    rested_until = calendar.start
+    for moment in heapq.merge([calendar.start], weekly, map(on_wall_clock, calendar.holidays)):
+        if rested_until <= moment < end and (opening := calendar.date_at(calendar.time_at(moment))) > moment:
+            yield moment, opening
+            rested_until = opening

@@ -3,11 +3,12 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/instance.ipynb #3e4c0e3a
+# %% ../../nbs/core/instance.ipynb #41dfb549
 import importlib
 import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from datetime import datetime
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -36,6 +37,8 @@ from ums_nb.exact import (
     column,
     exact,
     in_common_unit,
+    printable,
+    shortened,
     show,
     simplest,
 )
@@ -67,12 +70,12 @@ def _tidy(supplies: Any) -> tuple[Supply, ...]:
         arrivals[exact(time)] = Supply(time, quantity)
     return tuple(supply for _, supply in sorted(arrivals.items()) if supply.quantity > 0)
 
-# %% ../../nbs/core/instance.ipynb #e94a5818
+# %% ../../nbs/core/instance.ipynb #98001432
 class ByMaterial(FixedMapping[str]):
     """Demands or supplies."""
 
 
-def _demands_and_supplies(demands: Any, supplies: Any, jobs: int) -> tuple[Any, Any]:
+def demands_and_supplies_of(demands: Any, supplies: Any, jobs: int) -> tuple[Any, Any]:
     if not any(isinstance(values, Mapping) and values for values in (demands, supplies)):
         has_demands = demands is not None and not isinstance(demands, Mapping)
         has_supplies = supplies is not None and not isinstance(supplies, Mapping)
@@ -94,6 +97,16 @@ def _demands_and_supplies(demands: Any, supplies: Any, jobs: int) -> tuple[Any, 
         name: column(demands[name], f"demands[{name!r}]", MAX_JOBS) if name in demands else none for name in names
     }
     return ByMaterial(by_job), ByMaterial({name: _tidy(supplies.get(name, ())) for name in names})
+
+
+_MOST_NAMED = 20
+_LONGEST_NAME = 40
+
+
+def some_of(names: Sequence[str]) -> str:
+    """The first few, for a message."""
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(shortened(printable(name), _LONGEST_NAME) for name in names[:_MOST_NAMED]) + more
 
 
 def _names(names: Any, what: str) -> tuple[str, ...] | None:
@@ -144,23 +157,27 @@ def _validate(instance: "Instance") -> None:
         raise InputError(f"phi must be above 1 and at most {MAX_PHI}, not {show(instance.phi)}")
     for job in np.flatnonzero((instance._sizes == 0) & (instance._releases > 0)).tolist():
         raise InputError(f"job {instance.job_name(job)} has size 0 but a release time: give it a positive size")
-    for material, resource in zip(materials_of(instance), instance._resources):
-        _check_supply(instance, material, resource)
+    for resource in instance._resources:
+        for job in np.flatnonzero((instance._sizes == 0) & (resource.demands > 0)).tolist():
+            raise InputError(f"job {instance.job_name(job)} has size 0 but a demand: give it a positive size")
+    shortages = (_shortage(instance, *pair) for pair in zip(materials_of(instance), instance._resources))
+    if message := "; ".join(filter(None, shortages)):
+        raise InfeasibleError(message)
 
 
-def _check_supply(instance: "Instance", material: "Material", resource: "Resource") -> None:
+def _shortage(instance: "Instance", material: "Material", resource: "Resource") -> str | None:
     demands, supplied, unit = resource
-    for job in np.flatnonzero((instance._sizes == 0) & (demands > 0)).tolist():
-        raise InputError(f"job {instance.job_name(job)} has size 0 but a demand: give it a positive size")
     needed = int(demands.sum()) * unit
     total = int(supplied[-1]) * unit
-    if needed > total:
-        shortfall = f"the jobs demand {show(needed)} but {show(total)} arrives, {show(needed - total)} short"
-        is_noise = needed - total < total / 10**12
-        hint = " (round computed floats)" if is_noise else "" if total else " (no supplies were given)"
-        raise InfeasibleError(f"too little supply{material.phrase(' of ')}: {shortfall}{hint}")
+    if needed <= total:
+        return None
+    shortfall = f"the jobs demand {show(needed)} but {show(total)} arrives, {show(needed - total)} short"
+    is_noise = needed - total < total / 10**12
+    hint = " (round computed floats)" if is_noise else "" if total else " (no supplies were given)"
+    takers = some_of([instance.job_name(job) for job in np.flatnonzero(demands).tolist()])
+    return f"too little supply{material.phrase(' of ')}: {shortfall}{hint}, for {takers}"
 
-# %% ../../nbs/core/instance.ipynb #2461fafd
+# %% ../../nbs/core/instance.ipynb #cdf6306c
 class Material(NamedTuple):
     """The paper's one resource has the name ""."""
 
@@ -171,6 +188,16 @@ class Material(NamedTuple):
     def phrase(self, before: str) -> str:
         """Its name after some words, or nothing if it has none."""
         return f"{before}{self.name}" if self.name else ""
+
+
+class Started(NamedTuple):
+    """A job that began in an earlier plan, with the names of its machine and its family."""
+
+    name: str
+    machine: str
+    start: datetime
+    end: datetime
+    family: str = ""
 
 
 class Resource(NamedTuple):
@@ -191,7 +218,7 @@ class Frozen:
         # Cached properties are cheaper to recompute than to pickle.
         return {part.name: getattr(self, part.name) for part in fields(self)}
 
-# %% ../../nbs/core/instance.ipynb #3cc451e1
+# %% ../../nbs/core/instance.ipynb #09a5877b
 @dataclass(frozen=True, init=False, repr=False)
 class Instance(Frozen):
     """Jobs, machines, dated supplies and the objective. With several materials, demands and supplies are mappings."""
@@ -219,6 +246,9 @@ class Instance(Frozen):
     setups: tuple[Number, ...] | None = None
     machine_families: tuple[str | None, ...] | None = None
     weights: tuple[Number, ...] | None = None
+    # Jobs of the file that are not among these: the materials do not cover them, or they have begun.
+    left_out: tuple[str, ...] = field(default=(), compare=False)
+    started: tuple[Started, ...] = field(default=(), compare=False)
 
     def __init__(
         self,
@@ -243,9 +273,11 @@ class Instance(Frozen):
         setups: Iterable[Any] | None = None,
         machine_families: Iterable[Any] | None = None,
         weights: Iterable[Any] | None = None,
+        left_out: Iterable[str] = (),
+        started: Iterable[Started] = (),
     ) -> None:
         sizes = column(sizes, "sizes", MAX_JOBS)
-        demands, supplies = _demands_and_supplies(demands, supplies, len(sizes))
+        demands, supplies = demands_and_supplies_of(demands, supplies, len(sizes))
         vars(self).update(
             sizes=sizes,
             demands=demands,
@@ -261,6 +293,8 @@ class Instance(Frozen):
             calendar=calendar,
             warnings=_names(warnings, "warnings"),
             read_as=read_as,
+            left_out=_names(left_out, "left_out"),
+            started=tuple(started),
         )
         _validate(self)
         rules = dict(zip(RULE_FIELDS, (eligible, free_from, families, setups, machine_families, weights)))
@@ -305,7 +339,7 @@ class Instance(Frozen):
         summary = display("summary")
         return summary.as_html(summary.instance_blocks(self))
 
-# %% ../../nbs/core/instance.ipynb #7baeeba7
+# %% ../../nbs/core/instance.ipynb #cc5e4c4b
 def float_sizes(instance: Instance) -> Array:
     """The sizes as one shared array, which must not be changed."""
     return instance._sizes
@@ -318,9 +352,13 @@ def float_releases(instance: Instance) -> Array:
 
 def materials_of(instance: Instance) -> list[Material]:
     """There is always at least one."""
-    if isinstance(instance.demands, ByMaterial):
-        return [Material(name, demands, instance.supplies[name]) for name, demands in instance.demands.items()]
-    return [Material("", instance.demands, instance.supplies)]
+    return as_materials(instance.demands, instance.supplies)
+
+
+def as_materials(demands: Any, supplies: Any) -> list[Material]:
+    if isinstance(demands, ByMaterial):
+        return [Material(name, own, supplies[name]) for name, own in demands.items()]
+    return [Material("", demands, supplies)]
 
 
 def resources_of(instance: Instance) -> list[Resource]:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/schedule.ipynb #07df26af
+# %% ../../nbs/core/schedule.ipynb #afb81e37
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ums_nb.core.calendar import date_text
 from ums_nb.core.instance import (
     MAX_JOBS,
     Frozen,
@@ -166,9 +167,16 @@ class Schedule(Frozen):
             f"<Schedule, jobs: {len(self.start)}, makespan: {show(self.makespan)}, objective: {show(self.objective)}>"
         )
 
-# %% ../../nbs/core/schedule.ipynb #3a8b0f06
+# %% ../../nbs/core/schedule.ipynb #cdbfe674
 def _leeway(times: Array) -> Number:
     return 1 if times.dtype == object else 1 + 1e-9
+
+
+def _when(instance: Instance, time: Number, *, is_end: bool = False) -> str:
+    if instance.calendar is None:
+        return show(time)
+    moment = instance.calendar.date_at(time, is_end=is_end)
+    return date_text(moment, with_seconds=moment.second > 0)
 
 
 def _overlaps(schedule: Schedule) -> Iterator[str]:
@@ -179,12 +187,12 @@ def _overlaps(schedule: Schedule) -> Iterator[str]:
         for position in np.flatnonzero(start[jobs[1:]] * _leeway(start) < busy_until[:-1]):
             job, running = jobs[position + 1], jobs[np.searchsorted(busy_until, busy_until[position])]
             yield (
-                f"job {instance.job_name(job)} starts at {show(start[job])} "
+                f"job {instance.job_name(job)} starts at {_when(instance, start[job])} "
                 f"on machine {instance.machine_name(machine[job])}, "
-                f"where job {instance.job_name(running)} runs until {show(end[running])}"
+                f"where job {instance.job_name(running)} runs until {_when(instance, end[running], is_end=True)}"
             )
 
-# %% ../../nbs/core/schedule.ipynb #283ba99c
+# %% ../../nbs/core/schedule.ipynb #0c4a6887
 def _shortages(schedule: Schedule, material: Material, resource: Resource) -> Iterator[str]:
     instance = schedule.instance
     _, start, _ = schedule._arrays
@@ -197,20 +205,20 @@ def _shortages(schedule: Schedule, material: Material, resource: Resource) -> It
     for position in np.flatnonzero(taken > arrived):
         job, used, there = order[position], int(taken[position]) * unit, int(arrived[position]) * unit
         yield (
-            f"job {instance.job_name(job)} starts at {show(start[job])}, "
+            f"job {instance.job_name(job)} starts at {_when(instance, start[job])}, "
             f"{show(used - there)} short of {material.name or 'the resource'}: "
             f"{show(used)} is needed by then and {show(there)} has arrived"
         )
 
-# %% ../../nbs/core/schedule.ipynb #ac957c58
+# %% ../../nbs/core/schedule.ipynb #c5624ee7
 def _early_starts(schedule: Schedule) -> Iterator[str]:
     instance = schedule.instance
     _, start, _ = schedule._arrays
     if instance.releases:
         releases = as_array(instance.releases, start.dtype == object)
         for job in np.flatnonzero(start * _leeway(start) < releases):
-            name = instance.job_name(int(job))
-            yield f"job {name} starts at {show(start[job])}, before its release at {show(releases[job])}"
+            begin, release = _when(instance, start[job]), _when(instance, releases[job])
+            yield f"job {instance.job_name(int(job))} starts at {begin}, before its release at {release}"
 
 
 def _wrong_machines(schedule: Schedule) -> Iterator[str]:
@@ -233,10 +241,11 @@ def _unready_machines(schedule: Schedule) -> Iterator[str]:
     is_early = (start[order] * _leeway(start) < free + setups) & (is_first | (setups > 0))
     for position in np.flatnonzero(is_early):
         job = order[position]
-        cause = f"its set-up of {show(setups[position])} can end" if setups[position] else "that is free"
+        ready, setup = free[position] + setups[position], f"{show(setups[position])} {instance.unit or ''}".strip()
+        cause = f"its set-up of {setup} can end" if setups[position] else "that is free"
         yield (
-            f"job {instance.job_name(job)} starts at {show(start[job])} on machine "
-            f"{instance.machine_name(machine[job])}, before {cause} at {show(free[position] + setups[position])}"
+            f"job {instance.job_name(job)} starts at {_when(instance, start[job])} on machine "
+            f"{instance.machine_name(machine[job])}, before {cause} at {_when(instance, ready)}"
         )
 
 

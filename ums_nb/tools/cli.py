@@ -3,14 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/tools/cli.ipynb #b63f9630
+# %% ../../nbs/tools/cli.ipynb #6557c5cc
 import argparse
 import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from datetime import datetime, timedelta
 from fractions import Fraction
 from pathlib import Path
@@ -19,7 +19,7 @@ from typing import Any
 import ums_nb
 from ums_nb.core.console import remark
 from ums_nb.exact import InfeasibleError, InputError, ScheduleError, printable
-from ums_nb.problem import Instance
+from ums_nb.problem import Instance, Schedule
 from ums_nb.tools.display.reading import reading_text
 from ums_nb.tools.display.summary import (
     Block,
@@ -32,21 +32,25 @@ from ums_nb.tools.display.summary import (
     result_blocks,
     tardiness_rows,
 )
+from ums_nb.tools.display.words import counted
 from ums_nb.tools.formats.folder import tables_in_folder
 from ums_nb.tools.formats.numbers import parse_decimal
-from ums_nb.tools.plans import audit, first_date
+from ums_nb.tools.plan_file import PlanFile
+from ums_nb.tools.plans import audit
 from ums_nb.tools.reading import NoMachines, Reading
 from ums_nb.tools.saving import check_writable, replacing
 from ums_nb.tools.settings import READING_OPTIONS, RUNNING_OPTIONS, settings_for
 from ums_nb.tools.writing import check_format, to_json, write, write_templates, write_texts
 
-# %% ../../nbs/tools/cli.ipynb #fdd1be8f
+# %% ../../nbs/tools/cli.ipynb #ee87e78b
 _EXAMPLES = """examples:
   ums demo                                     solve a small workshop
   ums example shop                             write templates into the folder shop
   ums read shop                                show how its tables are understood
   ums solve shop -o plan.xlsx --plot plan.png  plan the tables in that folder
   ums check shop plan.xlsx                     check a plan, also after editing it
+  ums solve shop -o plan.html                  the plan as a page for any browser
+  ums solve shop --start 2027-01-05 --continue-from plan.xlsx -o next.xlsx
   ums solve jobs.csv --machines 3 --supplies deliveries.csv
   ums solve shop --start 2027-01-04 --hours "Mon-Fri 08:00-16:00"
   ums solve .test_durations --speeds 1,1,2     split a test suite over three runners
@@ -87,7 +91,7 @@ def _column(text: str) -> tuple[str, str]:
 def _machines(text: str) -> int | Path:
     return int(text) if text.removeprefix("-").isdecimal() else Path(text)
 
-# %% ../../nbs/tools/cli.ipynb #1ad034d9
+# %% ../../nbs/tools/cli.ipynb #05ae7d2f
 def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", type=Path, help="a table, a workbook, a JSON or p_cmax file, test timings, or a folder of them"
@@ -118,18 +122,21 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
         "--column", type=_column, action="append", metavar="FIELD=HEADER", help="such as size=Dauer; repeatable"
     )
     group.add_argument("--group-by", choices=["file"], help="keep the tests of one file on one runner")
+    group.add_argument("--partial", action="store_true", default=None, help="leave out jobs that lack materials")
+    group.add_argument("--continue-from", type=Path, metavar="PLAN", help="keep the jobs that began in it by --start")
     group.add_argument("--split-copies", action="store_true", default=None, help="make each copy a job of its own")
 
 
-def _add_output(parser: argparse.ArgumentParser) -> None:
+def _add_output(parser: argparse.ArgumentParser, *, with_json: bool = True) -> None:
     group = parser.add_argument_group("output")
     group.add_argument(
-        "-o", "--output", type=Path, metavar="OUT", help="write the schedule to a .json, .csv or .xlsx file"
+        "-o", "--output", type=Path, metavar="OUT", help="write the schedule to a .xlsx, .html, .csv or .json file"
     )
     group.add_argument("--plot", type=Path, metavar="PNG", help="draw it to a .png, .svg or .pdf file")
-    group.add_argument("--json", action="store_true", help="print one JSON object instead of the summary")
+    if with_json:
+        group.add_argument("--json", action="store_true", help="print one JSON object instead of the summary")
 
-# %% ../../nbs/tools/cli.ipynb #0557ba7c
+# %% ../../nbs/tools/cli.ipynb #6fcb4f9a
 def _parser() -> argparse.ArgumentParser:
     style: dict[str, Any] = {
         "epilog": _EXAMPLES,
@@ -164,11 +171,12 @@ def _parser() -> argparse.ArgumentParser:
         _add_input(command)
     for command in solve, eptas, demo:
         _add_output(command)
+    _add_output(check, with_json=False)
     check.add_argument("schedule", type=Path, help="a .json, .csv or .xlsx file, as -o writes them")
     example.add_argument("folder", type=Path)
     return parser
 
-# %% ../../nbs/tools/cli.ipynb #61eb6c31
+# %% ../../nbs/tools/cli.ipynb #c0ce34ce
 def _say(text: str) -> None:
     """Print. A reader that has left, as `head` does, is no error, and must not change the exit status."""
     try:
@@ -179,8 +187,12 @@ def _say(text: str) -> None:
             raise InputError(f"standard output cannot be written: {error.strerror}") from None
 
 
-def _reading(options: argparse.Namespace) -> Reading:
-    return Reading(options.file, {name: getattr(options, name) for name in READING_OPTIONS})
+def _reading(options: argparse.Namespace, plan: PlanFile | None = None) -> Reading:
+    return Reading(options.file, {name: getattr(options, name) for name in READING_OPTIONS}, plan)
+
+
+def _inputs(reading: Reading) -> list[Path]:
+    return [*reading.options.files, *(tables_in_folder(reading.path).values() if reading.path.is_dir() else ())]
 
 
 def _check_outputs(options: argparse.Namespace, instance: Instance, inputs: list[Path]) -> None:
@@ -192,15 +204,25 @@ def _check_outputs(options: argparse.Namespace, instance: Instance, inputs: list
         raise InputError(f"{options.plot}: the name must end in .png, .svg or .pdf")
 
 
-def _save_plot(result: "ums_nb.Result", path: Path) -> None:
+def _save_plot(schedule: Schedule, path: Path) -> None:
     # Jupyter hands its backend down to commands, and matplotlib refuses to load where that is not installed.
     os.environ["MPLBACKEND"] = "agg"
     from ums_nb.tools.display.gantt import save_plot
 
     with replacing(path) as scratch:
-        save_plot(result.schedule, scratch)
+        save_plot(schedule, scratch)
 
-# %% ../../nbs/tools/cli.ipynb #a4935990
+
+@contextmanager
+def _saving_after(item: "ums_nb.Result | Schedule", options: argparse.Namespace) -> Iterator[None]:
+    with ExitStack() as outputs:  # Each is tried, last first, even if another fails.
+        if options.plot:
+            outputs.callback(_save_plot, item if isinstance(item, Schedule) else item.schedule, options.plot)
+        if options.output:
+            outputs.callback(write, item, options.output)
+        yield
+
+# %% ../../nbs/tools/cli.ipynb #10e7095e
 def _schedule(options: argparse.Namespace) -> int:
     from ums_nb.tools.examples import workshop
 
@@ -208,8 +230,8 @@ def _schedule(options: argparse.Namespace) -> int:
         instance, inputs = workshop(), []
     else:
         reading = _reading(options)
-        instance, inputs = reading.instance(), reading.options.files
-        inputs += tables_in_folder(options.file).values() if options.file.is_dir() else ()
+        instance = reading.instance()
+        inputs = _inputs(reading)
     _check_outputs(options, instance, inputs)
     if options.command == "eptas":
         result: ums_nb.Result = ums_nb.eptas(instance, options.eps, options.method, options.time_limit)
@@ -217,15 +239,11 @@ def _schedule(options: argparse.Namespace) -> int:
         result = ums_nb.solve(instance, options.gap, options.time_limit, options.seed, due_first=options.due_first)
     else:
         result = ums_nb.solve(instance)
-    with ExitStack() as outputs:  # Each is tried, last first, even if another fails.
-        if options.plot:
-            outputs.callback(_save_plot, result, options.plot)
-        if options.output:
-            outputs.callback(write, result, options.output)
+    with _saving_after(result, options):
         _print_result(result, options)
     return 0
 
-# %% ../../nbs/tools/cli.ipynb #785d3feb
+# %% ../../nbs/tools/cli.ipynb #ae36872b
 def _print_result(result: "ums_nb.Result", options: argparse.Namespace) -> None:
     instance = result.schedule.instance
     if options.json:
@@ -257,19 +275,25 @@ def _read(options: argparse.Namespace) -> int:
 
 
 def _check(options: argparse.Namespace) -> int:
-    reading = _reading(options)
-    encoding = reading.options.encoding
-    if reading.options.start is None and options.file.suffix.lower() != ".json":
-        reading.options.start = first_date(options.schedule, encoding)  # "Now" has moved on since the plan was made.
+    """An infeasible plan is drawn, so that one can see why, but not written."""
+    spelling = _reading(options).options
+    plan = PlanFile(options.schedule, spelling.decimal, spelling.encoding, spelling.dates)
+    reading = _reading(options, plan)
     instance = reading.instance()
-    schedule, faults, notes = audit(options.schedule, instance, reading.options.decimal, encoding)
+    _check_outputs(options, instance, [*_inputs(reading), options.schedule])
+    schedule, faults, notes, doubts = audit(plan, instance)
     _print_notes([*instance.notes, *notes])
     if faults := faults + schedule.violations():
-        _say("\n".join([f"infeasible: {len(faults)} violation{'s' * (len(faults) > 1)}", *map(printable, faults)]))
-        return 1
-    warning_rows = [("warning", printable(warning)) for warning in plan_warnings(schedule)]
-    _say(as_text([Block((), [("status", "feasible"), *warning_rows, *cost_rows(schedule), *tardiness_rows(schedule)])]))
-    return 0
+        options.output = None
+        lines = [f"infeasible: {counted(len(faults), 'violation')}", *faults, *(f"warning: {text}" for text in doubts)]
+        text = "\n".join(map(printable, lines))
+    else:
+        warning_rows = [("warning", printable(warning)) for warning in (*doubts, *plan_warnings(schedule))]
+        rows = [("status", "feasible"), *warning_rows, *cost_rows(schedule), *tardiness_rows(schedule)]
+        text = as_text([Block((), rows)])
+    with _saving_after(schedule, options):
+        _say(text)
+    return 1 if faults else 0
 
 
 def _example(options: argparse.Namespace) -> int:

@@ -3,56 +3,33 @@
 # %% auto #0
 __all__ = ['read_schedule']
 
-# %% ../../nbs/tools/plans.ipynb #26842d3d
+# %% ../../nbs/tools/plans.ipynb #5f9807fa
 import math
 from bisect import bisect_right
 from collections import defaultdict, deque
-from collections.abc import Iterable
-from datetime import datetime, timedelta
-from pathlib import Path
+from datetime import timedelta
 from typing import Any, NamedTuple
 
-from ums_nb.core.calendar import seconds_in
-from ums_nb.core.instance import float_releases, materials_of, only_jobs
-from ums_nb.exact import InputError, ScheduleError, printable, show
+from ums_nb.core.calendar import date_text, seconds_in
+from ums_nb.core.instance import float_releases, materials_of, only_jobs, some_of
+from ums_nb.exact import InputError, ScheduleError
 from ums_nb.problem import Instance, Schedule
-from ums_nb.tools.formats.dates import column_order, readings, settled
-from ums_nb.tools.formats.detection import open_source
+from ums_nb.tools.display.summary import when
 from ums_nb.tools.formats.folder import as_path
 from ums_nb.tools.formats.numbers import Uncomputed
-from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import (
     Table,
     checked_column,
-    find_columns,
     is_blank,
     note_ignored,
     read_names,
     read_numbers,
-    require,
     spare_columns,
 )
-from ums_nb.tools.formats.vocabulary import SCHEDULE
+from ums_nb.tools.plan_file import PlanFile, labels, name_key
 from ums_nb.tools.reading import FilePath
 
-# %% ../../nbs/tools/plans.ipynb #2eefe9b5
-def _key(name: str) -> str:
-    return printable(name).strip().lstrip("' ")
-
-
-def labels(names: Iterable[str]) -> list[str]:
-    """The names as they go into a spreadsheet."""
-    taken, copies, unique = {""}, defaultdict[str, int](lambda: 1), []
-    for name in names:
-        label = name = printable(name)[:30_000]
-        while _key(label) in taken:
-            copies[_key(name)] += 1
-            label = f"{name} #{copies[_key(name)]}"
-        taken.add(_key(label))
-        unique.append(label)
-    return unique
-
-# %% ../../nbs/tools/plans.ipynb #862ec962
+# %% ../../nbs/tools/plans.ipynb #285b8b38
 def _jobs_of_rows(table: Table, found: dict[str, int], instance: Instance, faults: list[str]) -> dict[int, int]:
     """For each job that the table has, its row."""
     names = [instance.job_name(job) for job in range(len(instance.sizes))]
@@ -63,9 +40,9 @@ def _jobs_of_rows(table: Table, found: dict[str, int], instance: Instance, fault
         return {job: job for job in range(len(names))}
     waiting, rows = defaultdict[str, deque[int]](deque), {}
     for job, name in enumerate(names if table.is_json else labels(names)):
-        waiting[_key(name)].append(job)
+        waiting[name_key(name)].append(job)
     for row, name in enumerate(listed):
-        if jobs := waiting.get(_key(name)):
+        if jobs := waiting.get(name_key(name)):
             rows[jobs.popleft()] = row
         else:
             faults.append(
@@ -78,52 +55,47 @@ def _jobs_of_rows(table: Table, found: dict[str, int], instance: Instance, fault
 def _machines_of_rows(table: Table, index: int, instance: Instance, notes: list[str]) -> list[Any]:
     """For each row, the index of its machine, or the text that names none."""
     count = len(instance.speeds)
-    by_name = {_key(label): machine for machine, label in enumerate(labels(map(instance.machine_name, range(count))))}
+    by_name = {
+        name_key(label): machine for machine, label in enumerate(labels(map(instance.machine_name, range(count))))
+    }
     by_index = {str(machine): machine for machine in range(count)}
     # A number in a spreadsheet could be either, so it is an index only if no machine has a number for its name.
     known = by_name | by_index if table.is_json or by_name.keys().isdisjoint(by_index) else by_name
     names = read_names(table, index, "(none) in row ")
     if not table.is_json and any(name in known and name not in by_name for name in names):
         notes.append(f"in {table.source}, machine numbers count from 0: machine 0 is {instance.machine_name(0)}")
-    return [known.get(_key(name), name) for name in names]
+    return [known.get(name_key(name), name) for name in names]
 
-# %% ../../nbs/tools/plans.ipynb #eda63b57
+# %% ../../nbs/tools/plans.ipynb #34778eeb
 class Audit(NamedTuple):
     schedule: Schedule  # Of the jobs that could be placed.
     faults: list[str]  # Those that kept a row or a job out of it.
     notes: list[str]
+    warnings: list[str]
 
-# %% ../../nbs/tools/plans.ipynb #d50cc0d5
+# %% ../../nbs/tools/plans.ipynb #933d9212
 _SECOND = timedelta(seconds=1)
 
 
-def _dates(table: Table, index: int) -> dict[int, datetime]:
-    found = {row: one for row, cell in enumerate(table.columns[index]) if (one := readings(cell))}
-    days = {one.day: table.columns[index][row] for row, one in found.items()}
-    order = column_order(days, None, None, table.source)
-    return {row: settled(one, order, table.columns[index][row], table.where(index, row)) for row, one in found.items()}
-
-
-def _times(table: Table, index: int, instance: Instance, options: Options) -> list[Any]:
-    cells = list(table.columns[index])
-    for row, date in _dates(table, index).items():
-        if instance.calendar is None:
-            raise InputError(
-                f"{table.where(index, row)}: this is a date, but the instance has no calendar: give --start"
-            )
-        cells[row] = float(instance.calendar.time_at(date))
-        if table.headers[index].lower() == "start" and instance.calendar.date_at(cells[row]) > date + _SECOND:
-            options.notes.append(f"{table.where(index, row)} is outside the working hours, and counts from the next")
-    return read_numbers(table, {index: cells}, options.decimal)[index]
-
-
-def first_date(path: Path, encoding: str | None) -> datetime | None:
-    """When the first job of a plan with dates starts."""
-    options = Options(encoding=encoding)
-    table = open_source(path, SCHEDULE, options).table(SCHEDULE)
-    found = find_columns(table, SCHEDULE, options) if table else {}
-    index = found.get("startat", found.get("start"))
-    return min(_dates(table, index).values(), default=None) if table and index is not None else None
+def _times(plan: PlanFile, field: str, instance: Instance) -> list[Any]:
+    table, index, calendar = plan.table, plan.found[field], instance.calendar
+    cells, dates = list(table.columns[index]), plan.dates(table, index)
+    for row in dates:
+        cells[row] = 0
+    times = read_numbers(table, {index: cells}, plan.options.decimal)[index]
+    if calendar and plan.calendar not in (None, calendar):  # Its numbers count in its own working time.
+        numbers = ((row, time) for row, time in enumerate(times) if isinstance(time, int | float) and row not in dates)
+        dates |= {row: plan.calendar.date_at(time, is_end=field == "end") for row, time in numbers if plan.calendar}
+    for row, date in dates.items():
+        if calendar is None:
+            where = table.where(index, row)
+            raise InputError(f"{where}: this is a date, but the instance has no calendar: give --start")
+        time = float(calendar.time_at(date))
+        times[row] = 0.0 if -_second_of(instance) < time < 0 else time
+        if field == "start" and calendar.date_at(time) > date + _SECOND:
+            where = table.where(index, row)
+            plan.options.warnings.append(f"{where} is outside the working hours, and counts from the next")
+    return times
 
 
 def _second_of(instance: Instance) -> float:
@@ -148,38 +120,21 @@ def _without_rounding(schedule: Schedule) -> Schedule:
             free[machine] = starts[job] + duration
     return Schedule(instance, schedule.machine, starts)
 
-# %% ../../nbs/tools/plans.ipynb #c38464ef
-def audit(path: FilePath, instance: Instance, decimal: str | None = None, encoding: str | None = None) -> Audit:
-    faults, notes, path = list[str](), list[str](), as_path(path)
-    options = Options(decimal, encoding, notes=notes)
-    if (table := open_source(path, SCHEDULE, options).table(SCHEDULE)) is None:
-        raise InputError(f"{path}: there is no schedule in it: that needs a 'machine' and a 'start' for each job")
-    if not table.headers:
-        table = Table(table.source, ["name", "machine", "start"], [[], [], []], [])
-    found = find_columns(table, SCHEDULE, options)
-    require(table, found, *SCHEDULE.required)
+# %% ../../nbs/tools/plans.ipynb #4a924617
+def audit(plan: PlanFile, instance: Instance) -> Audit:
+    table, found, options = plan.table, plan.found, plan.options
+    faults: list[str] = []
     note_ignored(table, spare_columns(table, found.values()), options)
-    times = {"start": _times(table, found["start"], instance, options)}
-    if "end" in found and not any(
-        is_blank(cell) or isinstance(cell, Uncomputed) for cell in table.columns[found["end"]]
-    ):
-        times["end"] = _times(table, found["end"], instance, options)
-    is_early = [isinstance(start, int | float) and start < 0 for start in times["start"]]
-    starts = checked_column(
-        table, found["start"], [0 if early else t for early, t in zip(is_early, times["start"])], "start"
-    )
-    rows, machines = (
-        _jobs_of_rows(table, found, instance, faults),
-        _machines_of_rows(table, found["machine"], instance, notes),
-    )
+    times = _times(plan, "start", instance)
+    is_early = [isinstance(start, int | float) and start < 0 for start in times]
+    starts = checked_column(table, found["start"], [0 if early else t for early, t in zip(is_early, times)], "start")
+    rows = _jobs_of_rows(table, found, instance, faults)
+    machines = _machines_of_rows(table, found["machine"], instance, options.notes)
+    origin = f"the plan does, at {date_text(instance.calendar.start)}" if instance.calendar else "time 0"
     for job, row in list(rows.items()):
         if is_early[row] or isinstance(machines[row], str):
-            cause = (
-                "starts before time 0"
-                if is_early[row]
-                else f"is on machine {machines[row]}, which is not in the instance"
-            )
-            faults.append(f"job {instance.job_name(job)} {cause}")
+            unknown = f"is on machine {machines[row]}, which is not in the instance"
+            faults.append(f"job {instance.job_name(job)} {f'starts before {origin}' if is_early[row] else unknown}")
             del rows[job]
     schedule = Schedule(
         only_jobs(instance, list(rows)),
@@ -188,26 +143,45 @@ def audit(path: FilePath, instance: Instance, decimal: str | None = None, encodi
     )
     if instance.calendar:
         schedule = _without_rounding(schedule)
-    if "end" in times:
-        notes += _stale_ends(schedule, [times["end"][row] for row in rows.values()])
-    return Audit(schedule, faults, notes)
+    ends = table.columns[found["end"]] if "end" in found else [None]
+    if not any(is_blank(cell) or isinstance(cell, Uncomputed) for cell in ends):
+        listed = _times(plan, "end", instance)
+        _tell_of_stale_ends(schedule, [listed[row] for row in rows.values()], plan)
+    return Audit(schedule, faults, options.notes, options.warnings)
 
-# %% ../../nbs/tools/plans.ipynb #1c5686a9
-def _stale_ends(schedule: Schedule, listed: list[Any]) -> list[str]:
-    """An end follows from the start and the machine, so a wrong one is worth a note but breaks no rule."""
-    return [
-        f"job {schedule.instance.job_name(job)} ends at {show(end)}, not at {said} as the file says"
-        for job, (end, said) in enumerate(zip(schedule.end, listed))
-        if isinstance(said, int | float)
-        and not math.isclose(end, min(max(said, -1), 1e308), rel_tol=1e-6, abs_tol=2 * _second_of(schedule.instance))
-    ][:20]
+# %% ../../nbs/tools/plans.ipynb #ca5416e3
+_MOST_STALE_ENDS = 20
 
-# %% ../../nbs/tools/plans.ipynb #d9420a5a
+
+def _tell_of_stale_ends(schedule: Schedule, listed: list[Any], plan: PlanFile) -> None:
+    instance, second = schedule.instance, _second_of(schedule.instance)
+    numbers = {job: min(max(end, -1), 1e308) for job, end in enumerate(listed) if isinstance(end, int | float)}
+    stale = [
+        job
+        for job, end in numbers.items()
+        if not math.isclose(schedule.end[job], end, rel_tol=1e-6, abs_tol=2 * second)
+    ]
+    for job in stale[:_MOST_STALE_ENDS]:
+        end, said = (when(instance, time, is_end=True) for time in (schedule.end[job], numbers[job]))
+        plan.options.notes.append(f"job {instance.job_name(job)} ends at {end}, not at {said} as the file says")
+    longer = [instance.job_name(job) for job in stale if numbers[job] > schedule.end[job]]
+    if longer and instance.calendar and not plan.calendar:
+        plan.options.warnings.append(
+            f"the plan gives {some_of(longer)} more time than their sizes need: if they pause, this check does not "
+            "hold until you give the plan's --hours and --holidays"
+        )
+
+# %% ../../nbs/tools/plans.ipynb #a5c20b2a
 def read_schedule(
-    path: FilePath, instance: Instance, *, decimal: str | None = None, encoding: str | None = None
+    path: FilePath,
+    instance: Instance,
+    *,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    dates: str | None = None,
 ) -> Schedule:
     """The schedule in a JSON, CSV or xlsx file. It must place every job once, but need not be feasible: `check` it."""
-    schedule, faults, _ = audit(path, instance, decimal, encoding)
+    schedule, faults, _, _ = audit(PlanFile(as_path(path), decimal, encoding, dates), instance)
     if faults:
         raise ScheduleError("; ".join(faults[:5]))
     return schedule

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['read']
 
-# %% ../../nbs/tools/reading.ipynb #7fff3cdb
+# %% ../../nbs/tools/reading.ipynb #cfc45b7f
 import numbers
 import os
 from collections.abc import Iterable, Mapping
@@ -12,9 +12,11 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from ums_nb.core.calendar import date_text
 from ums_nb.core.instance import MAX_MACHINES, materials_of
 from ums_nb.exact import InfeasibleError, InputError, as_list
 from ums_nb.problem import Instance
+from ums_nb.tools.continuing import continued
 from ums_nb.tools.formats.copies import split_copies
 from ums_nb.tools.formats.eligibility import fleet_named_by, read_eligible
 from ums_nb.tools.formats.folder import Tables, as_path
@@ -31,11 +33,13 @@ from ums_nb.tools.formats.table import Table, read_numbers
 from ums_nb.tools.formats.timeline import Timeline
 from ums_nb.tools.formats.timings import grouped_by_file
 from ums_nb.tools.formats.vocabulary import HOLIDAYS, JOBS, MACHINES, NEEDS, PRODUCTS, STOCK, SUPPLIES
+from ums_nb.tools.plan_file import PlanFile
 from ums_nb.tools.settings import READING_OPTIONS, settings_for, with_settings
+from ums_nb.tools.shortages import covered, work_of
 
 FilePath = str | os.PathLike[str]
 
-# %% ../../nbs/tools/reading.ipynb #cf063415
+# %% ../../nbs/tools/reading.ipynb #6d9329dc
 class NoMachines(InputError):
     """The jobs were read, but nothing says what they run on."""
 
@@ -51,12 +55,14 @@ def _with_dates(instance: Instance) -> tuple[Any, ...]:
 
 
 class Reading:
-    """`given` has the arguments of `read`."""
+    """`given` has the arguments of `read`. To check a `plan`, what that states fills the gaps among them."""
 
-    def __init__(self, path: FilePath, given: Mapping[str, Any]) -> None:
+    def __init__(self, path: FilePath, given: Mapping[str, Any], plan: PlanFile | None = None) -> None:
         self.path = as_path(path)
         self.settings = settings_for(self.path)
-        self._given = dict.fromkeys(READING_OPTIONS) | dict(given)
+        self._plan = plan
+        self._given = dict.fromkeys(READING_OPTIONS) | (plan.stated if plan else {})
+        self._given |= {name: value for name, value in given.items() if value is not None}
         self._given["column"] = Options(columns=self._given["column"]).columns or None
         self.arguments = arguments = with_settings(self._given, self.settings)
         self._has_listed_supplies = not isinstance(arguments["supplies"], str | os.PathLike | None)
@@ -72,9 +78,8 @@ class Reading:
     def instance(self) -> Instance:
         options = self.options
         self._tables = tables = Tables(self.path, options)
-        stated = tables.source.settings
-        for key in "start", "hours", "unit":
-            setattr(options, key, getattr(options, key) or (str(stated[key]) if stated.get(key) else None))
+        self._old_plan = self._open_old_plan()
+        self._settle_calendar()
         fields = self._fields()
         tables.tell_of_the_rest()
         if fields["speeds"] is None:
@@ -83,12 +88,48 @@ class Reading:
             )
         options.check_columns_were_used()
         fields |= self._objective()
-        notes, warnings = ([*dict.fromkeys(texts)] for texts in (options.notes, options.warnings))
         try:
-            instance = Instance(**fields, notes=notes, warnings=warnings)
+            instance = self._made_of(fields)
         except InfeasibleError as error:  # What we did not read may be the cause.
-            raise InfeasibleError("; ".join([str(error), *warnings])) from None
-        return self._beside_rivals(instance)
+            remedy = "--partial plans the jobs that the supplies cover"
+            raise InfeasibleError("; ".join([str(error), remedy, *dict.fromkeys(options.warnings)])) from None
+        return instance if instance.started or instance.left_out else self._beside_rivals(instance)
+
+    def _open_old_plan(self) -> PlanFile | None:
+        if self.arguments["continue_from"] is None:
+            return None
+        options, path = self.options, as_path(self.arguments["continue_from"])
+        options.files.append(path)
+        return PlanFile(path, options.decimal, options.encoding, options.dates)
+
+    def _settle_calendar(self) -> None:
+        """What the caller leaves open comes from the instance's file, and then from a plan."""
+        options, stated = self.options, self._tables.source.settings
+        for key in "start", "hours", "unit":
+            setattr(options, key, getattr(options, key) or (str(stated[key]) if stated.get(key) else None))
+        if old_plan := self._old_plan:
+            options.hours = options.hours or old_plan.stated.get("hours")
+            options.unit = options.unit or old_plan.stated.get("unit")
+        if self._plan and options.start is None and (start := self._plan.likely_start(options.hours)):
+            options.start = start
+            options.notes.append(f"the plan was taken to start at {date_text(start)}; --start gives another time")
+
+    def _made_of(self, fields: dict[str, Any]) -> Instance:
+        options, old_plan = self.options, self._old_plan
+        old_jobs = self._plan.earlier_jobs() if self._plan else []
+        if old_plan:
+            old_jobs = old_plan.earlier_jobs() + old_plan.planned_jobs()
+        if not (old_plan or old_jobs or self.arguments["partial"]):
+            return Instance(**fields, **self._remarks())
+        work = work_of(fields)
+        if (old_plan or old_jobs) and (source := old_plan or self._plan):
+            work = continued(work, old_jobs, source.path, options, has_stock=self._has_stock)
+        if self.arguments["partial"]:
+            work = covered(work, options)
+        return replace(work.instance(), **self._remarks())
+
+    def _remarks(self) -> dict[str, Any]:
+        return {"notes": [*dict.fromkeys(self.options.notes)], "warnings": [*dict.fromkeys(self.options.warnings)]}
 
     def _objective(self) -> dict[str, Any]:
         stated = self._tables.source.settings
@@ -138,7 +179,9 @@ class Reading:
             given = self._tables.source.settings.get("holidays")
         if given is None or isinstance(given, os.PathLike) or (isinstance(given, str) and os.path.isfile(given)):
             table = self._tables.get(HOLIDAYS, given)
-            return holidays_in(table, self.options.dates) if table else []
+            if table:
+                return holidays_in(table, self.options.dates)
+            return self._old_plan.stated.get("holidays", []) if self._old_plan else []
         self._tables.skip(HOLIDAYS)
         return listed_holidays(given, self.options.dates)
 
@@ -174,6 +217,7 @@ class Reading:
             )
         options.understanding.see(table.source, JOBS.word, table.headers, table.columns)
         deliveries = self._deliveries()
+        self._has_stock = any(part.is_stock for part in deliveries)
         delivered = {lot.material for part in deliveries for lot in part.lots}
         supplied = {key_of(str(name)) for name in (supplies if isinstance(supplies, Mapping) else delivered)}
         given_fleet = self._fleet()
@@ -188,6 +232,8 @@ class Reading:
         releases, due_dates, free_from = jobs.moments("release"), due_moments(jobs, options), busy_until(fleet, options)
         columns = releases, due_dates, free_from, *(part.moments for part in deliveries)
         timeline = Timeline(unit, [column for column in columns if column], options, self._holidays())
+        if self._old_plan:
+            timeline.needed_calendar("with --continue-from")
         fields = {
             "sizes": sizes,
             "job_names": jobs.names,
@@ -233,7 +279,7 @@ class Reading:
             [demands] = demands.values()
         return {"demands": demands, "supplies": given if self._has_listed_supplies else supplies}
 
-# %% ../../nbs/tools/reading.ipynb #8c3babc9
+# %% ../../nbs/tools/reading.ipynb #d1f025a8
 def read(
     path: FilePath,
     *,
@@ -255,6 +301,8 @@ def read(
     products: FilePath | None = None,
     holidays: FilePath | date | Iterable[date | str] | None = None,
     split_copies: bool | None = None,
+    partial: bool | None = None,
+    continue_from: FilePath | None = None,
 ) -> Instance:
     """The instance in a file or folder. The arguments outrank what it says, and a `ums.toml` beside it."""
     given = {name: value for name, value in locals().items() if name in READING_OPTIONS}

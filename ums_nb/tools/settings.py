@@ -14,18 +14,19 @@ from typing import Any, NamedTuple
 from ums_nb.exact import InputError
 from ums_nb.tools.formats.text import decode, read_bytes
 
-# %% ../../nbs/tools/settings.ipynb #3d587182
+# %% ../../nbs/tools/settings.ipynb #572592e1
 _NUMBER = int, float, str
 READING_OPTIONS: dict[str, tuple[type, ...]] = {
     "machines": (int, str),
     "speeds": (list, str),
-    **dict.fromkeys(["supplies", "needs", "stock", "products"], (str,)),
+    **dict.fromkeys(["supplies", "needs", "stock", "products", "continue_from"], (str,)),
     **dict.fromkeys(["psi", "phi"], _NUMBER),
     **dict.fromkeys(["decimal", "encoding", "hours", "unit", "dates", "group_by"], (str,)),
     "start": (str, datetime.date, datetime.datetime),
     "holidays": (list, str, datetime.date),
     "column": (dict, list),
     "split_copies": (bool,),
+    "partial": (bool,),
 }
 RUNNING_OPTIONS: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(["gap", "time_limit", "eps"], _NUMBER),
@@ -34,7 +35,7 @@ RUNNING_OPTIONS: dict[str, tuple[type, ...]] = {
     "json": (bool,),
     "due_first": (bool,),
 }
-_FILE_OPTIONS = "machines", "supplies", "needs", "stock", "products", "holidays"
+_FILE_OPTIONS = "machines", "supplies", "needs", "stock", "products", "holidays", "continue_from"
 _WRITING_OPTIONS = "output", "o", "plot"
 _TYPE_NAMES = {int: "a number", str: "a text in quotes", list: "a list", dict: "a table", bool: "true or false"}
 

@@ -3,34 +3,31 @@
 # %% auto #0
 __all__ = ['write']
 
-# %% ../../nbs/tools/writing.ipynb #de509e48
-import csv
-import errno
-import io
+# %% ../../nbs/tools/writing.ipynb #e8638130
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ums_nb.core.instance import materials_of
 from ums_nb.core.rules import RULE_FIELDS, has_due_dates
-from ums_nb.exact import InputError, Number, printable, simplest
+from ums_nb.exact import InputError, Number, simplest
 from ums_nb.problem import Instance, Schedule
+from ums_nb.tools.display.page import page_of
 from ums_nb.tools.display.summary import plan_warnings
 from ums_nb.tools.formats.folder import as_path
-from ums_nb.tools.plans import labels
+from ums_nb.tools.plan_tables import csv_rows, figures_of, rule_columns, workbook_pages
 from ums_nb.tools.reading import FilePath
 from ums_nb.tools.saving import replacing
+from ums_nb.tools.spreadsheets import Page, write_csv, write_xlsx
 
 if TYPE_CHECKING:
     from ums_nb.core.result import Result
 
-_Rows = Iterable[Sequence[Any]]
 _MAX_SHEET_ROWS = 1_048_575
 
-# %% ../../nbs/tools/writing.ipynb #3d39b3f2
+# %% ../../nbs/tools/writing.ipynb #03950572
 def _json_number(value: Number) -> Any:
     return str(value) if isinstance(value := simplest(value), Fraction) else value
 
@@ -103,37 +100,26 @@ def _instance_document(instance: Instance) -> dict[str, Any]:
     jobs = _with_values(_job_records(instance), **_rule_columns(instance))
     return document | {"jobs": jobs, "machines": machines, "supplies": supplies}
 
-
-def _facts(item: object) -> dict[str, Any]:
-    keys = "status", "objective", "lower_bound", "gap", "makespan", "tardiness", "tardiness_bound", "runtime"
-    more = "eps", "guarantee"
-    facts = {key: getattr(item, key) for key in (*keys, *more) if hasattr(item, key)}
-    return {key: float(value) if isinstance(value, Fraction) else value for key, value in facts.items()}
-
-# %% ../../nbs/tools/writing.ipynb #d066a5c5
-def _rule_values(schedule: Schedule) -> dict[str, list[Any]]:
-    """By job: its set-up, its due date and by how much it is late, if the instance has such."""
-    instance, columns = schedule.instance, dict[str, list[Any]]()
-    if instance.setups:
-        columns["setup"] = list(map(float, schedule.setups))
-    if has_due_dates(instance):
-        dues = [None if due is None else float(due) for due in instance.due_dates or ()]
-        lateness = [0.0 if due is None else max(float(end) - due, 0.0) for end, due in zip(schedule.end, dues)]
-        columns |= {"due": dues, "late": [round(late, 9) for late in lateness]}
-    return columns
-
-
+# %% ../../nbs/tools/writing.ipynb #35c27ef4
 def _schedule_document(item: "Result | Schedule") -> dict[str, Any]:
     schedule = item if isinstance(item, Schedule) else item.schedule
     jobs = [
         {"name": schedule.instance.job_name(job), "machine": machine, "start": float(start), "end": float(end)}
         for job, (machine, start, end) in enumerate(zip(schedule.machine, schedule.start, schedule.end))
     ]
-    for title, values in _rule_values(schedule).items():
+    for title, values in rule_columns(schedule).items():
         for job, value in zip(jobs, values):
             job[title] = value
-    document = {"version": 1, **_facts(item), "unit": schedule.instance.unit, "warnings": plan_warnings(schedule)}
-    if calendar := schedule.instance.calendar:
+    instance = schedule.instance
+    document = {"version": 1, **figures_of(item), "unit": instance.unit, "warnings": plan_warnings(schedule)}
+    document |= {"left_out": list(instance.left_out), "started": [job.name for job in instance.started]}
+    if calendar := instance.calendar:
+        document |= {"start": calendar.start.isoformat(), "hours": calendar.hours}
+        document["holidays"] = [day.isoformat() for day in calendar.holidays]
+        document["machine_names"] = list(map(instance.machine_name, range(len(instance.speeds))))
+        document["started_jobs"] = [
+            job._asdict() | {"start": job.start.isoformat(), "end": job.end.isoformat()} for job in instance.started
+        ]
         document["finish_at"] = calendar.date_at(schedule.makespan, is_end=True).isoformat()
         for job, start, end in zip(jobs, schedule.start, schedule.end):
             job["start_at"] = calendar.date_at(start).isoformat()
@@ -145,76 +131,16 @@ def to_json(item: "Instance | Result | Schedule", indent: int | None = None) -> 
     document = _instance_document(item) if isinstance(item, Instance) else _schedule_document(item)
     return json.dumps(document, indent=indent)
 
-# %% ../../nbs/tools/writing.ipynb #3293cd26
-def _write_csv(rows: _Rows, path: Path) -> None:
-    safe = [
-        ["'" + c if isinstance(c, str) and c.lstrip().startswith(tuple("=+-@")) else c for c in row] for row in rows
-    ]
-    is_ascii = all(cell.isascii() for row in safe for cell in row if isinstance(cell, str))
-    with path.open("w", newline="", encoding="utf-8" if is_ascii else "utf-8-sig") as file:
-        csv.writer(file).writerows(safe)
-
-
-def _abandon(sheet: Any) -> None:
-    """Close a sheet's streams now. Left to the garbage collector, each would print a traceback."""
-    for stream in sheet._rows, getattr(sheet._writer, "xf", None):
-        with suppress(Exception):
-            stream.close()  # type: ignore[union-attr]
-
-
-def _write_xlsx(sheets: Mapping[str, _Rows], path: Path) -> None:
-    from openpyxl import Workbook  # Late, because it is slow to load.
-    from openpyxl.cell import WriteOnlyCell
-
-    def text(value: str) -> Any:
-        cell = WriteOnlyCell(sheet, value)
-        cell.data_type = "s"
-        return cell
-
-    workbook = Workbook(write_only=True)
-    try:
-        for title, rows in sheets.items():
-            sheet = workbook.create_sheet(title)
-            sheet.freeze_panes = "A2"
-            for letter, width in zip("ABCDEFG", (28, 16, 20, 20, 20, 20, 12)):
-                sheet.column_dimensions[letter].width = width
-            for row in rows:
-                sheet.append([text(cell) if isinstance(cell, str) else cell for cell in row])
-        packed = io.BytesIO()
-        workbook.save(packed)
-    except Exception as error:
-        for sheet in workbook.worksheets:
-            _abandon(sheet)
-        if type(error).__module__.startswith("lxml"):  # It has an error of its own for a failed write.
-            raise OSError(errno.EIO, f"a temporary file failed ({error})") from None
-        raise
-    path.write_bytes(packed.getvalue())
-
-
-def _schedule_rows(schedule: Schedule) -> _Rows:
-    instance = schedule.instance
-    jobs = labels(map(instance.job_name, range(len(instance.sizes))))
-    machines = labels(map(instance.machine_name, range(len(instance.speeds))))
-    calendar, more = instance.calendar, _rule_values(schedule)
-    if calendar and "due" in more:
-        more["due"] = [None if due is None else calendar.date_at(due, is_end=True) for due in more["due"]]
-    yield "name", "machine", "start", "end", *more
-    for name, machine, start, end, *rest in zip(jobs, schedule.machine, schedule.start, schedule.end, *more.values()):
-        if calendar:
-            yield name, machines[machine], calendar.date_at(start), calendar.date_at(end, is_end=end > start), *rest
-        else:
-            yield name, machines[machine], float(start), float(end), *rest
-
-# %% ../../nbs/tools/writing.ipynb #2b19e926
+# %% ../../nbs/tools/writing.ipynb #73fa40e0
 def check_format(path: Path, jobs: int) -> None:
-    if path.suffix.lower() not in (".json", ".csv", ".xlsx"):
-        raise InputError(f"{path}: the name must end in .json, .csv or .xlsx")
+    if path.suffix.lower() not in (".json", ".csv", ".xlsx", ".html"):
+        raise InputError(f"{path}: the name must end in .json, .csv, .xlsx or .html")
     if path.suffix.lower() == ".xlsx" and jobs > _MAX_SHEET_ROWS:
         raise InputError(f"{path}: a sheet holds at most {_MAX_SHEET_ROWS:,} jobs: write CSV or JSON instead")
 
-# %% ../../nbs/tools/writing.ipynb #99e88ed3
+# %% ../../nbs/tools/writing.ipynb #3219a937
 def write(item: "Instance | Result | Schedule", path: FilePath) -> None:
-    """Write a result or a schedule as .json, .csv or .xlsx, or an instance as .json."""
+    """Write a result or a schedule as .json, .csv, .xlsx or .html, or an instance as .json."""
     path, subject = as_path(path), getattr(item, "schedule", item)
     if not isinstance(subject, Instance | Schedule):
         raise InputError(f"expected an Instance, a Schedule or a Result to write, not a {type(item).__name__}")
@@ -222,16 +148,16 @@ def write(item: "Instance | Result | Schedule", path: FilePath) -> None:
         raise InputError(f"{path}: an instance is written as JSON, so the name must end in .json")
     check_format(path, len(subject.start) if isinstance(subject, Schedule) else 0)
     with replacing(path) as scratch:
-        if isinstance(subject, Instance) or path.suffix.lower() == ".json":
+        if isinstance(item, Instance) or path.suffix.lower() == ".json":
             scratch.write_text(to_json(item) + "\n", encoding="utf-8")
         elif path.suffix.lower() == ".csv":
-            _write_csv(_schedule_rows(subject), scratch)
+            write_csv(csv_rows(item if isinstance(item, Schedule) else item.schedule), scratch)
+        elif path.suffix.lower() == ".html":
+            scratch.write_text(page_of(item), encoding="utf-8")
         else:
-            figures = [("figure", "value"), *_facts(item).items()]
-            figures += [("warning", printable(warning)) for warning in plan_warnings(subject)]
-            _write_xlsx({"schedule": _schedule_rows(subject), "summary": figures}, scratch)
+            write_xlsx(workbook_pages(item), scratch)
 
-# %% ../../nbs/tools/writing.ipynb #de842cfb
+# %% ../../nbs/tools/writing.ipynb #b461941f
 def _template_tables(instance: Instance) -> dict[str, list[list[Any]]]:
     """A column for each material among the jobs, and dates if there is a calendar."""
     materials = materials_of(instance)
@@ -275,10 +201,10 @@ def write_templates(instance: Instance, folder: Path) -> list[Path]:
     tables = _template_tables(instance)
     paths = _new_files(folder, [*(f"{key}.csv" for key in tables), "workshop.xlsx", "workshop.json"])
     with replacing(paths[3]) as scratch:
-        _write_xlsx(tables, scratch)
+        write_xlsx({title: Page(rows) for title, rows in tables.items()}, scratch)
     with replacing(paths[4]) as scratch:
         scratch.write_text(to_json(instance, indent=1) + "\n", encoding="utf-8")
     for path, rows in zip(paths, tables.values()):  # Last, so that a newer workbook is one that was edited.
         with replacing(path) as scratch:
-            _write_csv(rows, scratch)
+            write_csv(rows, scratch)
     return paths

@@ -3,82 +3,123 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/display/gantt.ipynb #c9889dea
-from collections.abc import Mapping
+# %% ../../../nbs/tools/display/gantt.ipynb #802246bb
+import itertools
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
-from ums_nb.core.calendar import Calendar
-from ums_nb.core.instance import Material, materials_of, resources_of
-from ums_nb.core.rules import arrays_of
-from ums_nb.exact import Array, printable, shortened
-from ums_nb.problem import Schedule
+from ums_nb.core.calendar import Calendar, hours_off
+from ums_nb.core.instance import materials_of, resources_of
+from ums_nb.exact import Array, Number, printable, shortened
+from ums_nb.problem import Instance, Schedule
+from ums_nb.tools.display.facts import Stock, awaited, lateness, needed_materials, stock_of, waits
+from ums_nb.tools.display.words import headline
 
 _PALETTE = to_rgba_array(["#8fb8de", "#f4b678", "#9ccf9a", "#e79a9a", "#bda6d6", "#e3d27f", "#85cdc9", "#e5afd2"])
 _NO_DEMAND = to_rgba_array("#d0d0d0")
-_STOCK_SHARE = 0.3  # of the height
+_STOCK_SHARES = 0, 0.3, 0.42, 0.5  # Of the height, by the number of materials.
 _FONT_SIZE = 8
-_MOST_MATERIALS = 3  # More curves could not be told apart.
+_MOST_MATERIALS = 3  # More curves would be too flat to read.
+_MOST_RESTS = 60  # More lines would hide the jobs.
 _MOST_DATE_TICKS = 7
+_KEYS_TO_A_LINE = 8
 
-# %% ../../../nbs/tools/display/gantt.ipynb #602dbf67
+# %% ../../../nbs/tools/display/gantt.ipynb #3f383bbd
 def palette(index: int) -> Any:
     return tuple(_PALETTE[index % len(_PALETTE)])
 
 
-def _binding_materials(schedule: Schedule, start: Array) -> list[int]:
-    """Those that most jobs start with just as they arrive, or else the first."""
-    waits = []
-    for material, resource in zip(materials_of(schedule.instance), resources_of(schedule.instance)):
-        arrivals = [float(time) for time, _ in material.supplies if time]
-        waits.append(int(np.isin(start[resource.demands > 0], arrivals).sum()))
-    most_first = sorted(range(len(waits)), key=lambda index: -waits[index])
-    return [index for index in most_first[:_MOST_MATERIALS] if waits[index]] or [0]
+def _binding_materials(schedule: Schedule) -> list[int]:
+    """Of those that are needed, first the ones that most jobs wait for."""
+    materials, counts = materials_of(schedule.instance), Counter(awaited(schedule).values())
+    needed = needed_materials(schedule) or [index for index, material in enumerate(materials) if material.supplies]
+    return sorted(needed, key=lambda index: -counts[materials[index].name])[:_MOST_MATERIALS]
 
 
-def _supply_colours(schedule: Schedule, start: Array, material: int) -> Array:
-    demands, supplied, _ = resources_of(schedule.instance)[material]
+def _key(label: str, **style: Any) -> Patch:
+    return Patch(label=shortened(printable(label), 30), **style)
+
+
+def _supply_colours(schedule: Schedule, start: Array, index: int) -> tuple[Array, list[Artist]]:
+    """With their key."""
+    instance = schedule.instance
+    (demands, supplied, _), material = resources_of(instance)[index], materials_of(instance)[index]
     order = np.argsort(start, kind="stable")
     supply = np.empty(len(start), dtype=int)
     supply[order] = np.searchsorted(supplied, demands[order].cumsum()) - 1
-    return np.where((demands > 0)[:, None], _PALETTE[supply % len(_PALETTE)], _NO_DEMAND)
+    used, name = np.unique(supply[demands > 0]).tolist(), shortened(material.name, 12) or "supply"
+    keys: list[Artist] = [
+        _key(f"{name} of {_short_time(instance, material.supplies[k].time)}", fc=palette(k)) for k in used
+    ]
+    if max(used, default=0) >= len(_PALETTE):
+        keys = [_key(f"by delivery of {name}", fc=palette(0))]
+    keys += [_key(f"needs no {name}", fc=tuple(_NO_DEMAND[0]))] * bool(used and not demands.all())
+    return np.where((demands > 0)[:, None], _PALETTE[supply % len(_PALETTE)], _NO_DEMAND), keys
 
-# %% ../../../nbs/tools/display/gantt.ipynb #29fc208e
-def _draw_rules(ax: Axes, schedule: Schedule, start: Array, end: Array) -> None:
-    """Busy times and set-ups are hatched, and a late job has a red frame. Each gets a line in the key."""
+
+def _family_colours(families: Sequence[str | None]) -> tuple[Array, list[Artist]]:
+    colours = {family: palette(index) for index, family in enumerate(sorted(set(filter(None, families))))}
+    keys: list[Artist] = [_key(family, fc=colour) for family, colour in colours.items()]
+    by_job = np.array([colours[family] if family else _NO_DEMAND[0] for family in families])
+    return by_job, keys if len(keys) <= len(_PALETTE) else [_key("by family", fc=palette(0))]
+
+
+def _short_time(instance: Instance, time: Number) -> str:
+    return f"{instance.calendar.date_at(time):%a %d %b}" if instance.calendar else f"time {float(time):g}"
+
+# %% ../../../nbs/tools/display/gantt.ipynb #5a332538
+def _draw_rules(ax: Axes, schedule: Schedule, start: Array, end: Array) -> list[Artist]:
+    """Busy times and set-ups are hatched, and a late job has a thick red frame. Returns their key."""
     instance, rows = schedule.instance, np.array(schedule.machine)
     setups, busy = np.array(schedule.setups, dtype=float), np.array(instance.free_from or (), dtype=float)
-    is_late = end * (1 - 1e-9) > arrays_of(instance).dues
     marks: dict[str, tuple[Array, Array, Array, dict[str, Any]]] = {
         "busy": (np.arange(len(busy)), 0 * busy, busy, {"fc": "0.85", "ec": "0.6", "hatch": "xxx", "lw": 0}),
         "set-up": (rows, start - setups, start, {"fc": "white", "ec": "0.35", "hatch": "////", "lw": 0.4}),
-        "late": (rows, start, np.where(is_late, end, start), {"fc": "none", "ec": "#b00020", "lw": 1.8}),
+        "late": (rows, start, np.where(lateness(schedule), end, start), {"fc": "none", "ec": "#b00020", "lw": 1.8}),
     }
-    keys = []
+    keys: list[Artist] = []
     for label, (row, begin, finish, style) in marks.items():
         corners = np.array([(begin, row - 0.4), (finish, row - 0.4), (finish, row + 0.4), (begin, row + 0.4)])
         if len(boxes := corners.transpose(2, 0, 1)[finish > begin]):
             ax.add_collection(PolyCollection(list(boxes), **style), autolim=False)
-            keys.append(Patch(label=label, **style))
-    if keys:
-        ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=_FONT_SIZE)
+            keys.append(_key(label, **style))
+    return keys
+
+
+def _draw_pauses(ax: Axes, schedule: Schedule, start: Array) -> list[Artist]:
+    """Waits are dotted. The axis is in working time, so the hours off are lines."""
+    keys: list[Artist] = []
+    idle, ready = waits(schedule), start - np.array(schedule.setups, dtype=float)
+    if (is_idle := idle > 0).any():
+        rows = np.array(schedule.machine)[is_idle]
+        keys.append(ax.hlines(rows, (ready - idle)[is_idle], ready[is_idle], "0.3", ":", label="waiting", lw=1))
+    if calendar := schedule.instance.calendar:
+        rests = itertools.islice(hours_off(calendar, float(schedule.makespan)), _MOST_RESTS + 1)
+        times = [time for begin, _ in rests if (time := float(calendar.time_at(begin)))]
+        lines = [
+            ax.axvline(time, c="0.6", lw=0.7, ls="--", label="hours off", zorder=0) for time in times[:_MOST_RESTS]
+        ]
+        keys += lines[:1]
+    return keys
 
 
 def _draw_jobs(ax: Axes, schedule: Schedule, start: Array, end: Array, colours: Array) -> None:
-    rows, count = np.array(schedule.machine), len(schedule.instance.speeds)
+    rows = np.array(schedule.machine)
     box = ax.get_window_extent().transformed(ax.figure.dpi_scale_trans.inverted())
     widths = (end - start) / ax.get_xlim()[1] * box.width * 72  # in points, like row_height
-    row_height = box.height * 72 * (1 - _STOCK_SHARE) / count
+    row_height = box.height * 72 / abs(ax.get_ylim()[0] - ax.get_ylim()[1])
     half = 0.4 if row_height > 3 else 0.5
     corners = np.array([(start, rows - half), (end, rows - half), (end, rows + half), (start, rows + half)])
     outlines = np.minimum(np.minimum(widths, row_height) / 10, 0.6)
@@ -95,65 +136,53 @@ def _draw_jobs(ax: Axes, schedule: Schedule, start: Array, end: Array, colours: 
                 middle, rows[job], shortened(name, room), ha="center", va="center", size=_FONT_SIZE, parse_math=False
             )
 
-# %% ../../../nbs/tools/display/gantt.ipynb #523a7a74
-def _label_machines(ax: Axes, schedule: Schedule) -> None:
+# %% ../../../nbs/tools/display/gantt.ipynb #7c2c2186
+def _label_machines(ax: Axes, schedule: Schedule, stock_share: float) -> None:
     instance, count = schedule.instance, len(schedule.instance.speeds)
     rows = range(0, count, -(-count // 25))
     names = [printable(instance.machine_name(row)) for row in rows]
     names = [shortened(name, 24) for name in names]
-    labels = [f"{name} ×{float(instance.speeds[row]):.3g}" for name, row in zip(names, rows)]
+    has_speeds = set(instance.speeds) != {1}
+    labels = [name + f" ×{float(instance.speeds[row]):.3g}" * has_speeds for name, row in zip(names, rows)]
     ax.set_yticks(rows, labels, size=_FONT_SIZE, parse_math=False)
     ax.tick_params(axis="y", length=0)
-    ax.set_ylim(count / (1 - _STOCK_SHARE) - 0.5, -0.6)
+    ax.set_ylim(count / (1 - stock_share) - 0.4, -0.6)
 
-# %% ../../../nbs/tools/display/gantt.ipynb #6b040610
-def _stock_curve(material: Material, start: Array, horizon: float) -> tuple[Array, Array, Array]:
-    """The times, the stock from each, and where each supply stands among them."""
-    dates, quantities = np.array(material.supplies, dtype=float).reshape(-1, 2).T
-    times = np.concatenate([[0], dates, start * (1 + 1e-9), [horizon]])
-    changes = np.concatenate([[0], quantities, -np.array(material.demands, dtype=float), [0]])
-    order = np.argsort(times, kind="stable")
-    order = order[times[order] <= horizon]
-    return times[order], changes[order].cumsum(), np.argsort(order)[1 : 1 + np.sum(dates <= horizon)]
+# %% ../../../nbs/tools/display/gantt.ipynb #b5a47d10
+_BAND = 1.5  # Its height, over that of its curve. The rest is for the deliveries' labels.
+_MOST_LABELLED_DELIVERIES = 12
 
 
-def _draw_stock(ax: Axes, materials: list[Material], start: Array, dot_colours: Array) -> None:
-    """The first material has the axis. The others are dashed, and scaled to the same height."""
-    horizon = ax.get_xlim()[1]
-    dates, quantities = np.array(materials[0].supplies, dtype=float).T
-    times, stock, arrivals = _stock_curve(materials[0], start, horizon)
-    top, below = stock.max() or 1, ax.twinx()
-    below.fill_between(times, stock, step="post", color="0.88")
-    below.step(times, stock, where="post", color="0.25", lw=1)
-    ax.vlines(dates, 0, 1, transform=ax.get_xaxis_transform(), color="0.45", lw=0.7, ls=":", zorder=0)
-    shown = np.flatnonzero(dates <= horizon)
-    peaks = stock[arrivals]
-    below.scatter(
-        dates[shown], peaks, c=dot_colours[shown % len(dot_colours)], ec="0.25", lw=0.6, zorder=3, clip_on=False
-    )
-    for supply in shown if len(shown) <= 12 else []:
-        label, peak = f"+{quantities[supply]:g}", (dates[supply], peaks[supply])
-        is_at_edge = dates[supply] < horizon / 50
-        below.annotate(
-            label,
-            peak,
-            (3 if is_at_edge else 0, 5),
-            textcoords="offset points",
-            ha="left" if is_at_edge else "center",
-            size=_FONT_SIZE,
-        )
-    below.set_ylim(min(stock.min(), 0), 1.45 * top / _STOCK_SHARE)
-    below.set_yticks([tick for tick in MaxNLocator(3, integer=top >= 2).tick_values(0, top) if 0 <= tick <= 1.1 * top])
+def _draw_band(below: Axes, stock: Stock, floor: float, dot_colours: Array) -> dict[float, str]:
+    """Returns its ticks."""
+    horizon = below.get_xlim()[1]
+    is_shown = stock.times <= horizon
+    times, levels = np.append(0, stock.times[is_shown]), np.append(0, stock.levels[is_shown])
+    top = levels.max() or 1
+    times, heights = np.append(times, horizon), floor + np.append(levels, levels[-1]) / top
+    below.fill_between(times, heights, floor, step="post", color="0.88")
+    below.step(times, heights, where="post", color="0.25", lw=1)
+    arrivals = 1 + np.flatnonzero(stock.is_delivery[is_shown])
+    colours = dot_colours[np.arange(len(arrivals)) % len(dot_colours)]
+    below.scatter(times[arrivals], heights[arrivals], c=colours, ec="0.25", lw=0.6, zorder=3, clip_on=False)
+    for event, supply in zip(arrivals, stock.material.supplies if len(arrivals) <= _MOST_LABELLED_DELIVERIES else ()):
+        peak = times[event], heights[event]
+        below.annotate(f"+{float(supply.quantity):g}", peak, (4, 2), textcoords="offset points", size=_FONT_SIZE)
+    name = shortened(printable(stock.material.name), 12) or "stock"
+    below.text(1.01, floor + 0.4, name, transform=below.get_yaxis_transform(), size=_FONT_SIZE, parse_math=False)
+    return {floor: "0", floor + 1: f"{top:.6g}"}
+
+
+def _draw_stock(ax: Axes, stocks: list[Stock], dot_colours: Array, share: float) -> None:
+    """`dot_colours` are for the first material's deliveries."""
+    below = ax.twinx()
+    ticks: dict[float, str] = {}
+    for rank, stock in enumerate(stocks):
+        ticks |= _draw_band(below, stock, _BAND * (len(stocks) - 1 - rank), _NO_DEMAND if rank else dot_colours)
+    below.set_ylim(-0.05, _BAND * len(stocks) / share)
+    below.set_yticks(list(ticks), list(ticks.values()), size=_FONT_SIZE)
     below.yaxis.tick_left()
-    below.tick_params(labelsize=_FONT_SIZE)
-    for rank, material in enumerate(materials):
-        colour = ("0.25", "C3", "C0")[rank]
-        label = shortened(printable(material.name), 12) or "stock"
-        height = _STOCK_SHARE * (0.6 - 0.25 * rank)
-        below.text(1.01, height, label, transform=ax.transAxes, color=colour, size=_FONT_SIZE, parse_math=False)
-        if rank:
-            times, stock, _ = _stock_curve(material, start, horizon)
-            below.step(times, stock * top / (stock.max() or 1), where="post", color=colour, lw=1, ls="--")
+    ax.yaxis.tick_left()
 
 
 def _label_dates(ax: Axes, calendar: Calendar) -> None:
@@ -168,9 +197,11 @@ def _label_dates(ax: Axes, calendar: Calendar) -> None:
     ax.set_xticks(shown, [calendar.date_at(tick).strftime("%a %d %b\n%H:%M") for tick in shown])
     ax.set_xlabel("")
 
-# %% ../../../nbs/tools/display/gantt.ipynb #d816692d
+# %% ../../../nbs/tools/display/gantt.ipynb #a924daba
 def _figure_size(schedule: Schedule) -> tuple[float, float]:
-    return 7 if len(schedule.start) <= 10 else 10, min(2.2 + 0.3 * len(schedule.instance.speeds), 8)
+    further_materials = len(needed_materials(schedule)[1:_MOST_MATERIALS])
+    height = 2.2 + 0.3 * len(schedule.instance.speeds) + 0.5 * further_materials
+    return 7.5 if len(schedule.start) < 10 else 10, min(height, 8)
 
 
 def save_plot(schedule: Schedule, path: Path) -> None:
@@ -178,6 +209,16 @@ def save_plot(schedule: Schedule, path: Path) -> None:
     figure = Figure(_figure_size(schedule), layout="constrained")
     plot_schedule(schedule, figure.subplots())
     figure.savefig(path, dpi=150)
+
+
+def _draw_key(ax: Axes, keys: list[Artist]) -> None:
+    """Between the title and the chart."""
+    lines = -(-len(keys) // _KEYS_TO_A_LINE)
+    style: dict[str, Any] = {"frameon": False, "fontsize": _FONT_SIZE, "columnspacing": 1.2, "borderaxespad": 0.1}
+    legend = ax.legend(handles=keys, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=-(-len(keys) // lines), **style)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+    ax.set_title(ax.get_title(), size=_FONT_SIZE + 2, parse_math=False, pad=1.6 * _FONT_SIZE * (lines + 0.6))
 
 
 def plot_schedule(
@@ -190,26 +231,30 @@ def plot_schedule(
     start, end = np.array(schedule.start, dtype=float), np.array(schedule.end, dtype=float)
     ax.set_xlim(0, 1.02 * (horizon or float(schedule.makespan) or 1))
     ax.set_xlabel(f"time ({instance.unit})" if instance.unit else "time", parse_math=False, size=_FONT_SIZE + 1)
-    ax.set_title(f"makespan {end.max(initial=0):.6g}, objective {float(schedule.objective):.6g}", size=_FONT_SIZE + 2)
+    ax.set_title(headline(schedule), size=_FONT_SIZE + 2, parse_math=False)
     ax.tick_params(axis="x", labelsize=_FONT_SIZE)
-    _label_machines(ax, schedule)
-    binding = _binding_materials(schedule, start)
-    materials = [materials_of(instance)[index] for index in binding]
+    binding = _binding_materials(schedule)
+    _label_machines(ax, schedule, _STOCK_SHARES[len(binding)])
     if instance.calendar:
         _label_dates(ax, instance.calendar)
-    if colours is None:
-        _draw_jobs(ax, schedule, start, end, _supply_colours(schedule, start, binding[0]))
+    keys: list[Artist] = []
+    if colours is not None:
+        by_job = to_rgba_array([colours[instance.job_name(job)] for job in range(len(start))])
+    elif instance.families:
+        by_job, keys = _family_colours(instance.families)
     else:
-        _draw_jobs(ax, schedule, start, end, to_rgba_array([colours[instance.job_name(j)] for j in range(len(start))]))
-    _draw_rules(ax, schedule, start, end)
-    if materials[0].supplies:
-        _draw_stock(ax, materials, start, _PALETTE if colours is None else _NO_DEMAND)
-        ax.yaxis.tick_left()
-    else:
-        ax.set_ylim(bottom=len(instance.speeds) - 0.4)
+        by_job, keys = _supply_colours(schedule, start, binding[0] if binding else 0)
+    _draw_jobs(ax, schedule, start, end, by_job)
+    keys += _draw_rules(ax, schedule, start, end)
+    keys += _draw_pauses(ax, schedule, start) if colours is None else []
+    if binding:
+        dots = _PALETTE if colours is None and not instance.families else _NO_DEMAND
+        _draw_stock(ax, [stock_of(schedule, index) for index in binding], dots, _STOCK_SHARES[len(binding)])
+    if keys:
+        _draw_key(ax, keys)
     return ax
 
-# %% ../../../nbs/tools/display/gantt.ipynb #9e2179b9
+# %% ../../../nbs/tools/display/gantt.ipynb #3bf7dbd2
 def plot_steps(
     steps: Mapping[str, Schedule], horizon: float | None = None, colours: Mapping[str, Any] | None = None
 ) -> list[Axes]:
@@ -220,7 +265,8 @@ def plot_steps(
     _, axes = plt.subplots(len(steps), figsize=(8, height), dpi=85, layout="constrained", squeeze=False)
     for ax, (title, schedule) in zip(axes.flat, steps.items()):
         plot_schedule(schedule, ax, horizon, colours)
-        ax.set_title(f"{title}: {ax.get_title()}", size=_FONT_SIZE + 2)
+        figures = f"makespan {float(schedule.makespan):.6g}, objective {float(schedule.objective):.6g}"
+        ax.set_title(f"{title}: {figures}", size=_FONT_SIZE + 2)
     for ax in axes.flat[:-1]:
         ax.set_xlabel("")
     return list(axes.flat)

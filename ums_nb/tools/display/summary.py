@@ -3,23 +3,25 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/display/summary.ipynb #6a7e3482
+# %% ../../../nbs/tools/display/summary.ipynb #521d9bf8
 import html
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ums_nb.core.instance import float_sizes, materials_of
+from ums_nb.core.calendar import date_text
+from ums_nb.core.instance import materials_of, some_of
 from ums_nb.core.rules import has_due_dates, has_shop_rules
 from ums_nb.exact import Number, printable, shortened
 from ums_nb.problem import Instance, Schedule
+from ums_nb.tools.display.facts import lateness, waits
 
 if TYPE_CHECKING:
     from ums_nb.core.result import Result
     from ums_nb.engine.model.form import Form
 
-# %% ../../../nbs/tools/display/summary.ipynb #4bb248b1
+# %% ../../../nbs/tools/display/summary.ipynb #ebb3c510
 class Block(NamedTuple):
     """A table. With a header, all columns but the first hold numbers."""
 
@@ -28,15 +30,14 @@ class Block(NamedTuple):
     more: int = 0  # Rows left out.
 
 
-def _number(value: Number) -> str:
+def number_text(value: Number) -> str:
     return f"{float(value):.10g}" if 1e6 <= value < 1e10 else f"{float(value):.6g}"
 
 
-def _when(instance: Instance, time: Number, *, is_end: bool = False) -> str:
+def when(instance: Instance, time: Number, *, is_end: bool = False) -> str:
     if instance.calendar is None:
-        return _number(time)
-    date = instance.calendar.date_at(time, is_end=is_end)
-    return f"{date:%a %Y-%m-%d %H:%M}" + f":{date:%S}" * (instance.unit in ("s", "ms"))
+        return number_text(time)
+    return date_text(instance.calendar.date_at(time, is_end=is_end), with_seconds=instance.unit in ("s", "ms"))
 
 
 def _name(name: str) -> str:
@@ -71,25 +72,24 @@ def as_html(blocks: Sequence[Block]) -> str:
     style = "display:flex;flex-wrap:wrap;gap:1em 3em;align-items:flex-start"
     return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{"".join(tables)}</div>'
 
-# %% ../../../nbs/tools/display/summary.ipynb #f2cbef64
+# %% ../../../nbs/tools/display/summary.ipynb #6bb5f7de
 _EXPLAINED = 0.95
-_MOST_LISTED = 10
 
 
 def _arrival_at(form: "Form", date: int, *, is_release: bool) -> str:
     """What comes at this date: the release of its longest job, or else the scarcest delivery."""
     instance, time = form.instance, float(form.dates[date])
-    when = _when(instance, time) if instance.calendar else f"time {_number(time)}"
+    moment = when(instance, time) if instance.calendar else f"time {number_text(time)}"
     delivered = np.flatnonzero(form.supplied[date] > form.supplied[date - 1])
     released = np.flatnonzero(form.releases == date)
     if len(released) and (is_release or not len(delivered)):
         job = int(form.jobs[released[form.sizes[released].argmax()]])
-        return f"the release of {_name(instance.job_name(job))} at {when}"
+        return f"the release of {_name(instance.job_name(job))} at {moment}"
     column = max(
         delivered, key=lambda material: form.weights[date, material] * form.late_demand[date, material], default=0
     )
     name = form.resource.names[column]
-    return f"the delivery{f' of {_name(name)}' if name else ''} at {when}"
+    return f"the delivery{f' of {_name(name)}' if name else ''} at {moment}"
 
 
 def bottleneck(schedule: Schedule) -> str | None:
@@ -117,31 +117,23 @@ def bottleneck(schedule: Schedule) -> str | None:
     least, cause = max(causes, key=lambda pair: pair[0])
     if least < _EXPLAINED * schedule.makespan:
         return None
-    return f"{cause}, which alone allows no end before {_when(schedule.instance, least, is_end=True)}"
+    return f"{cause}, which alone allows no end before {when(schedule.instance, least, is_end=True)}"
 
 
 def plan_warnings(schedule: Schedule) -> list[str]:
     """The instance's warnings, and the jobs that end after their due dates."""
     instance = schedule.instance
-    dues = enumerate(instance.due_dates or ())
-    late = [
-        instance.job_name(job)
-        for job, due in dues
-        if due is not None and schedule.end[job] > due + abs(float(due)) * 1e-9
-    ]
-    names = ", ".join(map(_name, late[:_MOST_LISTED])) + f" and {len(late) - _MOST_LISTED:,} more" * (
-        len(late) > _MOST_LISTED
-    )
-    return [*instance.warnings, *[f"these jobs end after their due dates: {names}"] * bool(late)]
+    late = [instance.job_name(job) for job in np.flatnonzero(lateness(schedule)).tolist()]
+    return [*instance.warnings, *[f"these jobs end after their due dates: {some_of(late)}"] * bool(late)]
 
-# %% ../../../nbs/tools/display/summary.ipynb #3045601d
+# %% ../../../nbs/tools/display/summary.ipynb #fb46ae01
 def _remarks(label: str, texts: Sequence[str]) -> list[tuple[str, str]]:
     return [(label, printable(text)) for text in texts]
 
 
 def _objective_row(instance: Instance) -> tuple[str, str]:
-    psi, phi = _number(instance.psi), _number(instance.phi)
-    mix = f"{psi} * makespan + {_number(1 - instance.psi)} * sum of load^{phi}"
+    psi, phi = number_text(instance.psi), number_text(instance.phi)
+    mix = f"{psi} * makespan + {number_text(1 - instance.psi)} * sum of load^{phi}"
     return "minimising", "makespan" if instance.psi == 1 else f"sum of load^{phi}" if instance.psi == 0 else mix
 
 
@@ -149,15 +141,16 @@ def instance_blocks(instance: Instance, most: int = 12) -> list[Block]:
     materials = materials_of(instance)
     columns = {"size": instance.sizes} | {_name(m.name) or "demand": m.demands for m in materials[: most // 2]}
     jobs = [
-        [_name(instance.job_name(j)), *(_number(c[j]) for c in columns.values())]
+        [_name(instance.job_name(j)), *(number_text(c[j]) for c in columns.values())]
         for j in range(len(instance.sizes[:most]))
     ]
     for row, release in zip(jobs, instance.releases or ()):
-        row.append(_when(instance, release))
-    machines = [(_name(instance.machine_name(i)), _number(speed)) for i, speed in enumerate(instance.speeds[:most])]
+        row.append(when(instance, release))
+    machines = [(_name(instance.machine_name(i)), number_text(speed)) for i, speed in enumerate(instance.speeds[:most])]
     every = sorted((time, name, quantity) for name, _, own in materials for time, quantity in own)
     supplies = [
-        (_when(instance, time), f"{_number(quantity)} {_name(name)}".strip()) for time, name, quantity in every[:most]
+        (when(instance, time), f"{number_text(quantity)} {_name(name)}".strip())
+        for time, name, quantity in every[:most]
     ]
     return [
         Block(("job", *columns, *["release"] * bool(instance.releases)), jobs, len(instance.sizes) - len(jobs)),
@@ -172,15 +165,14 @@ def instance_blocks(instance: Instance, most: int = 12) -> list[Block]:
 def machine_block(schedule: Schedule, most: int = 50) -> Block:
     """Idle time is the waiting before a machine's last job ends."""
     instance, where = schedule.instance, np.array(schedule.machine, dtype=int)
-    counts, work = (np.bincount(where, weights, len(instance.speeds)) for weights in (None, float_sizes(instance)))
+    counts, idle = (np.bincount(where, weights, len(instance.speeds)) for weights in (None, waits(schedule)))
     rows = []
     for machine, (speed, load) in enumerate(zip(instance.speeds[:most], schedule.loads)):
-        idle = float(load) - work[machine] / float(speed)
-        numbers = speed, counts[machine], load, idle if idle > 1e-9 * load else 0
-        rows.append((_name(instance.machine_name(machine)), *map(_number, numbers)))
+        numbers = speed, counts[machine], load, idle[machine]
+        rows.append((_name(instance.machine_name(machine)), *map(number_text, numbers)))
     return Block(("machine", "speed", "jobs", "load", "idle"), rows, len(instance.speeds) - len(rows))
 
-# %% ../../../nbs/tools/display/summary.ipynb #241c3b26
+# %% ../../../nbs/tools/display/summary.ipynb #f9671d09
 def job_block(schedule: Schedule, most: int = 20) -> Block:
     """The first jobs to start."""
     instance, first = (
@@ -191,29 +183,29 @@ def job_block(schedule: Schedule, most: int = 20) -> Block:
         (
             _name(instance.job_name(j)),
             _name(instance.machine_name(schedule.machine[j])),
-            _when(instance, schedule.start[j]),
-            _when(instance, schedule.end[j], is_end=True),
+            when(instance, schedule.start[j]),
+            when(instance, schedule.end[j], is_end=True),
         )
         for j in first
     ]
     return Block(("job", "machine", "start", "end"), rows, len(schedule.start) - len(rows))
 
-# %% ../../../nbs/tools/display/summary.ipynb #8c432a2f
+# %% ../../../nbs/tools/display/summary.ipynb #f01dac2d
 def cost_rows(schedule: Schedule) -> list[tuple[str, str]]:
     instance = schedule.instance
-    makespan = f"{_number(schedule.makespan)} {printable(instance.unit or '')}".strip()
+    makespan = f"{number_text(schedule.makespan)} {printable(instance.unit or '')}".strip()
     if instance.calendar:
-        makespan += f", from {_when(instance, 0)} to {_when(instance, schedule.makespan, is_end=True)}"
-    return [_objective_row(instance), ("objective", _number(schedule.objective)), ("makespan", makespan)]
+        makespan += f", from {when(instance, 0)} to {when(instance, schedule.makespan, is_end=True)}"
+    return [_objective_row(instance), ("objective", number_text(schedule.objective)), ("makespan", makespan)]
 
 
 def tardiness_rows(schedule: Schedule, bound: float | None = None) -> list[tuple[str, str]]:
     if not has_due_dates(schedule.instance):
         return []
-    text = f"{_number(schedule.tardiness)} {printable(schedule.instance.unit or '')}".strip()
+    text = f"{number_text(schedule.tardiness)} {printable(schedule.instance.unit or '')}".strip()
     text += ", weighted" * bool(schedule.instance.weights and schedule.tardiness)
     if bound is not None and schedule.tardiness:
-        text += f"; no plan that is as good in the first goal has less than {_number(bound)}"
+        text += f"; no plan that is as good in the first goal has less than {number_text(bound)}"
     return [("tardiness", text)]
 
 
@@ -247,7 +239,7 @@ def result_blocks(result: "Result", most: int = 50) -> list[Block]:
         ("status", result.status),
         *_remarks("warning", plan_warnings(result.schedule)),
         *cost,
-        ("lower bound", _number(result.lower_bound)),
+        ("lower bound", number_text(result.lower_bound)),
         ("gap", gap),
         makespan,
         *tardiness_rows(result.schedule, None if hasattr(result, "eps") else result.tardiness_bound),
@@ -261,6 +253,7 @@ def result_blocks(result: "Result", most: int = 50) -> list[Block]:
     if cause := bottleneck(result.schedule):
         rows.append(("held back by", cause))
     instance = result.schedule.instance
+    rows += _remarks("started", [some_of([job.name for job in instance.started])] if instance.started else [])
     rows += _remarks("read as", [instance.read_as] if instance.read_as else [])
     rows += [("note", printable(note)) for note in (*instance.notes, *_noise(instance), *method_notes(result))]
     return [Block((), rows), machine_block(result.schedule, most)]

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/json.ipynb #5a7e61aa
+# %% ../../../nbs/tools/formats/json.ipynb #dd78e0dc
 import json
 import re
 from collections import Counter
@@ -21,7 +21,7 @@ from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.reports import reported_cases
 from ums_nb.tools.formats.table import Source, Table
 from ums_nb.tools.formats.timings import tests_table
-from ums_nb.tools.formats.vocabulary import HOLIDAYS, JOBS, SCHEDULE, SUPPLIES, Kind
+from ums_nb.tools.formats.vocabulary import HOLIDAYS, JOBS, SCHEDULE, STARTED, SUPPLIES, Kind
 
 FORMAT_VERSION = 3
 
@@ -86,14 +86,14 @@ def _records(records: Any, source: str, kind: Kind) -> Table:
     columns = [[record.get(key, default) for record in records] for key, default in defaults.items()]
     return Table(source, keys, [*columns], range(len(records)), is_json=True)
 
-# %% ../../../nbs/tools/formats/json.ipynb #15d08fa7
+# %% ../../../nbs/tools/formats/json.ipynb #54e31d00
 _KEYS = "supplies", "machines", "jobs", "version", "psi", "phi"
 
 
-def _document(document: dict[str, Any], path: Path) -> Source:
+def _document(document: dict[str, Any], path: Path, main: Kind) -> Source:
     parts: dict[str, Any] = {}
     for key, value in document.items():
-        meant = looks_like(key, _KEYS) or (plain(key) in SUPPLIES.titles and "supplies")
+        meant = main is not SCHEDULE and (looks_like(key, _KEYS) or (plain(key) in SUPPLIES.titles and "supplies"))
         if plain(key) in parts or (meant and plain(key) not in _KEYS and meant not in document):
             raise InputError(f"{path}: is the key {key!r} meant to be {meant or plain(key)!r}? Rename or remove it")
         parts[plain(key) if plain(key) in _KEYS else key] = value
@@ -111,9 +111,10 @@ def _document(document: dict[str, Any], path: Path) -> Source:
         return None if records is None else _records(records, f"{path}: {key}", kind)
 
     settings = ["psi", "phi"] + ["unit", "start", "hours"] * (int(version) > 1) + [HOLIDAYS.word] * (int(version) > 2)
+    settings = list(parts.keys() - {"jobs", STARTED.word}) if main is SCHEDULE else settings
     return Source(table, {key: parts.pop(key) for key in settings if key in parts}, lambda: list(parts))
 
-# %% ../../../nbs/tools/formats/json.ipynb #6b10a105
+# %% ../../../nbs/tools/formats/json.ipynb #429d9311
 def _unwrapped(content: dict[str, Any]) -> Any:
     """A web service puts its list of records under a key such as "data", beside some figures."""
     lists = [key for key, value in content.items() if isinstance(value, list) and value]
@@ -133,7 +134,7 @@ def json_source(text: str, path: Path, main: Kind, options: Options) -> Source:
         content = _unwrapped(content)
     if isinstance(content, dict):
         if not content or "version" in content or any(isinstance(value, list | dict) for value in content.values()):
-            return _document(content, path)
+            return _document(content, path, main)
         unit = "s" if any("::" in name for name in content) else None
         content = [list(pair) for pair in content.items()]
     if content and all(type(pair) is list and len(pair) == 2 for pair in content):

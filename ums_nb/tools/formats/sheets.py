@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/sheets.ipynb #2919ef35
+# %% ../../../nbs/tools/formats/sheets.ipynb #cf1be054
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from ums_nb.tools.formats.headers import plain
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.rules import HARMLESS_TABLE
 from ums_nb.tools.formats.table import Source, Table, listed
-from ums_nb.tools.formats.vocabulary import INSTANCE_KINDS, JOBS, MACHINES, NEEDS, SCHEDULE, SUPPLIES, Kind
+from ums_nb.tools.formats.vocabulary import INSTANCE_KINDS, JOBS, MACHINES, NEEDS, SCHEDULE, STARTED, SUPPLIES, Kind
 
 # %% ../../../nbs/tools/formats/sheets.ipynb #b125d66c
 class Sheet(NamedTuple):
@@ -43,12 +43,12 @@ def _table(sheet: Sheet, source: str, kind: Kind, options: Options) -> Table:
     hidden = {str(cell) for cells in above for span in sheet.hidden_columns for cell in cells[span.start : span.stop]}
     return replace(table, hidden=frozenset(hidden), counts_from_1904=sheet.counts_from_1904)
 
-# %% ../../../nbs/tools/formats/sheets.ipynb #6dd9b09d
+# %% ../../../nbs/tools/formats/sheets.ipynb #070e74f2
 _KNOWN_BY_HEADER = SUPPLIES, MACHINES, JOBS, NEEDS  # Of two that fit equally well, the first wins.
 
 
 def _kind_of(title: str, sheet: Sheet, main: Kind, options: Options) -> Kind | None:
-    for kind in (SCHEDULE,) if main is SCHEDULE else INSTANCE_KINDS:
+    for kind in (SCHEDULE, STARTED) if main is SCHEDULE else INSTANCE_KINDS:
         if plain(title) in kind.titles:
             return kind
     texts = [cells for _, cells in sheet.rows[:TITLE_ROWS] if all(type(cell) is str for cell in cells)]
@@ -83,4 +83,5 @@ def workbook_source(sheets: dict[str, Sheet], path: Path, main: Kind, options: O
             )
         return _table(unread.pop(titles[0]), f"{path}, sheet {titles[0]!r}", kind, options) if titles else None
 
-    return Source(table, {}, lambda: list(unread))
+    summary = sheets["summary"].rows if main is SCHEDULE and "summary" in sheets else []
+    return Source(table, {str(cells[0]): cells[1] for _, cells in summary if len(cells) > 1}, lambda: list(unread))

@@ -119,7 +119,7 @@ def _tell_of_short_years(column: Moments, order: str | None, start: datetime.dat
     else:
         options.notes.append(f"{cell!r} under {column.place} was taken as {year_last:%Y-%m-%d}")
 
-# %% ../../../nbs/tools/formats/timeline.ipynb #6c3a6fff
+# %% ../../../nbs/tools/formats/timeline.ipynb #2d774334
 def _at_days_end(column: Moments, dates: dict[int, datetime.datetime]) -> dict[int, datetime.datetime]:
     """A column whose times are all midnight was exported from days."""
     are_days = all(date.time() == datetime.time() for date in dates.values())
@@ -140,7 +140,7 @@ class Timeline:
         self._evident_order = evident_order(day for column in columns for day in column.days)
         self.calendar: Calendar | None = None
         if options.start is not None or options.hours is not None or holidays:
-            self._calendar("with --start, --hours or --holidays")
+            self.needed_calendar("with --start, --hours or --holidays")
 
     def _start(self) -> datetime.datetime:
         start = self._options.start
@@ -154,7 +154,7 @@ class Timeline:
             )
         return date
 
-    def _calendar(self, cause: str) -> Calendar:
+    def needed_calendar(self, cause: str) -> Calendar:
         if self.unit is None:
             raise InputError(f"{cause}, the sizes need a unit: give --unit s, min, h or d")
         self.calendar = self.calendar or Calendar(self._start(), self.unit, self._options.hours, self._holidays)
@@ -165,7 +165,7 @@ class Timeline:
         if (first_row := column.first_dated_row) is None:
             return {}
         options = self._options
-        calendar = self._calendar(f"{column.table.where(column.index, first_row)}: with a calendar date")
+        calendar = self.needed_calendar(f"{column.table.where(column.index, first_row)}: with a calendar date")
         order = column_order(column.days, options.dates, self._evident_order, column.place)
         _tell_of_short_years(column, order, calendar.start, options)
         for row in (row for row, found in column.dates.items() if found.clock and found.clock.is_span):

@@ -3,11 +3,11 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/vocabulary.ipynb #223faf35
+# %% ../../../nbs/tools/formats/vocabulary.ipynb #bc22c506
 import re
 import tomllib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from typing import Any, NamedTuple
 
@@ -61,7 +61,7 @@ class Kind:
     fields: dict[str, Field]
     ignored: tuple[Rule, ...]
 
-# %% ../../../nbs/tools/formats/vocabulary.ipynb #f5930db1
+# %% ../../../nbs/tools/formats/vocabulary.ipynb #3ac0ab37
 def _field(name: str, entry: dict[str, Any]) -> Field:
     headers = [header for header in dict.fromkeys(_expanded(entry["headers"])) if header != name]
     ranks = {header: rank for rank, header in enumerate(dict.fromkeys(map(squeezed, [name, *headers])))}
@@ -89,4 +89,5 @@ STOCK = _kind("stock", rules_of="supplies")
 NEEDS = _kind("needs", rules_of="jobs")
 HOLIDAYS = _kind("holidays")
 SCHEDULE = _kind("schedule")
+STARTED = replace(SCHEDULE, word="started_jobs", titles=("started",))  # Those of a plan that had begun before it.
 INSTANCE_KINDS = JOBS, PRODUCTS, MACHINES, SUPPLIES, STOCK, NEEDS, HOLIDAYS
