@@ -68,10 +68,10 @@ def test_the_summary_names_what_holds_the_plan_back():
     assert "the release of j1 at time 40" in str(solve(replace(TWO, releases=[0, 40])))
 
 
-def test_the_plot_shows_the_materials_that_bind():
+def test_the_plot_shows_first_the_material_that_binds():
     ax = solve(TWO).schedule.plot()
     labels = [text.get_text() for other in ax.figure.axes for text in other.texts]
-    assert "brass" in labels and "steel" not in labels and "brass" in TWO._repr_html_()
+    assert labels.index("brass") < labels.index("steel") and "brass" in TWO._repr_html_()
 
 
 @pytest.mark.parametrize("instance", [TWO, Instance([1], speeds=[1], releases=[2])])

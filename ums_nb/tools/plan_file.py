@@ -38,7 +38,7 @@ def labels(names: Iterable[str]) -> list[str]:
         unique.append(label)
     return unique
 
-# %% ../../nbs/tools/plan_file.ipynb #3c6b5f3b
+# %% ../../nbs/tools/plan_file.ipynb #be3e7553
 class PlanFile:
     """`table` has a row for each planned job, and `found` its columns. `stated` has arguments of `read`."""
 
@@ -58,12 +58,12 @@ class PlanFile:
             has_begun = [cell == "started" for cell in table.columns[self.found["state"]]]
             self.table = only_rows(table, [row for row, begun in enumerate(has_begun) if not begun])
             self._earlier = only_rows(table, [row for row, begun in enumerate(has_begun) if begun])
-        self.stated = self._stated()
+        self.stated = self._stated(table)
 
-    def _stated(self) -> dict[str, Any]:
+    def _stated(self, table: Table) -> dict[str, Any]:
         stated = {key: self._settings.get(key) or None for key in ("start", "hours", "holidays", "unit")}
         if "planstart" in self.found:
-            stated["start"] = min(self.dates(self.table, self.found["planstart"]).values(), default=None)
+            stated["start"] = min(self.dates(table, self.found["planstart"]).values(), default=None)
         if stated["start"]:
             stated["start"] = date_of(stated["start"], self.options.dates, None, f"the start in {self.path}")
             if not stated["start"]:
