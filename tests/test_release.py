@@ -29,6 +29,7 @@ from ums_nb.tools.cli import _parser
 
 V1 = ROOT / "tests" / "fixtures" / "v1"
 V2 = V1.with_name("v2")
+V3 = V1.with_name("v3")
 
 
 def parameters(function):
@@ -166,3 +167,16 @@ def test_a_wheel_built_from_the_sdist_runs_the_demo_and_the_readme(tmp_path):
     [example] = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), flags=re.DOTALL)
     output = run("-c", example + "import ums_nb; print(ums_nb.__file__)")
     assert output.startswith("optimal 5.0 0.0") and str(tmp_path / "site") in output
+
+
+def test_a_version_3_instance_and_its_plans_open_whole():
+    instance = read(V3 / "instance.json")
+    rules = {"eligible": [[1], {0: 4, 1: 9}], "free_from": [0, 5], "due_dates": [6, None], "weights": [5, 1]}
+    rules |= {"families": ["red", None], "setups": [1, 2], "machine_families": ["red", None]}
+    assert instance == Instance([3, 4], speeds=[1, 2], job_names=["a", "b"], **rules)
+    assert instance.calendar.holidays == (datetime(2027, 1, 5).date(),)
+    for name in "solve.json", "schedule.csv", "schedule.xlsx":
+        schedule = read_schedule(V3 / name, instance)
+        assert (schedule.machine, schedule.start, schedule.tardiness) == ((1, 0), (6, 2), 7.5)
+    result = pickle.loads((V3 / "solve.pickle").read_bytes())
+    assert result.schedule.instance == instance and result.tardiness_bound == 7.5 and result.status in str(result)

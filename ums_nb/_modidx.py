@@ -2068,6 +2068,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                               'ums_nb/tools/display/summary.py'),
                                               'ums_nb.tools.display.summary.result_blocks': ( 'tools/display/summary.html#result_blocks',
                                                                                               'ums_nb/tools/display/summary.py'),
+                                              'ums_nb.tools.display.summary.rival_plan': ( 'tools/display/summary.html#rival_plan',
+                                                                                           'ums_nb/tools/display/summary.py'),
                                               'ums_nb.tools.display.summary.tardiness_rows': ( 'tools/display/summary.html#tardiness_rows',
                                                                                                'ums_nb/tools/display/summary.py'),
                                               'ums_nb.tools.display.summary.when': ( 'tools/display/summary.html#when',

@@ -16,6 +16,7 @@ const LANE_HEIGHTS = { least: 14, most: 34 };
 const PIXELS_PER_TICK = 105;
 const ZOOM_STEP = 1.6;
 const DEEPEST_ZOOM = 1e6;
+const MOST_JOBS_BESIDE_RESTS = 200; // More need the room that the hours off would take.
 const MINUTE = 60;
 const HOUR = 3600;
 const DAY = 86400;
@@ -477,7 +478,7 @@ window.addEventListener("resize", layOut);
 
 byId("charts").hidden = !plan.jobs.length;
 byId("fold-label").hidden = !rests.length;
-view.skipsRests = byId("fold").checked;
+view.skipsRests = byId("fold").checked = plan.jobs.length > MOST_JOBS_BESIDE_RESTS;
 if (plan.jobs.length) {
   fillKey();
   layOut();

@@ -14,12 +14,12 @@ CONTENTS = {
     "Part one: the paper": ["paper/[0-9]*"],
     "Part two: ours": ["paper/ours/index", "paper/ours/[0-9]*", "paper/ours/playground", "paper/appendix/index"],
     "Guide": [
-        *("guide/workshop", "guide/test_suite", "guide/formats", "guide/command_line", "guide/python"),
-        *("guide/api", "guide/limits", "guide/benchmarks", "guide/contributing"),
+        *("guide/workshop", "guide/shop", "guide/test_suite", "guide/formats", "guide/command_line"),
+        *("guide/python", "guide/api", "guide/limits", "guide/benchmarks", "guide/contributing"),
     ],
-    "Inside": ["engine/index", "core/index", "tools/index"],
+    "Inside": ["engine/index", "shop/index", "core/index", "tools/index"],
 }
-LISTING_PAGES = {"paper/appendix/index", "engine/index", "core/index", "tools/index"}
+LISTING_PAGES = {"paper/appendix/index", "engine/index", "shop/index", "core/index", "tools/index"}
 
 _DIRECTIVE = re.compile(r"^#\|.*\n?", flags=re.MULTILINE)
 _DRAWS = re.compile(r"\bplt\.|\bnew_axes\(")

@@ -30,7 +30,7 @@ class Progress(NamedTuple):
 def gap_between(objective: float, bound: float) -> float:
     return 0.0 if objective <= bound else objective / bound - 1 if bound > 0 else math.inf
 
-# %% ../../nbs/core/result.ipynb #a94b0968
+# %% ../../nbs/core/result.ipynb #b59a2ae7
 @dataclass(frozen=True, repr=False)
 class Result:
     """A checked schedule, with a lower bound on the cost of every schedule of its instance."""
@@ -42,6 +42,7 @@ class Result:
     history: tuple[Progress, ...]
     # No schedule that is as good in the first goal has a lower tardiness.
     tardiness_bound: float = field(default=0.0, kw_only=True)
+    due_first: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         self.schedule.check()

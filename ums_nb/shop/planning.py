@@ -20,7 +20,7 @@ from ums_nb.shop.decoding import plan_from_starts, schedule_of
 from ums_nb.shop.goals import SAFETY, Incumbent
 from ums_nb.shop.search import Search
 
-# %% ../../nbs/shop/planning.ipynb #afe467df
+# %% ../../nbs/shop/planning.ipynb #5fabfbcf
 _CLOSING_PER_JOB = 8e-6  # Seconds that making and checking the schedule take.
 _REFUTED = 1e-6  # A bound that exceeds a plan's value by this share is a fault of ours.
 
@@ -85,4 +85,6 @@ def plan_shop(
     earlier = (Progress(when, cost, min(low, bound)) for when, cost, low in history)
     tardiness_bound = _tardiness_bound(incumbent, float(schedule.tardiness))
     status = status if due_first else by_cost
-    return Result(schedule, bound, status, end.seconds, (*earlier, end), tardiness_bound=tardiness_bound)
+    return Result(
+        schedule, bound, status, end.seconds, (*earlier, end), tardiness_bound=tardiness_bound, due_first=due_first
+    )

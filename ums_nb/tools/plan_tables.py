@@ -97,7 +97,7 @@ def csv_rows(schedule: Schedule) -> list[Any]:
         columns["plan start"] = [instance.calendar.start] * len(columns["name"])
     return _rows(columns)
 
-# %% ../../nbs/tools/plan_tables.ipynb #729c6eeb
+# %% ../../nbs/tools/plan_tables.ipynb #a3756173
 _MOST_MACHINE_SHEETS = 100
 _LONGEST_TITLE = 26  # Of 31, with room for a number.
 _OWN_TITLES = "schedule", "plan", "summary", "materials", "started", "history"  # Excel keeps the last for itself.
@@ -165,7 +165,7 @@ def workbook_pages(item: "Result | Schedule") -> dict[str, Page]:
     instance, columns, by_machine = schedule.instance, with_materials(schedule), jobs_by_machine(schedule)
     pages = {
         "schedule": _page(columns, instance, range(len(schedule.start)), has_filter=True),
-        "summary": Page(_summary_rows(item, schedule, len(by_machine))),
+        "summary": Page(_summary_rows(item, schedule, len(by_machine)), is_prose=True),
     }
     if "materials" in columns:
         pages["materials"] = Page(material_rows(schedule), is_locked=True)

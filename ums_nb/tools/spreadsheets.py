@@ -26,13 +26,14 @@ def write_csv(rows: Rows, path: Path) -> None:
     with path.open("w", newline="", encoding="utf-8" if is_ascii else "utf-8-sig") as file:
         csv.writer(file).writerows(safe)
 
-# %% ../../nbs/tools/spreadsheets.ipynb #5bd0e128
+# %% ../../nbs/tools/spreadsheets.ipynb #2853e87a
 class Page(NamedTuple):
     """A sheet to write. Its first row is the header."""
 
     rows: Sequence[Sequence[Any]]
     has_filter: bool = False
     is_locked: bool = False  # With no password. It says that an edit here would change nothing.
+    is_prose: bool = False  # Then numbers stand at the left, like the words.
     marked: frozenset[int] = frozenset()  # Rows to show in red, counted from the header.
 
 
@@ -41,6 +42,8 @@ _DATE_WIDTH, _NUMBER_WIDTH = 20, 9
 _NARROWEST, _WIDEST = 8, 70
 _ROOM_FOR_FILTER = 3
 _MEASURED_ROWS = 1000
+_LINE_HEIGHT, _MOST_LINES = 15, 25  # In points. A row can be no higher.
+_LETTERS_TO_A_LINE = 60  # At least, in the widest column.
 _LONGEST_TEXT = 32_000  # A cell holds no more.
 
 
@@ -74,7 +77,7 @@ def _fill(sheet: Any, page: Page) -> None:
     wrapped, left = Alignment(wrap_text=True, vertical="top"), Alignment(horizontal="left")
 
     def styled(value: Any, font: Any) -> Any:
-        if font is None and not isinstance(value, str | datetime):
+        if font is None and not page.is_prose and not isinstance(value, str | datetime):
             return value
         cell = WriteOnlyCell(sheet, value[:_LONGEST_TEXT] if isinstance(value, str) else value)
         if isinstance(value, datetime):
@@ -83,12 +86,16 @@ def _fill(sheet: Any, page: Page) -> None:
             cell.data_type = "s"
             if len(value) > _WIDEST:
                 cell.alignment = wrapped
+        elif page.is_prose:
+            cell.alignment = left
         if font is not None:
             cell.font = font
         return cell
 
     for number, row in enumerate(page.rows):
         font = bold if number == 0 else red if number in page.marked else None
+        if (longest := max(map(_width, row), default=0)) > _WIDEST:  # Not every program fits the row by itself.
+            sheet.row_dimensions[number + 1].height = _LINE_HEIGHT * min(1 + longest // _LETTERS_TO_A_LINE, _MOST_LINES)
         sheet.append([None if value == "" else styled(value, font) for value in row])
 
 

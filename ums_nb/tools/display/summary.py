@@ -190,7 +190,7 @@ def job_block(schedule: Schedule, most: int = 20) -> Block:
     ]
     return Block(("job", "machine", "start", "end"), rows, len(schedule.start) - len(rows))
 
-# %% ../../../nbs/tools/display/summary.ipynb #f01dac2d
+# %% ../../../nbs/tools/display/summary.ipynb #fb4614f4
 def cost_rows(schedule: Schedule) -> list[tuple[str, str]]:
     instance = schedule.instance
     makespan = f"{number_text(schedule.makespan)} {printable(instance.unit or '')}".strip()
@@ -199,13 +199,20 @@ def cost_rows(schedule: Schedule) -> list[tuple[str, str]]:
     return [_objective_row(instance), ("objective", number_text(schedule.objective)), ("makespan", makespan)]
 
 
-def tardiness_rows(schedule: Schedule, bound: float | None = None) -> list[tuple[str, str]]:
+def rival_plan(result: "Result") -> str:
+    """What `tardiness_bound` speaks of."""
+    if result.due_first:
+        return "plan"
+    return "plan that ends as soon" if result.schedule.instance.psi == 1 else "plan that costs as little"
+
+
+def tardiness_rows(schedule: Schedule, result: "Result | None" = None) -> list[tuple[str, str]]:
     if not has_due_dates(schedule.instance):
         return []
     text = f"{number_text(schedule.tardiness)} {printable(schedule.instance.unit or '')}".strip()
     text += ", weighted" * bool(schedule.instance.weights and schedule.tardiness)
-    if bound is not None and schedule.tardiness:
-        text += f"; no plan that is as good in the first goal has less than {number_text(bound)}"
+    if result is not None and schedule.tardiness:
+        text += f"; no {rival_plan(result)} has less than {number_text(result.tardiness_bound)}"
     return [("tardiness", text)]
 
 
@@ -235,6 +242,7 @@ def method_notes(result: "Result") -> list[str]:
 def result_blocks(result: "Result", most: int = 50) -> list[Block]:
     *cost, makespan = cost_rows(result.schedule)
     gap = f"{result.gap:.3%}" if result.gap == 0 or result.gap >= 1e-5 else "below 0.001%"
+    gap += ", if the due dates did not come first" * (result.due_first and result.gap > 0)
     rows = [
         ("status", result.status),
         *_remarks("warning", plan_warnings(result.schedule)),
@@ -242,7 +250,7 @@ def result_blocks(result: "Result", most: int = 50) -> list[Block]:
         ("lower bound", number_text(result.lower_bound)),
         ("gap", gap),
         makespan,
-        *tardiness_rows(result.schedule, None if hasattr(result, "eps") else result.tardiness_bound),
+        *tardiness_rows(result.schedule, None if hasattr(result, "eps") else result),
     ]
     if hasattr(result, "eps") and hasattr(result, "guarantee"):
         proved = "none" if result.guarantee is None else f"at most {result.guarantee:.4g} times the optimum"

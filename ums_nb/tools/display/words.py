@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/display/words.ipynb #a4e4bf89
+# %% ../../../nbs/tools/display/words.ipynb #fc235a58
 import math
 from typing import TYPE_CHECKING
 
@@ -14,12 +14,12 @@ from ums_nb.core.rules import has_due_dates
 from ums_nb.exact import Number, printable
 from ums_nb.problem import Schedule
 from ums_nb.tools.display.facts import lateness
-from ums_nb.tools.display.summary import bottleneck, number_text, when
+from ums_nb.tools.display.summary import bottleneck, number_text, rival_plan, when
 
 if TYPE_CHECKING:
     from ums_nb.core.result import Result
 
-# %% ../../../nbs/tools/display/words.ipynb #65b4fe40
+# %% ../../../nbs/tools/display/words.ipynb #03a30e02
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
 
@@ -50,6 +50,11 @@ def _nearness(result: "Result") -> str:
         bound = f"ends before {_moment(instance, result.lower_bound)}"
     if math.isinf(result.gap):
         return "Nothing is proved about how near the best it is."
+    if result.due_first:
+        if result.status == "optimal":
+            rival = "ends sooner" if instance.psi == 1 else "costs less"
+            return f"The due dates come first. It is proved that no plan {rival} without more delay."
+        return f"The due dates come first. Even without them, it is proved that no plan {bound}."
     percent = math.ceil(result.gap * 10_000) / 100
     return f"It is proved that no plan {bound}, so this one is at most {percent:g}% above the best."
 
@@ -60,10 +65,9 @@ def _tardiness(item: "Result | Schedule", schedule: Schedule) -> str:
     text += ", each counted by its weight" * bool(instance.weights)
     if isinstance(item, Schedule) or hasattr(item, "eps"):
         return f"{text}."
-    rivals = "that is as good in the first goal"
     if item.tardiness_bound >= item.tardiness:
-        return f"{text}. It is proved that no plan {rivals} has less."
-    return f"{text}. It is proved that no plan {rivals} has less than {number_text(item.tardiness_bound)}."
+        return f"{text}. It is proved that no {rival_plan(item)} has less."
+    return f"{text}. It is proved that no {rival_plan(item)} has less than {number_text(item.tardiness_bound)}."
 
 
 def sentences(item: "Result | Schedule") -> list[str]:
