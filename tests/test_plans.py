@@ -140,3 +140,17 @@ def test_the_workbook_can_be_read_edited_and_checked(ums, tmp_path):
     book.save(plan)
     status, out, _ = ums("check", shop, plan)
     assert status == 1 and "caps" in out and "L1" in out
+
+
+def test_a_delivery_that_the_stock_may_include_gets_a_warning(ums, folder):
+    shop = folder(**LATE_OAK, stock="material,counted qty\noak,1")
+    assert "were added to the stock" in ums("solve", shop, "--machines", 1, "--start", "2027-01-05T08:00")[1]
+    assert "warning" not in ums("solve", shop, *ONE_MACHINE)[1]
+
+
+def test_the_summary_tells_of_jobs_left_out_and_of_a_low_opening_stock(ums, folder):
+    shop = folder(jobs="job,hours,oak\na,1,12\nb,1,99", supplies="material,time,qty\noak,0,10\noak,5,20")
+    ums("solve", shop, "--machines", 1, "--partial", "-o", "plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    assert book["summary"]["B2"].value == "Ends at 6 h, but leaves out 1 job"
+    assert [cell.value for cell in book["materials"][2]][4:] == [10, 0]

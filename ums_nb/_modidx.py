@@ -2872,6 +2872,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                    'ums_nb/tools/spreadsheets.py'),
                                            'ums_nb.tools.spreadsheets._fill': ( 'tools/spreadsheets.html#_fill',
                                                                                 'ums_nb/tools/spreadsheets.py'),
+                                           'ums_nb.tools.spreadsheets._is_long': ( 'tools/spreadsheets.html#_is_long',
+                                                                                   'ums_nb/tools/spreadsheets.py'),
                                            'ums_nb.tools.spreadsheets._lay_out': ( 'tools/spreadsheets.html#_lay_out',
                                                                                    'ums_nb/tools/spreadsheets.py'),
                                            'ums_nb.tools.spreadsheets._width': ( 'tools/spreadsheets.html#_width',

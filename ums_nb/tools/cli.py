@@ -243,7 +243,7 @@ def _schedule(options: argparse.Namespace) -> int:
         _print_result(result, options)
     return 0
 
-# %% ../../nbs/tools/cli.ipynb #ae36872b
+# %% ../../nbs/tools/cli.ipynb #6978571c
 def _print_result(result: "ums_nb.Result", options: argparse.Namespace) -> None:
     instance = result.schedule.instance
     if options.json:
@@ -284,6 +284,7 @@ def _check(options: argparse.Namespace) -> int:
     schedule, faults, notes, doubts = audit(plan, instance)
     _print_notes([*instance.notes, *notes])
     if faults := faults + schedule.violations():
+        _print_notes([f"{options.output} was not written"] if options.output else [])
         options.output = None
         lines = [f"infeasible: {counted(len(faults), 'violation')}", *faults, *(f"warning: {text}" for text in doubts)]
         text = "\n".join(map(printable, lines))
@@ -307,7 +308,7 @@ def _example(options: argparse.Namespace) -> int:
     _say(f"A shop with eligible machines, set-ups and due dates is in {shop}:\n  ums solve {shop} --due-first")
     return 0
 
-# %% ../../nbs/tools/cli.ipynb #dbbe0622
+# %% ../../nbs/tools/cli.ipynb #2daac28c
 def _with_settings(options: argparse.Namespace, arguments: Sequence[str]) -> argparse.Namespace:
     """Parse again, with the settings' options for the run in front, so that the command line outranks them."""
     if not hasattr(options, "file"):
@@ -331,6 +332,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return command(_with_settings(options, arguments))
     except (InputError, ScheduleError, MemoryError) as error:
         remark(f"ums: {printable(str(error)) or 'out of memory'}")
+        for line in getattr(error, "__notes__", ()):
+            remark(printable(line))
         return 1 if isinstance(error, InfeasibleError | ScheduleError) else 2
     except KeyboardInterrupt:
         remark("ums: interrupted")

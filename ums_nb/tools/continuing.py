@@ -63,7 +63,7 @@ def _after_taking(material: Material, jobs: list[int], options: Options) -> Mate
         left.append(Supply(time, simplest(exact(quantity) - taken)))
     return material._replace(supplies=tuple(left))
 
-# %% ../../nbs/tools/continuing.ipynb #7744a16b
+# %% ../../nbs/tools/continuing.ipynb #8a7d56bb
 def continued(work: Work, old_jobs: list[Started], source: Path, options: Options, *, has_stock: bool) -> Work:
     """`old_jobs` are those of the old plan, whether they have begun or not."""
     shop, calendar = work.shop, work.shop.calendar
@@ -91,6 +91,8 @@ def continued(work: Work, old_jobs: list[Started], source: Path, options: Option
 
     if not started:
         options.warnings.append(f"no job of {source} begins before {date_text(calendar.start)}: give a later --start")
+    if len(takers) == len(names):
+        options.warnings.append(f"nothing is left to plan: all jobs began before {date_text(calendar.start)}")
     if shop.job_names is None:
         options.warnings.append(f"the jobs have no names, and were matched to those of {source} by their rows")
     materials = work.materials

@@ -97,7 +97,7 @@ def csv_rows(schedule: Schedule) -> list[Any]:
         columns["plan start"] = [instance.calendar.start] * len(columns["name"])
     return _rows(columns)
 
-# %% ../../nbs/tools/plan_tables.ipynb #a3756173
+# %% ../../nbs/tools/plan_tables.ipynb #9c36ec46
 _MOST_MACHINE_SHEETS = 100
 _LONGEST_TITLE = 26  # Of 31, with room for a number.
 _OWN_TITLES = "schedule", "plan", "summary", "materials", "started", "history"  # Excel keeps the last for itself.
@@ -126,12 +126,13 @@ def _page(columns: Columns, instance: Instance, jobs: range | list[int], **style
 
 def _machine_pages(schedule: Schedule, columns: Columns, by_machine: dict[int, list[int]]) -> dict[str, Page]:
     pages, taken = {}, set(_OWN_TITLES)
+    listed = {title: cells for title, cells in columns.items() if title != "machine"}
     for jobs in list(by_machine.values())[:_MOST_MACHINE_SHEETS]:
         title = name = re.sub(r"[][:*?/\\']", "_", columns["machine"][jobs[0]])[:_LONGEST_TITLE]
         if plain(title) in _OWN_TITLES or title.casefold() in taken:
             title = f"{name} #{len(taken)}"
         taken.add(title.casefold())
-        pages[title] = _page(columns, schedule.instance, jobs, is_locked=True)
+        pages[title] = _page(listed, schedule.instance, jobs, is_locked=True)
     return pages
 
 

@@ -73,7 +73,7 @@ class Audit(NamedTuple):
     notes: list[str]
     warnings: list[str]
 
-# %% ../../nbs/tools/plans.ipynb #933d9212
+# %% ../../nbs/tools/plans.ipynb #0003d46e
 _SECOND = timedelta(seconds=1)
 
 
@@ -94,7 +94,7 @@ def _times(plan: PlanFile, field: str, instance: Instance) -> list[Any]:
         times[row] = 0.0 if -_second_of(instance) < time < 0 else time
         if field == "start" and calendar.date_at(time) > date + _SECOND:
             where = table.where(index, row)
-            plan.options.warnings.append(f"{where} is outside the working hours, and counts from the next")
+            plan.options.warnings.append(f"{where} is outside the working hours, and counts as the next working moment")
     return times
 
 
@@ -120,11 +120,13 @@ def _without_rounding(schedule: Schedule) -> Schedule:
             free[machine] = starts[job] + duration
     return Schedule(instance, schedule.machine, starts)
 
-# %% ../../nbs/tools/plans.ipynb #4a924617
+# %% ../../nbs/tools/plans.ipynb #b2d81d0c
 def audit(plan: PlanFile, instance: Instance) -> Audit:
     table, found, options = plan.table, plan.found, plan.options
     faults: list[str] = []
     note_ignored(table, spare_columns(table, found.values()), options)
+    if plan.path.suffix.lower() == ".xlsx":
+        options.notes.append(f"only the starts and machines in {table.source} count")
     times = _times(plan, "start", instance)
     is_early = [isinstance(start, int | float) and start < 0 for start in times]
     starts = checked_column(table, found["start"], [0 if early else t for early, t in zip(is_early, times)], "start")

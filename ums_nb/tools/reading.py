@@ -39,7 +39,7 @@ from ums_nb.tools.shortages import covered, work_of
 
 FilePath = str | os.PathLike[str]
 
-# %% ../../nbs/tools/reading.ipynb #6d9329dc
+# %% ../../nbs/tools/reading.ipynb #2d552682
 class NoMachines(InputError):
     """The jobs were read, but nothing says what they run on."""
 
@@ -91,8 +91,10 @@ class Reading:
         try:
             instance = self._made_of(fields)
         except InfeasibleError as error:  # What we did not read may be the cause.
-            remedy = "--partial plans the jobs that the supplies cover"
-            raise InfeasibleError("; ".join([str(error), remedy, *dict.fromkeys(options.warnings)])) from None
+            refusal = InfeasibleError(f"{error}; --partial plans the jobs that the supplies cover")
+            for warning in dict.fromkeys(options.warnings):
+                refusal.add_note(f"warning: {warning}")
+            raise refusal from None
         return instance if instance.started or instance.left_out else self._beside_rivals(instance)
 
     def _open_old_plan(self) -> PlanFile | None:

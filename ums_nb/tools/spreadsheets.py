@@ -26,7 +26,7 @@ def write_csv(rows: Rows, path: Path) -> None:
     with path.open("w", newline="", encoding="utf-8" if is_ascii else "utf-8-sig") as file:
         csv.writer(file).writerows(safe)
 
-# %% ../../nbs/tools/spreadsheets.ipynb #2853e87a
+# %% ../../nbs/tools/spreadsheets.ipynb #eb12d67f
 class Page(NamedTuple):
     """A sheet to write. Its first row is the header."""
 
@@ -42,6 +42,7 @@ _DATE_WIDTH, _NUMBER_WIDTH = 20, 9
 _NARROWEST, _WIDEST = 8, 70
 _ROOM_FOR_FILTER = 3
 _MEASURED_ROWS = 1000
+_LEAST_ROUNDED = 0.01
 _LINE_HEIGHT, _MOST_LINES = 15, 25  # In points. A row can be no higher.
 _LETTERS_TO_A_LINE = 60  # At least, in the widest column.
 _LONGEST_TEXT = 32_000  # A cell holds no more.
@@ -49,6 +50,11 @@ _LONGEST_TEXT = 32_000  # A cell holds no more.
 
 def _width(cell: Any) -> int:
     return len(cell) if isinstance(cell, str) else _DATE_WIDTH if isinstance(cell, datetime) else _NUMBER_WIDTH
+
+
+def _is_long(cell: Any) -> bool:
+    """Whether a number has more decimals than anyone wants to see, and is not lost without them."""
+    return isinstance(cell, float) and cell > _LEAST_ROUNDED and cell != round(cell, 3)
 
 
 def _lay_out(sheet: Any, page: Page) -> None:
@@ -77,7 +83,7 @@ def _fill(sheet: Any, page: Page) -> None:
     wrapped, left = Alignment(wrap_text=True, vertical="top"), Alignment(horizontal="left")
 
     def styled(value: Any, font: Any) -> Any:
-        if font is None and not page.is_prose and not isinstance(value, str | datetime):
+        if font is None and not page.is_prose and not isinstance(value, str | datetime) and not _is_long(value):
             return value
         cell = WriteOnlyCell(sheet, value[:_LONGEST_TEXT] if isinstance(value, str) else value)
         if isinstance(value, datetime):
@@ -88,6 +94,8 @@ def _fill(sheet: Any, page: Page) -> None:
                 cell.alignment = wrapped
         elif page.is_prose:
             cell.alignment = left
+        if _is_long(value):
+            cell.number_format = "0.000"
         if font is not None:
             cell.font = font
         return cell

@@ -65,7 +65,7 @@ def needs_in_words(schedule: Schedule) -> list[str]:
             needs[job].append(f"{printable(material.name)} {float(material.demands[job]):.10g}".strip())
     return [", ".join(own) for own in needs]
 
-# %% ../../../nbs/tools/display/facts.ipynb #4486d7e4
+# %% ../../../nbs/tools/display/facts.ipynb #455939d4
 class Stock(NamedTuple):
     """A material's level from each time on. Deliveries come before the jobs that start then."""
 
@@ -76,10 +76,11 @@ class Stock(NamedTuple):
 
     @property
     def lowest(self) -> tuple[float, float]:
-        """When a job first leaves the least, and how much that is."""
-        draws = np.flatnonzero(~self.is_delivery)
-        event = draws[self.levels[draws].argmin()]
-        return float(self.times[event]), float(self.levels[event])
+        """When it first stands at its lowest, and how much that is."""
+        times, levels = np.append(0, self.times), np.append(0, self.levels)
+        lasting = np.flatnonzero(np.diff(times, append=np.inf) > 0)
+        event = lasting[levels[lasting].argmin()]
+        return float(times[event]), float(levels[event])
 
 
 def _stock(material: Material, resource: Resource, start: Array) -> Stock:

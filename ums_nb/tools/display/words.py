@@ -3,13 +3,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/display/words.ipynb #fc235a58
+# %% ../../../nbs/tools/display/words.ipynb #43be8aa9
 import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ums_nb.core.instance import Instance
+from ums_nb.core.instance import Instance, some_of
 from ums_nb.core.rules import has_due_dates
 from ums_nb.exact import Number, printable
 from ums_nb.problem import Schedule
@@ -19,7 +19,7 @@ from ums_nb.tools.display.summary import bottleneck, number_text, rival_plan, wh
 if TYPE_CHECKING:
     from ums_nb.core.result import Result
 
-# %% ../../../nbs/tools/display/words.ipynb #03a30e02
+# %% ../../../nbs/tools/display/words.ipynb #6f50c904
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
 
@@ -38,6 +38,8 @@ def headline(schedule: Schedule) -> str:
     text += f", at a cost of {number_text(schedule.objective)}" * (instance.psi < 1)
     if has_due_dates(instance):
         text += f", with {counted(int(late), 'job') if late else 'no job'} late"
+    if instance.left_out:
+        text += f", but leaves out {counted(len(instance.left_out), 'job')}"
     return text
 
 
@@ -79,6 +81,8 @@ def sentences(item: "Result | Schedule") -> list[str]:
         size += f" from {when(instance, 0)}, in {duration_text(instance, schedule.makespan)}"
         size += " of working time" * bool(calendar.hours or calendar.holidays)
     texts = [f"The plan runs {size}."]
+    if instance.left_out:
+        texts.append(f"For lack of materials it leaves out {printable(some_of(instance.left_out))}.")
     if instance.started:
         texts.append(f"Before that, {counted(len(instance.started), 'job')} had begun.")
     if not isinstance(item, Schedule):

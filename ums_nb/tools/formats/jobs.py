@@ -38,7 +38,7 @@ from ums_nb.tools.formats.totals import without_totals
 from ums_nb.tools.formats.units import Measure, measure, scaled, unit_called
 from ums_nb.tools.formats.vocabulary import JOBS, word_list
 
-# %% ../../../nbs/tools/formats/jobs.ipynb #ff16c856
+# %% ../../../nbs/tools/formats/jobs.ipynb #b903469e
 _FOR_A_WHOLE_JOB = re.compile("|".join(word_list("whole_job")), re.IGNORECASE)
 
 
@@ -168,6 +168,8 @@ class JobTable:
             self._options.warnings.append(
                 f"{header!r} was taken as the time of a whole job; if it is for each of "
                 f"{listed(table.headers[index] for index in counts)}, give --column {shlex.quote(remedy)}"
+                + "; if not, --column pieces="
+                * ("pieces" in self.found)
             )
 
     def tell_of_the_rest(self, *, has_supplies: bool, has_needs: bool) -> None:

@@ -27,7 +27,7 @@ from ums_nb.tools.formats.table import (
 from ums_nb.tools.formats.units import TIME_UNITS, header_unit, is_unit, scaled
 from ums_nb.tools.formats.vocabulary import NEEDS, word_list
 
-# %% ../../../nbs/tools/formats/needs.ipynb #9ddededc
+# %% ../../../nbs/tools/formats/needs.ipynb #c52db783
 def _for_all_pieces(jobs: JobTable, lots: list[Lot], header: str, options: Options) -> list[Lot]:
     if is_per_piece(header) and (pieces := jobs.pieces()):
         return [lot._replace(amount=scaled(lot.amount, pieces[lot.row])) for lot in lots]
@@ -35,7 +35,8 @@ def _for_all_pieces(jobs: JobTable, lots: list[Lot], header: str, options: Optio
         options.warnings.append(f"{header!r} was taken once for each job; --column pieces=HEADER names their pieces")
     elif "pieces" in jobs.found:
         options.warnings.append(
-            f"{header!r} was taken as the need of a whole job; if not, write 'per piece' in the header"
+            f"{header!r} was taken as the need of a whole job; if not, write 'per piece' in the header; "
+            "if so, give --column pieces="
         )
     return lots
 

@@ -3,12 +3,12 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/rules.ipynb #b3f49f74
+# %% ../../../nbs/tools/formats/rules.ipynb #930c6289
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable
 
-from ums_nb.tools.formats.headers import names_an_identifier, words_of
+from ums_nb.tools.formats.headers import field_of, names_an_identifier, words_of
 from ums_nb.tools.formats.options import Options
 from ums_nb.tools.formats.table import Table, is_blank, listed, note_ignored, words_in
 from ums_nb.tools.formats.vocabulary import Kind, pattern
@@ -65,7 +65,7 @@ def _closed_states(table: Table, index: int) -> list[str]:
     closed = (value for value in values if _NOT_OPEN.search(value) and not _STILL_OPEN.search(value))
     return [] if is_history else sorted(closed)
 
-# %% ../../../nbs/tools/formats/rules.ipynb #bef70efd
+# %% ../../../nbs/tools/formats/rules.ipynb #2e44b470
 def _warn_of_hidden(table: Table, spare: list[int], options: Options) -> None:
     if hidden := [header for i, header in enumerate(table.headers) if header in table.hidden and i not in spare]:
         options.warnings.append(f"the hidden column {listed(hidden)} of {table.source} was read")
@@ -80,9 +80,11 @@ def tell_of_ignored(
     unknown = []
     for index in spare:
         header = table.headers[index]
+        if (field_of(header, kind), "") in options.columns_for(kind):  # The caller has said to leave it.
+            continue
         if closed := _closed_states(table, index):
             reason = f"rows of {table.source} whose {header!r} is {listed(closed)} count like all others"
-            options.warnings.append(reason)
+            options.warnings.append(f"{reason}: remove any that should not")
         elif meaning := rule_for(table, index, kind):
             reason = meaning
             options.warnings.append(f"the plan ignores {header!r} in {table.source}: {meaning}")

@@ -80,7 +80,7 @@ def read_supplies(table: Table, options: Options, *, is_stock: bool = False) -> 
     moments = None if is_stock else Moments(table, found["time"], options)
     return Deliveries(lots, moments, names_goods, frozenset(telling_words(table, spare)), is_stock)
 
-# %% ../../../nbs/tools/formats/supplies.ipynb #47f792fe
+# %% ../../../nbs/tools/formats/supplies.ipynb #8cabce2a
 def _rows_before_start(moments: Moments, timeline: Timeline, options: Options) -> set[int]:
     """A day with no time of day is not over until midnight."""
     if timeline.calendar is None:
@@ -89,11 +89,20 @@ def _rows_before_start(moments: Moments, timeline: Timeline, options: Options) -
     dates = timeline.dates(moments).items()
     midnight = on_wall_clock(start.date())
     early = {row for row, date in dates if date < (start if moments.has_time_of_day(row) else midnight)}
+    today = {row for row, date in dates if date <= start} - early
+
+    def deliveries_in(rows: set[int]) -> str:
+        numbers = ", ".join(str(moments.table.rows[row]) for row in sorted(rows)[:MOST_LISTED])
+        return f"the deliveries in row {numbers} of {moments.table.source}"
+
     if early:
-        rows = ", ".join(str(moments.table.rows[row]) for row in sorted(early)[:MOST_LISTED])
         options.warnings.append(
-            f"the deliveries in row {rows} of {moments.table.source} are dated before the start, and were not added "
-            "to the stock; if one is still to come, give it its new date"
+            f"{deliveries_in(early)} are dated before the start, and were not added to the stock; "
+            "if one is still to come, give it its new date"
+        )
+    if today:
+        options.warnings.append(
+            f"{deliveries_in(today)} are there at the start, and were added to the stock; remove any that it includes"
         )
     return early
 
