@@ -7,15 +7,17 @@ import subprocess
 import sys
 import time
 import warnings
+from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 from conftest import ROOT
 
 from ums_nb import Instance, eptas, read, read_schedule, solve, write
-from ums_nb.engine.heuristics import construction
-from ums_nb.engine.model import clock, compiled, kernel_cache
+from ums_nb.engine.heuristics import construction, queueing
+from ums_nb.engine.model import clock, compiled, compilers, kernel_cache
 from ums_nb.tools.examples import workshop
 from ums_nb.tools.writing import write_templates
 
@@ -48,11 +50,12 @@ class Installed:
         program = """
 from ums_nb import Instance
 from ums_nb.engine.heuristics.construction import _assign_greedily, greedy
+from ums_nb.engine.model import compiled
 from ums_nb.engine.model.cost import cost_for
 from ums_nb.engine.model.form import form_of
 form = form_of(Instance([1, 1], [1, 1], [1, 1], [(10, 2)]))
 _assign_greedily.for_work(1e9)
-print(greedy(form, cost_for(1, 2, 11.0)).machine.tolist(), bool(_assign_greedily.dispatcher.stats.cache_hits))
+print(greedy(form, cost_for(1, 2, 11.0)).machine.tolist(), not compiled._announce_once.cache_info().misses)
 """
         return python(program, cwd=self.package.parent, env=os.environ | {"NUMBA_CACHE_DIR": str(self.cache)})
 
@@ -72,12 +75,17 @@ def test_the_cache_follows_all_sources_and_stays_small(tmp_path):
     assert not list(installed.package.rglob("*.nb[ic]"))
 
 
-@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
-def test_an_empty_cache_file_is_mended(tmp_path, pattern):
+def with_flipped_code(content):
+    code = content.find(b"\x7fELF") + 64 if b"\x7fELF" in content else len(content) // 2
+    return content[:code] + bytes(byte ^ 255 for byte in content[code : code + 200]) + content[code + 200 :]
+
+
+@pytest.mark.parametrize(("pattern", "damage"), [("*.nbi", lambda _: b""), ("*.nbc", with_flipped_code)])
+def test_a_damaged_cache_file_is_mended(tmp_path, pattern, damage):
     installed = Installed(tmp_path)
     installed.run()
     [file] = installed.cache.rglob(pattern)
-    file.write_bytes(b"")
+    file.write_bytes(damage(file.read_bytes()))
     assert [installed.run(), installed.run()] == ["[0, 1] False", "[0, 1] True"]
 
 
@@ -85,6 +93,25 @@ def test_a_cache_that_cannot_be_written_is_done_without(tmp_path):
     installed = Installed(tmp_path)
     installed.cache.write_text("a file in the folder's place")
     assert installed.run() == "[0, 1] False"
+
+
+def test_a_kernel_is_compiled_here_if_no_other_process_can(monkeypatch, tmp_path):
+    monkeypatch.setattr(kernel_cache, "_folder", lambda: tmp_path / "kernels")
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "python"))
+    monkeypatch.setattr(compilers, "_IDLE", deque())
+    is_admitted = np.zeros(2, dtype=bool)
+    compiled.kernel(queueing.admit._function)(np.arange(2), np.array([[2], [2]]), np.array([3]), is_admitted)
+    assert is_admitted.tolist() == [True, False] and list(tmp_path.rglob("*.nbc"))
+
+
+def test_solve_runs_with_the_compiler_switched_off():
+    program = """
+from ums_nb import solve
+from ums_nb.tools.examples import generate, generate_shop
+for instance in generate(40, 8, 3, psi=0), generate_shop(12, 3, "ebsd"):
+    print(solve(instance, gap=0, time_limit=0.5).schedule.violations())
+"""
+    assert python(program, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}) == "[]\n[]"
 
 
 def test_loading_the_kernels_does_not_count_against_the_limit(monkeypatch):

@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../nbs/engine/solver.ipynb #1eb17f6b
+# %% ../nbs/engine/solver.ipynb #94eea438
+import math
 import numbers
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -14,6 +15,7 @@ from ums_nb.core.progress_line import ProgressLine
 from ums_nb.core.result import Progress, Result, Status, gap_between, idle_schedule
 from ums_nb.core.rules import arrays_of, has_due_dates, has_shop_rules
 from ums_nb.engine.model.clock import CLOCK
+from ums_nb.engine.model.cost import makespan_beyond_floats
 from ums_nb.engine.model.form import form_of
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.plan import schedule_of
@@ -49,7 +51,7 @@ _CLOSING_OVER_OPENING = 2  # The time that it takes, over that of the first plan
 _MOST_CLOSING_PER_JOB = 1e-5  # and in seconds: with many materials the first plan takes far longer.
 _TARDINESS_SHARE = 0.15  # Of the time, kept back from the engine if there are due dates.
 
-# %% ../nbs/engine/solver.ipynb #3d638e8c
+# %% ../nbs/engine/solver.ipynb #d49623fb
 def solve(
     instance: Instance,
     gap: Number = 0.001,
@@ -89,8 +91,14 @@ def _cheapest(instance: Instance, gap: float, seconds: float, seed: int, line: P
     incumbent = replace(incumbent, deadline=started + seconds - closing_time)
     status: Status = "interrupted"
     with suppress(KeyboardInterrupt):
-        watcher = _Watcher(incumbent, gap, started, line)
-        Search(incumbent, seed).run(watcher.is_enough)
+        while True:
+            watcher = _Watcher(incumbent, gap, started, line)
+            Search(incumbent, seed).run(watcher.is_enough)
+            if math.isfinite(incumbent.bound):
+                break
+            # Every plan overflows in this unit, which proves a larger one.
+            least = makespan_beyond_floats(len(incumbent.form.speeds), incumbent.cost)
+            incumbent = replace(first_incumbent(incumbent.form, least_makespan=least), deadline=incumbent.deadline)
         status = "within_gap" if watcher.is_enough() else "time_limit"
 
     schedule = schedule_of(incumbent.form, incumbent.plan)

@@ -1,6 +1,7 @@
 """What the benchmarks share: finding instances, and running a command in its own process."""
 
 import csv
+import itertools
 import json
 import os
 import random
@@ -10,11 +11,16 @@ import sys
 import time
 from pathlib import Path
 
+from wide import wide_instances
+
 from ums_nb import Instance, write
+
+sys.path.append(str(Path(__file__).parents[1]))
+import planted  # noqa: E402
 
 UMS = shutil.which("ums", path=Path(sys.executable).parent)
 ARCHIVES = Path(__file__).with_name("sets")
-SETS = "suite", "wide", "small", "materials", "triplets", "shop"
+SETS = "suite", "wide", "small", "materials", "triplets", "shop", "planted-SEED", "wide-SEED"
 TRIPLET_JOBS = 60, 120, 249, 501
 TRIPLET_SEEDS = range(5)
 TRIPLET_LOAD = 1000
@@ -32,17 +38,30 @@ def triplets(jobs, seed):
     return Instance(sizes, speeds=[1] * (jobs // 3))
 
 
+def _drawn(name):
+    """Names, instances and known costs of a set that is drawn afresh: triplets, planted-SEED or wide-SEED."""
+    kind, _, seed = name.partition("-")
+    if name == "triplets":
+        for jobs, seed in itertools.product(TRIPLET_JOBS, TRIPLET_SEEDS):
+            yield f"n{jobs:03}-{seed}", triplets(jobs, seed), TRIPLET_LOAD
+    elif kind == "planted" and seed.isdecimal():
+        yield from planted.suite(int(seed))
+    elif kind == "wide" and seed.isdecimal():
+        yield from ((title, instance, None) for title, instance in wide_instances(int(seed)))
+
+
 def references(name, scratch):
     """Each instance file of a set or a folder, with its best known cost if that is listed. Sets go into `scratch`."""
-    folder = Path(scratch, name) if name in SETS else Path(name)
-    if name == "triplets":
-        files = {
-            folder / f"n{jobs:03}-{seed}.json": triplets(jobs, seed) for jobs in TRIPLET_JOBS for seed in TRIPLET_SEEDS
-        }
+    if drawn := list(_drawn(name)):
+        folder = Path(scratch, name)
         folder.mkdir(exist_ok=True)
-        for path, instance in files.items():
-            write(instance, path)
-        return dict.fromkeys(files, TRIPLET_LOAD)
+        for title, instance, _ in drawn:
+            if isinstance(instance, dict):
+                (folder / f"{title}.json").write_text(json.dumps(instance))
+            else:
+                write(instance, folder / f"{title}.json")
+        return {folder / f"{title}.json": cost for title, _, cost in drawn}
+    folder = Path(scratch, name) if name in SETS else Path(name)
     if name in SETS:
         shutil.unpack_archive(ARCHIVES / f"{name}.tar.xz", folder, filter="data")
     if (folder / "best-known.csv").exists():

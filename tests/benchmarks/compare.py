@@ -45,6 +45,7 @@ def summarise(rows, peers):
     print(f"proven gap: mean {mean(gaps):.3%}, worst {max(gaps):.3%}")
     matched, beaten = sum(value <= 1e-6 for value in excess), sum(value < -1e-6 for value in excess)
     print(f"reference cost: reached on {matched}, beaten on {beaten}, worst {max(excess):+.3%}")
+    print(f"excess over it: mean {mean(max(value, 0) for value in excess):.3%}")
     for peer in peers:
         values = [row[peer] for row in rows]
         wins, losses = sum(value > 1e-9 for value in values), sum(value < -1e-9 for value in values)

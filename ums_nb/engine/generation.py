@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/generation.ipynb #f5a4d3e1
+# %% ../../nbs/engine/generation.ipynb #6b9874fe
 import math
 import time
 from collections.abc import Callable
@@ -14,6 +14,7 @@ from typing import NamedTuple
 from ums_nb.core.result import Status, gap_between
 from ums_nb.engine.bounds.master import Master
 from ums_nb.engine.model.clock import CLOCK
+from ums_nb.engine.model.cost import step_factor
 from ums_nb.engine.model.form import form_of
 from ums_nb.engine.model.plan import Plan, schedule_of
 from ums_nb.engine.model.tolerances import LOOSE
@@ -24,7 +25,7 @@ from ums_nb.paper.encoding import encode
 from ums_nb.paper.milp import MilpSolution
 from ums_nb.problem import Schedule
 
-# %% ../../nbs/engine/generation.ipynb #ad6b17fa
+# %% ../../nbs/engine/generation.ipynb #c69ae4ae
 _FIRST_ACCURACY = 0.1  # The first search stops within this power of the allowed factor,
 _FIRST_WORK = 600_000  # or after about half a second.
 
@@ -88,7 +89,7 @@ class Generation:
         try:
             self._search_smoothly()
             stepped.offer(self._smooth.plan, even_if_equal=True)
-            discount = math.exp(-stepped.cost.log_base) if stepped.cost.makespan_weight else 1  # C is rounded down.
+            discount = 1 / step_factor(stepped.cost) if stepped.cost.makespan_weight else 1  # C is rounded down.
             stepped.raise_bound(self._smooth.bound * discount)
             self._searches.append(Search(stepped, seed=0))
             self._searches[-1].run(self._is_near_enough)

@@ -14,14 +14,14 @@ from ums_nb.engine.model.form import Form
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.plan import Plan, loads_of
 
-# %% ../../nbs/engine/opening.ipynb #303b9c76
+# %% ../../nbs/engine/opening.ipynb #882d03af
 _MOST_GREEDY_PAIRS = 1e7  # Of a job and a machine: a tenth of a second.
 _GOOD_ENOUGH = 1.001  # Times the bound. Then a second filling is not worth its time.
 
 
 @np.errstate(over="ignore")  # A poor plan may cost infinity.
 def incumbent_with(plan: Plan, form: Form, cost: Cost) -> Incumbent:
-    """The cost's unit must be the formulas' bound on the makespan."""
+    """The cost's unit must be a lower bound on the makespan."""
     loads = loads_of(form, plan)
     incumbent = Incumbent(form, cost, cost_quantum(form, cost), plan, loads, total_cost(loads, cost), bound=0.0)
     incumbent.raise_bound(quick_bound(form, cost, cost.unit))
@@ -29,8 +29,8 @@ def incumbent_with(plan: Plan, form: Form, cost: Cost) -> Incumbent:
 
 
 @np.errstate(over="ignore")
-def first_incumbent(form: Form, log_base: float = 0.0) -> Incumbent:
-    makespan = makespan_bound(form)
+def first_incumbent(form: Form, log_base: float = 0.0, least_makespan: float = 0.0) -> Incumbent:
+    makespan = max(makespan_bound(form), least_makespan)
     cost = cost_for(form.instance.psi, form.instance.phi, makespan, log_base)
     incumbent = incumbent_with(fill(form, np.full(len(form.speeds), makespan)), form, cost)
     if len(form.sizes) * len(form.speeds) <= _MOST_GREEDY_PAIRS:

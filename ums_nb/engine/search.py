@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/search.ipynb #d77250ea
+# %% ../../nbs/engine/search.ipynb #aebb01c4
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,14 +15,14 @@ import numpy as np
 from ums_nb.engine.exact.branch_and_price import BranchAndPrice
 from ums_nb.engine.exact.chronological import search_in_time
 from ums_nb.engine.exact.exhaustive import exhaust
-from ums_nb.engine.exact.repacking import repack
 from ums_nb.engine.exact.subsets import count_sets
 from ums_nb.engine.heuristics.annealing import anneal
 from ums_nb.engine.model.clock import CLOCK
+from ums_nb.engine.model.cost import is_stepped
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tasks import Background, Task, Turn, limited, take_turns
 
-# %% ../../nbs/engine/search.ipynb #c02a9939
+# %% ../../nbs/engine/search.ipynb #63a0f873
 class _SearchSettings(NamedTuple):
     # The opening, in work units. Each step settles many instances before the next has started up.
     tiny_tables: float = 2e5  # Sets of jobs times dates.
@@ -33,7 +33,6 @@ class _SearchSettings(NamedTuple):
     configuration_tree: float = 12
     fluid_tree: float = 1
     annealing: float = 1
-    repacking: float = 0.2
     exhaustive_if_few_jobs: float = 2
     exhaustive: float = 0.01  # Only so that a run with no limit ends.
     few_jobs: int = 20
@@ -49,10 +48,10 @@ class _SearchSettings(NamedTuple):
 
 _SEARCH = _SearchSettings()
 
-# %% ../../nbs/engine/search.ipynb #786b5ec6
+# %% ../../nbs/engine/search.ipynb #355f3cfe
 def _table_entries(incumbent: Incumbent) -> float:
     """Of the chronological search, which needs a smooth cost."""
-    return math.inf if incumbent.cost.log_base else count_sets(incumbent.form) * len(incumbent.form.dates)
+    return math.inf if is_stepped(incumbent.cost) else count_sets(incumbent.form) * len(incumbent.form.dates)
 
 
 def _side_tasks(incumbent: Incumbent, rng: np.random.Generator) -> Task:
@@ -73,7 +72,6 @@ def _all_tasks(incumbent: Incumbent, trees: BranchAndPrice, rng: np.random.Gener
         Turn(fluid_tree, _SEARCH.fluid_tree),
         Turn(trees.configuration_tree(), _SEARCH.configuration_tree),
         Turn(annealing, _SEARCH.annealing),
-        Turn(repack(incumbent, rng), _SEARCH.repacking),
     ]
     if len(incumbent.form.dates) * jobs <= _SEARCH.most_exhaustive_slots:
         turns.append(

@@ -3,18 +3,18 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/cells.ipynb #ad75457b
+# %% ../../../nbs/engine/bounds/cells.ipynb #68926d5b
 from typing import NamedTuple
 
 import numpy as np
 
 from ums_nb.engine.bounds.rows import NO_JOB, Columns, Rows
 from ums_nb.engine.model.compiled import kernel
-from ums_nb.engine.model.cost import Cost
+from ums_nb.engine.model.cost import Cost, is_stepped
 from ums_nb.engine.model.tolerances import LIMIT_SLACK, TINY
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/cells.ipynb #49518665
+# %% ../../../nbs/engine/bounds/cells.ipynb #11840586
 class _CellSettings(NamedTuple):
     overhead_items: int = 20  # Setting up a table takes as long as so many of its rows.
     most_cells: int = 20_000  # On one clock.
@@ -66,7 +66,7 @@ def clocks_for(rows: Rows, cost: Cost, horizons: Array, item_sizes: Array, entri
     # Even a date that the next follows within rounding keeps one moment, so that a machine can wait through it.
     closes[:, :-1] = np.maximum(np.ceil(dates[:, 1:] * (1 - LIMIT_SLACK)) - 1, opens[:, :-1])
     # A cost that rises in steps has no best load by calculus. A moment then stands for the whole cell after it.
-    spare = float(bool(cost.log_base and cost.norm_weight))
+    spare = float(is_stepped(cost) and cost.norm_weight > 0)
     return Clocks(rows.speeds, cells, dates, opens, closes, in_cells(rows.sizes, cells[:, None]), spare)
 
 # %% ../../../nbs/engine/bounds/cells.ipynb #196b1b14

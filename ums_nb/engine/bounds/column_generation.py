@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/column_generation.ipynb #c20df3de
+# %% ../../../nbs/engine/bounds/column_generation.ipynb #e198a184
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
@@ -12,10 +12,11 @@ from ums_nb.engine.bounds.groups import Groups
 from ums_nb.engine.bounds.lagrangian import DualBound, lagrangian_bound
 from ums_nb.engine.bounds.master import Master, Solution
 from ums_nb.engine.bounds.rows import Columns
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import LOOSE, SOLVER_NOISE
 
-# %% ../../../nbs/engine/bounds/column_generation.ipynb #60b0e8d9
+# %% ../../../nbs/engine/bounds/column_generation.ipynb #c5ed9658
 class _GenerationSettings(NamedTuple):
     smoothing: float = 0.85  # The weight of the best dual values so far.
     smoothing_if_few_rows: float = 0.6  # A small master swings less.
@@ -23,16 +24,7 @@ class _GenerationSettings(NamedTuple):
     smoothing_step: float = 0.45  # Two misses, and we price at the master's own values.
 
 
-class _Work(NamedTuple):
-    reset: float = 350
-    reset_per_row: float = 3
-    round: float = 120
-    round_with_sand: float = 80
-    round_per_entry: float = 1 / 400  # Of the new columns.
-
-
 _GENERATION = _GenerationSettings()
-_WORK = _Work()
 
 # %% ../../../nbs/engine/bounds/column_generation.ipynb #1f55f100
 class Stop(Enum):
@@ -60,7 +52,7 @@ class Relaxation:
     columns: Columns | None = None  # Worth starting from next time.
     solution: Solution | None = None
 
-# %% ../../../nbs/engine/bounds/column_generation.ipynb #594c1087
+# %% ../../../nbs/engine/bounds/column_generation.ipynb #e6a2333c
 def generate_columns(master: Master, groups: Groups, relaxation: Relaxation, norm_budget: float, stop: Stop) -> Task:
     """Improve `relaxation`, whose dual values are only a starting point, until it is good enough."""
     pricer = master.pricer
@@ -74,13 +66,13 @@ def generate_columns(master: Master, groups: Groups, relaxation: Relaxation, nor
 
     master.reset(groups, relaxation.columns, norm_budget)
     master.add_profitable(pricing)
-    yield _WORK.reset + _WORK.reset_per_row * master.row_count
+    yield effort.MASTER_RESET + effort.MASTER_RESET_PER_ROW * master.row_count
     yield from master.solve()
     has_few_rows = master.row_count < _GENERATION.few_rows
     usual_smoothing = _GENERATION.smoothing_if_few_rows if has_few_rows else _GENERATION.smoothing
     smoothing = usual_smoothing
-    round_work = _WORK.round + _WORK.round_with_sand * pricer.rows.has_sand
-    round_work += _WORK.round_per_entry * master.row_count * len(pricing.groups)
+    round_work = effort.MASTER_ROUND + effort.MASTER_ROUND_WITH_SAND * pricer.rows.has_sand
+    round_work += effort.MASTER_ROUND_PER_ENTRY * master.row_count * len(pricing.groups)
     while not stop.is_reached(master.value, relaxation.dual.objective, limit):
         duals = smoothing * relaxation.dual.duals + (1 - smoothing) * master.duals
         pricing = pricer.price(duals, groups)

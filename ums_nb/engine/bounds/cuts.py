@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/cuts.ipynb #debdf465
+# %% ../../../nbs/engine/bounds/cuts.ipynb #8388cf9d
 from collections.abc import Generator
 from functools import cache
 from typing import NamedTuple
@@ -13,11 +13,12 @@ import numpy as np
 from ums_nb.engine.bounds.master import Solution
 from ums_nb.engine.bounds.rows import Rows, slot_shares
 from ums_nb.engine.bounds.simplex import Simplex
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import LOOSE, ROUNDING, SOLVER_NOISE
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/cuts.ipynb #0eaeee41
+# %% ../../../nbs/engine/bounds/cuts.ipynb #8ab21d56
 class _CutSettings(NamedTuple):
     most_cells: int = 4000  # In a supply. Larger ones are rounded.
     core_jobs: int = 12  # All sets of them are listed.
@@ -26,16 +27,7 @@ class _CutSettings(NamedTuple):
     least_excess: float = 0.02  # Over the limit, as a share of the largest weight.
 
 
-class _Work(NamedTuple):
-    start: float = 40
-    core: float = 200
-    per_set: float = 0.05
-    per_job: float = 6
-    per_job_and_cell: float = 1 / 1000
-
-
 _CUTS = _CutSettings()
-_WORK = _Work()
 
 
 class Cut(NamedTuple):
@@ -56,7 +48,7 @@ def _most_weight(demands: Array, weights: Array, supply: int) -> float:
         _take(best, demand, weight)
     return float(best[-1]) * (1 + ROUNDING * len(demands))
 
-# %% ../../../nbs/engine/bounds/cuts.ipynb #9f0f1d14
+# %% ../../../nbs/engine/bounds/cuts.ipynb #fe825059
 @cache
 def _all_sets(jobs: int) -> Array:
     return ((np.arange(2**jobs)[:, None] >> np.arange(jobs)) & 1).astype(float)
@@ -71,7 +63,7 @@ def _core_weights(demands: Array, shares: Array, stock: int) -> Generator[float,
     sets = sets[is_full]
     simplex = Simplex(shares, np.ones(jobs), np.zeros(jobs), capacity=len(sets), longest=jobs)
     simplex.add(sets, np.ones(len(sets)), if_profitable=False)
-    yield _WORK.core + _WORK.per_set * 2**jobs + sum(simplex.solve())
+    yield effort.CUT_CORE + effort.CUT_PER_SET * 2**jobs + sum(simplex.solve())
     return np.maximum(simplex.duals, 0) if simplex.value > 1 + _CUTS.whole_margin else None
 
 
@@ -104,7 +96,7 @@ def find_cut(type_demands: Array, counts: Array, released: Array, supply: int) -
     largest, early = np.split(early, [min(_CUTS.early_core_jobs, _CUTS.core_jobs - len(core))])
     core = np.append(core, largest)
     stock = supply - demands[early].sum()
-    yield _WORK.start
+    yield effort.CUT_START
     if torn.max() <= _CUTS.whole_margin or not 0 <= stock < demands[core].sum():
         return None
     core_weights = yield from _core_weights(demands[core], shares[core], stock)
@@ -116,7 +108,7 @@ def find_cut(type_demands: Array, counts: Array, released: Array, supply: int) -
     by_type = np.bincount(types, weights) / counts / weights.max()
     by_type[by_type < LOOSE] = 0
     cut = Cut(by_type, limit := _most_weight(demands, by_type[types], supply), float(by_type @ released) - limit)
-    yield len(types) * (_WORK.per_job + _WORK.per_job_and_cell * supply)
+    yield len(types) * (effort.CUT_PER_JOB + effort.CUT_PER_JOB_AND_CELL * supply)
     return cut if cut.excess > _CUTS.least_excess else None
 
 # %% ../../../nbs/engine/bounds/cuts.ipynb #977727e8

@@ -18,7 +18,7 @@ from ums_nb.engine.model.scarcity import spread
 from ums_nb.engine.model.tolerances import ROUNDING
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/formulas.ipynb #8f16ed6c
+# %% ../../../nbs/engine/bounds/formulas.ipynb #6e942ae6
 _MOST_VISITS = 3e6  # Dates times jobs: half a second.
 
 
@@ -38,12 +38,11 @@ def released_work(form: Form) -> Array:
 
 def _weighted_late_work(form: Form) -> Array:
     work = released_work(form)
-    demands = form.demands.astype(float)
     deliveries = np.unique(form.limits[0]) + 1
-    for date in deliveries[spread(len(deliveries), int(_MOST_VISITS / len(form.sizes)))]:
-        weighted = demands @ form.weights[date]
+    deliveries = deliveries[spread(len(deliveries), int(_MOST_VISITS / len(form.sizes)))]
+    for date, weighted in zip(deliveries, form.weights[deliveries] @ form.demands.T.astype(float)):
         is_forced = form.releases >= date
-        margin = ROUNDING * (len(form.sizes) + demands.shape[1]) * weighted.sum()
+        margin = ROUNDING * (len(form.sizes) + form.demands.shape[1]) * weighted.sum()
         wanted = form.late_demand[date] @ form.weights[date] - weighted[is_forced].sum() - margin
         free = np.flatnonzero(~is_forced & (weighted > 0))
         if wanted > 0 and len(free):

@@ -14,7 +14,7 @@ from ums_nb.engine.bounds.pricing import Pricer, Pricing
 from ums_nb.engine.model.tolerances import ROUNDING
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/lagrangian.ipynb #e4c72e9f
+# %% ../../../nbs/engine/bounds/lagrangian.ipynb #412ac9c8
 class DualBound(NamedTuple):
     """Dual values, each group's least reduced cost under them, and the bound on the norm cost that follows."""
 
@@ -28,7 +28,7 @@ def no_bound_yet(duals: Array) -> DualBound:
     return DualBound(duals, np.zeros(0), -math.inf, -math.inf)
 
 
-_PRICER_OPERATIONS = 8  # A bound on a column's entries, which are per machine and so near 1.
+_PRICER_OPERATIONS = 8  # A bound on a column's entries.
 
 
 def lagrangian_bound(pricer: Pricer, duals: Array, pricing: Pricing, groups: Groups) -> DualBound:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #b53c6d8a
+# %% ../../../nbs/engine/bounds/pricing.ipynb #5f386bd4
 from typing import NamedTuple
 
 import numpy as np
@@ -13,28 +13,21 @@ from ums_nb.engine.bounds.fluid import RoomPrices, best_load, room_earnings, roo
 from ums_nb.engine.bounds.groups import Groups
 from ums_nb.engine.bounds.knapsack import Knapsack, Table, empty_table, fill_table, read_column
 from ums_nb.engine.bounds.rows import NO_JOB, Columns, Rows
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.compiled import kernel, step
 from ums_nb.engine.model.cost import Cost, norm_cost, smooth
 from ums_nb.engine.model.form import Form
 from ums_nb.engine.model.tolerances import LIMIT_SLACK, ROUNDING
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #408392a8
+# %% ../../../nbs/engine/bounds/pricing.ipynb #7c657c1a
 class _PricingSettings(NamedTuple):
     further_columns_per_type: float = 0.6  # In a round. Where machines hold two jobs or more, that is a whole plan.
     further_entries_per_type: float = 50_000  # So that their tables take about as long as the master.
     spare_slots: float = 1.5  # On a rounded clock a column may hold more jobs than fit.
 
 
-class _Work(NamedTuple):
-    pricing: float = 60.0
-    per_entry: float = 1 / 3000
-    per_moment: float = 1 / 150
-    per_slot: float = 1 / 150
-
-
 _PRICING = _PricingSettings()
-_WORK = _Work()
 
 
 class _Items(NamedTuple):
@@ -53,7 +46,7 @@ class _Scratch(NamedTuple):
     premiums: Array
     spare: Array  # by type
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #8486d96f
+# %% ../../../nbs/engine/bounds/pricing.ipynb #9885f1df
 @step
 def _fill_stops(clocks: Clocks, groups: Groups, group: int, prices: RoomPrices, cost: Cost, scratch: _Scratch) -> int:
     """Returns the number of moments."""
@@ -61,8 +54,7 @@ def _fill_stops(clocks: Clocks, groups: Groups, group: int, prices: RoomPrices, 
     cell_time = clocks.cells[groups.speeds[group]] / speed
     low = groups.lows[group]
     high = groups.highs[group]
-    # A load may pass the high by one slack, and counting its cells adds another. The third is for rounding.
-    moments = min(int(high / cell_time * (1 + 3 * LIMIT_SLACK)) + 1, len(scratch.stops))
+    moments = int(min(high / cell_time * (1 + 3 * LIMIT_SLACK) + 1, len(scratch.stops)))
     best = -np.inf
     load_of_best = high
     date = unseen = len(prices.dates) - 1
@@ -123,7 +115,7 @@ def _knapsack(clocks: Clocks, speed: int, items: _Items, scratch: _Scratch, mome
         scratch.premiums,
     )
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #38e5c5aa
+# %% ../../../nbs/engine/bounds/pricing.ipynb #78a4e843
 class _Found(NamedTuple):
     least: Array  # by group
     moments: Array  # likewise
@@ -146,7 +138,7 @@ def _price(
     """Returns the work."""
     columns = found.columns
     margin = 2 * LIMIT_SLACK + ROUNDING * (len(items.types) + len(prices.dates))
-    work = _WORK.pricing
+    work = effort.PRICING_PER_CALL
     for job_type, count in enumerate(items.counts):
         scratch.spare[job_type] = count
     for column, group in enumerate(found.groups):
@@ -154,8 +146,8 @@ def _price(
         moments = found.moments[group] = _fill_stops(clocks, groups, group, prices, cost, scratch)
         _fill_premiums(clocks, groups, group, items, prices, premiums, scratch)
         knapsack = _knapsack(clocks, speed, items, scratch, moments)
-        work += _WORK.per_entry * fill_table(knapsack, table) + _WORK.per_moment * moments
-        work += _WORK.per_slot * scratch.premiums.size
+        work += effort.PRICING_PER_ENTRY * fill_table(knapsack, table) + effort.PRICING_PER_MOMENT * moments
+        work += effort.PRICING_PER_SLOT * scratch.premiums.size
         end = read_column(knapsack, table, columns.slots[column])
         columns.speeds[column] = speed
         columns.loads[column] = scratch.stop_loads[end]

@@ -52,7 +52,7 @@ def _supply_rows(form: Form) -> _SupplyRows:
         weights = form.weights[dates + 1] + TINY
     return _SupplyRows(dates, weights / (weights @ totals)[:, None] * len(form.speeds))
 
-# %% ../../../nbs/engine/bounds/rows.ipynb #fe513002
+# %% ../../../nbs/engine/bounds/rows.ipynb #b189e815
 class Rows:
     """The types, and each row's right-hand side in `needs`. `cover`, `supply`, `cuts` and `room` are slices."""
 
@@ -76,10 +76,10 @@ class Rows:
         sand = form.by_density[is_sand[form.by_density]]
         works = form.sizes[sand] / self.work_unit
         room = np.bincount(form.releases[sand], works, len(form.dates))[::-1].cumsum()[::-1]
-        late_demand = self._pour(sand, works) - supplied
+        late_demand = self._set_up_sand(sand, works) - supplied
         self.needs = np.concatenate([self.counts, late_demand, np.zeros(cuts), room])
 
-    def _pour(self, sand: Array, works: Array) -> Array:
+    def _set_up_sand(self, sand: Array, works: Array) -> Array:
         """Set up the sand, and return what it takes from each supply row if no job is late that need not be."""
         form = self.form
         self._sand: SortedSand | SandByDate | AnySand

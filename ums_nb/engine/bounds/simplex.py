@@ -3,16 +3,17 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/simplex.ipynb #d0f70b37
+# %% ../../../nbs/engine/bounds/simplex.ipynb #37a25ce5
 from typing import NamedTuple
 
 import numpy as np
 
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.compiled import kernel, step
 from ums_nb.engine.model.tasks import Task
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/simplex.ipynb #e577db5f
+# %% ../../../nbs/engine/bounds/simplex.ipynb #ebefe69b
 class _SimplexSettings(NamedTuple):
     least_gain: float = 1e-9  # A column enters if its reduced cost is this far below 0.
     least_pivot: float = 1e-7
@@ -23,15 +24,7 @@ class _SimplexSettings(NamedTuple):
     pivots_per_row: int = 100  # In one solve. Only cycling takes more.
 
 
-class _Work(NamedTuple):
-    per_batch: float = 5000  # Between two looks at the clock.
-    per_call: float = 10.0
-    per_inverse_entry: float = 1 / 5000
-    per_column_entry: float = 1 / 1200
-
-
 _SIMPLEX = _SimplexSettings()
-_WORK = _Work()
 NO_PLACE = -1
 
 # %% ../../../nbs/engine/bounds/simplex.ipynb #c5e3cf21
@@ -101,7 +94,7 @@ def _leaving(matrix: _Matrix, basis: _Basis, entering: int) -> int:
             best = position
     return best
 
-# %% ../../../nbs/engine/bounds/simplex.ipynb #8ac1e06a
+# %% ../../../nbs/engine/bounds/simplex.ipynb #b59c9098
 @step
 def _update_basis(basis: _Basis, position: int) -> int:
     """Returns the number of the inverse's rows that have changed."""
@@ -166,8 +159,8 @@ class _Pause(NamedTuple):
 def _pivot_on(matrix: _Matrix, basis: _Basis) -> _Pause:
     error = _price_afresh(matrix, basis)
     pivots = 0
-    work = _WORK.per_call
-    while work < _WORK.per_batch:
+    work = effort.SIMPLEX_PER_CALL
+    while work < effort.BATCH:
         entering = _entering(matrix)
         if entering == NO_PLACE:
             return _Pause(True, error, pivots, work)
@@ -177,7 +170,7 @@ def _pivot_on(matrix: _Matrix, basis: _Basis) -> _Pause:
             continue
         rows = _update_basis(basis, position) + matrix.lengths[entering]
         entries = _update_prices(matrix, basis, entering, position)
-        work += _WORK.per_inverse_entry * rows * len(basis.duals) + _WORK.per_column_entry * entries
+        work += effort.SIMPLEX_PER_INVERSE_ENTRY * rows * len(basis.duals) + effort.SIMPLEX_PER_COLUMN_ENTRY * entries
         pivots += 1
     return _Pause(False, error, pivots, work)
 

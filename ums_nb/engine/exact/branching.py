@@ -3,8 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/branching.ipynb #b6866efb
-import math
+# %% ../../../nbs/engine/exact/branching.ipynb #7e6d1902
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -17,9 +16,9 @@ from ums_nb.engine.bounds.lagrangian import no_bound_yet
 from ums_nb.engine.bounds.pricing import Pricer
 from ums_nb.engine.bounds.rows import NO_JOB, Rows, slot_shares
 from ums_nb.engine.model.attainable import attainable_above, attainable_below
-from ums_nb.engine.model.cost import norm_cost
+from ums_nb.engine.model.cost import around_step, is_stepped, norm_cost, step_factor
 from ums_nb.engine.model.incumbent import Incumbent
-from ums_nb.engine.model.tolerances import DISTINCT, LOOSE, TINY
+from ums_nb.engine.model.tolerances import DISTINCT, TINY
 from ums_nb.exact import Array
 
 # %% ../../../nbs/engine/exact/branching.ipynb #c30298ae
@@ -85,30 +84,20 @@ class Node:
 def root_node(incumbent: Incumbent, highs: Array, duals: Array) -> Node:
     return Node(incumbent.cost.unit, np.zeros(len(highs)), highs, Relaxation(no_bound_yet(duals)))
 
-# %% ../../../nbs/engine/exact/branching.ipynb #68dab77f
-_STEP_MARGIN = LOOSE / 10  # On either side of the exponent at which `charged` steps up.
-
-
-class _Cut(NamedTuple):
+# %% ../../../nbs/engine/exact/branching.ipynb #d42047a0
+def _divide(pricer: Pricer, load: float, speeds: Array) -> tuple[float, float]:
     """The top of the lower range, and the bottom of the upper one."""
-
-    below: float
-    above: float
-
-
-def _cut(pricer: Pricer, load: float, speeds: Array) -> _Cut:
-    if log_base := pricer.cost.log_base:
-        step_up = math.floor(math.log(load) / log_base) + LOOSE
-        return _Cut(math.exp((step_up - _STEP_MARGIN) * log_base), math.exp((step_up + _STEP_MARGIN) * log_base))
+    if is_stepped(pricer.cost):
+        return around_step(load, pricer.cost)
     form = pricer.rows.form
     below = attainable_below(form, load, speeds)
-    return _Cut(below, attainable_above(form, below * (1 + DISTINCT), speeds) / (1 + DISTINCT))
+    return below, attainable_above(form, below * (1 + DISTINCT), speeds) / (1 + DISTINCT)
 
 
 def split_makespan(pricer: Pricer, node: Node) -> list[Node]:
     top = node.highs.max()
-    middle = max((node.floor + top) / 2, node.floor * math.exp(pricer.cost.log_base))
-    below, above = _cut(pricer, middle, pricer.rows.speeds)
+    middle = max((node.floor + top) / 2, node.floor * step_factor(pricer.cost))
+    below, above = _divide(pricer, middle, pricer.rows.speeds)
     if not node.floor < above <= top or below >= top:
         return []
     return [replace(node, floor=above, origin=None), node.child(highs=np.minimum(node.highs, below))]
@@ -149,7 +138,7 @@ def blends(pricer: Pricer, node: Node) -> Blends:
     shorter, longer = (np.bincount(machine, side * loads) / (np.bincount(machine, side) + TINY) for side in sides)
     return Blends(means, np.bincount(machine, strays), (shorter + longer) / 2)
 
-# %% ../../../nbs/engine/exact/branching.ipynb #56c9c7a1
+# %% ../../../nbs/engine/exact/branching.ipynb #c627643a
 class Split(NamedTuple):
     name: tuple[object, ...]  # Its kind, and what it is about.
     sizes: tuple[float, float]  # How much of the blend each child excludes, in a unit of its kind.
@@ -162,7 +151,7 @@ def machine_splits(pricer: Pricer, node: Node) -> Iterator[Split]:
     _, strays, divides = blends(pricer, node)
     candidates = min(_BRANCHING.machine_candidates, np.sum(strays > _BRANCHING.least_stray * node.bound))
     for machine in np.argsort(-strays, kind="stable")[:candidates]:
-        below, above = _cut(pricer, divides[machine], speeds[[machine]])
+        below, above = _divide(pricer, divides[machine], speeds[[machine]])
         alike = speeds == speeds[machine]
         if below < node.highs[machine] and above > node.lows[machine]:
             shorter = Limits(highs=np.where(alike & (rank <= machine), np.minimum(node.highs, below), node.highs))

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/chronological.ipynb #de7348a5
+# %% ../../../nbs/engine/exact/chronological.ipynb #6f95c96d
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from ums_nb.engine.exact.memo import Memo, empty_memo, is_dominated, write_down
 from ums_nb.engine.exact.outlook import CLOSED, Prospect, Shop, is_promising, shop_of
 from ums_nb.engine.exact.subsets import Subsets, jobs_by_type, subsets_of
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.compiled import kernel, step
 from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost
 from ums_nb.engine.model.incumbent import Incumbent
@@ -18,18 +19,7 @@ from ums_nb.engine.model.plan import Plan
 from ums_nb.engine.model.tasks import Task
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/chronological.ipynb #02117ecd
-class _Work(NamedTuple):
-    per_batch: float = 5000  # Between two looks at the clock.
-    first_batch: float = 10  # The easiest instances need no compiled code.
-    per_call: float = 30
-    per_ceiling: float = 300
-    per_step: float = 0.12
-    per_step_and_slot: float = 0.002
-    per_step_and_slot_with_norm: float = 0.015
-
-
-_WORK = _Work()
+# %% ../../../nbs/engine/exact/chronological.ipynb #b7c8fada
 _UNTRIED = -1
 
 
@@ -151,7 +141,7 @@ def _search_on(
                 write_down(memo)
     return _Pause(depth, steps, False)
 
-# %% ../../../nbs/engine/exact/chronological.ipynb #29edebd3
+# %% ../../../nbs/engine/exact/chronological.ipynb #e449157c
 def _first_path(subsets: Subsets, shop: Shop) -> _Path:
     machines = len(shop.speeds)
     depths = subsets.counts.sum() + machines * len(shop.dates) + 2
@@ -185,23 +175,18 @@ def search_in_time(incumbent: Incumbent) -> Task:
     shop = shop_of(form, cost)
     path = _first_path(subsets, shop)
     memo = empty_memo(len(subsets.ready), shop.speeds)
-    per_slot = _WORK.per_step_and_slot_with_norm if cost.norm_weight else _WORK.per_step_and_slot
-    pace = _WORK.per_step + per_slot * len(form.speeds) * len(form.dates)
-    batch = _WORK.first_batch
-    cutoff = ceiling = np.nan
+    per_slot = effort.CHRONO_PER_STEP_AND_SLOT_WITH_NORM if cost.norm_weight else effort.CHRONO_PER_STEP_AND_SLOT
+    pace = effort.CHRONO_PER_STEP + per_slot * len(form.speeds) * len(form.dates)
+    batch = effort.CHRONO_FIRST_BATCH
     depth = 0
     while depth >= 0:
-        if cutoff != incumbent.cutoff:
-            cutoff = incumbent.cutoff
-            ceiling = incumbent.ceiling()
-            yield _WORK.per_ceiling
         steps = 1 + int(batch / pace)
         search = _search_on.for_work(batch)
         depth, steps_left, is_solution = search(
-            subsets, shop, path, memo, _Pause(depth, steps, False), cutoff, ceiling, cost
+            subsets, shop, path, memo, _Pause(depth, steps, False), incumbent.cutoff, incumbent.ceiling(), cost
         )
-        batch = batch if is_solution else min(2 * batch, _WORK.per_batch)
+        batch = batch if is_solution else min(2 * batch, effort.BATCH)
         if is_solution:
             incumbent.offer(_plan_of(path, depth, jobs_by_type(form)))
-        yield _WORK.per_call + pace * (steps - steps_left)
+        yield effort.CHRONO_PER_CALL + effort.CHRONO_PER_SOLUTION * is_solution + pace * (steps - steps_left)
     incumbent.raise_bound(np.inf)

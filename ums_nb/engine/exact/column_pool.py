@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/column_pool.ipynb #e5df2047
+# %% ../../../nbs/engine/exact/column_pool.ipynb #6fca8177
 from collections.abc import Generator
 from typing import NamedTuple
 
@@ -13,12 +13,13 @@ from ums_nb.engine.bounds.groups import Groups
 from ums_nb.engine.bounds.knapsack import Knapsack, Table
 from ums_nb.engine.bounds.pricing import Pricer
 from ums_nb.engine.bounds.rows import NO_JOB
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.compiled import kernel, step
 from ums_nb.engine.model.cost import Cost, norm_cost
 from ums_nb.engine.model.tolerances import LIMIT_SLACK, LOOSE
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/column_pool.ipynb #79efa702
+# %% ../../../nbs/engine/exact/column_pool.ipynb #adceee1d
 class Pool(NamedTuple):
     """Columns, by rising reduced cost."""
 
@@ -48,7 +49,7 @@ class _Path(NamedTuple):
     demands: Array  # by material too
 
 
-class _Limits(NamedTuple):
+class _Reach(NamedTuple):
     speed: float
     low: float
     high: float
@@ -61,14 +62,14 @@ class _Cursor(NamedTuple):
     size: int  # Of the pool.
     steps_left: int
 
-# %% ../../../nbs/engine/exact/column_pool.ipynb #4a10b73b
+# %% ../../../nbs/engine/exact/column_pool.ipynb #5d7c83c7
 @step
-def _could_be_later(knapsack: Knapsack, jobs: _Jobs, path: _Path, depth: int, limits: _Limits) -> bool:
+def _could_be_later(knapsack: Knapsack, jobs: _Jobs, path: _Path, depth: int, reach: _Reach) -> bool:
     time = 0.0
     for position in range(depth - 1, -1, -1):
         date, item = divmod(path.picks[position], len(knapsack.types))
-        time += jobs.sizes[knapsack.types[item]] / limits.speed
-        if date + 1 < len(jobs.dates) and jobs.dates[date + 1] + time <= max(path.loads[depth], limits.free_until):
+        time += jobs.sizes[knapsack.types[item]] / reach.speed
+        if date + 1 < len(jobs.dates) and jobs.dates[date + 1] + time <= max(path.loads[depth], reach.free_until):
             return True
     return False
 
@@ -117,29 +118,29 @@ def _extend(knapsack: Knapsack, jobs: _Jobs, path: _Path, depth: int, pick: int,
     for material in range(jobs.demands.shape[1]):
         path.demands[depth + 1, material] = path.demands[depth, material] + jobs.demands[job_type, material]
 
-# %% ../../../nbs/engine/exact/column_pool.ipynb #52a0a262
+# %% ../../../nbs/engine/exact/column_pool.ipynb #f0d0e319
 @kernel
 def _list_on(
-    knapsack: Knapsack, table: Table, jobs: _Jobs, path: _Path, limits: _Limits, cost: Cost, pool: Pool, cursor: _Cursor
+    knapsack: Knapsack, table: Table, jobs: _Jobs, path: _Path, reach: _Reach, cost: Cost, pool: Pool, cursor: _Cursor
 ) -> _Cursor:
     """Go on listing until the end, the last step, or a full pool."""
     depth, size, steps = cursor
     items = len(knapsack.types)
     while depth >= 0 and steps > 0 and size < len(pool.loads):
         steps -= 1
-        pick = _next_pick(knapsack, table, jobs, path, depth, table.at_opening[0] - limits.gap)
-        if pick == NO_JOB or path.loads[depth] > limits.high * (1 + LIMIT_SLACK):
+        pick = _next_pick(knapsack, table, jobs, path, depth, table.at_opening[0] - reach.gap)
+        if pick == NO_JOB or path.loads[depth] > reach.high * (1 + LIMIT_SLACK):
             depth -= 1
             if depth >= 0:
                 jobs.spare[knapsack.types[path.picks[depth] % items]] += 1
             continue
-        _extend(knapsack, jobs, path, depth, pick, limits.speed)
+        _extend(knapsack, jobs, path, depth, pick, reach.speed)
         depth += 1
         load = path.loads[depth]
-        reduced_cost = table.at_opening[0] - path.earnings[depth] + norm_cost(max(load, limits.low), cost)
+        reduced_cost = table.at_opening[0] - path.earnings[depth] + norm_cost(max(load, reach.low), cost)
         # Half the slack, so that the table, which has all of it, is sure to hold such a column.
-        is_in_range = limits.low * (1 - LOOSE) <= load <= limits.high * (1 + LIMIT_SLACK / 2)
-        if reduced_cost > limits.gap or not is_in_range or _could_be_later(knapsack, jobs, path, depth, limits):
+        is_in_range = reach.low * (1 - LOOSE) <= load <= reach.high * (1 + LIMIT_SLACK / 2)
+        if reduced_cost > reach.gap or not is_in_range or _could_be_later(knapsack, jobs, path, depth, reach):
             continue
         for position in range(pool.slots.shape[1]):
             date, item = divmod(path.picks[position], items)
@@ -149,23 +150,14 @@ def _list_on(
         size += 1
     return _Cursor(depth, size, steps)
 
-# %% ../../../nbs/engine/exact/column_pool.ipynb #711eb907
+# %% ../../../nbs/engine/exact/column_pool.ipynb #c8dd7e8b
 class _PoolSettings(NamedTuple):
     entries: int = 10**7  # In all the arrays of the pool and its search: some 100 MB.
     levels_per_entry: int = 4  # The search lists the columns once for each machine, but in small integers.
     steps_per_column: int = 10  # If the listing takes more, its search would too.
 
 
-class _Work(NamedTuple):
-    per_batch: float = 20_000  # Between two looks at the clock.
-    per_step: float = 0.05
-    per_step_and_slot: float = 1 / 8000
-    per_table: float = 100
-    per_entry: float = 1 / 400
-
-
 _POOL = _PoolSettings()
-_WORK = _Work()
 
 
 def _empty_pool(pricer: Pricer, most: int) -> Pool:
@@ -191,7 +183,7 @@ def list_columns(
     """All columns of reduced cost up to `gap`, or None if there are more than `most`."""
     rows = pricer.rows
     pool = _empty_pool(pricer, most)
-    pace = _WORK.per_step + _WORK.per_step_and_slot * groups.is_banned.shape[1]
+    pace = effort.POOL_PER_STEP + effort.POOL_PER_STEP_AND_SLOT * groups.is_banned.shape[1]
     is_time_free = not pricer.cost.norm_weight and not groups.is_banned.any()
     steps = _POOL.steps_per_column * most
     size = 0
@@ -201,14 +193,14 @@ def list_columns(
             rows.sizes, rows.demands, rows.counts.copy(), rows.form.dates, rows.form.supplied, rows.work_prices(duals)
         )
         path = _empty_path(pool.slots.shape[1], rows.demands.shape[1])
-        limits = _Limits(speed, low, high, high if is_time_free else 0.0, gap)
-        yield _WORK.per_table + _WORK.per_entry * table.takes.size
+        reach = _Reach(speed, low, high, high if is_time_free else 0.0, gap)
+        yield effort.POOL_PER_TABLE + effort.POOL_PER_ENTRY * table.takes.size
         depth = 0
         while depth >= 0:
             if steps <= 0 or size == len(pool.loads):
                 return None
-            start = _Cursor(depth, size, min(steps, int(_WORK.per_batch / pace)))
-            depth, size, steps_left = _list_on(knapsack, table, jobs, path, limits, pricer.cost, pool, start)
+            start = _Cursor(depth, size, min(steps, int(effort.POOL_BATCH / pace)))
+            depth, size, steps_left = _list_on(knapsack, table, jobs, path, reach, pricer.cost, pool, start)
             pool.groups[start.size : size] = index
             steps -= start.steps_left - steps_left
             yield (start.steps_left - steps_left) * pace

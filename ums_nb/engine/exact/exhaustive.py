@@ -3,90 +3,82 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/exhaustive.ipynb #a5213cfc
+# %% ../../../nbs/engine/exact/exhaustive.ipynb #5a96290b
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.compiled import kernel, step
-from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost
+from ums_nb.engine.model.cost import Cost, is_stepped, makespan_cost, norm_cost
+from ums_nb.engine.model.form import Form
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.plan import Plan
-from ums_nb.engine.model.state import State, add_work, load_of, state_of
+from ums_nb.engine.model.state import State, add_work, load_of, plan_in, state_of
 from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import FORMULA_ERROR, LIMIT_SLACK, TOLERANCE
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/exhaustive.ipynb #e9f521cd
+# %% ../../../nbs/engine/exact/exhaustive.ipynb #d0adf66c
 _UNPLACED = -1
 
 
-class Subproblem(NamedTuple):
-    """The jobs to put back, and the search's choices for them."""
+class _Agenda(NamedTuple):
+    """The jobs to place, and the search's choices for them."""
 
     jobs: Array  # by falling size
-    machines: Array  # to place them on, by rising speed
-    choices: Array  # by position: machine × number of dates + date, or _UNPLACED
+    choices: Array  # by position: machine × number of periods + period, or _UNPLACED
     work_left: Array  # from each position on
     demand_left: Array  # likewise, by material
     work_per_demand: Array  # likewise, the least
     repeats: Array  # by position: whether the job equals the one before
     rooms: Array  # scratch, by date
-    other_makespan: float  # of the machines that are not among ours
 
 
 @step
-def put(state: State, job: int, machine: int, date: int, sign: int) -> None:
-    """Place a lifted job, or with the sign -1 lift it."""
-    add_work(state, job, machine, date, sign)
+def _put(state: State, job: int, sign: int) -> None:
+    """Place a job where the state says, or with the sign -1 take it away."""
+    machine = state.machine[job]
+    add_work(state, job, machine, state.period[job], sign)
     state.loads[machine] = load_of(state, machine)
     for material in range(len(state.overdraft)):
-        for later in range(date, len(state.dates) if state.demands[job, material] else 0):
+        for later in range(state.period[job], len(state.opens) if state.demands[job, material] else 0):
             state.overdraft[material, later] += sign * state.demands[job, material]
 
-# %% ../../../nbs/engine/exact/exhaustive.ipynb #f524ec0f
+# %% ../../../nbs/engine/exact/exhaustive.ipynb #fdfde453
+def _empty_state(form: Form, plan: Plan) -> State:
+    state = state_of(form, plan)
+    for sums in state.work, state.jobs, state.block_jobs, state.loads:
+        sums[:] = 0
+    state.overdraft[:] = -form.supplied[state.opens].T
+    return state
+
+
 def _sums_from(values: Array) -> Array:
     return np.concatenate([values[::-1].cumsum(axis=0)[::-1], 0 * values[:1]])
 
 
-def _taken_by_date(state: State, jobs: Array) -> Array:
-    taken = np.zeros(state.overdraft.shape[::-1], dtype=state.demands.dtype)
-    np.add.at(taken, state.date[jobs], state.demands[jobs])
-    return taken.cumsum(axis=0).T
-
-
-def lift(state: State, jobs: Array, machines: Array, other_makespan: float) -> Subproblem:
-    """Take these jobs, which are on these machines, out of the state."""
-    jobs = jobs[np.lexsort((state.releases[jobs], *-state.demands[jobs].T, -state.sizes[jobs]))]
+def _agenda_for(state: State) -> _Agenda:
+    jobs = np.lexsort((state.releases, *-state.demands.T, -state.sizes))
     sizes = state.sizes[jobs]
     demands = state.demands[jobs]
-    slots = state.machine[jobs], state.date[jobs]
-    np.subtract.at(state.jobs, slots, 1)
-    np.subtract.at(state.work, slots, sizes)
-    state.work[machines] *= state.jobs[machines] > 0
-    state.overdraft[:] -= _taken_by_date(state, jobs)
-    late_times = state.work[machines, ::-1].cumsum(axis=1)[:, ::-1] / state.speeds[machines, None]
-    state.loads[machines] = np.max((late_times > 0) * (state.dates + late_times), axis=1)
-    if demands.dtype == object:  # Unbounded integers may not fit a float, so we do without the rates.
-        rates = 0 * demands
-    else:
-        rates = np.minimum.accumulate(
-            np.where(demands > 0, sizes[:, None] / np.maximum(demands, 1), sizes.max())[::-1]
-        )[::-1]
+    rates = 0 * demands  # Unbounded integers may not fit a float, so there we do without.
+    if demands.dtype != object:
+        own_rates = np.where(demands > 0, sizes[:, None] / np.maximum(demands, 1), sizes.max())
+        rates = np.minimum.accumulate(own_rates[::-1])[::-1]
     is_alike = (np.diff(sizes) == 0) & (np.diff(state.releases[jobs]) == 0)
-    return Subproblem(
+    return _Agenda(
         jobs=jobs,
-        machines=machines,
         choices=np.full(len(jobs), _UNPLACED),
         work_left=_sums_from(sizes),
         demand_left=_sums_from(demands),
         work_per_demand=np.concatenate([rates, 0 * rates[:1]]),
         repeats=np.append(False, is_alike & np.all(demands[1:] == demands[:-1], axis=1)),
         rooms=np.zeros(len(state.dates)),
-        other_makespan=other_makespan,
     )
 
-# %% ../../../nbs/engine/exact/exhaustive.ipynb #1c4fcc8f
+# %% ../../../nbs/engine/exact/exhaustive.ipynb #1ef85ce2
 @step
 def _is_twin(state: State, machine: int, other: int) -> bool:
     same = state.speeds[machine] == state.speeds[other]
@@ -96,36 +88,36 @@ def _is_twin(state: State, machine: int, other: int) -> bool:
 
 
 @step
-def _next_choice(state: State, problem: Subproblem, position: int) -> int:
-    job = problem.jobs[position]
-    dates = len(state.dates)
-    first = problem.choices[position] + 1
-    if problem.repeats[position]:
-        first = max(first, problem.choices[position - 1])
-    earliest = latest = state.releases[job]
+def _next_choice(state: State, agenda: _Agenda, position: int) -> int:
+    job = agenda.jobs[position]
+    periods = len(state.opens)
+    first = agenda.choices[position] + 1
+    if agenda.repeats[position]:
+        first = max(first, agenda.choices[position - 1])
+    earliest = latest = state.earliest[job]
     for material in range(len(state.overdraft)):
-        for date in range(state.releases[job], dates - 1 if state.demands[job, material] else 0):
-            if state.overdraft[material, date] + state.demands[job, material] > 0:
-                earliest = max(earliest, date + 1)
-            if state.overdraft[material, date] + problem.demand_left[position, material] > 0:
-                latest = max(latest, date + 1)
-    for index in range(first // dates, len(problem.machines)):
-        date = max(earliest, first - index * dates)
-        if date <= latest and not (index and _is_twin(state, problem.machines[index], problem.machines[index - 1])):
-            return int(index * dates + date)
+        for period in range(state.earliest[job], periods - 1 if state.demands[job, material] else 0):
+            if state.overdraft[material, period] + state.demands[job, material] > 0:
+                earliest = max(earliest, period + 1)
+            if state.overdraft[material, period] + agenda.demand_left[position, material] > 0:
+                latest = max(latest, period + 1)
+    for machine in range(first // periods, len(state.speeds)):
+        period = max(earliest, first - machine * periods)
+        if period <= latest and not (machine and _is_twin(state, machine, machine - 1)):
+            return int(machine * periods + period)
     return _UNPLACED
 
-# %% ../../../nbs/engine/exact/exhaustive.ipynb #a1492b54
+# %% ../../../nbs/engine/exact/exhaustive.ipynb #e7cd1a1f
 @step
-def _bound(state: State, problem: Subproblem, position: int, ceiling: float, cost: Cost) -> float:
-    makespan = problem.other_makespan
+def _bound(state: State, agenda: _Agenda, position: int, ceiling: float, cost: Cost) -> float:
+    makespan = 0.0
     norm = 0.0
     lowest_rate = np.inf
-    excess = problem.work_left[position]
-    smallest = state.sizes[problem.jobs[-1]]
+    excess = agenda.work_left[position]
+    smallest = state.sizes[agenda.jobs[-1]]
     for date in range(len(state.dates)):
-        problem.rooms[date] = 0.0
-    for machine in problem.machines:
+        agenda.rooms[date] = 0.0
+    for machine in range(len(state.speeds)):
         load = state.loads[machine]
         speed = state.speeds[machine]
         makespan = max(makespan, load)
@@ -135,20 +127,20 @@ def _bound(state: State, problem: Subproblem, position: int, ceiling: float, cos
         for date in range(len(state.dates) - 1, -1, -1):
             work += state.work[machine, date]
             room = (ceiling * (1 + LIMIT_SLACK) - state.dates[date]) * speed - work
-            problem.rooms[date] += room if room >= smallest else 0.0
+            agenda.rooms[date] += room if room >= smallest else 0.0
         excess -= load * speed * (1 + FORMULA_ERROR) - work
-    if problem.work_left[position] > problem.rooms[0]:
+    if agenda.work_left[position] > agenda.rooms[0]:
         return np.inf
     for material in range(len(state.overdraft)):
-        for date in range(1, len(state.dates)):
-            late_demand = state.overdraft[material, date - 1] + problem.demand_left[position, material]
-            if late_demand * problem.work_per_demand[position, material] > problem.rooms[date]:
+        for period in range(1, len(state.opens)):
+            late_demand = state.overdraft[material, period - 1] + agenda.demand_left[position, material]
+            if late_demand * agenda.work_per_demand[position, material] > agenda.rooms[state.opens[period]]:
                 return np.inf
-    extra = lowest_rate * excess if excess > 0 and position < len(problem.jobs) and not cost.log_base else 0.0
+    extra = lowest_rate * excess if excess > 0 and position < len(agenda.jobs) and not is_stepped(cost) else 0.0
     return float(makespan_cost(makespan, cost) + norm + extra)
 
-# %% ../../../nbs/engine/exact/exhaustive.ipynb #1b75a6b6
-class Pause(NamedTuple):
+# %% ../../../nbs/engine/exact/exhaustive.ipynb #af412038
+class _Pause(NamedTuple):
     """Where the search stopped: its position, which is negative at the end; and a solution's cost, or infinity."""
 
     position: int
@@ -157,75 +149,57 @@ class Pause(NamedTuple):
 
 
 @kernel
-def search_on(
-    state: State, problem: Subproblem, position: int, cutoff: float, ceiling: float, cost: Cost, steps: int
-) -> Pause:
+def _search_on(
+    state: State, agenda: _Agenda, position: int, cutoff: float, ceiling: float, cost: Cost, steps: int
+) -> _Pause:
     """Go on from `position` until a solution below the cutoff, the end, or the last step."""
     while position >= 0 and steps > 0:
-        job = problem.jobs[position]
+        job = agenda.jobs[position]
         steps -= 1
-        if problem.choices[position] != _UNPLACED:
-            put(state, job, state.machine[job], state.date[job], -1)
-        problem.choices[position] = _next_choice(state, problem, position)
-        if problem.choices[position] == _UNPLACED:
+        if agenda.choices[position] != _UNPLACED:
+            _put(state, job, -1)
+        agenda.choices[position] = _next_choice(state, agenda, position)
+        if agenda.choices[position] == _UNPLACED:
             position -= 1
             continue
-        index, state.date[job] = divmod(problem.choices[position], len(state.dates))
-        state.machine[job] = problem.machines[index]
-        put(state, job, state.machine[job], state.date[job], 1)
-        bound = _bound(state, problem, position + 1, ceiling, cost)
-        if bound < cutoff and position + 1 == len(problem.jobs):
-            return Pause(position, steps, bound)
+        state.machine[job], state.period[job] = divmod(agenda.choices[position], len(state.opens))
+        _put(state, job, 1)
+        bound = _bound(state, agenda, position + 1, ceiling, cost)
+        if bound < cutoff and position + 1 == len(agenda.jobs):
+            return _Pause(position, steps, bound)
         if bound < cutoff:
             position += 1
-    return Pause(position, steps, np.inf)
+    return _Pause(position, steps, np.inf)
 
-# %% ../../../nbs/engine/exact/exhaustive.ipynb #c8cc8ccc
-class _Work(NamedTuple):
-    per_batch: float = 5000  # Between two looks at the clock.
-    per_call: float = 200
-    per_step: float = 0.03
-    per_step_and_machine: float = 0.003
-    per_step_and_date: float = 0.005
-    per_step_and_slot: float = 0.002
-    per_uncompiled_step: float = 100
+# %% ../../../nbs/engine/exact/exhaustive.ipynb #37bd4fe1
+def _work_per_step(state: State) -> float:
+    per_machine = effort.EXHAUST_PER_STEP_AND_MACHINE + effort.EXHAUST_PER_STEP_AND_SLOT * len(state.dates)
+    return (
+        effort.EXHAUST_PER_STEP
+        + per_machine * len(state.speeds)
+        + effort.EXHAUST_PER_STEP_AND_DATE * state.overdraft.size
+    )
 
-
-_WORK = _Work()
-
-
-def work_per_step(state: State, problem: Subproblem) -> float:
-    per_machine = _WORK.per_step_and_machine + _WORK.per_step_and_slot * len(state.dates)
-    return _WORK.per_step + per_machine * len(problem.machines) + _WORK.per_step_and_date * state.overdraft.size
-
-# %% ../../../nbs/engine/exact/exhaustive.ipynb #c9a5c6c1
-def _with_exact_demands(state: State, incumbent: Incumbent) -> State:
-    demands, _, supplied, _ = incumbent.form.resource
-    state = state._replace(demands=demands)
-    return state._replace(overdraft=_taken_by_date(state, np.arange(len(demands))) - supplied.T)
-
-
+# %% ../../../nbs/engine/exact/exhaustive.ipynb #489a157d
 def exhaust(incumbent: Incumbent, *, compiled: bool = True) -> Task:
     """Search all plans. If the task ends, the incumbent is optimal."""
     form = incumbent.form
-    state = state_of(form, incumbent.plan)
     if not compiled:
-        state = _with_exact_demands(state, incumbent)
-    problem = lift(state, np.arange(len(form.sizes)), np.arange(len(form.speeds)), 0.0)
-    search = search_on if compiled else search_on.uncompiled
-    pace = work_per_step(state, problem) if compiled else _WORK.per_uncompiled_step
-    steps = 1 + int(_WORK.per_batch / pace)
-    cutoff = ceiling = np.nan
+        form = replace(form, demands=form.resource.demands, supplied=form.resource.supplied)
+    state = _empty_state(form, incumbent.plan)
+    agenda = _agenda_for(state)
+    search = _search_on if compiled else _search_on.uncompiled
+    pace = _work_per_step(state) if compiled else effort.EXHAUST_PER_UNCOMPILED_STEP
+    steps = 1 + int(effort.BATCH / pace)
     position = 0
     while position >= 0:
-        if cutoff != incumbent.cutoff:
-            cutoff = incumbent.cutoff
-            ceiling = incumbent.ceiling()
-        position, steps_left, value = search(state, problem, position, cutoff, ceiling, incumbent.cost, steps)
+        position, steps_left, value = search(
+            state, agenda, position, incumbent.cutoff, incumbent.ceiling(), incumbent.cost, steps
+        )
         if value < np.inf:
-            incumbent.offer(Plan(state.machine, state.date))
+            incumbent.offer(plan_in(state))
             is_refused = incumbent.cutoff > value * (1 + TOLERANCE)
             if compiled and is_refused and form.has_approximate_demands:
                 yield from exhaust(incumbent, compiled=False)
-        yield _WORK.per_call + pace * (steps - steps_left)
+        yield effort.EXHAUST_PER_CALL + pace * (steps - steps_left)
     incumbent.raise_bound(np.inf)

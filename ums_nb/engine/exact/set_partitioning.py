@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/set_partitioning.ipynb #78093517
+# %% ../../../nbs/engine/exact/set_partitioning.ipynb #5534084b
 from collections.abc import Generator
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ import numpy as np
 from ums_nb.engine.bounds.groups import Groups
 from ums_nb.engine.bounds.rows import NO_JOB, Rows, machines_for, plan_from_slots
 from ums_nb.engine.exact.column_pool import Pool
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.compiled import kernel, step
 from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost
 from ums_nb.engine.model.incumbent import Incumbent
@@ -172,22 +173,7 @@ def _cost_of_stack(columns: _Columns, stack: _Stack, levels: int, cost: Cost) ->
         norm += norm_cost(load, cost)
     return float(norm + makespan_cost(makespan, cost))
 
-# %% ../../../nbs/engine/exact/set_partitioning.ipynb #9a91d297
-class _Work(NamedTuple):
-    """A step is one look at a column."""
-
-    steps_per_batch: int = 2_000_000  # Between two looks at the clock.
-    steps_to_tally_a_column: int = 4
-    steps_per_type: int = 2
-    per_step: float = 1 / 250
-    per_call: float = 20
-    start: float = 300
-    start_per_entry: float = 1 / 20
-
-
-_WORK = _Work()
-
-
+# %% ../../../nbs/engine/exact/set_partitioning.ipynb #a7611e43
 class _Pause(NamedTuple):
     level: int  # Negative at the end.
     steps_left: int
@@ -196,13 +182,13 @@ class _Pause(NamedTuple):
 
 @kernel
 def _search_on(columns: _Columns, stack: _Stack, level: int, gap: float, cutoff: float, cost: Cost) -> _Pause:
-    steps = _WORK.steps_per_batch
+    steps = effort.PARTITION_STEPS_BATCH
     while level >= 0 and steps > 0:
         if stack.cursors[level] >= 0:
             _count(columns, stack, stack.alive[level, stack.cursors[level]], 1)
         else:
             stack.targets[level] = _choose_target(columns, stack, level, gap)
-            steps -= _WORK.steps_to_tally_a_column * stack.lengths[level]
+            steps -= effort.PARTITION_STEPS_TO_TALLY_A_COLUMN * stack.lengths[level]
             if stack.targets[level] == _ALL_COVERED and _cost_of_stack(columns, stack, level, cost) < cutoff:
                 return _Pause(level, steps, True)
         position = _next_holder(columns, stack, level)
@@ -211,7 +197,7 @@ def _search_on(columns: _Columns, stack: _Stack, level: int, gap: float, cutoff:
             continue
         stack.cursors[level] = position
         _descend(columns, stack, level, gap)
-        steps -= stack.lengths[level] + _WORK.steps_per_type * len(stack.left)
+        steps -= stack.lengths[level] + effort.PARTITION_STEPS_PER_TYPE * len(stack.left)
         level += 1
     return _Pause(level, steps, False)
 
@@ -246,7 +232,7 @@ def _prepare(rows: Rows, pool: Pool, groups: Groups) -> tuple[_Columns, _Stack]:
     stack.alive[0] = np.arange(size)
     return columns, stack
 
-# %% ../../../nbs/engine/exact/set_partitioning.ipynb #364b1b8b
+# %% ../../../nbs/engine/exact/set_partitioning.ipynb #60bab3fc
 def search_pool(
     incumbent: Incumbent, rows: Rows, pool: Pool, groups: Groups, gap: float, work: float
 ) -> Generator[float, None, bool]:
@@ -254,7 +240,7 @@ def search_pool(
     columns, stack = _prepare(rows, pool, groups)
     first_cutoff = incumbent.cutoff
     is_makespan = not incumbent.cost.norm_weight
-    yield _WORK.start + _WORK.start_per_entry * pool.slots.size
+    yield effort.PARTITION_START + effort.PARTITION_START_PER_ENTRY * pool.slots.size
     level = 0
     while level >= 0 and work > 0:
         cutoff = np.inf if is_makespan else incumbent.cutoff
@@ -265,7 +251,7 @@ def search_pool(
             machines = machines_for(rows, groups.speeds[pool.groups[chosen]])
             if not incumbent.offer(plan_from_slots(rows, machines, pool.slots[chosen])) or is_makespan:
                 return False
-        spent = _WORK.per_call + _WORK.per_step * (_WORK.steps_per_batch - steps_left)
+        spent = effort.PARTITION_PER_CALL + effort.PARTITION_PER_STEP * (effort.PARTITION_STEPS_BATCH - steps_left)
         work -= spent
         yield spent
     return level < 0

@@ -3,26 +3,28 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #5e5c8366
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #4096ae9d
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ums_nb.engine.heuristics.construction import fill
-from ums_nb.engine.heuristics.moves import Focus, Penalties, try_move
+from ums_nb.engine.heuristics.moves import Focus, try_move
+from ums_nb.engine.heuristics.penalties import Penalties
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.compiled import kernel, random_state, step, uniform
-from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost, smooth
+from ums_nb.engine.model.cost import Cost, is_stepped, makespan_cost, norm_cost, smooth, step_factor
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.plan import Plan, copy_of
-from ums_nb.engine.model.state import State, state_on_few_dates
+from ums_nb.engine.model.state import BLOCK, State, date_of, plan_in, state_on_few_dates
 from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import DISTINCT, TOLERANCE
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #8ddce740
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #a7fc246b
 class _PenaltySettings(NamedTuple):
-    moves_between_updates: int = 128  # An update looks at every date.
+    moves_between_updates: int = 128  # An update looks at every period.
     machines_per_delay: int = 16  # The machines' update waits once more for each so many.
     # Weights rise faster than they fall, so that the search is feasible for most of the time.
     overdraft_rise: float = 1.02
@@ -44,21 +46,21 @@ class _Phase(NamedTuple):
     least_lateness: float  # per unit of work
     usual_overdraft: Array  # by material
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #92524282
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #d6f7c52b
 @step
 def _adapt(state: State, penalties: Penalties, phase: _Phase, update: int) -> None:
     for material, usual in enumerate(phase.usual_overdraft):
-        for date in range(len(state.dates)):
-            factor = _PENALTY.overdraft_rise if state.overdraft[material, date] > 0 else _PENALTY.overdraft_fall
-            weight = penalties.overdraft[material, date] * factor
-            penalties.overdraft[material, date] = min(max(weight, usual / _PENALTY.spread), usual * _PENALTY.spread)
+        for period in range(len(state.opens)):
+            factor = _PENALTY.overdraft_rise if state.overdraft[material, period] > 0 else _PENALTY.overdraft_fall
+            weight = penalties.overdraft[material, period] * factor
+            penalties.overdraft[material, period] = min(max(weight, usual / _PENALTY.spread), usual * _PENALTY.spread)
     if update % (1 + len(state.speeds) // _PENALTY.machines_per_delay) == 0:
         for machine in range(len(state.speeds)):
             least = phase.least_lateness * state.speeds[machine]
-            factor = _PENALTY.lateness_rise if state.loads[machine] > penalties.target else _PENALTY.lateness_fall
+            factor = _PENALTY.lateness_rise if state.loads[machine] > penalties.alarm else _PENALTY.lateness_fall
             penalties.lateness[machine] = min(max(penalties.lateness[machine] * factor, least), _PENALTY.spread * least)
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #2329c721
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #c0f61903
 _MACHINES_PER_MOVE = 8  # So many loads are priced in the time of one move,
 _JOBS_PER_MOVE = 32  # and so many jobs copied.
 
@@ -78,8 +80,8 @@ def _is_feasible(state: State) -> bool:
     overdrawn = 0
     material = 0
     while material < len(state.overdraft) and not overdrawn:
-        for date in range(len(state.dates)):
-            overdrawn += state.overdraft[material, date] > 0
+        for period in range(len(state.opens)):
+            overdrawn += state.overdraft[material, period] > 0
         material += 1
     return overdrawn == 0
 
@@ -110,10 +112,10 @@ def _anneal(
                 pause += len(state.sizes) // _JOBS_PER_MOVE
                 for job in range(len(state.sizes)):
                     best.machine[job] = state.machine[job]
-                    best.date[job] = state.date[job]
+                    best.date[job] = date_of(state, job, state.period[job])
     return record
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #600175fd
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #dedd7da0
 class Run(NamedTuple):
     """The moves of a run, and its first and last temperature over an average job's cost."""
 
@@ -127,58 +129,50 @@ class _RunSettings(NamedTuple):
     fewest_phases: int = 4  # The target moves only between phases.
     large_job_warmth: float = 0.1  # At which half the moves go to large jobs.
     smooth_chance: float = 0.5
-    # How far from the incumbent to the bound the target starts. No one value suits all instances.
-    ambitions: tuple[float, ...] = (0, 0.3, 1)
-    retreat: float = 1.25  # Above 1, so that a run ends with some phases at the easiest target.
+    # How far from the incumbent to the bound the target starts, and between which shares of the run it goes back.
+    # No one choice suits all instances. The last is for those whose bound can be met.
+    ambitions: tuple[tuple[float, float, float], ...] = ((0, 0, 0.8), (0.3, 0, 0.8), (1, 0, 0.8), (1, 0.7, 0.95))
+    alarm: float = 0.25  # From the target to the longest load. If all weights rose, none would stand out.
     least_ambition: float = 0.02  # With no size step, a target at the incumbent itself would ask for nothing.
     suggested_share: float = 0.6  # Of the phases, which hold to a suggested makespan.
     mixed_ambition: float = 0.03  # The most by which a mixed objective's target lies below the makespan.
 
 
-class _Work(NamedTuple):
-    per_phase: float = 10_000  # Between two looks at the clock.
-    start: float = 200
-    start_per_job: float = 0.2
-    per_move: float = 0.075
-    per_move_with_target: float = 0.015
-    per_move_and_date: float = 0.003
-    per_move_and_further_limit: float = 1e-4  # For each date of each material after the first.
-    per_move_and_job: float = 1e-6  # A large plan does not fit the processor's cache,
-    most_for_jobs: float = 0.3  # until every access misses it.
-
-
 _RUN = _RunSettings()
-_WORK = _Work()
 
 
 def _work_per_move(state: State, cost: Cost) -> float:
-    work = _WORK.per_move + _WORK.per_move_with_target * bool(cost.makespan_weight)
-    work += _WORK.per_move_and_date * len(state.dates)
-    work += _WORK.per_move_and_further_limit * state.overdraft[1:].size
-    return work + min(_WORK.per_move_and_job * len(state.sizes), _WORK.most_for_jobs)
+    work = effort.ANNEAL_PER_MOVE + effort.ANNEAL_PER_MOVE_WITH_TARGET * bool(cost.makespan_weight)
+    work += effort.ANNEAL_PER_MOVE_AND_DATE * min(len(state.dates), (1 + len(state.sizes) / len(state.speeds)) * BLOCK)
+    work += effort.ANNEAL_PER_MOVE_AND_FURTHER_LIMIT * state.overdraft[1:].size
+    return work + min(effort.ANNEAL_PER_MOVE_AND_JOB * len(state.sizes), effort.ANNEAL_MOST_FOR_JOBS)
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #163a816e
-class _MakespanTarget:
-    """Moves from its ambition back to the longest makespan that would beat the incumbent."""
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #6cb92d13
+class _Target(NamedTuple):
+    """What a run has drawn for the makespan to aim at."""
 
-    def __init__(self, incumbent: Incumbent, ambition: float, suggested: float) -> None:
-        self._incumbent = incumbent
-        self._ambition = ambition
-        self._suggested = suggested
-        self._value = math.nan  # The incumbent's, when the ceiling was last computed.
-        self._ceiling = math.nan
+    suggested: float
+    ambition: float
+    retreat: tuple[float, float]
+    mixed: float
 
-    def at(self, progress: float) -> float:
-        incumbent = self._incumbent
-        if self._value != incumbent.value:
-            self._value = incumbent.value
-            self._ceiling = incumbent.ceiling()
-        if progress < _RUN.suggested_share and self._suggested < self._ceiling:
-            return self._suggested
-        lowest = incumbent.bound * incumbent.cost.unit * math.exp(incumbent.cost.log_base)
+    def at(self, progress: float, incumbent: Incumbent) -> float:
+        """For a pure makespan it moves from its ambition back to the longest that would beat the incumbent."""
+        if incumbent.cost.norm_weight:
+            return self.mixed
+        ceiling = incumbent.ceiling()
+        if progress < _RUN.suggested_share and self.suggested < ceiling:
+            return self.suggested
+        lowest = incumbent.bound * incumbent.cost.unit * step_factor(incumbent.cost)
         least_ambition = 0.0 if incumbent.form.size_step else _RUN.least_ambition
-        ambition = max(self._ambition * (1 - _RUN.retreat * progress), least_ambition)
-        return self._ceiling - (self._ceiling - lowest) * ambition
+        ambition = max(self.ambition * float(np.interp(progress, self.retreat, (1, 0))), least_ambition)
+        return ceiling - (ceiling - lowest) * ambition
+
+
+def _draw_target(incumbent: Incumbent, run: Run, rng: np.random.Generator) -> _Target:
+    ambition, begin, end = rng.choice(_RUN.ambitions)
+    mixed = run.makespan if run.makespan < math.inf else float(incumbent.loads.max())
+    return _Target(run.makespan, ambition, (begin, end), mixed * (1 - _RUN.mixed_ambition * rng.random()))
 
 
 def _first_phase(incumbent: Incumbent, cost: Cost, run: Run) -> _Phase:
@@ -195,36 +189,39 @@ def _first_phase(incumbent: Incumbent, cost: Cost, run: Run) -> _Phase:
         usual_overdraft=cost_per_work * form.sizes.sum() / np.maximum(form.supplied[-1], 1) / len(form.supplied[-1]),
     )
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #31407ba8
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #2ab21dd9
 def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Generator) -> Task:
     """One run, from a plan that may overdraw the resource."""
     state, kept_dates = state_on_few_dates(incumbent.form, start)
     random = random_state(rng)
-    cost = incumbent.cost
-    if cost.log_base and rng.random() < _RUN.smooth_chance:
-        cost = smooth(cost)
+    is_smoothed = is_stepped(incumbent.cost) and rng.random() < _RUN.smooth_chance
+    cost = smooth(incumbent.cost) if is_smoothed else incumbent.cost
     phase = _first_phase(incumbent, cost, run)
-    overdraft_weights = np.outer(phase.usual_overdraft, np.ones(len(state.dates)))
-    lateness_weights = phase.least_lateness * state.speeds
-    makespan_target = _MakespanTarget(incumbent, rng.choice(_RUN.ambitions), run.makespan)
-    mixed_target = run.makespan if run.makespan < math.inf else float(incumbent.loads.max())
-    mixed_target *= 1 - _RUN.mixed_ambition * rng.random()
+    target = _draw_target(incumbent, run, rng)
+    penalties = Penalties(
+        np.outer(phase.usual_overdraft, np.ones(len(state.opens))),
+        phase.least_lateness * state.speeds,
+        math.inf,
+        math.inf,
+    )
     work = _work_per_move(state, cost) * run.moves
-    phases = max(math.ceil(work / _WORK.per_phase), _RUN.fewest_phases)
-    best = copy_of(Plan(state.machine, state.date))
+    phases = max(math.ceil(work / effort.ANNEAL_PER_PHASE), _RUN.fewest_phases)
+    moves = run.moves // phases
+    best = copy_of(plan_in(state))
     record = np.inf
-    yield _WORK.start + _WORK.start_per_job * len(state.sizes)
+    yield effort.ANNEAL_START + effort.ANNEAL_START_PER_JOB * len(state.sizes)
     for number in range(phases):
-        target = mixed_target if cost.norm_weight else makespan_target.at(number / phases)
-        penalties = Penalties(overdraft_weights, lateness_weights, target * (1 + DISTINCT))
-        found = _anneal(state, penalties, phase, run.moves // phases, best, record, cost, random)
-        phase = phase._replace(temperature=phase.temperature * phase.cooling ** (run.moves // phases))
+        aim = target.at(number / phases, incumbent) * (1 + DISTINCT)
+        worst = aim if cost.norm_weight else max(aim, min(incumbent.ceiling(), float(state.loads.max())))
+        penalties = penalties._replace(target=aim, alarm=aim + _RUN.alarm * (worst - aim))
+        found = _anneal(state, penalties, phase, moves, best, record, cost, random)
+        phase = phase._replace(temperature=phase.temperature * phase.cooling**moves)
         if found < record:
             record = found
             incumbent.offer(Plan(best.machine, kept_dates[best.date]))
         yield work / phases
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #9bc974f9
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #c4566ae2
 class _RestartSettings(NamedTuple):
     # The first run is short, since it often suffices. Many jobs need few moves each: their first plan is nearly even.
     fewest_moves: int = 20_000
@@ -236,7 +233,7 @@ class _RestartSettings(NamedTuple):
     long_run: float = 3e6
     long_run_per_job: float = 3000
     # Ranges to draw from. A makespan does best when it stays close to its start.
-    makespan_warmths: tuple[float, float] = 0.005, 0.2
+    makespan_warmths: tuple[float, float] = 0.003, 0.15
     makespan_coolings: tuple[float, float] = 0.02, 0.2  # The last warmth over the first.
     norm_warmths: tuple[float, float] = 0.02, 0.4
     last_norm_warmths: tuple[float, float] = 0.0005, 0.005

@@ -3,29 +3,30 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #1d43c3c5
+# %% ../../../nbs/engine/heuristics/moves.ipynb #4bbe340e
 from typing import NamedTuple
 
-import numpy as np
-
+from ums_nb.engine.heuristics.dealing import try_deal
+from ums_nb.engine.heuristics.penalties import NO_PARTNER, Penalties, accept, move_demand, overdraft_change, shift
 from ums_nb.engine.model.compiled import below, step, uniform
-from ums_nb.engine.model.cost import Cost, norm_cost
-from ums_nb.engine.model.state import MOST_IN_HAND, State, add_work, load_of
+from ums_nb.engine.model.cost import Cost
+from ums_nb.engine.model.state import BLOCK, MOST_IN_HAND, State, date_of
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #f2532101
+# %% ../../../nbs/engine/heuristics/moves.ipynb #41c93094
 class _MoveSettings(NamedTuple):
     # One draw from 0 to 1 picks the kind of a job's move: the first whose limit it is below. Swaps get most,
     # because they keep loads and stock nearly as they are.
-    next_date: float = 0.08
-    other_machine_next_date: float = 0.14
-    other_machine_any_date: float = 0.2
+    next_period: float = 0.08
+    other_machine_next_period: float = 0.14
+    other_machine_any_period: float = 0.2
     other_machine: float = 0.3
-    swap_dates: float = 0.4
+    swap_periods: float = 0.4
     swap_both: float = 0.8  # The rest swap their machines.
     farthest_neighbour: float = 0.5  # As a share of the jobs in the order of sizes, or of the machines.
     focused_tries: int = 12  # To draw a job whose machine passes the target.
     deal_steps_per_move: float = 100  # A deal takes a step for each job and set. So it gets half the time at most.
+    most_steps_per_set: int = 20  # With more dates, fewer sets are ruled out at a glance.
     near_tail_chance: float = 0.8  # That the two machines are neighbours in speed.
     most_tail_swaps: float = 0.05  # As a share of the moves.
     tail_swaps_per_sweep: float = 25  # For as many moves as there are jobs, since one may touch them all.
@@ -34,80 +35,20 @@ class _MoveSettings(NamedTuple):
 _MOVES = _MoveSettings()
 
 
-class Penalties(NamedTuple):
-    """What a move pays beyond the norm cost."""
-
-    overdraft: Array  # for a unit of demand, by material and date
-    lateness: Array  # for a unit of time beyond the target, by machine
-    target: float
-
-
 class Focus(NamedTuple):
     """Which jobs a move prefers."""
 
     is_on_late_machines: bool  # Those that pass the target.
     large_job_chance: float
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #8f6a4bd8
-@step
-def _load_change(state: State, machine: int, load: float, penalties: Penalties, cost: Cost) -> float:
-    old = state.loads[machine]
-    lateness = max(load - penalties.target, 0.0) - max(old - penalties.target, 0.0)
-    return float(norm_cost(load, cost) - norm_cost(old, cost) + penalties.lateness[machine] * lateness)
-
-
-@step
-def _accept(state: State, first: int, second: int, allowance: float, penalties: Penalties, cost: Cost) -> bool:
-    """Adopt the two machines' new loads if they cost no more than `allowance` extra."""
-    load = load_of(state, first)
-    other_load = load
-    change = _load_change(state, first, load, penalties, cost)
-    if second != first:
-        other_load = load_of(state, second)
-        change += _load_change(state, second, other_load, penalties, cost)
-    if not change <= allowance:
-        return False
-    state.loads[first] = load
-    state.loads[second] = other_load
-    return True
-
-
-_NO_PARTNER = -1
-
-
-@step
-def _moved_demand(state: State, job: int, partner: int, material: int, is_earlier: bool) -> int:
-    """What the dates in between lose if the job changes its date, and its partner takes the old one."""
-    demand = state.demands[job, material] - (state.demands[partner, material] if partner != _NO_PARTNER else 0)
-    return int(demand if is_earlier else -demand)
-
-
-@step
-def _overdraft_change(state: State, job: int, partner: int, old: int, new: int, penalties: Penalties) -> float:
-    change = 0.0
-    for material in range(len(state.overdraft) if old != new else 0):
-        extra = _moved_demand(state, job, partner, material, new < old)
-        for date in range(min(old, new), max(old, new) if extra else 0):
-            before = state.overdraft[material, date]
-            change += penalties.overdraft[material, date] * (max(before + extra, 0) - max(before, 0))
-    return change
-
-
-@step
-def _move_demand(state: State, job: int, partner: int, old: int, new: int) -> None:
-    for material in range(len(state.overdraft) if old != new else 0):
-        extra = _moved_demand(state, job, partner, material, new < old)
-        for date in range(min(old, new), max(old, new) if extra else 0):
-            state.overdraft[material, date] += extra
-
-# %% ../../../nbs/engine/heuristics/moves.ipynb #7255dcc4
+# %% ../../../nbs/engine/heuristics/moves.ipynb #16a7b0cc
 class _Proposal(NamedTuple):
-    """A job's new slot. Its partner gets the machine or date that the job leaves."""
+    """A job's new place. Its partner gets the machine or period that the job leaves."""
 
     job: int
     partner: int
     machine: int
-    date: int
+    period: int
 
 
 @step
@@ -132,20 +73,20 @@ def _draw_rank(state: State, target: float, focus: Focus, random: Array) -> int:
 @step
 def _propose_shift(state: State, job: int, kind: float, random: Array) -> _Proposal:
     machine = state.machine[job]
-    date = state.date[job]
-    if kind > _MOVES.next_date:
+    period = state.period[job]
+    if kind > _MOVES.next_period:
         machine = below(len(state.speeds), random)
-    if kind < _MOVES.other_machine_next_date:
+    if kind < _MOVES.other_machine_next_period:
         direction = 2 * below(2, random) - 1
-        date = min(max(date + direction, 0), len(state.dates) - 1)
-    elif kind < _MOVES.other_machine_any_date:
-        date = below(len(state.dates), random)
-    return _Proposal(job, _NO_PARTNER, machine, min(max(date, state.releases[job]), state.latest[job]))
+        period = min(max(period + direction, 0), len(state.opens) - 1)
+    elif kind < _MOVES.other_machine_any_period:
+        period = below(len(state.opens), random)
+    return _Proposal(job, NO_PARTNER, machine, min(max(period, state.earliest[job]), state.latest[job]))
 
 
 @step
-def _may_have(state: State, job: int, date: int) -> bool:
-    return bool(state.releases[job] <= date <= state.latest[job])
+def _may_have(state: State, job: int, period: int) -> bool:
+    return bool(state.earliest[job] <= period <= state.latest[job])
 
 
 @step
@@ -155,49 +96,44 @@ def _propose(state: State, rank: int, random: Array) -> _Proposal:
     if kind < _MOVES.other_machine:
         return _propose_shift(state, job, kind, random)
     partner = state.by_size[_neighbour(rank, len(state.sizes), random)]
-    machine = state.machine[partner if kind > _MOVES.swap_dates else job]
-    date = state.date[partner if kind < _MOVES.swap_both else job]
-    if not (_may_have(state, job, date) and _may_have(state, partner, state.date[job])):
-        date = state.date[job]
-    return _Proposal(job, partner, machine, date)
+    machine = state.machine[partner if kind > _MOVES.swap_periods else job]
+    period = state.period[partner if kind < _MOVES.swap_both else job]
+    if not (_may_have(state, job, period) and _may_have(state, partner, state.period[job])):
+        period = state.period[job]
+    return _Proposal(job, partner, machine, period)
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #e896d1d3
-@step
-def _shift(state: State, job: int, machine: int, date: int) -> None:
-    add_work(state, job, state.machine[job], state.date[job], -1)
-    add_work(state, job, machine, date, 1)
-    state.machine[job] = machine
-    state.date[job] = date
-
-
+# %% ../../../nbs/engine/heuristics/moves.ipynb #e970d8bd
 @step
 def _try_proposal(state: State, proposal: _Proposal, allowance: float, penalties: Penalties, cost: Cost) -> bool:
-    job, partner, machine, date = proposal
+    job, partner, machine, period = proposal
     old_machine = state.machine[job]
-    old_date = state.date[job]
-    if partner == job or (machine == old_machine and date == old_date):
+    old_period = state.period[job]
+    if partner == job or (machine == old_machine and period == old_period):
         return False
-    is_swap = partner != _NO_PARTNER
-    allowance -= _overdraft_change(state, job, partner, old_date, date, penalties)
+    is_swap = partner != NO_PARTNER
+    allowance -= overdraft_change(state, job, partner, old_period, period, penalties)
     other_machine = state.machine[partner] if is_swap else machine
-    other_date = state.date[partner]
+    other_period = state.period[partner]
     if is_swap:
         partners_machine = old_machine if machine != old_machine else other_machine
-        _shift(state, partner, partners_machine, old_date if date != old_date else other_date)
-    _shift(state, job, machine, date)
-    if _accept(state, old_machine, other_machine, allowance, penalties, cost):
-        _move_demand(state, job, partner, old_date, date)
+        shift(state, partner, partners_machine, old_period if period != old_period else other_period)
+    shift(state, job, machine, period)
+    if accept(state, old_machine, other_machine, allowance, penalties, cost):
+        move_demand(state, job, partner, old_period, period)
         return True
-    _shift(state, job, old_machine, old_date)
+    shift(state, job, old_machine, old_period)
     if is_swap:
-        _shift(state, partner, other_machine, other_date)
+        shift(state, partner, other_machine, other_period)
     return False
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #57e94bec
+# %% ../../../nbs/engine/heuristics/moves.ipynb #e6f6c224
 @step
 def _swap_sums(state: State, first: int, second: int, start: int) -> None:
     for date in range(start, len(state.dates)):
         state.work[first, date], state.work[second, date] = state.work[second, date], state.work[first, date]
+        gained = state.jobs[second, date] - state.jobs[first, date]
+        state.block_jobs[first, date // BLOCK] += gained
+        state.block_jobs[second, date // BLOCK] -= gained
         state.jobs[first, date], state.jobs[second, date] = state.jobs[second, date], state.jobs[first, date]
 
 
@@ -208,70 +144,17 @@ def _try_tail_swap(state: State, allowance: float, penalties: Penalties, cost: C
     second = _neighbour(first, len(state.speeds), random) if is_near else below(len(state.speeds), random)
     start = below(len(state.dates), random)
     _swap_sums(state, first, second, start)
-    if first == second or not _accept(state, first, second, allowance, penalties, cost):
+    if first == second or not accept(state, first, second, allowance, penalties, cost):
         _swap_sums(state, first, second, start)
         return False
     for job in range(len(state.sizes)):
-        if state.date[job] >= start and (state.machine[job] == first or state.machine[job] == second):
+        if date_of(state, job, state.period[job]) >= start and (
+            state.machine[job] == first or state.machine[job] == second
+        ):
             state.machine[job] = first + second - state.machine[job]
     return True
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #81abf59b
-@step
-def _pick_up(state: State, first: int, second: int, random: Array) -> int:
-    count = 0
-    job = below(len(state.sizes), random)
-    for _ in range(len(state.sizes)):
-        job = job + 1 if job + 1 < len(state.sizes) else 0
-        if (state.machine[job] == first or state.machine[job] == second) and count < MOST_IN_HAND:
-            state.in_hand[count] = job
-            count += 1
-    return count
-
-
-@step
-def _best_trade(state: State, count: int, first: int, excess: float) -> int:
-    """As bits, the jobs in hand that should change sides for the first machine to shed just over `excess` work."""
-    on_first = 0
-    for bit in range(count):
-        on_first |= (state.machine[state.in_hand[bit]] == first) << bit
-    trade = best = 0
-    shed = 0.0
-    least = np.inf
-    for number in range(1, 1 << count):
-        bit = 0
-        while not number >> bit & 1:
-            bit += 1
-        is_leaving = (on_first ^ trade) >> bit & 1
-        shed += (2 * is_leaving - 1) * state.sizes[state.in_hand[bit]]
-        trade ^= 1 << bit
-        if excess <= shed < least:
-            least = shed
-            best = trade
-    return best
-
-
-@step
-def _trade(state: State, trade: int, first: int, second: int) -> None:
-    for bit, job in enumerate(state.in_hand):
-        if trade >> bit & 1:
-            _shift(state, job, first + second - state.machine[job], 0)
-
-
-@step
-def _try_deal(state: State, first: int, allowance: float, penalties: Penalties, cost: Cost, random: Array) -> bool:
-    second = below(len(state.speeds), random)
-    excess = (state.loads[first] - penalties.target) * state.speeds[first]
-    if first == second or excess <= 0:
-        return False
-    trade = _best_trade(state, _pick_up(state, first, second, random), first, excess)
-    _trade(state, trade, first, second)
-    if _accept(state, first, second, allowance, penalties, cost):
-        return True
-    _trade(state, trade, first, second)
-    return False
-
-# %% ../../../nbs/engine/heuristics/moves.ipynb #e91774b8
+# %% ../../../nbs/engine/heuristics/moves.ipynb #8230df91
 @step
 def try_move(state: State, allowance: float, focus: Focus, penalties: Penalties, cost: Cost, random: Array) -> bool:
     """Try one random move, and say whether it was kept."""
@@ -280,8 +163,9 @@ def try_move(state: State, allowance: float, focus: Focus, penalties: Penalties,
     if uniform(random) < tail_chance and tails_differ:
         return _try_tail_swap(state, allowance, penalties, cost, random)
     rank = _draw_rank(state, penalties.target, focus, random)
-    if focus.is_on_late_machines and len(state.dates) == 1:
+    if focus.is_on_late_machines:
         in_hand = min(2 * len(state.sizes) // len(state.speeds), MOST_IN_HAND)
-        if uniform(random) * (len(state.sizes) + (1 << in_hand)) < _MOVES.deal_steps_per_move:
-            return _try_deal(state, state.machine[state.by_size[rank]], allowance, penalties, cost, random)
+        steps = len(state.sizes) + (1 << in_hand) * min(len(state.dates), _MOVES.most_steps_per_set)
+        if uniform(random) * steps < _MOVES.deal_steps_per_move:
+            return try_deal(state, state.machine[state.by_size[rank]], allowance, penalties, cost, random)
     return _try_proposal(state, _propose(state, rank, random), allowance, penalties, cost)

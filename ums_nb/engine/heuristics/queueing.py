@@ -12,12 +12,13 @@ from ums_nb.engine.model.plan import earliest_dates
 from ums_nb.engine.model.scarcity import spread
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/heuristics/queueing.ipynb #0df94719
+# %% ../../../nbs/engine/heuristics/queueing.ipynb #2e97d7d7
 _MOST_DELIVERIES = 300  # The queue gives the dates in between.
 _TRIES = 5  # Later ones hardly change the order.
 _TRIED_JOBS = 250_000  # In all tries, but there are always two: the first only finds what is urgent.
 _MOST_VISITS = 5e5  # Jobs times deliveries that go by urgency, since each of those may look at nearly all jobs.
 _WORK_PER_DEMAND = 0.003
+_MATERIALS_PER_JOB = 50  # A job with more counts as several, by the square, so that all stays within a second.
 _EVEN_WEIGHT = 0.01  # Of each material beside its own, so that one which is not short yet breaks ties.
 
 
@@ -71,10 +72,11 @@ def _best_dates(form: Form) -> Array:
     deliveries = np.unique(form.limits[0]) + 1
     deliveries = deliveries[spread(len(deliveries), _MOST_DELIVERIES)]
     urgency = np.zeros(len(deliveries))
-    tries = min(_TRIES, max(_TRIED_JOBS // len(form.sizes), 2))
+    jobs = int(len(form.sizes) * max(form.demands.shape[1] / _MATERIALS_PER_JOB, 1) ** 2)
+    tries = min(_TRIES, max(_TRIED_JOBS // jobs, 2))
     tried = []
     for _ in range(tries if len(deliveries) > 1 else 1):
-        dates = earliest_dates(form, _queue(form, deliveries[_order(urgency, len(form.sizes))]))
+        dates = earliest_dates(form, _queue(form, deliveries[_order(urgency, jobs)]))
         ends = _fluid_ends(form, dates)
         tried.append((ends.max(), ends.sum(), dates))
         urgency = np.maximum(urgency, ends[deliveries])

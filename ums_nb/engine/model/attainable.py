@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/attainable.ipynb #b6dbfef3
+# %% ../../../nbs/engine/model/attainable.ipynb #5c854702
 import math
 from fractions import Fraction
 from typing import NamedTuple
@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ums_nb.core.instance import materials_of
-from ums_nb.engine.model.cost import Cost
+from ums_nb.engine.model.cost import Cost, is_stepped
 from ums_nb.engine.model.form import Form
 from ums_nb.engine.model.tolerances import FORMULA_ERROR, TOLERANCE
 from ums_nb.exact import Array, exact
 
-# %% ../../../nbs/engine/model/attainable.ipynb #1aa4279f
-class _Limits(NamedTuple):
+# %% ../../../nbs/engine/model/attainable.ipynb #ce45cba9
+class _Extents(NamedTuple):
     """Beyond these the attainable values lie too close to be worth finding."""
 
     speeds_times_dates: float = 1e6
@@ -27,11 +27,11 @@ class _Limits(NamedTuple):
     least_quantum: float = 100 * TOLERANCE
 
 
-_LIMITS = _Limits()
+_EXTENTS = _Extents()
 
-# %% ../../../nbs/engine/model/attainable.ipynb #03f3c641
+# %% ../../../nbs/engine/model/attainable.ipynb #f511e3e1
 def _has_steps(form: Form, speeds: Array) -> bool:
-    return bool(form.size_step) and len(speeds) * len(form.dates) <= _LIMITS.speeds_times_dates
+    return bool(form.size_step) and len(speeds) * len(form.dates) <= _EXTENTS.speeds_times_dates
 
 
 def attainable_above(form: Form, load: float, speeds: Array) -> float:
@@ -51,7 +51,7 @@ def attainable_below(form: Form, load: float, speeds: Array) -> float:
     steps = np.floor((load * (1 + FORMULA_ERROR) - form.dates) / step_times)
     return min(load, float(np.max((steps > 0) * (form.dates + step_times * steps))))
 
-# %% ../../../nbs/engine/model/attainable.ipynb #aa3aceb4
+# %% ../../../nbs/engine/model/attainable.ipynb #a88c7c79
 def _gcd(*values: Fraction) -> Fraction:
     numerator = math.gcd(*(value.numerator for value in values))
     return Fraction(numerator, math.lcm(*(value.denominator for value in values)))
@@ -61,13 +61,13 @@ def cost_quantum(form: Form, cost: Cost) -> float:
     """A number of which every cost is a multiple, or 0."""
     instance = form.instance
     speeds = set(instance.speeds)
-    if not form.size_step or cost.log_base or cost.phi % 1:
+    if not form.size_step or is_stepped(cost) or cost.phi % 1:
         return 0.0
-    if cost.phi > _LIMITS.phi or len(speeds) > _LIMITS.distinct_speeds or cost.scale < _LIMITS.least_scale:
+    if cost.phi > _EXTENTS.phi or len(speeds) > _EXTENTS.distinct_speeds or cost.scale < _EXTENTS.least_scale:
         return 0.0
     step_times = (form.size_step / exact(speed) for speed in speeds)
     arrivals = (time for material in materials_of(instance) for time, _ in material.supplies)
     load_step = _gcd(*step_times, *map(exact, {*arrivals, *(instance.releases or ())}))
     psi = exact(instance.psi)
     quantum = _gcd(psi * load_step, (1 - psi) * load_step ** int(cost.phi)) / Fraction(cost.scale)
-    return float(quantum) if quantum > _LIMITS.least_quantum else 0.0
+    return float(quantum) if quantum > _EXTENTS.least_quantum else 0.0

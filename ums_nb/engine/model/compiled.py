@@ -15,7 +15,7 @@ from ums_nb.core.console import remark
 from ums_nb.engine.model.clock import CLOCK
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/model/compiled.ipynb #d47d079d
+# %% ../../../nbs/engine/model/compiled.ipynb #39343f25
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 _UNCOMPILED_WORK = 300  # In work units, for each kernel. Python takes some hundred times as long over them.
@@ -34,18 +34,35 @@ def _announce_once() -> None:
     remark("ums_nb: compiling the inner loops that this run needs; later runs will find them ready.")
 
 
-def _dispatcher_for(function: Callable[..., Any]) -> Any:
+def _dispatcher_for(function: Callable[..., Any], *, is_helper: bool = False) -> Any:
     import numba
     from numba.extending import register_jitable
 
-    from ums_nb.engine.model.kernel_cache import keep_on_disk
+    from ums_nb.engine.model.compilers import compile_elsewhere
+    from ums_nb.engine.model.kernel_cache import NotCached, keep_on_disk
 
+    if numba.config.DISABLE_JIT:
+        return np.errstate(all="ignore")(function)
     while _NEW_STEPS:
         register_jitable(error_model="numpy", _nrt=False, forceinline=True)(_NEW_STEPS[-1])
         _NEW_STEPS.pop()
     dispatcher = numba.njit(function, nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
-    keep_on_disk(dispatcher, function, on_miss=_announce_once)
-    dispatcher.compile = CLOCK.paused()(dispatcher.compile)
+    if not keep_on_disk(dispatcher, function) and function.__module__.startswith("ums_nb."):
+        _announce_once()
+    compile_or_load = dispatcher.compile
+    lock = RLock()
+
+    def compile_once(signature: Any) -> Any:
+        with CLOCK.paused(), lock:
+            try:
+                return compile_or_load(signature)
+            except NotCached:
+                if not is_helper:
+                    _announce_once()
+                    compile_elsewhere(function, signature)
+                return compile_or_load(signature)
+
+    dispatcher.compile = compile_once
     return dispatcher
 
 
@@ -61,6 +78,9 @@ class Kernel(Generic[_Arguments, _Result]):
             with CLOCK.paused(), _LOCK:
                 self.dispatcher = self.dispatcher or _dispatcher_for(self._function)
         return self.dispatcher(*arguments, **named)
+
+    def compile_here(self, signature: Any) -> None:
+        _dispatcher_for(self._function, is_helper=True).compile(signature)
 
     def for_work(self, work: float) -> Callable[_Arguments, _Result]:
         """The plain function, until so much has been asked of it that compiling pays."""

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/cost.ipynb #cd4d599c
+# %% ../../../nbs/engine/model/cost.ipynb #435379e4
 import math
 import sys
 from typing import Any, NamedTuple
@@ -13,9 +13,12 @@ import numpy as np
 from ums_nb.core.result import TOO_LARGE
 from ums_nb.engine.model.compiled import step
 from ums_nb.engine.model.tolerances import LOOSE
-from ums_nb.exact import Array, InputError, Number, exact
+from ums_nb.exact import LARGEST, Array, InputError, Number, exact
 
-# %% ../../../nbs/engine/model/cost.ipynb #aac6f400
+# %% ../../../nbs/engine/model/cost.ipynb #bfd7845c
+_STEP_MARGIN = LOOSE / 10  # On either side of the exponent at which `charged` steps up.
+
+
 class Cost(NamedTuple):
     """The objective, scaled. The two weights add up to 1."""
 
@@ -38,11 +41,27 @@ def cost_for(psi: Number, phi: Number, unit: float, log_base: float = 0.0) -> Co
     return Cost(*weights, float(phi), unit, log_base, scale)
 
 
+@step
+def is_stepped(cost: Cost) -> bool:
+    return cost.log_base != 0
+
+
+def step_factor(cost: Cost) -> float:
+    """b, or 1 for a smooth cost."""
+    return math.exp(cost.log_base)
+
+
+def around_step(load: float, cost: Cost) -> tuple[float, float]:
+    """Loads just below and just above the last one, up to this, at which a stepped cost rises."""
+    exponent = math.floor(math.log(load) / cost.log_base) + LOOSE
+    return math.exp((exponent - _STEP_MARGIN) * cost.log_base), math.exp((exponent + _STEP_MARGIN) * cost.log_base)
+
+
 def smooth(cost: Cost) -> Cost:
     """The cost with no rounding up of loads."""
     return cost._replace(log_base=0.0)
 
-# %% ../../../nbs/engine/model/cost.ipynb #a39d1b1e
+# %% ../../../nbs/engine/model/cost.ipynb #2152584d
 _LEAST_FLOAT = 5e-324  # Keeps the logarithm of an empty machine finite.
 
 
@@ -70,6 +89,11 @@ def norm_cost(load: Any, cost: Cost) -> Any:
 @step
 def makespan_cost(makespan: Any, cost: Cost) -> Any:
     return cost.makespan_weight * charged(makespan, cost) * (math.exp(-cost.log_base) if cost.log_base else 1.0)
+
+
+def makespan_beyond_floats(machines: int, cost: Cost) -> float:
+    """What the makespan is at least, if the scaled cost has overflowed."""
+    return cost.unit * (LARGEST / (2 * machines)) ** (1 / cost.phi)
 
 
 def total_cost(loads: Array, cost: Cost) -> float:

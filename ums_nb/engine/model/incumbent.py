@@ -17,8 +17,8 @@ from ums_nb.engine.model.plan import Plan, copy_of, earliest_dates, loads_of
 from ums_nb.engine.model.tolerances import REFUTED, TOLERANCE
 from ums_nb.exact import LARGEST, Array
 
-# %% ../../../nbs/engine/model/incumbent.ipynb #f6d34b5b
-SEARCHED_DATES = 64  # A local search knows no more dates than these, as each move takes time for each.
+# %% ../../../nbs/engine/model/incumbent.ipynb #59c8f3fa
+SEARCHED_DATES = 64  # A local search knows no more deliveries than these, as each move takes time for each.
 _QUANTUM_MARGIN = 0.01  # The share of a quantum that rounding may have added to a bound.
 _FLOAT_BITS = 52
 
@@ -33,7 +33,7 @@ def last_true(test: Callable[[float], bool], low: float, high: float) -> float:
             high = middle
     return low
 
-# %% ../../../nbs/engine/model/incumbent.ipynb #2e607c97
+# %% ../../../nbs/engine/model/incumbent.ipynb #a3a140c5
 @dataclass
 class Incumbent:
     """The best plan so far, with its loads and its scaled cost `value`, and the best lower `bound` on that cost."""
@@ -47,6 +47,7 @@ class Incumbent:
     bound: float
     deadline: float = math.inf  # On the engine's clock. Only the search looks at it.
     target_loads: list[Array] = field(default_factory=list)  # The latest that the relaxations suggest.
+    _known_ceiling: tuple[float, float] = math.nan, math.nan  # A cutoff, and its ceiling.
 
     def offer(self, plan: Plan, *, even_if_equal: bool = False) -> bool:
         """Adopt the plan if it is cheaper, and say whether it was. One below the bound would expose a fault of ours."""
@@ -85,6 +86,8 @@ class Incumbent:
     def ceiling(self) -> float:
         """No cheaper plan has a load above this."""
         cutoff = self.cutoff
+        if cutoff == self._known_ceiling[0]:
+            return self._known_ceiling[1]
 
         def is_cheaper(load: float) -> bool:
             alone = np.float64(load)
@@ -94,4 +97,5 @@ class Incumbent:
         while is_cheaper(high):
             high *= 2
         load = last_true(is_cheaper, 0, high) + high * 2.0**-_FLOAT_BITS
-        return attainable_below(self.form, load, np.unique(self.form.speeds))
+        self._known_ceiling = cutoff, attainable_below(self.form, load, np.unique(self.form.speeds))
+        return self._known_ceiling[1]

@@ -3,9 +3,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/kernel_cache.ipynb #2d9b1aa9
+# %% ../../../nbs/engine/model/kernel_cache.ipynb #ff0c4c04
 import hashlib
 import os
+import pickle
 import re
 import shutil
 import sys
@@ -18,10 +19,11 @@ from typing import Any
 import numba
 import platformdirs
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.serialize import dumps
 
 import ums_nb
 
-# %% ../../../nbs/engine/model/kernel_cache.ipynb #52ec321d
+# %% ../../../nbs/engine/model/kernel_cache.ipynb #bec5bf43
 _KEPT_FOLDERS = 3  # A user may have a few versions installed side by side.
 _FOLDER_NAME = re.compile("kernels-[0-9a-f]{64}")
 
@@ -30,7 +32,7 @@ def _fingerprint(*folders: Path) -> str:
     sources = sorted((folder, source) for folder in folders for source in folder.rglob("*.py"))
     if not sources:
         raise FileNotFoundError(f"{folders[0]} holds no sources")
-    digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {os.environ.get('NUMBA_BOUNDSCHECK')}".encode())
     for folder, source in sources:
         digest.update(source.relative_to(folder).as_posix().encode() + b"\0" + source.read_bytes())
     return digest.hexdigest()
@@ -50,7 +52,7 @@ def _remove_old_folders(home: Path) -> None:
     for folder in ours[_KEPT_FOLDERS:]:
         shutil.rmtree(folder, ignore_errors=True)
 
-# %% ../../../nbs/engine/model/kernel_cache.ipynb #e81fba3d
+# %% ../../../nbs/engine/model/kernel_cache.ipynb #ce045063
 class _Locator:
     @classmethod
     def from_function(cls, *_: Any) -> "_Locator":
@@ -73,10 +75,24 @@ class _Locator:
 class _Storage(CompileResultCacheImpl):  # type: ignore[misc]
     _locator_classes = (_Locator,)
 
+    def reduce(self, compiled: Any) -> tuple[bytes, bytes]:
+        payload = dumps(super().reduce(compiled))
+        return hashlib.sha256(payload).digest(), payload
+
+    def rebuild(self, context: Any, saved: tuple[bytes, bytes]) -> Any:
+        checksum, payload = saved
+        if hashlib.sha256(payload).digest() != checksum:
+            raise ValueError("the file is damaged")
+        return super().rebuild(context, pickle.loads(payload))
+
+
+class NotCached(Exception):
+    pass
+
 
 class _Cache(FunctionCache):  # type: ignore[misc]
     _impl_class = _Storage
-    on_miss: Callable[[], None]
+    refuses_to_compile = False
 
     def load_overload(self, *arguments: Any) -> Any:
         with suppress(OSError):
@@ -87,8 +103,9 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             loaded = None
             with suppress(OSError):
                 self.flush()
-        if loaded is None:
-            self.on_miss()
+        if loaded is None and self.refuses_to_compile:
+            self.refuses_to_compile = False
+            raise NotCached
         return loaded
 
     def save_overload(self, *arguments: Any) -> None:
@@ -96,10 +113,16 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             super().save_overload(*arguments)
 
 
-def keep_on_disk(dispatcher: Any, function: Callable[..., Any], on_miss: Callable[[], None]) -> None:
-    """Cache a kernel of the package. One that is defined in a notebook is not among the sources, and stays uncached."""
+def keep_on_disk(dispatcher: Any, function: Callable[..., Any]) -> bool:
+    """Cache a kernel of the package. One that is defined in a notebook is not among the sources, and stays uncached.
+
+    Says whether the cache can be written. If so, `dispatcher.compile` raises `NotCached` at the first miss.
+    """
     if function.__module__.startswith(("ums_nb.engine.", "ums_nb.shop.")):
         with suppress(Exception):
             if (kernel_cache := _Cache(function)).cache_path == str(_folder()):  # Numba can be told to overrule us.
-                kernel_cache.on_miss = on_miss
                 dispatcher._cache = kernel_cache
+                _Locator().ensure_cache_path()
+                kernel_cache.refuses_to_compile = os.access(_folder(), os.W_OK)
+                return kernel_cache.refuses_to_compile
+    return False

@@ -11,11 +11,11 @@ import numpy as np
 from ums_nb.engine.model.tolerances import TINY
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/model/scarcity.ipynb #0c0c7e22
+# %% ../../../nbs/engine/model/scarcity.ipynb #c39ce0ce
 class _ScarcitySettings(NamedTuple):
     most_dates: int = 64  # Neighbouring dates have much the same weights.
     most_jobs: int = 4000  # With the dates and the rounds, half a second.
-    most_products: float = 2e7  # Dates times jobs times materials in a round.
+    most_products: float = 1e7  # Dates times jobs times materials in a round.
     rounds: int = 150
     step: float = 3  # On a weight's logarithm, for a miss of the material's whole demand. It shrinks with the rounds.
     softness: float = 0.1  # A job within this share of breaking even is partly late, which keeps the weights steady.

@@ -14,8 +14,9 @@ from ums_nb.engine.model.incumbent import SEARCHED_DATES
 from ums_nb.engine.model.plan import Plan, loads_of
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/model/state.ipynb #16acfe8f
+# %% ../../../nbs/engine/model/state.ipynb #43a7e774
 MOST_IN_HAND = 12  # A move may try all sets of them.
+BLOCK = 16  # Dates. On a long calendar most blocks of a machine are empty, and are skipped.
 
 
 class State(NamedTuple):
@@ -24,70 +25,102 @@ class State(NamedTuple):
     sizes: Array
     demands: Array
     releases: Array
-    latest: Array  # by job: the last date that is worth trying
+    earliest: Array  # by job: the first and
+    latest: Array  # the last period that is worth trying
     speeds: Array
     dates: Array
+    opens: Array  # by period: its first date
     by_size: Array
     machine: Array
-    date: Array
+    period: Array
     work: Array  # by machine and date
     jobs: Array  # how many, by machine and date
+    block_jobs: Array  # and by machine and block
     loads: Array
-    overdraft: Array  # by material and date; negative if there is stock to spare
+    overdraft: Array  # by material and period; negative if there is stock to spare
     in_hand: Array  # scratch: the jobs of one move
 
 
+def _opening_dates(form: Form) -> Array:
+    return np.union1d(0, form.limits[0] + 1)
+
+
 def state_of(form: Form, plan: Plan) -> State:
+    opens = _opening_dates(form)
+    period, earliest = (np.searchsorted(opens, dates, side="right") - 1 for dates in (plan.date, form.releases))
+    plan = Plan(plan.machine, np.maximum(opens[period], form.releases))
     shape = len(form.speeds), len(form.dates)
     slots = plan.machine * len(form.dates) + plan.date
-    taken = np.zeros(form.supplied.shape, dtype=np.int64)
-    np.add.at(taken, plan.date, form.demands)
+    jobs = np.bincount(slots, None, shape[0] * shape[1]).reshape(shape)
+    taken = np.zeros_like(form.supplied[opens])
+    np.add.at(taken, period, form.demands)
     return State(
         sizes=form.sizes,
         demands=form.demands,
         releases=form.releases,
-        latest=np.where(form.demands.any(axis=1) | form.is_plain, len(form.dates) - 1, form.releases),
+        earliest=earliest,
+        latest=np.where(form.demands.any(axis=1) | form.is_plain, len(opens) - 1, earliest),
         speeds=form.speeds,
         dates=form.dates,
+        opens=opens,
         by_size=form.by_size,
         machine=plan.machine.copy(),
-        date=plan.date.copy(),
+        period=period,
         work=np.bincount(slots, form.sizes, shape[0] * shape[1]).reshape(shape),
-        jobs=np.bincount(slots, None, shape[0] * shape[1]).reshape(shape),
+        jobs=jobs,
+        block_jobs=np.add.reduceat(jobs, np.arange(0, shape[1], BLOCK), axis=1),
         loads=loads_of(form, plan),
-        overdraft=np.ascontiguousarray((taken.cumsum(axis=0) - form.supplied).T),
+        overdraft=np.ascontiguousarray((taken.cumsum(axis=0) - form.supplied[opens]).T),
         in_hand=np.zeros(MOST_IN_HAND, dtype=int),
     )
 
-# %% ../../../nbs/engine/model/state.ipynb #2827dfc5
+
+def plan_in(state: State) -> Plan:
+    return Plan(state.machine, np.maximum(state.opens[state.period], state.releases))
+
+# %% ../../../nbs/engine/model/state.ipynb #29b40d1e
+@step
+def date_of(state: State, job: int, period: int) -> int:
+    return int(max(state.opens[period], state.releases[job]))
+
+
 @step
 def load_of(state: State, machine: int) -> float:
     """The machine's load, computed afresh from its work."""
     time_per_work = 1 / state.speeds[machine]
     load = 0.0
     time = 0.0
-    for date in range(len(state.dates) - 1, -1, -1):
+    date = len(state.dates) - 1
+    while date >= 0:
+        if date % BLOCK == BLOCK - 1 and state.block_jobs[machine, date // BLOCK] == 0:
+            date -= BLOCK
+            continue
         time += state.work[machine, date] * time_per_work
         load = max(load, state.dates[date] + time if time > 0 else 0.0)
+        date -= 1
     return load
 
 
 @step
-def add_work(state: State, job: int, machine: int, date: int, sign: int) -> None:
-    """Add the job to a slot's sums, or with the sign -1 take it out."""
+def add_work(state: State, job: int, machine: int, period: int, sign: int) -> None:
+    """Add the job to the machine's sums, or with the sign -1 take it out."""
+    date = date_of(state, job, period)
     state.jobs[machine, date] += sign
+    state.block_jobs[machine, date // BLOCK] += sign
     work = state.work[machine, date] + sign * state.sizes[job]
     state.work[machine, date] = work if state.jobs[machine, date] else 0.0  # Not what rounding has left.
 
-# %% ../../../nbs/engine/model/state.ipynb #80bd83a7
+# %% ../../../nbs/engine/model/state.ipynb #ebc10449
 _LEAST_SLACK = 0.01  # As a share of the makespan, so that the other stretches keep some dates too.
 _MOST_SLOTS = 1e7
+_MOST_DATES = 1024
+_DATES_TIMES_JOBS = 4096  # The jobs of an average machine.
 
 
-def slack_ruler(form: Form, plan: Plan) -> Array | None:
+def _slack_ruler(form: Form, plan: Plan) -> Array | None:
     """For each date a mark, with wider gaps where the plan has less slack. None if even gaps must do."""
     machines, dates = len(form.speeds), len(form.dates)
-    if dates == 1 or machines * dates > _MOST_SLOTS:
+    if machines * dates > _MOST_SLOTS:
         return None
     work = np.bincount(plan.machine * dates + plan.date, form.sizes, machines * dates).reshape(machines, dates)
     late_times = work[:, ::-1].cumsum(axis=1)[:, ::-1] / form.speeds[:, None]
@@ -100,6 +133,9 @@ def slack_ruler(form: Form, plan: Plan) -> Array | None:
 
 def state_on_few_dates(form: Form, plan: Plan) -> tuple[State, Array]:
     """The state of the plan, put off to a thinned calendar; and the indices that its dates have in the form."""
-    ruler = slack_ruler(form, plan) if len(form.dates) > SEARCHED_DATES else None
-    few, kept = thinned(form, SEARCHED_DATES, earlier=False, ruler=ruler)
+    machines = len(form.speeds)
+    most = SEARCHED_DATES
+    if len(_opening_dates(form)) <= SEARCHED_DATES:
+        most = max(most, int(min(_DATES_TIMES_JOBS * machines / len(form.sizes), _MOST_DATES, _MOST_SLOTS / machines)))
+    few, kept = thinned(form, most, earlier=False, ruler=_slack_ruler(form, plan) if len(form.dates) > most else None)
     return state_of(few, Plan(plan.machine, np.searchsorted(kept, plan.date))), kept

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/formats/eligibility.ipynb #ac976371
+# %% ../../../nbs/tools/formats/eligibility.ipynb #6c791baa
 import re
 from typing import Any
 
@@ -89,7 +89,7 @@ def _routed(jobs: JobTable, index: int, lookup: Lookup, sizes: tuple[Number, ...
 
     return [own_sizes(row, route) or None for row, route in enumerate(jobs.table.columns[index])]
 
-# %% ../../../nbs/tools/formats/eligibility.ipynb #f338056b
+# %% ../../../nbs/tools/formats/eligibility.ipynb #86297e5f
 def _shared_column(header: str, fleet: Fleet) -> int | None:
     if fleet.table is None or fleet.found is None:
         return None
@@ -132,6 +132,7 @@ def read_eligible(jobs: JobTable, fleet: Fleet, sizes: tuple[Number, ...], optio
         return None
     table, names = jobs.table, _by_name(fleet, options)
     eligible: list[Any] | None = None
+    headers = []
     for index in jobs.spare():
         kinds = set(map(type, table.columns[index]))
         if Route in kinds:
@@ -146,6 +147,12 @@ def read_eligible(jobs: JobTable, fleet: Fleet, sizes: tuple[Number, ...], optio
         jobs.used.add(index)
         options.understanding.record(table.source, index, field="machines")
         eligible = list(map(_both, eligible, own)) if eligible else own
+        headers.append(table.headers[index])
+        if len(headers) > 1 and (stuck := [row for row, one in enumerate(eligible) if one is not None and not one]):
+            raise InputError(
+                f"{table.where(index, stuck[0])}: no machine fits all of {listed(headers)}; if one of those is "
+                "a family of set-ups, give --column family=HEADER"
+            )
     return eligible
 
 

@@ -1,0 +1,119 @@
+"""The engine at its edges: extreme magnitudes, many materials and releases, and planted costs at any size."""
+
+import json
+import math
+import os
+import random
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from conftest import ROOT
+from planted import Shape, plant, shapes
+
+from ums_nb import Instance, read, solve
+from ums_nb.engine.exact.branch_and_price import BranchAndPrice
+from ums_nb.engine.exact.chronological import search_in_time
+from ums_nb.engine.exact.exhaustive import exhaust
+from ums_nb.engine.exact.tree import Tree
+from ums_nb.engine.heuristics import queueing
+from ums_nb.engine.model.form import form_of
+from ums_nb.engine.model.tasks import limited
+from ums_nb.engine.opening import first_incumbent
+from ums_nb.engine.search import Search
+
+FAULTS = ROOT / "tests" / "faults"
+
+
+@pytest.fixture
+def planted(tmp_path):
+    def instance_and_cost(shape, seed=1):
+        document, cost = plant(shape, seed)
+        (tmp_path / "planted.json").write_text(json.dumps(document))
+        return read(tmp_path / "planted.json"), cost
+
+    return instance_and_cost
+
+
+def searched(instance, work):
+    """The incumbent after so much work, which does not depend on the machine's speed."""
+    incumbent = first_incumbent(form_of(instance))
+    search = Search(incumbent, seed=0)
+    search.run(lambda: search.work > work)
+    return incumbent
+
+
+def test_an_optimum_that_overflows_in_the_first_unit():
+    instance = Instance([1] * 4 + [0.001] * 6, speeds=[4] + [1] * 9, releases=[0.3] * 4 + [0] * 6, psi=0, phi=1000)
+    result = solve(instance, gap=0)
+    assert result.status == "optimal" and result.objective == pytest.approx(1.3**1000)
+
+
+def extreme_instance(seed):
+    rng = random.Random(seed)
+    time, speed, spread = 10.0 ** rng.randint(-60, 60), 10.0 ** rng.randint(-30, 30), rng.choice([1, 3, 12])
+    jobs = rng.choice([8, 16, 40, 150])
+    sizes = [time * speed * 10 ** rng.uniform(-spread, 0) for _ in range(jobs)]
+    speeds = [speed * 10 ** -rng.choice([0, 0.3, spread]) for _ in range(rng.randint(2, 8))]
+    demands = [rng.randint(0, 10 ** rng.choice([1, 20])) for _ in sizes]
+    supplies = [(time * rng.choice([0, 1e-9, 1, 3]) * rng.random(), sum(demands) // 3 + 1) for _ in range(3)]
+    releases = [time * rng.random() for _ in sizes] if seed % 3 == 0 else None
+    goal = rng.choice([0, 1e-12, 0.5, 1]), rng.choice([1.01, 2, 3])
+    return Instance(sizes, demands, speeds, supplies, *goal, releases=releases)
+
+
+def search_extremes(seeds):
+    for instance in read(FAULTS / "huge-loads.json"), *map(extreme_instance, range(seeds)):
+        incumbent = searched(instance, 250_000)
+        assert incumbent.bound <= incumbent.value < math.inf
+
+
+def test_no_kernel_leaves_its_arrays_at_extreme_magnitudes(tmp_path, request):
+    seeds = 300 if request.config.getoption("thorough") else 15
+    environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    program = f"import test_edges; test_edges.search_extremes({seeds})"
+    subprocess.run([sys.executable, "-c", program], cwd=ROOT / "tests", env=environment, check=True)
+
+
+def test_the_opening_looks_at_each_demand_only_some_dozen_times(planted, monkeypatch):
+    """It cannot be interrupted, so its work must not grow with the number of deliveries."""
+    form = form_of(planted(Shape(2000, 40, speeds=3, materials=300, dates=5))[0])
+    looks, admit = [], queueing.admit
+
+    def counting(order, *rest):
+        looks.append(len(order))
+        admit(order, *rest)
+
+    monkeypatch.setattr(admit, "for_work", lambda _: counting)
+    first_incumbent(form)
+    assert 0 < sum(looks) < 60 * len(form.sizes)
+
+
+def test_hundreds_of_releases_are_not_put_off():
+    incumbent = searched(read(FAULTS / "poor-552-releases.json"), 2e6)
+    assert incumbent.loads.max() < 1.03 * 2000.7
+
+
+SHAPES = [shape for _, shape in shapes()]
+
+
+def the_trees(incumbent):
+    trees = BranchAndPrice(incumbent)
+    for task in trees.fluid_root(), trees.fluid_tree(), trees.configuration_tree():
+        yield from limited(task, 100_000)
+
+
+@pytest.mark.seeds(33, 600)
+def test_no_prover_proves_an_incumbent_just_above_a_planted_cost(seed, planted, monkeypatch):
+    """The incumbent is made up, and no dive may replace it. So the only way to its cost is a false proof."""
+    instance, cost = planted(SHAPES[seed % len(SHAPES)], seed)
+    first = first_incumbent(form_of(instance))
+    optimum = cost / first.cost.scale
+    monkeypatch.setattr(Tree, "_dive", lambda *_: iter(()))
+    for prover in the_trees, exhaust, *[search_in_time] * (len(instance.sizes) <= 18):
+        incumbent = replace(first, value=min(first.value, optimum + (first.quantum or 1e-8 * optimum)), target_loads=[])
+        with np.errstate(all="ignore"):
+            list(limited(prover(incumbent), 300_000))
+        assert incumbent.bound <= optimum * (1 + 1e-10), prover
