@@ -118,12 +118,14 @@ def _anneal(
             unmake(shop, state, back)
     return has_changed
 
-# %% ../../nbs/shop/annealing.ipynb #1174ad21
+# %% ../../nbs/shop/annealing.ipynb #9496f944
 class _Settings(NamedTuple):
     hot_for_cost: float = 0.1
     cold_for_cost: float = 0.004
     hot_for_tardiness: float = 0.3
     cold_for_tardiness: float = 0.005
+    hot_over_tardiness: float = 2.5  # At most, for each job. More heat would drown a tardiness that is near 0.
+    least_cooling: float = 8
     load_weight: float = 0.15  # Beside the excess over the target.
     target_gap: float = 0.05  # Below the best makespan, in mean durations.
     first_goal_weight: float = 10  # While we work on the second.
@@ -183,7 +185,7 @@ def _best_of(incumbent: Incumbent, energy: Energy) -> _Best:
     values = (plan.tardiness, cost) if energy.due_first else (cost, plan.tardiness)
     return _Best(plan.machines.copy(), plan.starts.copy(), np.array(values))
 
-# %% ../../nbs/shop/annealing.ipynb #33ea882b
+# %% ../../nbs/shop/annealing.ipynb #fb640fae
 class Annealer:
     def __init__(self, incumbent: Incumbent, rng: np.random.Generator) -> None:
         self._incumbent = incumbent
@@ -203,6 +205,10 @@ class Annealer:
         hot = SETTINGS.hot_for_tardiness if for_tardiness else SETTINGS.hot_for_cost
         cold = SETTINGS.cold_for_tardiness if for_tardiness else SETTINGS.cold_for_cost
         state, duration = sequences_of(shop, incumbent.plan), float(incumbent.plan.durations.mean())
+        if for_tardiness and incumbent.plan.tardiness:
+            per_job = incumbent.plan.tardiness * _energy(incumbent, duration, for_tardiness=True).tardiness / jobs
+            hot = min(hot, SETTINGS.hot_over_tardiness * per_job / duration)
+            cold = min(cold, hot / SETTINGS.least_cooling)
         done = progress = 0.0
         while progress < 1 and seconds > 0:
             affordable = min(moves, seconds * self._moves_per_second) / jobs
