@@ -28,7 +28,6 @@ PARTS = {
     "nothing": nullcontext(),
     "annealing": patch.object(search, "anneal", nothing),
     "the configuration tree": patch.object(BranchAndPrice, "configuration_tree", nothing),
-    "branching on the fluid": patch.object(BranchAndPrice, "fluid_tree", nothing),
     "the sketch": patch.object(branch_and_price, "_PROGRAM", no_sketch),
     "dives": patch.object(Tree, "_dive", nothing),
     "easing a dive": patch.object(diving, "_ease", nothing),

@@ -22,16 +22,14 @@ from ums_nb.engine.model.cost import is_stepped
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tasks import Background, Task, Turn, limited, take_turns
 
-# %% ../../nbs/engine/search.ipynb #63a0f873
+# %% ../../nbs/engine/search.ipynb #53ea7cd0
 class _SearchSettings(NamedTuple):
     # The opening, in work units. Each step settles many instances before the next has started up.
     tiny_tables: float = 2e5  # Sets of jobs times dates.
     chronological_opening: float = 20_000
-    fluid_opening: float = 100_000
     annealing_opening: float = 60_000
     # The weights. The second thread mostly anneals, so the first mostly proves.
     configuration_tree: float = 12
-    fluid_tree: float = 1
     annealing: float = 1
     exhaustive_if_few_jobs: float = 2
     exhaustive: float = 0.01  # Only so that a run with no limit ends.
@@ -48,7 +46,7 @@ class _SearchSettings(NamedTuple):
 
 _SEARCH = _SearchSettings()
 
-# %% ../../nbs/engine/search.ipynb #355f3cfe
+# %% ../../nbs/engine/search.ipynb #8a67367c
 def _table_entries(incumbent: Incumbent) -> float:
     """Of the chronological search, which needs a smooth cost."""
     return math.inf if is_stepped(incumbent.cost) else count_sets(incumbent.form) * len(incumbent.form.dates)
@@ -64,12 +62,9 @@ def _side_tasks(incumbent: Incumbent, rng: np.random.Generator) -> Task:
 def _all_tasks(incumbent: Incumbent, trees: BranchAndPrice, rng: np.random.Generator) -> Task:
     jobs = len(incumbent.form.sizes)
     annealing = anneal(incumbent, rng)
-    fluid_tree = trees.fluid_tree()
     yield from trees.fluid_root()
-    yield from limited(fluid_tree, _SEARCH.fluid_opening)
     yield from limited(annealing, _SEARCH.annealing_opening)
     turns = [
-        Turn(fluid_tree, _SEARCH.fluid_tree),
         Turn(trees.configuration_tree(), _SEARCH.configuration_tree),
         Turn(annealing, _SEARCH.annealing),
     ]

@@ -74,7 +74,7 @@ def _sand(form: Form, stage: Stage) -> Array:
     is_sand[form.by_size] = is_short | (types > stage.most_types) | (np.arange(len(sizes)) > _PROGRAM.most_big_jobs)
     return is_sand & (len(sizes) > _PROGRAM.fewest_jobs_for_sand)
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #f51f69ff
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #7bc81a19
 class BranchAndPrice:
     """The engine's linear programs, as tasks."""
 
@@ -86,7 +86,7 @@ class BranchAndPrice:
         self._tree_kind = NormTree if self._has_norm else MakespanTree
 
     def fluid_bound(self) -> Task:
-        """The root of the fluid tree. It must run before any other task."""
+        """It must run before any other task."""
         incumbent = self.incumbent
         self._fluid = fluid_pricer(_simplified(incumbent.form), incumbent.cost)
         highs = np.full(len(incumbent.form.speeds), incumbent.ceiling())
@@ -104,6 +104,7 @@ class BranchAndPrice:
             yield _PROGRAM.work_per_filled_job * len(incumbent.form.sizes)
 
     def fluid_tree(self) -> Task:
+        """Branch on the fluid. It gives `eptas` a quick bound. Beside the other tree it does not pay."""
         if self._has_norm:
             yield from self.trees[0].grow()
 
