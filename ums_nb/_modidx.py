@@ -987,6 +987,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                           'ums_nb/engine/model/compilers.py'),
                                                'ums_nb.engine.model.compilers._WholeTuple.get_argument_type': ( 'engine/model/compilers.html#_wholetuple.get_argument_type',
                                                                                                                 'ums_nb/engine/model/compilers.py'),
+                                               'ums_nb.engine.model.compilers._close_after': ( 'engine/model/compilers.html#_close_after',
+                                                                                               'ums_nb/engine/model/compilers.py'),
                                                'ums_nb.engine.model.compilers._idle_process': ( 'engine/model/compilers.html#_idle_process',
                                                                                                 'ums_nb/engine/model/compilers.py'),
                                                'ums_nb.engine.model.compilers.compile_elsewhere': ( 'engine/model/compilers.html#compile_elsewhere',

@@ -20,9 +20,14 @@ from typing import Any
 from numba.core.datamodel import default_manager, models
 from numba.core.types.containers import NamedTuple
 
-# %% ../../../nbs/engine/model/compilers.ipynb #3ab54000
+# %% ../../../nbs/engine/model/compilers.ipynb #ace30f07
 _IDLE_SECONDS = 8  # After which a process ends. A run asks for most of its kernels within that time.
 _IDLE: deque["subprocess.Popen[bytes]"] = deque()
+
+
+def _close_after(process: "subprocess.Popen[bytes]") -> None:
+    with process:
+        process.wait()
 
 
 def _idle_process() -> "subprocess.Popen[bytes]":
@@ -34,14 +39,14 @@ def _idle_process() -> "subprocess.Popen[bytes]":
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     pipe = subprocess.PIPE
     process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, bufsize=0)
-    Thread(target=process.wait, daemon=True).start()
+    Thread(target=_close_after, args=[process], daemon=True).start()
     return process
 
 
 def compile_elsewhere(function: Callable[..., Any], signature: Any) -> None:
     if not Path(sys.executable or "").name.lower().startswith("python"):  # Some other program embeds us.
         return
-    with suppress(OSError, RuntimeError):
+    with suppress(OSError, RuntimeError, ValueError):  # The last is for a pipe that was closed meanwhile.
         process = _idle_process()
         assert process.stdin is not None and process.stdout is not None
         process.stdin.write(pickle.dumps((function.__module__, function.__name__, signature)))
