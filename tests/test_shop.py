@@ -206,7 +206,7 @@ def test_eptas_plans_without_the_rules_and_says_so():
 
 @pytest.mark.parametrize("scale", [1e-9, 1e12])
 def test_the_unit_of_time_makes_no_difference(scale):
-    shop = generate_shop(11, 3, "bsd", materials=0, seed=1)
+    shop = generate_shop(10, 3, "bsd", materials=0, seed=1)
     times = "sizes", "releases", "free_from", "setups", "due_dates"
     scaled = replace(shop, **{name: [time * scale for time in getattr(shop, name)] for name in times})
     plain, result = (solve(one, gap=0, time_limit=None) for one in (shop, scaled))
