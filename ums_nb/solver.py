@@ -46,12 +46,13 @@ class _Watcher:
         self.line.show(now.seconds, f"objective {now.objective:.8g}, gap {gap:.3%}")
         return gap <= self.gap - LOOSE  # The margin keeps rounding from lifting the final gap over the wanted one.
 
-# %% ../nbs/engine/solver.ipynb #97f4c694
+# %% ../nbs/engine/solver.ipynb #f588db11
 _CLOSING_OVER_OPENING = 2  # The time that it takes, over that of the first plan,
 _MOST_CLOSING_PER_JOB = 1e-5  # and in seconds: with many materials the first plan takes far longer.
+_TARDINESS_SECONDS = 2  # Or as long as the cost took. Due dates alone must not make a quick run slow.
 _TARDINESS_SHARE = 0.15  # Of the time, kept back from the engine if there are due dates.
 
-# %% ../nbs/engine/solver.ipynb #d49623fb
+# %% ../nbs/engine/solver.ipynb #221c5ae7
 def solve(
     instance: Instance,
     gap: Number = 0.001,
@@ -80,6 +81,8 @@ def solve(
             cheapest = _cheapest(instance, gap, seconds * (1 - _TARDINESS_SHARE * is_due), int(seed), line)
             if cheapest.tardiness == 0 or cheapest.status == "interrupted":
                 return cheapest
+            if gap > 0:
+                seconds = min(seconds, cheapest.runtime + max(cheapest.runtime, _TARDINESS_SECONDS))
         run: dict[str, Any] = {"gap": gap, "started": started, "seconds": seconds, "seed": int(seed), "line": line}
         return plan_shop(instance, **run, due_first=due_first, cheapest=cheapest)
 
