@@ -15,12 +15,13 @@ from ums_nb.core.console import remark
 from ums_nb.engine.model.clock import CLOCK
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/model/compiled.ipynb #39343f25
+# %% ../../../nbs/engine/model/compiled.ipynb #ce2dd6d9
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 _UNCOMPILED_WORK = 300  # In work units, for each kernel. Python takes some hundred times as long over them.
 _LOCK = RLock()
 _NEW_STEPS: list[Callable[..., Any]] = []  # Those that Numba has not been told of.
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def step(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
@@ -44,9 +45,9 @@ def _dispatcher_for(function: Callable[..., Any], *, is_helper: bool = False) ->
     if numba.config.DISABLE_JIT:
         return np.errstate(all="ignore")(function)
     while _NEW_STEPS:
-        register_jitable(error_model="numpy", _nrt=False, forceinline=True)(_NEW_STEPS[-1])
+        register_jitable(**_OPTIONS, forceinline=True)(_NEW_STEPS[-1])
         _NEW_STEPS.pop()
-    dispatcher = numba.njit(function, nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
+    dispatcher = numba.njit(function, **_OPTIONS, nogil=True)
     if not keep_on_disk(dispatcher, function) and function.__module__.startswith("ums_nb."):
         _announce_once()
     compile_or_load = dispatcher.compile

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/compilers.ipynb #ef0f94a5
+# %% ../../../nbs/engine/model/compilers.ipynb #e1d2253a
 import gc
 import os
 import pickle
@@ -17,6 +17,7 @@ from pathlib import Path
 from threading import Thread, Timer
 from typing import Any
 
+from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
 from numba.core.datamodel import default_manager, models
 from numba.core.types.containers import NamedTuple
 
@@ -53,7 +54,7 @@ def compile_elsewhere(function: Callable[..., Any], signature: Any) -> None:
         if process.stdout.readline():
             _IDLE.append(process)
 
-# %% ../../../nbs/engine/model/compilers.ipynb #8cd8b808
+# %% ../../../nbs/engine/model/compilers.ipynb #f2e958fc
 class _WholeTuple(models.TupleModel):  # type: ignore[misc]
     def get_argument_type(self) -> Any:
         return self.get_value_type()
@@ -64,9 +65,27 @@ class _WholeTuple(models.TupleModel):  # type: ignore[misc]
     from_argument = as_argument
 
 
+class _KernelOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
+    kernel = ""
+
+    def _is_only_linked(self) -> bool:
+        return self.name not in (self.kernel, "nrt")  # The latter is Numba's runtime.
+
+    def _optimize_final_module(self) -> None:
+        if not self._is_only_linked():
+            super()._optimize_final_module()
+
+    def _finalize_final_module(self) -> None:
+        if not self._is_only_linked():
+            super()._finalize_final_module()
+        self._finalized = True
+
+
 def serve() -> None:
     """Compile what standard input asks for, and answer each request with a line."""
     default_manager.register(NamedTuple, _WholeTuple)
+    JITCPUCodegen._library_class = _KernelOnlyLibrary
+    JITCPUCodegen.set_env = lambda *_: None  # It readies machine code for a call, and we make none.
     gc.disable()
     while True:
         timer = Timer(_IDLE_SECONDS, os._exit, [0])
@@ -76,5 +95,6 @@ def serve() -> None:
         except EOFError:
             os._exit(0)
         timer.cancel()
+        _KernelOnlyLibrary.kernel = name
         getattr(import_module(module), name).compile_here(signature)
         print(flush=True)
