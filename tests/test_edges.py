@@ -113,7 +113,7 @@ def test_no_prover_proves_an_incumbent_just_above_a_planted_cost(seed, planted, 
     optimum = cost / first.cost.scale
     monkeypatch.setattr(Tree, "_dive", lambda *_: iter(()))
     for prover in the_trees, exhaust, *[search_in_time] * (len(instance.sizes) <= 18):
-        incumbent = replace(first, value=min(first.value, optimum + (first.quantum or 1e-8 * optimum)), target_loads=[])
+        incumbent = replace(first, value=min(first.value, optimum + (first.quantum or 1e-8 * optimum)), suggestions=[])
         with np.errstate(all="ignore"):
             list(limited(prover(incumbent), 300_000))
         assert incumbent.bound <= optimum * (1 + 1e-10), prover

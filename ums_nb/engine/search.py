@@ -74,7 +74,7 @@ def _all_tasks(incumbent: Incumbent, trees: BranchAndPrice, rng: np.random.Gener
         )
     yield from take_turns(turns)
 
-# %% ../../nbs/engine/search.ipynb #bbfd5ccd
+# %% ../../nbs/engine/search.ipynb #2a674f5d
 class Search:
     """All the tasks, on two threads."""
 
@@ -84,14 +84,14 @@ class Search:
         self.work = 0.0
         rng, side_rng = np.random.default_rng(seed).spawn(2)
         self._tasks = _all_tasks(incumbent, self.branch_and_price, rng)
-        self._side = replace(incumbent, target_loads=[])
+        self._side = replace(incumbent, suggestions=[])
         self._side_task = _side_tasks(self._side, side_rng)
         self._side_round: Background | None = None
         self._stop = Event()
 
     def _start_side_round(self, work: float) -> Background:
         side = self._side
-        side.target_loads[:] = self.incumbent.target_loads
+        side.suggestions[:] = self.incumbent.suggestions
         if self.incumbent.value < side.value:
             side.plan = self.incumbent.plan
             side.loads = self.incumbent.loads

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #456c2364
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #dfdb0a8d
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -15,15 +15,16 @@ from ums_nb.engine.bounds.fluid import load_ceilings
 from ums_nb.engine.bounds.formulas import fluid_makespans
 from ums_nb.engine.bounds.pricing import Pricer, fluid_pricer
 from ums_nb.engine.bounds.rows import Rows, starts_a_type
-from ums_nb.engine.exact.branching import blends, root_node
+from ums_nb.engine.exact.branching import root_node, suggestion_of
 from ums_nb.engine.exact.tree import MakespanTree, NormTree, Tree
-from ums_nb.engine.heuristics.construction import fill
+from ums_nb.engine.heuristics.construction import follow
+from ums_nb.engine.model.cost import Cost
 from ums_nb.engine.model.form import Form, thinned
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tasks import Task, limited
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #3c66956f
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #28f2438c
 class Stage(NamedTuple):
     """One configuration tree."""
 
@@ -37,6 +38,7 @@ class _ProgramSettings(NamedTuple):
     # The master has two rows for each date, and one for each speed. A pivot slows down with their square.
     most_dates: int = 48
     most_speeds: int = 400
+    many_speeds: int = 150  # Each has a row and a table, so beyond them a stage has fewer types and more entries.
     most_big_jobs: int = 20_000  # Each is a row of the pricing tables.
     fewest_jobs_for_sand: int = 120  # Up to here all jobs are big, so that enumeration can close nodes.
     most_jobs_for_cuts: int = 200  # With more, one job is a small part of any supply.
@@ -54,16 +56,30 @@ _STAGES = [
     Stage(jobs_per_machine=100, most_types=600, table_entries=2e7, patience=1e7),  # All that memory allows.
 ]
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #caefc9f7
-def _simplified(form: Form) -> Form:
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #b9c41573
+def _merged_speeds(speeds: Array, cost: Cost) -> Array:
+    """Each raised to one of a few. Those lie closest where raising would gain the fleet most."""
+    distinct, machines = np.unique(speeds, return_counts=True)
+    power = 1 if cost.makespan_weight else cost.phi / (cost.phi - 1)  # A machine's share of the work goes by it.
+    ruler = np.sqrt(machines * np.diff((distinct / distinct[-1]) ** power, append=1)).cumsum()
+    marks = np.linspace(0, ruler[-1], _PROGRAM.most_speeds)[1:]
+    kept = np.append(distinct[np.searchsorted(ruler, marks)], distinct[-1])
+    return kept[np.searchsorted(kept, speeds)]
+
+
+def _simplified(form: Form, cost: Cost) -> Form:
     merits = fluid_makespans(form) if len(form.dates) > _PROGRAM.most_dates else None
     simple = thinned(form, _PROGRAM.most_dates, earlier=True, merits=merits).form
-    distinct = np.unique(form.speeds)
-    if len(distinct) > _PROGRAM.most_speeds:
-        kept = distinct[np.linspace(0, len(distinct) - 1, _PROGRAM.most_speeds).astype(int)]
-        simple = replace(simple, speeds=kept[np.searchsorted(kept, form.speeds)])
+    if len(np.unique(form.speeds)) > _PROGRAM.most_speeds:
+        simple = replace(simple, speeds=_merged_speeds(form.speeds, cost))
     # Its attainable loads would not be the real ones, so it must not claim to know any.
     return form if simple is form else replace(simple, size_step=Fraction(0))
+
+
+def _fitted(stage: Stage, form: Form) -> Stage:
+    crowding = max(len(np.unique(form.speeds)) / _PROGRAM.many_speeds, 1)
+    entries = min(stage.table_entries * crowding**2, _STAGES[-1].table_entries)
+    return stage._replace(most_types=int(stage.most_types / crowding), table_entries=entries)
 
 
 def _sand(form: Form, stage: Stage) -> Array:
@@ -74,7 +90,7 @@ def _sand(form: Form, stage: Stage) -> Array:
     is_sand[form.by_size] = is_short | (types > stage.most_types) | (np.arange(len(sizes)) > _PROGRAM.most_big_jobs)
     return is_sand & (len(sizes) > _PROGRAM.fewest_jobs_for_sand)
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #7bc81a19
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #eb2408fa
 class BranchAndPrice:
     """The engine's linear programs, as tasks."""
 
@@ -88,7 +104,7 @@ class BranchAndPrice:
     def fluid_bound(self) -> Task:
         """It must run before any other task."""
         incumbent = self.incumbent
-        self._fluid = fluid_pricer(_simplified(incumbent.form), incumbent.cost)
+        self._fluid = fluid_pricer(_simplified(incumbent.form, incumbent.cost), incumbent.cost)
         highs = np.full(len(incumbent.form.speeds), incumbent.ceiling())
         self._root = root_node(incumbent, highs, np.zeros(len(self._fluid.rows.needs)))
         self.trees.append(self._tree_kind(incumbent, self._fluid, self._root, self._rng))
@@ -99,8 +115,8 @@ class BranchAndPrice:
         yield from self.fluid_bound()
         if self._has_norm and self._root.relaxation.solution is not None:
             incumbent = self.incumbent
-            incumbent.target_loads.append(blends(self._fluid, self._root).means)
-            incumbent.offer(fill(incumbent.form, incumbent.target_loads[-1]))
+            incumbent.suggestions.append(suggestion_of(self._fluid, self._root))
+            incumbent.offer(follow(incumbent.form, incumbent.suggestions[-1]))
             yield _PROGRAM.work_per_filled_job * len(incumbent.form.sizes)
 
     def fluid_tree(self) -> Task:
@@ -111,9 +127,9 @@ class BranchAndPrice:
     def configuration_tree(self) -> Task:
         form = self._fluid.rows.form
         if Rows(form, _sand(form, _STAGES[0])).types > _PROGRAM.types_for_a_sketch:
-            yield from limited(self._grow(_SKETCH), _PROGRAM.sketch_work)
+            yield from limited(self._grow(_fitted(_SKETCH, form)), _PROGRAM.sketch_work)
         for stage in _STAGES:
-            yield from self._grow(stage)
+            yield from self._grow(_fitted(stage, form))
 
     def _ceilings(self) -> Array:
         root = self._root
@@ -128,14 +144,18 @@ class BranchAndPrice:
         return np.minimum(highs, np.repeat(ceilings, groups.machines))
 
     def _first_duals(self, rows: Rows) -> Array:
-        """As a fluid, a job is worth its demand and its work at the date where those are cheapest."""
-        fluid_duals = self._root.relaxation.dual.duals
+        """The last root's. A job that was sand there is worth its demand and its work at the cheapest date."""
+        old_rows = self.trees[-1].pricer.rows
+        old_duals = self.trees[-1].root.relaxation.dual.duals
         duals = np.zeros(len(rows.needs))
-        duals[rows.supply] = fluid_duals[self._fluid.rows.supply]
-        duals[rows.room] = fluid_duals[self._fluid.rows.room]
+        duals[rows.supply] = old_duals[old_rows.supply]
+        duals[rows.room] = old_duals[old_rows.room]
         worth = rows.charges(duals) + np.outer(rows.work_prices(duals), rows.sizes)
         worth[np.arange(len(worth))[:, None] < rows.earliest] = np.inf
-        duals[rows.cover] = worth.min(axis=0)
+        by_job = np.empty(len(rows.form.sizes))
+        by_job[rows.jobs] = np.repeat(worth.min(axis=0), rows.counts)
+        by_job[old_rows.jobs] = np.repeat(old_duals[old_rows.cover], old_rows.counts)
+        duals[rows.cover] = by_job[rows.jobs[rows.firsts]]
         return duals
 
     def _grow(self, stage: Stage) -> Task:

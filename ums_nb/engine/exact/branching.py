@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/branching.ipynb #7e6d1902
+# %% ../../../nbs/engine/exact/branching.ipynb #1b942d4d
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from ums_nb.engine.bounds.rows import NO_JOB, Rows, slot_shares
 from ums_nb.engine.model.attainable import attainable_above, attainable_below
 from ums_nb.engine.model.cost import around_step, is_stepped, norm_cost, step_factor
 from ums_nb.engine.model.incumbent import Incumbent
+from ums_nb.engine.model.plan import Suggestion
 from ums_nb.engine.model.tolerances import DISTINCT, TINY
 from ums_nb.exact import Array
 
@@ -138,11 +139,22 @@ def blends(pricer: Pricer, node: Node) -> Blends:
     shorter, longer = (np.bincount(machine, side * loads) / (np.bincount(machine, side) + TINY) for side in sides)
     return Blends(means, np.bincount(machine, strays), (shorter + longer) / 2)
 
-# %% ../../../nbs/engine/exact/branching.ipynb #c627643a
+# %% ../../../nbs/engine/exact/branching.ipynb #e149f073
 class Split(NamedTuple):
     name: tuple[object, ...]  # Its kind, and what it is about.
     sizes: tuple[float, float]  # How much of the blend each child excludes, in a unit of its kind.
     sides: tuple[Limits, Limits]
+
+
+def suggestion_of(pricer: Pricer, node: Node) -> Suggestion:
+    """The mean loads, and for each big job the date by which half of it is released."""
+    rows = pricer.rows
+    assert node.relaxation.solution is not None
+    columns, _, weights = node.relaxation.solution
+    released = slot_shares(rows, columns, weights).cumsum(axis=0)[:-1]
+    ranks = np.arange(len(rows.jobs)) - np.repeat(rows.firsts, rows.counts)
+    dates = np.sum(np.repeat(released, rows.counts, axis=1) < ranks + 0.5, axis=0)
+    return Suggestion(blends(pricer, node).means, rows.jobs, rows.form.dates[dates])
 
 
 def machine_splits(pricer: Pricer, node: Node) -> Iterator[Split]:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/tree.ipynb #2144c993
+# %% ../../../nbs/engine/exact/tree.ipynb #39686c0d
 import heapq
 import itertools
 import math
@@ -18,7 +18,16 @@ from ums_nb.engine.bounds.cuts import Cutter
 from ums_nb.engine.bounds.lagrangian import lagrangian_bound
 from ums_nb.engine.bounds.master import MakespanMaster, Master, NormMaster
 from ums_nb.engine.bounds.pricing import Pricer
-from ums_nb.engine.exact.branching import Node, Origin, Split, blends, job_splits, machine_splits, split_makespan
+from ums_nb.engine.exact.branching import (
+    Node,
+    Origin,
+    Split,
+    blends,
+    job_splits,
+    machine_splits,
+    split_makespan,
+    suggestion_of,
+)
 from ums_nb.engine.exact.column_pool import list_columns
 from ums_nb.engine.exact.diving import dive
 from ums_nb.engine.exact.pseudo_costs import PseudoCosts
@@ -29,7 +38,7 @@ from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import LIMIT_SLACK
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/tree.ipynb #ef4b45aa
+# %% ../../../nbs/engine/exact/tree.ipynb #2a872881
 class _TreeSettings(NamedTuple):
     # Enumeration starts small, and tries harder each time that a node comes back.
     pool_columns: int = 20_000
@@ -49,7 +58,7 @@ class _TreeSettings(NamedTuple):
     # The makespan's range is split while its cost spans this share of the node's gap, and of its bound.
     wide_range: float = 0.07
     narrowest_range: float = 1e-5
-    kept_target_loads: int = 20  # Older ones come from parts of the tree that are closed by now.
+    kept_suggestions: int = 20  # Older ones come from parts of the tree that are closed by now.
     # The open nodes must fit in memory.
     most_nodes: int = 50_000
     most_nodes_times_machines: float = 2e7
@@ -58,7 +67,7 @@ class _TreeSettings(NamedTuple):
 
 _TREE = _TreeSettings()
 
-# %% ../../../nbs/engine/exact/tree.ipynb #a1853979
+# %% ../../../nbs/engine/exact/tree.ipynb #865225a2
 class Tree(ABC):
     """Best-first branch and price. A node is given up once its effort reaches `patience`."""
 
@@ -69,6 +78,7 @@ class Tree(ABC):
     ) -> None:
         self.incumbent = incumbent
         self.pricer = pricer
+        self.root = root
         self.master = self.master_kind(pricer)
         self._speeds = pricer.rows.form.speeds
         self._rng = rng
@@ -214,7 +224,7 @@ class Tree(ABC):
             return self._best_split(node, splits)
         return [node] if can_close and node.effort < self._patience else None
 
-# %% ../../../nbs/engine/exact/tree.ipynb #954d0d21
+# %% ../../../nbs/engine/exact/tree.ipynb #85b3e619
 class NormTree(Tree):
     master_kind = NormMaster
 
@@ -232,13 +242,12 @@ class NormTree(Tree):
 
     def _expand(self, node: Node) -> Generator[float, None, list[Node] | None]:
         if not node.is_solved:
-            yield from self.solve(node, Stop.AT_A_NODE)
+            yield from self.solve(node, Stop.BEFORE_BRANCHING if node is self.root else Stop.AT_A_NODE)
             return [node]
         if node.relaxation.solution is None:  # Its bound has reached the cutoff, but for rounding.
             return None
-        target_loads = self.incumbent.target_loads
-        target_loads.append(self._targets(node))
-        del target_loads[: -_TREE.kept_target_loads]
+        self.incumbent.suggestions.append(suggestion_of(self.pricer, node))
+        del self.incumbent.suggestions[: -_TREE.kept_suggestions]
         if children := self._split_makespan(node):
             return children
         return (yield from self._dive_close_or_split(node, _TREE.work_per_dive_work))

@@ -3,14 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #4096ae9d
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #7919adf6
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.heuristics.construction import fill
-from ums_nb.engine.heuristics.moves import Focus, try_move
+from ums_nb.engine.heuristics.construction import follow
+from ums_nb.engine.heuristics.moves import Focus, list_late_jobs, try_move
 from ums_nb.engine.heuristics.penalties import Penalties
 from ums_nb.engine.model import effort
 from ums_nb.engine.model.compiled import kernel, random_state, step, uniform
@@ -22,10 +22,13 @@ from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import DISTINCT, TOLERANCE
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #a7fc246b
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #c9a96e86
 class _PenaltySettings(NamedTuple):
-    moves_between_updates: int = 128  # An update looks at every period.
-    machines_per_delay: int = 16  # The machines' update waits once more for each so many.
+    reserve: float = 0.001  # As a share of the whole demand.
+    # The weights wait for a number of moves between their updates.
+    fewest_moves: int = 128  # An update looks at every period.
+    moves_per_job: float = 1 / 16  # Many small jobs need time to make way for a large one.
+    moves_per_machine: int = 8  # For the machines' weights.
     # Weights rise faster than they fall, so that the search is feasible for most of the time.
     overdraft_rise: float = 1.02
     overdraft_fall: float = 0.995
@@ -46,23 +49,27 @@ class _Phase(NamedTuple):
     least_lateness: float  # per unit of work
     usual_overdraft: Array  # by material
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #d6f7c52b
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #ffcf3999
 @step
-def _adapt(state: State, penalties: Penalties, phase: _Phase, update: int) -> None:
+def _adapt_overdraft(state: State, penalties: Penalties, phase: _Phase) -> None:
     for material, usual in enumerate(phase.usual_overdraft):
         for period in range(len(state.opens)):
             factor = _PENALTY.overdraft_rise if state.overdraft[material, period] > 0 else _PENALTY.overdraft_fall
             weight = penalties.overdraft[material, period] * factor
             penalties.overdraft[material, period] = min(max(weight, usual / _PENALTY.spread), usual * _PENALTY.spread)
-    if update % (1 + len(state.speeds) // _PENALTY.machines_per_delay) == 0:
-        for machine in range(len(state.speeds)):
-            least = phase.least_lateness * state.speeds[machine]
-            factor = _PENALTY.lateness_rise if state.loads[machine] > penalties.alarm else _PENALTY.lateness_fall
-            penalties.lateness[machine] = min(max(penalties.lateness[machine] * factor, least), _PENALTY.spread * least)
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #c0f61903
+
+@step
+def _adapt_lateness(state: State, penalties: Penalties, phase: _Phase) -> None:
+    for machine in range(len(state.speeds)):
+        least = phase.least_lateness * state.speeds[machine]
+        factor = _PENALTY.lateness_rise if state.loads[machine] > penalties.alarm else _PENALTY.lateness_fall
+        penalties.lateness[machine] = min(max(penalties.lateness[machine] * factor, least), _PENALTY.spread * least)
+
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #5312f3df
 _MACHINES_PER_MOVE = 8  # So many loads are priced in the time of one move,
 _JOBS_PER_MOVE = 32  # and so many jobs copied.
+_LISTED_JOBS_PER_MOVE = 16  # The list of late jobs goes stale, and is renewed at this pace.
 
 
 @step
@@ -94,13 +101,22 @@ def _anneal(
     temperature = phase.temperature
     has_changed = False
     pause = 0
+    late_jobs = 0
+    next_overdraft = next_lateness = next_listing = 0
     for move in range(moves):
-        if move % _PENALTY.moves_between_updates == 0:
-            _adapt(state, penalties, phase, move // _PENALTY.moves_between_updates)
+        if move == next_overdraft:
+            _adapt_overdraft(state, penalties, phase)
+            next_overdraft += max(_PENALTY.fewest_moves, int(_PENALTY.moves_per_job * len(state.sizes)))
+        if move == next_lateness and cost.makespan_weight:
+            _adapt_lateness(state, penalties, phase)
+            next_lateness += _PENALTY.fewest_moves + _PENALTY.moves_per_machine * len(state.speeds)
+        if move == next_listing and cost.makespan_weight:
+            late_jobs = list_late_jobs(state, penalties.target)
+            next_listing += 1 + len(state.sizes) // _LISTED_JOBS_PER_MOVE
         allowance = -temperature * math.log(1 - uniform(random))
         temperature *= phase.cooling
-        is_focused = move % 2 == 1 and cost.makespan_weight > 0  # The other half makes room elsewhere.
-        focus = Focus(is_focused, temperature / (temperature + phase.large_job_temperature))
+        large_job_chance = temperature / (temperature + phase.large_job_temperature)
+        focus = Focus(late_jobs if move % 2 else 0, large_job_chance)  # The other half makes room elsewhere.
         has_changed |= try_move(state, allowance, focus, penalties, cost, random)
         pause -= 1
         if has_changed and pause <= 0 and _is_feasible(state):
@@ -189,7 +205,7 @@ def _first_phase(incumbent: Incumbent, cost: Cost, run: Run) -> _Phase:
         usual_overdraft=cost_per_work * form.sizes.sum() / np.maximum(form.supplied[-1], 1) / len(form.supplied[-1]),
     )
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #2ab21dd9
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #dda4cbab
 def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Generator) -> Task:
     """One run, from a plan that may overdraw the resource."""
     state, kept_dates = state_on_few_dates(incumbent.form, start)
@@ -200,6 +216,7 @@ def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Gene
     target = _draw_target(incumbent, run, rng)
     penalties = Penalties(
         np.outer(phase.usual_overdraft, np.ones(len(state.opens))),
+        _PENALTY.reserve * incumbent.form.supplied[-1],
         phase.least_lateness * state.speeds,
         math.inf,
         math.inf,
@@ -221,7 +238,7 @@ def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Gene
             incumbent.offer(Plan(best.machine, kept_dates[best.date]))
         yield work / phases
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #c4566ae2
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #96660581
 class _RestartSettings(NamedTuple):
     # The first run is short, since it often suffices. Many jobs need few moves each: their first plan is nearly even.
     fewest_moves: int = 20_000
@@ -236,9 +253,9 @@ class _RestartSettings(NamedTuple):
     makespan_warmths: tuple[float, float] = 0.003, 0.15
     makespan_coolings: tuple[float, float] = 0.02, 0.2  # The last warmth over the first.
     norm_warmths: tuple[float, float] = 0.02, 0.4
-    last_norm_warmths: tuple[float, float] = 0.0005, 0.005
+    last_norm_warmths: tuple[float, float] = 0.0002, 0.003
     moves_per_job_to_recover: float = 100  # From the heat. A shorter run is that much colder.
-    target_loads_chance: float = 0.5
+    suggestion_chance: float = 0.5
 
 
 _RESTART = _RestartSettings()
@@ -251,7 +268,8 @@ def _draw(lowest: float, highest: float, rng: np.random.Generator) -> float:
 def _draw_run(incumbent: Incumbent, moves: int, rng: np.random.Generator) -> Run:
     sizes = incumbent.form.sizes / incumbent.form.sizes.mean()
     if incumbent.cost.norm_weight:
-        warmth = _draw(*_RESTART.norm_warmths, rng) * float(np.mean(sizes**2))
+        coolest, warmest = _RESTART.norm_warmths
+        warmth = _draw(coolest, warmest * float(np.mean(sizes**2)), rng)
         last_warmth = _draw(*_RESTART.last_norm_warmths, rng)
     else:
         warmth = _draw(*_RESTART.makespan_warmths, rng)
@@ -268,10 +286,10 @@ def anneal(incumbent: Incumbent, rng: np.random.Generator) -> Task:
     while True:
         start = incumbent.plan
         run = _draw_run(incumbent, moves, rng)
-        if incumbent.target_loads and rng.random() < _RESTART.target_loads_chance:
-            loads = incumbent.target_loads[-1 - rng.integers(len(incumbent.target_loads))]
-            start = fill(incumbent.form, loads)
-            run = run._replace(makespan=float(loads.max()))
+        if incumbent.suggestions and rng.random() < _RESTART.suggestion_chance:
+            suggestion = incumbent.suggestions[-1 - rng.integers(len(incumbent.suggestions))]
+            start = follow(incumbent.form, suggestion)
+            run = run._replace(makespan=float(suggestion.loads.max()))
         yield from anneal_from(incumbent, start, run, rng)
         is_long = moves >= _RESTART.long_run + _RESTART.long_run_per_job * jobs
         moves = int(moves * (_RESTART.late_growth if is_long else _RESTART.growth))

@@ -3,14 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/heuristics/construction.ipynb #cfb99ea1
+# %% ../../../nbs/engine/heuristics/construction.ipynb #315a69ee
 import numpy as np
 
 from ums_nb.engine.heuristics.queueing import first_dates
 from ums_nb.engine.model.compiled import kernel, step
 from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost, smooth
 from ums_nb.engine.model.form import Form
-from ums_nb.engine.model.plan import Plan
+from ums_nb.engine.model.plan import Plan, Suggestion, earliest_dates
 from ums_nb.exact import Array
 
 # %% ../../../nbs/engine/heuristics/construction.ipynb #a729b6f4
@@ -58,13 +58,13 @@ def _place(form: Form, order: Array, caps: Array, front: Array, machine: Array) 
         order, form.sizes, caps, form.speeds, front, heap, bands, machine
     )
 
-# %% ../../../nbs/engine/heuristics/construction.ipynb #4aee62ab
-def fill(form: Form, targets: Array, partial: Plan | None = None) -> Plan:
+# %% ../../../nbs/engine/heuristics/construction.ipynb #320f48dc
+def fill(form: Form, targets: Array, partial: Plan | None = None, date: Array | None = None) -> Plan:
     """A plan whose loads aim at `targets`. A machine with the target 0 stays empty.
 
     The jobs that have a machine in `partial` keep their slots, and the plan may then overdraw the resource.
     """
-    date = first_dates(form)
+    date = first_dates(form) if date is None else date
     order = form.by_size[np.argsort(-date[form.by_size], kind="stable")]
     machine = np.empty(len(order), dtype=np.int64)
     front = np.where(targets > 0, targets, -np.inf)
@@ -76,6 +76,14 @@ def fill(form: Form, targets: Array, partial: Plan | None = None) -> Plan:
         front = targets - np.bincount(machine[is_placed], form.sizes[is_placed], len(targets)) / form.speeds
     _place(form, order, np.full(len(date), np.inf), front, machine)
     return Plan(machine, date)
+
+
+def follow(form: Form, suggestion: Suggestion) -> Plan:
+    """A plan that aims at the suggested loads. A job with a suggested date goes first in that date's queue."""
+    place = first_dates(form) + 0.5
+    place[suggestion.jobs] = np.searchsorted(form.dates, suggestion.dates)
+    queue = form.by_density[::-1]
+    return fill(form, suggestion.loads, date=earliest_dates(form, queue[np.argsort(place[queue], kind="stable")]))
 
 # %% ../../../nbs/engine/heuristics/construction.ipynb #ec1216fe
 def _forwards(form: Form) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ from ums_nb.engine.model.cost import Cost
 from ums_nb.engine.model.state import BLOCK, MOST_IN_HAND, State, date_of
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #41c93094
+# %% ../../../nbs/engine/heuristics/moves.ipynb #9227c4ac
 class _MoveSettings(NamedTuple):
     # One draw from 0 to 1 picks the kind of a job's move: the first whose limit it is below. Swaps get most,
     # because they keep loads and stock nearly as they are.
@@ -23,8 +23,8 @@ class _MoveSettings(NamedTuple):
     other_machine: float = 0.3
     swap_periods: float = 0.4
     swap_both: float = 0.8  # The rest swap their machines.
+    no_wait_chance: float = 0.8  # That a shifted job gets no period for which its machine would have to wait.
     farthest_neighbour: float = 0.5  # As a share of the jobs in the order of sizes, or of the machines.
-    focused_tries: int = 12  # To draw a job whose machine passes the target.
     deal_steps_per_move: float = 100  # A deal takes a step for each job and set. So it gets half the time at most.
     most_steps_per_set: int = 20  # With more dates, fewer sets are ruled out at a glance.
     near_tail_chance: float = 0.8  # That the two machines are neighbours in speed.
@@ -38,10 +38,10 @@ _MOVES = _MoveSettings()
 class Focus(NamedTuple):
     """Which jobs a move prefers."""
 
-    is_on_late_machines: bool  # Those that pass the target.
+    late_jobs: int  # As counted by `list_late_jobs`. With 0, any job will do.
     large_job_chance: float
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #16a7b0cc
+# %% ../../../nbs/engine/heuristics/moves.ipynb #a12fe605
 class _Proposal(NamedTuple):
     """A job's new place. Its partner gets the machine or period that the job leaves."""
 
@@ -59,12 +59,20 @@ def _neighbour(index: int, count: int, random: Array) -> int:
 
 
 @step
-def _draw_rank(state: State, target: float, focus: Focus, random: Array) -> int:
-    rank = below(len(state.sizes), random)
-    for _ in range(_MOVES.focused_tries if focus.is_on_late_machines else 0):
-        if state.loads[state.machine[state.by_size[rank]]] > target:
-            break
-        rank = below(len(state.sizes), random)
+def list_late_jobs(state: State, target: float) -> int:
+    """List the jobs whose machines pass the target, and count them."""
+    count = 0
+    for rank, job in enumerate(state.by_size):
+        state.late_ranks[count] = rank
+        count += state.loads[state.machine[job]] > target
+    return count
+
+
+@step
+def _draw_rank(state: State, focus: Focus, random: Array) -> int:
+    rank = below(focus.late_jobs or len(state.sizes), random)
+    if focus.late_jobs:
+        rank = state.late_ranks[rank]
     if focus.large_job_chance and uniform(random) < focus.large_job_chance:
         rank = int(rank * uniform(random) ** 3)
     return rank
@@ -81,6 +89,9 @@ def _propose_shift(state: State, job: int, kind: float, random: Array) -> _Propo
         period = min(max(period + direction, 0), len(state.opens) - 1)
     elif kind < _MOVES.other_machine_any_period:
         period = below(len(state.opens), random)
+    if uniform(random) < _MOVES.no_wait_chance:
+        while state.dates[state.opens[period]] > state.loads[machine]:
+            period -= 1
     return _Proposal(job, NO_PARTNER, machine, min(max(period, state.earliest[job]), state.latest[job]))
 
 
@@ -154,7 +165,7 @@ def _try_tail_swap(state: State, allowance: float, penalties: Penalties, cost: C
             state.machine[job] = first + second - state.machine[job]
     return True
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #8230df91
+# %% ../../../nbs/engine/heuristics/moves.ipynb #f9120ead
 @step
 def try_move(state: State, allowance: float, focus: Focus, penalties: Penalties, cost: Cost, random: Array) -> bool:
     """Try one random move, and say whether it was kept."""
@@ -162,8 +173,8 @@ def try_move(state: State, allowance: float, focus: Focus, penalties: Penalties,
     tail_chance = min(_MOVES.most_tail_swaps, _MOVES.tail_swaps_per_sweep / len(state.sizes))
     if uniform(random) < tail_chance and tails_differ:
         return _try_tail_swap(state, allowance, penalties, cost, random)
-    rank = _draw_rank(state, penalties.target, focus, random)
-    if focus.is_on_late_machines:
+    rank = _draw_rank(state, focus, random)
+    if focus.late_jobs:
         in_hand = min(2 * len(state.sizes) // len(state.speeds), MOST_IN_HAND)
         steps = len(state.sizes) + (1 << in_hand) * min(len(state.dates), _MOVES.most_steps_per_set)
         if uniform(random) * steps < _MOVES.deal_steps_per_move:

@@ -11,11 +11,12 @@ from ums_nb.engine.model.cost import Cost, norm_cost
 from ums_nb.engine.model.state import State, add_work, load_of
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/heuristics/penalties.ipynb #84ac77f1
+# %% ../../../nbs/engine/heuristics/penalties.ipynb #b3e8071f
 class Penalties(NamedTuple):
     """What a move pays beyond the norm cost."""
 
     overdraft: Array  # for a unit of demand, by material and period
+    reserve: Array  # by material
     lateness: Array  # for a unit of time beyond the target, by machine
     target: float
     alarm: float  # The load above which a machine's weight rises.
@@ -28,7 +29,7 @@ def shift(state: State, job: int, machine: int, period: int) -> None:
     state.machine[job] = machine
     state.period[job] = period
 
-# %% ../../../nbs/engine/heuristics/penalties.ipynb #c0fb14bc
+# %% ../../../nbs/engine/heuristics/penalties.ipynb #3a898074
 @step
 def load_change(state: State, machine: int, load: float, penalties: Penalties, cost: Cost) -> float:
     old = state.loads[machine]
@@ -68,8 +69,8 @@ def overdraft_change(state: State, job: int, partner: int, old: int, new: int, p
     for material in range(len(state.overdraft) if old != new else 0):
         extra = _moved_demand(state, job, partner, material, new < old)
         for period in range(min(old, new), max(old, new) if extra else 0):
-            before = state.overdraft[material, period]
-            change += penalties.overdraft[material, period] * (max(before + extra, 0) - max(before, 0))
+            before = state.overdraft[material, period] + penalties.reserve[material]
+            change += penalties.overdraft[material, period] * (max(before + extra, 0.0) - max(before, 0.0))
     return change
 
 

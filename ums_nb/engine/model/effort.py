@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/effort.ipynb #a7a767fa
+# %% ../../../nbs/engine/model/effort.ipynb #735df401
 BATCH = 5000  # Between two looks at the clock, unless a task has its own.
 
 # Annealing
@@ -14,7 +14,7 @@ ANNEAL_PER_MOVE = 0.075
 ANNEAL_PER_MOVE_WITH_TARGET = 0.015
 ANNEAL_PER_MOVE_AND_DATE = 0.003
 ANNEAL_PER_MOVE_AND_FURTHER_LIMIT = 1e-4  # For each date of each material after the first.
-ANNEAL_PER_MOVE_AND_JOB = 1e-6  # A large plan does not fit the processor's cache,
+ANNEAL_PER_MOVE_AND_JOB = 6e-6  # A large plan does not fit the processor's cache,
 ANNEAL_MOST_FOR_JOBS = 0.3  # until every access misses it.
 
 # The simplex method

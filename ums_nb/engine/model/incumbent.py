@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/incumbent.ipynb #b4b9ba09
+# %% ../../../nbs/engine/model/incumbent.ipynb #0481e36e
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ import numpy as np
 from ums_nb.engine.model.attainable import attainable_below
 from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost, total_cost
 from ums_nb.engine.model.form import Form
-from ums_nb.engine.model.plan import Plan, copy_of, earliest_dates, loads_of
+from ums_nb.engine.model.plan import Plan, Suggestion, copy_of, earliest_dates, loads_of
 from ums_nb.engine.model.tolerances import REFUTED, TOLERANCE
 from ums_nb.exact import LARGEST, Array
 
@@ -33,7 +33,7 @@ def last_true(test: Callable[[float], bool], low: float, high: float) -> float:
             high = middle
     return low
 
-# %% ../../../nbs/engine/model/incumbent.ipynb #a3a140c5
+# %% ../../../nbs/engine/model/incumbent.ipynb #633797c1
 @dataclass
 class Incumbent:
     """The best plan so far, with its loads and its scaled cost `value`, and the best lower `bound` on that cost."""
@@ -46,7 +46,7 @@ class Incumbent:
     value: float
     bound: float
     deadline: float = math.inf  # On the engine's clock. Only the search looks at it.
-    target_loads: list[Array] = field(default_factory=list)  # The latest that the relaxations suggest.
+    suggestions: list[Suggestion] = field(default_factory=list)  # The latest from the relaxations.
     _known_ceiling: tuple[float, float] = math.nan, math.nan  # A cutoff, and its ceiling.
 
     def offer(self, plan: Plan, *, even_if_equal: bool = False) -> bool:

@@ -12,12 +12,20 @@ from ums_nb.engine.model.form import Form
 from ums_nb.exact import Array
 from ums_nb.problem import Schedule, earliest_schedule
 
-# %% ../../../nbs/engine/model/plan.ipynb #d88d8501
+# %% ../../../nbs/engine/model/plan.ipynb #bc9605b9
 class Plan(NamedTuple):
     """For each job of a form, its machine and the index of its release date."""
 
     machine: Array
     date: Array
+
+
+class Suggestion(NamedTuple):
+    """What a relaxation would do: a load for each machine, and a date for some of the jobs."""
+
+    loads: Array
+    jobs: Array
+    dates: Array  # As times, since it may know fewer dates than the form.
 
 
 def copy_of(plan: Plan) -> Plan:
