@@ -140,7 +140,7 @@ def plant(shape, seed):
 
 
 SHAPES = {
-    # Few jobs: the chronological and exhaustive searches, cuts, the pool.
+    # Few jobs: the chronological and exhaustive searches, and cuts.
     "tiny": Shape(15, 3, speeds=3),
     "triplets": Shape(24, 8, sizes="even", ticks=300, dates=3),
     "ties": Shape(40, 6, speeds=2, ticks=3, most_demand=2, empty_jobs=3),

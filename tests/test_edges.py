@@ -19,6 +19,7 @@ from ums_nb.engine.exact.chronological import search_in_time
 from ums_nb.engine.exact.exhaustive import exhaust
 from ums_nb.engine.exact.tree import Tree
 from ums_nb.engine.heuristics import queueing
+from ums_nb.engine.heuristics.annealing import anneal
 from ums_nb.engine.model.form import form_of
 from ums_nb.engine.model.tasks import limited
 from ums_nb.engine.opening import first_incumbent
@@ -94,6 +95,15 @@ def test_the_opening_looks_at_each_demand_only_some_dozen_times(planted, monkeyp
 def test_hundreds_of_releases_are_not_put_off():
     incumbent = searched(read(FAULTS / "poor-552-releases.json"), 2e6)
     assert incumbent.loads.max() < 1.03 * 2000.7
+
+
+def test_the_last_late_machines_of_a_large_fleet_are_found(planted):
+    instance, cost = planted(Shape(5000, 1200, speeds=2, ticks=8, most_demand=3), seed=2)
+    incumbent = first_incumbent(form_of(instance))
+    for _ in limited(anneal(incumbent, np.random.default_rng(0)), 2e6):
+        if incumbent.is_optimal:
+            break
+    assert incumbent.loads.max() == cost
 
 
 SHAPES = [shape for _, shape in shapes()]

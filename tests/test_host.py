@@ -1,6 +1,7 @@
 """The package as a guest: its cache, the host's signals, threads and streams, and outputs that fail."""
 
 import json
+import math
 import os
 import shutil
 import subprocess
@@ -18,6 +19,7 @@ from conftest import ROOT
 from ums_nb import Instance, eptas, read, read_schedule, solve, write
 from ums_nb.engine.heuristics import construction, queueing
 from ums_nb.engine.model import clock, compiled, compilers, kernel_cache
+from ums_nb.engine.model.form import form_of
 from ums_nb.tools.examples import workshop
 from ums_nb.tools.writing import write_templates
 
@@ -93,6 +95,18 @@ def test_a_cache_that_cannot_be_written_is_done_without(tmp_path):
     installed = Installed(tmp_path)
     installed.cache.write_text("a file in the folder's place")
     assert installed.run() == "[0, 1] False"
+
+
+def test_another_process_compiles_a_kernel_with_steps_that_then_runs_here(monkeypatch, tmp_path):
+    """It leans on Numba's insides. If those change, runs only get slower, which nothing else would show."""
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(kernel_cache, "_folder", kernel_cache._folder.__wrapped__)
+    monkeypatch.setattr(compilers, "_IDLE", deque())
+    monkeypatch.setattr(kernel_cache._Cache, "save_overload", lambda *_: pytest.fail("it was compiled here"))
+    monkeypatch.setattr(construction, "_fill", compiled.kernel(construction._fill._function))
+    construction._fill.for_work(math.inf)
+    plan = construction.fill(form_of(Instance([3, 2, 1], speeds=[1, 1])), np.full(2, 3.0))
+    assert plan.machine[0] != plan.machine[1] == plan.machine[2]
 
 
 def test_a_kernel_is_compiled_here_if_no_other_process_can(monkeypatch, tmp_path):

@@ -49,7 +49,7 @@ def test_the_trees_alone_never_prove_too_much(seed, monkeypatch):
     """On fine and coarse clocks, with and without sand, and with the MILP's cost too."""
     rng = random.Random(seed)
     form, log_base = form_of(uneven_instance(rng)), rng.choice([0.0, 0.0, math.log(1.1)])
-    monkeypatch.setattr(branch_and_price, "_STAGES", [branch_and_price.Stage(12, 400, rng.choice([3e3, 1e6]), 50)])
+    monkeypatch.setattr(branch_and_price, "_STAGES", [branch_and_price.Stage(12, 400, rng.choice([3e3, 1e6]))])
     if seed % 3 == 0:
         monkeypatch.setattr(branch_and_price, "_sand", lambda form, *_: form.sizes < np.median(form.sizes))
     assert_trees_are_sound(form, log_base, 50_000, monkeypatch)
@@ -134,18 +134,12 @@ def long_calendar(seed):
             Instance(
                 [59, 43, 24, 30, 41, 6, 12], [5, 22, 7, 6, 17, 10, 6], [1, 1], [(0, 18), (18, 18), (41, 18), (83, 73)]
             ),
-            id="enumeration under bans",
+            id="bans",
         ),
         pytest.param(long_calendar(43), id="a calendar that is thinned"),
     ],
 )
-def test_trees_that_must_branch_before_they_enumerate(instance, monkeypatch):
-    def close_only_under_bans(tree, node):
-        tree._easy_gap = math.inf
-        return bool(node.bans) and (yield from close(tree, node))
-
-    close = Tree._close
-    monkeypatch.setattr(Tree, "_close", close_only_under_bans)
+def test_trees_that_must_branch(instance, monkeypatch):
     assert_trees_are_sound(form_of(instance), 0.0, 2_000_000, monkeypatch)
 
 
@@ -162,12 +156,19 @@ def test_a_job_that_just_fills_a_rounded_clock_still_fits(speed):
         assert incumbent.bound * incumbent.cost.scale <= 2 * half / speed * (1 + 1e-10)
 
 
-def test_a_pool_skips_the_dates_beyond_a_slow_machines_clock(monkeypatch):
+def test_pricing_skips_the_dates_beyond_a_slow_machines_clock(monkeypatch):
     """Uncompiled, so that reading outside an array raises an error."""
     monkeypatch.setattr(compiled.Kernel, "__call__", lambda kernel, *arguments: kernel.uncompiled(*arguments))
-    monkeypatch.setattr(branch_and_price, "_STAGES", [branch_and_price.Stage(12, 400, 3e3, 50)])
+    monkeypatch.setattr(branch_and_price, "_STAGES", [branch_and_price.Stage(12, 400, 3e3)])
     sizes = [31.7, 52.1, 47.3, 66.9, 23.3, 58.7, 0.001]
     instance = Instance(sizes, speeds=[1, 1, 1, 0.01], releases=[0] * 5 + [100, 0], psi=0, phi=1.05)
+    assert_trees_are_sound(form_of(instance), 0.0, 100_000, monkeypatch)
+
+
+@pytest.mark.parametrize("psi", [0, 1])
+def test_merged_speeds_keep_the_bound_valid(psi, monkeypatch):
+    monkeypatch.setattr(branch_and_price, "_PROGRAM", branch_and_price._PROGRAM._replace(most_speeds=2, many_speeds=1))
+    instance = Instance([9, 7, 6, 4, 3, 2], [1, 3, 2, 2, 1, 1], [1, 1.3, 2, 2.1], [(0, 5), (2, 5)], psi=psi)
     assert_trees_are_sound(form_of(instance), 0.0, 100_000, monkeypatch)
 
 

@@ -32,7 +32,6 @@ PARTS = {
     "dives": patch.object(Tree, "_dive", nothing),
     "easing a dive": patch.object(diving, "_ease", nothing),
     "cuts": patch.object(Tree, "_cut", nothing),
-    "the pool": patch.object(Tree, "_close", nothing),
     "pseudo-costs": patch.object(PseudoCosts, "promise", lambda _, split, gap: min(split.sizes)),
     "the chronological search": patch.object(search, "search_in_time", nothing),
     "exhaustive search": patch.object(search, "exhaust", nothing),

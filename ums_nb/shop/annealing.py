@@ -118,7 +118,7 @@ def _anneal(
             unmake(shop, state, back)
     return has_changed
 
-# %% ../../nbs/shop/annealing.ipynb #9496f944
+# %% ../../nbs/shop/annealing.ipynb #53f6c13c
 class _Settings(NamedTuple):
     hot_for_cost: float = 0.1
     cold_for_cost: float = 0.004
@@ -141,6 +141,12 @@ class _Settings(NamedTuple):
 SETTINGS = _Settings()
 
 
+def _per_usual_weight(shop: Shop) -> float:
+    """Turns weighted tardiness into the lateness of a job of average weight."""
+    is_due = np.isfinite(shop.dues)
+    return 1 / float(shop.weights[is_due].mean()) if is_due.any() else 0.0
+
+
 def _energy(incumbent: Incumbent, duration: float, *, for_tardiness: bool) -> Energy:
     loads, psi, phi, shop = incumbent.plan.loads, incumbent.psi, incumbent.phi, incumbent.shop
     unit = float(loads.max())
@@ -155,12 +161,11 @@ def _energy(incumbent: Incumbent, duration: float, *, for_tardiness: bool) -> En
     else:
         of_cost = 1
     holds_cost = for_tardiness and is_second
-    is_due = np.isfinite(shop.dues)
     return Energy(
         excess=float(of_cost * on_makespan / slope),
         loads=float(SETTINGS.load_weight * on_makespan / slope * (not for_tardiness)),
         norm=float(of_cost * on_norm * unit / slope),
-        tardiness=of_tardiness / float(shop.weights[is_due].mean()) if is_due.any() else 0.0,
+        tardiness=of_tardiness * _per_usual_weight(shop),
         target=unit if holds_cost else unit - max(SETTINGS.target_gap * duration, incumbent.time_step),
         unit=unit,
         phi=phi,
@@ -185,7 +190,7 @@ def _best_of(incumbent: Incumbent, energy: Energy) -> _Best:
     values = (plan.tardiness, cost) if energy.due_first else (cost, plan.tardiness)
     return _Best(plan.machines.copy(), plan.starts.copy(), np.array(values))
 
-# %% ../../nbs/shop/annealing.ipynb #fb640fae
+# %% ../../nbs/shop/annealing.ipynb #913ae913
 class Annealer:
     def __init__(self, incumbent: Incumbent, rng: np.random.Generator) -> None:
         self._incumbent = incumbent
@@ -206,7 +211,7 @@ class Annealer:
         cold = SETTINGS.cold_for_tardiness if for_tardiness else SETTINGS.cold_for_cost
         state, duration = sequences_of(shop, incumbent.plan), float(incumbent.plan.durations.mean())
         if for_tardiness and incumbent.plan.tardiness:
-            per_job = incumbent.plan.tardiness * _energy(incumbent, duration, for_tardiness=True).tardiness / jobs
+            per_job = incumbent.plan.tardiness * _per_usual_weight(shop) / jobs
             hot = min(hot, SETTINGS.hot_over_tardiness * per_job / duration)
             cold = min(cold, hot / SETTINGS.least_cooling)
         done = progress = 0.0

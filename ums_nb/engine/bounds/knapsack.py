@@ -12,7 +12,7 @@ from ums_nb.engine.bounds.rows import NO_JOB
 from ums_nb.engine.model.compiled import step
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/knapsack.ipynb #ea8f6e37
+# %% ../../../nbs/engine/bounds/knapsack.ipynb #1d85a87c
 class Knapsack(NamedTuple):
     """The problem for one group."""
 
@@ -30,28 +30,24 @@ class Table(NamedTuple):
     """Its solution. A column is a moment plus a date, since neighbouring dates may share a moment."""
 
     takes: Array  # by item and column: whether to start it then
-    worth: Array  # likewise, what starting it then is worth with all that follows; only in a complete table
     at_opening: Array  # by date: what it is worth to be free when the date opens
     best: Array  # scratch, by moment: the most that the machine can still gain from there
     offers: Array  # scratch, likewise
 
 
-def empty_table(items: int, dates: int, moments: int, *, complete: bool = False) -> Table:
-    """A complete table also knows the items that have no premium, which no best column needs."""
-    shape = items, moments + dates
+def empty_table(items: int, dates: int, moments: int) -> Table:
     return Table(
-        takes=np.zeros(shape, dtype=bool),
-        worth=np.full(shape if complete else (0, 0), -np.inf),
+        takes=np.zeros((items, moments + dates), dtype=bool),
         at_opening=np.empty(dates),
         best=np.empty(moments),
         offers=np.empty(moments),
     )
 
-# %% ../../../nbs/engine/bounds/knapsack.ipynb #950af423
+# %% ../../../nbs/engine/bounds/knapsack.ipynb #051f9d6c
 @step
-def _starts(knapsack: Knapsack, table: Table, date: int, item: int) -> int:
+def _starts(knapsack: Knapsack, date: int, item: int) -> int:
     """At how many of the date's first moments the item is on offer."""
-    if knapsack.premiums[date, item] <= (-np.inf if len(table.worth) else 0.0):
+    if knapsack.premiums[date, item] <= 0:
         return 0
     last = min(knapsack.closes[date], len(knapsack.stops) - 1 - knapsack.lengths[knapsack.types[item]])
     return int(last - knapsack.opens[date] + 1)
@@ -71,8 +67,6 @@ def _offer_item(knapsack: Knapsack, table: Table, date: int, item: int, starts: 
     for offset in range(starts):
         takes[offset] = offers[offset] > here[offset]
         here[offset] = max(here[offset], offers[offset])
-    for offset in range(starts if len(table.worth) else 0):
-        table.worth[item, first + date + offset] = offers[offset]
 
 
 @step
@@ -85,7 +79,7 @@ def fill_table(knapsack: Knapsack, table: Table) -> int:
         best[moment] = knapsack.stops[moment]
     for date in range(len(knapsack.opens) - 1, -1, -1):
         for item in range(len(knapsack.types) - 1, -1, -1):
-            starts = _starts(knapsack, table, date, item)
+            starts = _starts(knapsack, date, item)
             if starts > 0:
                 _offer_item(knapsack, table, date, item, starts)
                 entries += starts
@@ -99,7 +93,7 @@ def fill_table(knapsack: Knapsack, table: Table) -> int:
             best[moment] -= knapsack.rises[date] * (moment - knapsack.dates[date])
     return entries
 
-# %% ../../../nbs/engine/bounds/knapsack.ipynb #fcb63485
+# %% ../../../nbs/engine/bounds/knapsack.ipynb #9227466b
 @step
 def read_column(knapsack: Knapsack, table: Table, slots: Array) -> int:
     """Write as many of its slots as there is space for. Returns the moment at which those jobs end."""
@@ -113,7 +107,7 @@ def read_column(knapsack: Knapsack, table: Table, slots: Array) -> int:
         if start > moment and table.at_opening[date] <= knapsack.stops[moment]:
             break
         for item in range(items if start <= knapsack.closes[date] else 0):
-            is_on_offer = start - knapsack.opens[date] < _starts(knapsack, table, date, item)
+            is_on_offer = start - knapsack.opens[date] < _starts(knapsack, date, item)
             if jobs < len(slots) and is_on_offer and table.takes[item, start + date]:
                 slots[jobs] = date * len(knapsack.lengths) + knapsack.types[item]
                 jobs += 1

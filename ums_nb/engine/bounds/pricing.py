@@ -115,10 +115,9 @@ def _knapsack(clocks: Clocks, speed: int, items: _Items, scratch: _Scratch, mome
         scratch.premiums,
     )
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #78a4e843
+# %% ../../../nbs/engine/bounds/pricing.ipynb #e2c1e1ee
 class _Found(NamedTuple):
     least: Array  # by group
-    moments: Array  # likewise
     groups: Array  # by column: each group once, and then those of the further machines
     columns: Columns
 
@@ -143,7 +142,7 @@ def _price(
         scratch.spare[job_type] = count
     for column, group in enumerate(found.groups):
         speed = groups.speeds[group]
-        moments = found.moments[group] = _fill_stops(clocks, groups, group, prices, cost, scratch)
+        moments = _fill_stops(clocks, groups, group, prices, cost, scratch)
         _fill_premiums(clocks, groups, group, items, prices, premiums, scratch)
         knapsack = _knapsack(clocks, speed, items, scratch, moments)
         work += effort.PRICING_PER_ENTRY * fill_table(knapsack, table) + effort.PRICING_PER_MOMENT * moments
@@ -160,7 +159,7 @@ def _price(
                 scratch.spare[slot % len(scratch.spare)] -= 1
     return work
 
-# %% ../../../nbs/engine/bounds/pricing.ipynb #428714a4
+# %% ../../../nbs/engine/bounds/pricing.ipynb #1de1c277
 class Pricing(NamedTuple):
     least: Array  # For each group, a lower bound on the reduced costs.
     columns: Columns  # Some good ones,
@@ -182,10 +181,8 @@ class Pricer:
         ranks = np.arange(len(types)) - np.searchsorted(types, types)
         self._items = _Items(types, ranks, rows.sizes[types] * (ranks + 1), rows.counts)
         self.clocks = clocks_for(rows, cost, horizons, rows.sizes[types], entries)
-        self.most_jobs = int(
-            np.searchsorted(rows.sizes[types][::-1].cumsum(), horizons.max() * (1 + LIMIT_SLACK), "right")
-        )
-        self.width = int(_PRICING.spare_slots * self.most_jobs) + 1  # Of a column's slots.
+        most_jobs = np.searchsorted(rows.sizes[types][::-1].cumsum(), horizons.max() * (1 + LIMIT_SLACK), "right")
+        self.width = int(_PRICING.spare_slots * most_jobs) + 1  # Of a column's slots.
         dates = len(form.dates)
         moments = int(in_cells(horizons, self.clocks.cells).max()) + 2
         self._scratch = _Scratch(
@@ -204,7 +201,8 @@ class Pricer:
         firsts = np.append(np.flatnonzero(np.arange(len(groups.speeds)) != order[0]), order[0])
         return np.append(firsts, order[1 : self.further_columns + 1])
 
-    def _solve(self, duals: Array, groups: Groups, table: Table, own_groups: Array) -> tuple[_Found, float]:
+    def price(self, duals: Array, groups: Groups) -> Pricing:
+        own_groups = self._machines_in_turn(groups)
         most = len(own_groups)
         rows = self.rows
         prices = room_prices(rows, duals)
@@ -212,21 +210,10 @@ class Pricer:
         premiums[self._is_too_early | (rows.counts == 0)] = -np.inf
         slots = np.empty((most, self.width), dtype=np.int32)
         columns = Columns(np.empty(most, dtype=int), np.empty(most), np.empty(most), slots)
-        found = _Found(np.empty(len(groups.speeds)), np.empty(len(groups.speeds), dtype=int), own_groups, columns)
+        found = _Found(np.empty(len(groups.speeds)), own_groups, columns)
         items = self._items._replace(counts=rows.counts)
-        return found, _price(self.clocks, groups, items, prices, premiums, self.cost, self._scratch, table, found)
-
-    def price(self, duals: Array, groups: Groups) -> Pricing:
-        found, work = self._solve(duals, groups, self._table, self._machines_in_turn(groups))
-        return Pricing(found.least, found.columns, found.groups, self.rows.late_sand(duals), work)
-
-    def complete_table(self, duals: Array, groups: Groups, group: int) -> tuple[Knapsack, Table]:
-        """The group's knapsack, and its table with every item."""
-        dates, items = self._scratch.premiums.shape
-        table = empty_table(items, dates, len(self._scratch.stops), complete=True)
-        found, *_ = self._solve(duals, groups.pick(np.array([group])), table, np.zeros(1, dtype=int))
-        scratch = _Scratch(*(values.copy() for values in self._scratch))
-        return _knapsack(self.clocks, groups.speeds[group], self._items, scratch, found.moments[0]), table
+        work = _price(self.clocks, groups, items, prices, premiums, self.cost, self._scratch, self._table, found)
+        return Pricing(found.least, columns, own_groups, rows.late_sand(duals), work)
 
 
 def fluid_pricer(form: Form, cost: Cost) -> Pricer:

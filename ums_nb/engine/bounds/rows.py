@@ -143,7 +143,7 @@ def starts_a_type(form: Form, jobs: Array) -> Array:
     differs = (np.diff(form.sizes[jobs], prepend=0) != 0) | (np.diff(form.releases[jobs], prepend=0) != 0)
     return differs | np.diff(form.demands[jobs], axis=0, prepend=0).any(axis=1)
 
-# %% ../../../nbs/engine/bounds/rows.ipynb #08e8eeb2
+# %% ../../../nbs/engine/bounds/rows.ipynb #84595b19
 NO_MACHINE = -1
 
 
@@ -152,15 +152,6 @@ def slot_shares(rows: Rows, columns: Columns, weights: Array) -> Array:
     holders, positions = np.nonzero(columns.slots != NO_JOB)
     shares = np.bincount(columns.slots[holders, positions], weights[holders], len(rows.form.dates) * rows.types)
     return shares.reshape(len(rows.form.dates), rows.types)
-
-
-def machines_for(rows: Rows, speeds: Array) -> Array:
-    """A machine of each of these speeds, no two the same."""
-    order = np.argsort(speeds, kind="stable")
-    machines = np.empty(len(speeds), dtype=int)
-    ranks = np.arange(len(speeds)) - np.searchsorted(speeds[order], speeds[order])
-    machines[order] = np.searchsorted(rows.speed_of_machine, speeds[order]) + ranks
-    return machines
 
 
 def plan_from_slots(rows: Rows, machines: Array, slots: Array) -> Plan:

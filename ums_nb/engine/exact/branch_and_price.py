@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #dfdb0a8d
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #1b8380e3
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -18,20 +18,20 @@ from ums_nb.engine.bounds.rows import Rows, starts_a_type
 from ums_nb.engine.exact.branching import root_node, suggestion_of
 from ums_nb.engine.exact.tree import MakespanTree, NormTree, Tree
 from ums_nb.engine.heuristics.construction import follow
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.cost import Cost
 from ums_nb.engine.model.form import Form, thinned
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tasks import Task, limited
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #28f2438c
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #0bd0b36b
 class Stage(NamedTuple):
     """One configuration tree."""
 
     jobs_per_machine: float  # A job is sand if a machine's average work holds more than so many of it.
     most_types: int
     table_entries: float
-    patience: float  # The effort of enumeration at which the tree gives up. It grows fourfold with each try.
 
 
 class _ProgramSettings(NamedTuple):
@@ -40,20 +40,19 @@ class _ProgramSettings(NamedTuple):
     most_speeds: int = 400
     many_speeds: int = 150  # Each has a row and a table, so beyond them a stage has fewer types and more entries.
     most_big_jobs: int = 20_000  # Each is a row of the pricing tables.
-    fewest_jobs_for_sand: int = 120  # Up to here all jobs are big, so that enumeration can close nodes.
+    fewest_jobs_for_sand: int = 120  # Up to here all jobs are big, so that the tree can branch on each.
     most_jobs_for_cuts: int = 200  # With more, one job is a small part of any supply.
     cuts_per_delivery: int = 12
     most_cuts: int = 60  # Each is a dense row.
     types_for_a_sketch: int = 150
     sketch_work: float = 700_000
-    work_per_filled_job: float = 0.5
 
 
 _PROGRAM = _ProgramSettings()
-_SKETCH = Stage(jobs_per_machine=3, most_types=60, table_entries=2e6, patience=50)
+_SKETCH = Stage(jobs_per_machine=3, most_types=60, table_entries=2e6)
 _STAGES = [
-    Stage(jobs_per_machine=12, most_types=400, table_entries=2e6, patience=50),  # A millisecond for a round.
-    Stage(jobs_per_machine=100, most_types=600, table_entries=2e7, patience=1e7),  # All that memory allows.
+    Stage(jobs_per_machine=12, most_types=400, table_entries=2e6),  # A millisecond for a round.
+    Stage(jobs_per_machine=100, most_types=600, table_entries=2e7),  # All that memory allows.
 ]
 
 # %% ../../../nbs/engine/exact/branch_and_price.ipynb #b9c41573
@@ -90,7 +89,7 @@ def _sand(form: Form, stage: Stage) -> Array:
     is_sand[form.by_size] = is_short | (types > stage.most_types) | (np.arange(len(sizes)) > _PROGRAM.most_big_jobs)
     return is_sand & (len(sizes) > _PROGRAM.fewest_jobs_for_sand)
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #eb2408fa
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #702641af
 class BranchAndPrice:
     """The engine's linear programs, as tasks."""
 
@@ -117,7 +116,7 @@ class BranchAndPrice:
             incumbent = self.incumbent
             incumbent.suggestions.append(suggestion_of(self._fluid, self._root))
             incumbent.offer(follow(incumbent.form, incumbent.suggestions[-1]))
-            yield _PROGRAM.work_per_filled_job * len(incumbent.form.sizes)
+            yield effort.FILL_PER_JOB * len(incumbent.form.sizes)
 
     def fluid_tree(self) -> Task:
         """Branch on the fluid. It gives `eptas` a quick bound. Beside the other tree it does not pay."""
@@ -170,5 +169,5 @@ class BranchAndPrice:
         cuts = min(_PROGRAM.cuts_per_delivery * len(form.limits[0]), _PROGRAM.most_cuts) if has_cuts else 0
         pricer = Pricer(form, incumbent.cost, highs, is_sand, stage.table_entries, cuts)
         root = root_node(incumbent, highs, self._first_duals(pricer.rows))
-        self.trees.append(self._tree_kind(incumbent, pricer, root, self._rng, stage.patience))
+        self.trees.append(self._tree_kind(incumbent, pricer, root, self._rng))
         yield from self.trees[-1].grow()

@@ -22,7 +22,7 @@ from ums_nb.engine.model.plan import Suggestion
 from ums_nb.engine.model.tolerances import DISTINCT, TINY
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/branching.ipynb #c30298ae
+# %% ../../../nbs/engine/exact/branching.ipynb #d5dea4e3
 class _BranchingSettings(NamedTuple):
     machine_candidates: int = 4  # The splits on offer at a node.
     job_candidates: int = 10  # Of each kind.
@@ -66,7 +66,6 @@ class Node:
     bans: tuple[Ban, ...] = ()
     bound: float = 0.0
     is_solved: bool = False
-    effort: float = 1.0  # How hard to try closing it by enumeration.
     origin: Origin | None = None
 
     def groups(self, rows: Rows) -> Groups:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/diving.ipynb #d6646436
+# %% ../../../nbs/engine/exact/diving.ipynb #c5650969
 from copy import copy
 from typing import NamedTuple
 
@@ -16,12 +16,13 @@ from ums_nb.engine.bounds.master import Master, Solution
 from ums_nb.engine.bounds.rows import Columns, Rows, plan_from_slots
 from ums_nb.engine.heuristics.annealing import Run, anneal_from
 from ums_nb.engine.heuristics.construction import fill
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.cost import norm_cost
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tasks import Task
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/diving.ipynb #6c91b53a
+# %% ../../../nbs/engine/exact/diving.ipynb #459a0fa6
 class _DiveSettings(NamedTuple):
     whole_margin: float = 1e-4  # The master's 1 may be this far below.
     least_luck: float = 0.7  # A weight counts for this share of itself or more, so that no two dives are alike.
@@ -32,7 +33,6 @@ class _DiveSettings(NamedTuple):
     mending_warmth: float = 0.003  # So cool that the dive's tight machines stay as they are.
     last_mending_warmth: float = 0.0003
     reserves: tuple[float, float] = 0.5, 3  # Drawn from this range, in largest demands.
-    work_per_round: float = 200
 
 
 _DIVE = _DiveSettings()
@@ -45,7 +45,7 @@ def _picks(solution: Solution, machines: int, rng: np.random.Generator) -> Array
     heaviest_first = np.argsort(-weights * rng.uniform(_DIVE.least_luck, 1, len(weights)))
     return whole if len(whole) else heaviest_first[: 1 + machines // _DIVE.machines_per_pick]
 
-# %% ../../../nbs/engine/exact/diving.ipynb #ddaca798
+# %% ../../../nbs/engine/exact/diving.ipynb #101fb3ca
 class _Rest:
     """What a dive has fixed, and the program for the other machines."""
 
@@ -88,7 +88,7 @@ def _descend(rest: _Rest, relaxation: Relaxation, stop: Stop, rng: np.random.Gen
             return
         uses = rest.entries(relaxation.columns)[:, rest.rows.cover]
         relaxation.columns = relaxation.columns.pick(np.flatnonzero(np.all(uses <= rest.rows.counts, axis=1)))
-        yield _DIVE.work_per_round
+        yield effort.DIVE_PER_ROUND
         yield from generate_columns(rest.master, rest.groups, relaxation, _DIVE.budget_excess * rest.norm_budget, stop)
 
 # %% ../../../nbs/engine/exact/diving.ipynb #3afe26cf

@@ -3,19 +3,19 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/subsets.ipynb #11423c29
+# %% ../../../nbs/engine/exact/subsets.ipynb #d8f48811
 import math
 from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
 
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.form import Form
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/subsets.ipynb #557e96cb
+# %% ../../../nbs/engine/exact/subsets.ipynb #4404ffd2
 _MOST_JOBS = 64  # Of however few types. Beyond that a search through the sets does not end.
-_WORK_PER_ENTRY = 1 / 600
 
 
 def jobs_by_type(form: Form) -> list[list[int]]:
@@ -44,7 +44,7 @@ def _least_over_supersets(table: Array, counts: Array, strides: Array) -> Genera
         by_digit = table.reshape(-1, count + 1, stride * table.shape[1])
         for digit in reversed(range(count)):
             np.minimum(by_digit[:, digit], by_digit[:, digit + 1], out=by_digit[:, digit])
-        yield _WORK_PER_ENTRY * table.size
+        yield effort.CHRONO_PER_TABLE_ENTRY * table.size
     return table
 
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/tree.ipynb #39686c0d
+# %% ../../../nbs/engine/exact/tree.ipynb #d7449950
 import heapq
 import itertools
 import math
@@ -15,7 +15,6 @@ import numpy as np
 
 from ums_nb.engine.bounds.column_generation import Stop, generate_columns
 from ums_nb.engine.bounds.cuts import Cutter
-from ums_nb.engine.bounds.lagrangian import lagrangian_bound
 from ums_nb.engine.bounds.master import MakespanMaster, Master, NormMaster
 from ums_nb.engine.bounds.pricing import Pricer
 from ums_nb.engine.exact.branching import (
@@ -28,26 +27,17 @@ from ums_nb.engine.exact.branching import (
     split_makespan,
     suggestion_of,
 )
-from ums_nb.engine.exact.column_pool import list_columns
 from ums_nb.engine.exact.diving import dive
 from ums_nb.engine.exact.pseudo_costs import PseudoCosts
-from ums_nb.engine.exact.set_partitioning import search_pool
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.cost import makespan_cost
 from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import LIMIT_SLACK
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/tree.ipynb #2a872881
+# %% ../../../nbs/engine/exact/tree.ipynb #d9dc285c
 class _TreeSettings(NamedTuple):
-    # Enumeration starts small, and tries harder each time that a node comes back.
-    pool_columns: int = 20_000
-    most_pool_columns: int = 1_000_000
-    pool_work: float = 20_000
-    effort_growth: float = 4
-    # After a failure it skips the gaps that are about as wide, and slowly dares again.
-    retreat: float = 0.9
-    recovery: float = 1.01
     # The tree's own work for each unit of diving. Dives pay best for a makespan on many machines.
     work_per_dive_work: float = 10
     work_per_dive_work_if_paying: float = 2
@@ -62,34 +52,29 @@ class _TreeSettings(NamedTuple):
     # The open nodes must fit in memory.
     most_nodes: int = 50_000
     most_nodes_times_machines: float = 2e7
-    work_per_node: float = 400
 
 
 _TREE = _TreeSettings()
 
-# %% ../../../nbs/engine/exact/tree.ipynb #865225a2
+# %% ../../../nbs/engine/exact/tree.ipynb #03ef50e6
 class Tree(ABC):
-    """Best-first branch and price. A node is given up once its effort reaches `patience`."""
+    """Best-first branch and price."""
 
     master_kind: type[Master]
 
-    def __init__(
-        self, incumbent: Incumbent, pricer: Pricer, root: Node, rng: np.random.Generator, patience: float = math.inf
-    ) -> None:
+    def __init__(self, incumbent: Incumbent, pricer: Pricer, root: Node, rng: np.random.Generator) -> None:
         self.incumbent = incumbent
         self.pricer = pricer
         self.root = root
         self.master = self.master_kind(pricer)
         self._speeds = pricer.rows.form.speeds
         self._rng = rng
-        self._patience = patience
         self._pseudo_costs = PseudoCosts()
         self._order = itertools.count()
         self._open: list[tuple[float, int, Node]] = []
         self._dive_credit = 1.0
         self._cutter = Cutter(pricer.rows)
         self._cut_credit = _TREE.first_cut_credit
-        self._easy_gap = math.inf  # Enumeration at the first effort has failed on gaps above this.
         self._push(root)
 
     @abstractmethod
@@ -123,7 +108,7 @@ class Tree(ABC):
                 return
             for child in children:
                 self._push(child)
-            yield _TREE.work_per_node
+            yield effort.TREE_PER_NODE
         self.incumbent.raise_bound(math.inf)
 
     def _push(self, node: Node) -> None:
@@ -177,26 +162,6 @@ class Tree(ABC):
         node.is_solved = self._cutter.cuts_made == cuts_before
         return not node.is_solved
 
-    def _close(self, node: Node) -> Generator[float, None, bool]:
-        """Try to search the node through."""
-        groups = node.groups(self.pricer.rows)
-        gap = self._norm_budget(node) - node.relaxation.dual.bound
-        is_first_try = node.effort == 1
-        if not math.isfinite(gap) or (is_first_try and gap > self._easy_gap):
-            self._easy_gap *= _TREE.recovery
-            return False
-        duals = node.relaxation.dual.duals  # The cuts may have changed since, and the bound with them.
-        dual = lagrangian_bound(self.pricer, duals, self.pricer.price(duals, groups), groups)
-        gap = self._norm_budget(node) - dual.bound
-        most = int(min(_TREE.pool_columns * node.effort, _TREE.most_pool_columns))
-        pool = yield from list_columns(self.pricer, dual.duals, groups, gap, most)
-        work = _TREE.pool_work * node.effort
-        if pool is not None and (yield from search_pool(self.incumbent, self.pricer.rows, pool, groups, gap, work)):
-            return True
-        if is_first_try:
-            self._easy_gap = _TREE.retreat * gap
-        return False
-
     def _best_split(self, node: Node, splits: list[Split]) -> list[Node]:
         objective = node.relaxation.dual.objective
         gap = self.master.limit(self._norm_budget(node)) - objective
@@ -209,22 +174,17 @@ class Tree(ABC):
     @abstractmethod
     def _splits(self, node: Node) -> list[Split]: ...
 
-    def _dive_close_or_split(self, node: Node, dive_price: float) -> Generator[float, None, list[Node] | None]:
+    def _cut_or_split(self, node: Node, dive_price: float) -> Generator[float, None, list[Node] | None]:
+        """Before a split we dive, if the columns are those of the real form."""
         rows = self.pricer.rows
         if (yield from self._cut(node)):
             return [node]
-        has_real_columns = rows.form is self.incumbent.form and rows.types > 0
-        if has_real_columns:
+        if rows.form is self.incumbent.form and rows.types > 0:
             yield from self._dive(node, dive_price)
-        can_close = has_real_columns and not rows.has_sand
-        if can_close and (yield from self._close(node)):
-            return []
-        node.effort *= _TREE.effort_growth
-        if splits := self._splits(node):
-            return self._best_split(node, splits)
-        return [node] if can_close and node.effort < self._patience else None
+        splits = self._splits(node)
+        return self._best_split(node, splits) if splits else None
 
-# %% ../../../nbs/engine/exact/tree.ipynb #85b3e619
+# %% ../../../nbs/engine/exact/tree.ipynb #2920f7a1
 class NormTree(Tree):
     master_kind = NormMaster
 
@@ -250,9 +210,9 @@ class NormTree(Tree):
         del self.incumbent.suggestions[: -_TREE.kept_suggestions]
         if children := self._split_makespan(node):
             return children
-        return (yield from self._dive_close_or_split(node, _TREE.work_per_dive_work))
+        return (yield from self._cut_or_split(node, _TREE.work_per_dive_work))
 
-# %% ../../../nbs/engine/exact/tree.ipynb #2aa498df
+# %% ../../../nbs/engine/exact/tree.ipynb #6ac6a45d
 class MakespanTree(Tree):
     master_kind = MakespanMaster
     _feasible_from = math.inf  # A makespan that the relaxation is known to allow.
@@ -279,8 +239,8 @@ class MakespanTree(Tree):
         self._feasible_from = min(self._feasible_from, node.highs.max())
         if node.floor < self._feasible_from and (children := self._split_makespan(node)):
             return children
-        if not node.bans and node.effort == 1:
+        if not node.bans:
             yield from self.solve(node, Stop.BEFORE_BRANCHING)
         is_paying = len(self._speeds) > _TREE.many_machines
         price = _TREE.work_per_dive_work_if_paying if is_paying else _TREE.work_per_dive_work
-        return (yield from self._dive_close_or_split(node, price))
+        return (yield from self._cut_or_split(node, price))

@@ -3,10 +3,11 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/heuristics/construction.ipynb #315a69ee
+# %% ../../../nbs/engine/heuristics/construction.ipynb #96f31dd8
 import numpy as np
 
 from ums_nb.engine.heuristics.queueing import first_dates
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.compiled import kernel, step
 from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost, smooth
 from ums_nb.engine.model.form import Form
@@ -44,9 +45,8 @@ def _fill(
         front[machine[job]] = latest
         _sink_top(heap, front, bands[best], bands[best + 1])
 
-# %% ../../../nbs/engine/heuristics/construction.ipynb #f3111d47
+# %% ../../../nbs/engine/heuristics/construction.ipynb #ce1799dc
 _SPEED_BANDS = 16  # Each job looks at the top of every band.
-_WORK_PER_PAIR = 0.01  # Of a job and a band or a machine.
 
 
 def _place(form: Form, order: Array, caps: Array, front: Array, machine: Array) -> None:
@@ -54,14 +54,15 @@ def _place(form: Form, order: Array, caps: Array, front: Array, machine: Array) 
     band = np.floor(logs * (_SPEED_BANDS - 1) / (logs[-1] or 1))
     heap = np.lexsort((-front, band))
     bands = np.append(np.unique(band, return_index=True)[1], len(heap))
-    _fill.for_work(_WORK_PER_PAIR * len(order) * len(bands))(
+    _fill.for_work(effort.PLACE_PER_PAIR * len(order) * len(bands))(
         order, form.sizes, caps, form.speeds, front, heap, bands, machine
     )
 
-# %% ../../../nbs/engine/heuristics/construction.ipynb #320f48dc
+# %% ../../../nbs/engine/heuristics/construction.ipynb #fd4e453b
 def fill(form: Form, targets: Array, partial: Plan | None = None, date: Array | None = None) -> Plan:
     """A plan whose loads aim at `targets`. A machine with the target 0 stays empty.
 
+    Unless their `date` is given, the jobs are queued first.
     The jobs that have a machine in `partial` keep their slots, and the plan may then overdraw the resource.
     """
     date = first_dates(form) if date is None else date
@@ -99,7 +100,7 @@ def fill_forwards(form: Form) -> Plan:
     _place(form, order, -form.dates[date], np.zeros(len(form.speeds)), machine)
     return Plan(machine, date)
 
-# %% ../../../nbs/engine/heuristics/construction.ipynb #7b0b8f8a
+# %% ../../../nbs/engine/heuristics/construction.ipynb #698b1c9f
 @kernel
 def _assign_greedily(
     order: Array, sizes: Array, releases: Array, speeds: Array, loads: Array, machine: Array, cost: Cost
@@ -122,6 +123,6 @@ def greedy(form: Form, cost: Cost) -> Plan:
     date, order = _forwards(form)
     machine = np.zeros(len(form.sizes), dtype=np.int64)
     loads = np.zeros(len(form.speeds))
-    assign = _assign_greedily.for_work(_WORK_PER_PAIR * len(order) * len(loads))
+    assign = _assign_greedily.for_work(effort.PLACE_PER_PAIR * len(order) * len(loads))
     assign(order, form.sizes, form.dates[date], form.speeds, loads, machine, smooth(cost))
     return Plan(machine, date)

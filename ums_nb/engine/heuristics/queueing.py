@@ -3,21 +3,21 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/heuristics/queueing.ipynb #b09d4f2b
+# %% ../../../nbs/engine/heuristics/queueing.ipynb #890630c2
 import numpy as np
 
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.compiled import kernel
 from ums_nb.engine.model.form import Form, once_per_form
 from ums_nb.engine.model.plan import earliest_dates
 from ums_nb.engine.model.scarcity import spread
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/heuristics/queueing.ipynb #2e97d7d7
+# %% ../../../nbs/engine/heuristics/queueing.ipynb #311bb8b3
 _MOST_DELIVERIES = 300  # The queue gives the dates in between.
 _TRIES = 5  # Later ones hardly change the order.
 _TRIED_JOBS = 250_000  # In all tries, but there are always two: the first only finds what is urgent.
 _MOST_VISITS = 5e5  # Jobs times deliveries that go by urgency, since each of those may look at nearly all jobs.
-_WORK_PER_DEMAND = 0.003
 _MATERIALS_PER_JOB = 50  # A job with more counts as several, by the square, so that all stays within a second.
 _EVEN_WEIGHT = 0.01  # Of each material beside its own, so that one which is not short yet breaks ties.
 
@@ -47,7 +47,7 @@ def _queue(form: Form, deliveries: Array) -> Array:
         stock = form.supplied[date - 1] - taken[max(settled for settled in taken if settled < date)]
         is_admitted = np.zeros(len(form.sizes), dtype=bool)
         order = jobs[np.argsort(densities[jobs], kind="stable")]
-        admit.for_work(_WORK_PER_DEMAND * len(jobs) * len(stock))(order, form.demands, stock, is_admitted)
+        admit.for_work(effort.QUEUE_PER_DEMAND * len(jobs) * len(stock))(order, form.demands, stock, is_admitted)
         taken[date] = form.supplied[date - 1] - stock
         latest[is_admitted] = date - 1
         earliest[jobs[~is_admitted[jobs]]] = date

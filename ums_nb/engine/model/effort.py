@@ -3,8 +3,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/effort.ipynb #735df401
+# %% ../../../nbs/engine/model/effort.ipynb #b41760ea
 BATCH = 5000  # Between two looks at the clock, unless a task has its own.
+
+# First plans
+QUEUE_PER_DEMAND = 0.003
+PLACE_PER_PAIR = 0.01  # Of a job and a machine, or a band of them.
+FILL_PER_JOB = 0.5
 
 # Annealing
 ANNEAL_PER_PHASE = 10_000
@@ -42,23 +47,12 @@ PRICING_PER_ENTRY = 1 / 3000
 PRICING_PER_MOMENT = 1 / 150
 PRICING_PER_SLOT = 1 / 150
 
-# Listing a pool
-POOL_BATCH = 20_000
-POOL_PER_STEP = 0.05
-POOL_PER_STEP_AND_SLOT = 1 / 8000
-POOL_PER_TABLE = 100
-POOL_PER_ENTRY = 1 / 400
-
-# Searching a pool. A step is one look at a column.
-PARTITION_STEPS_BATCH = 2_000_000
-PARTITION_STEPS_TO_TALLY_A_COLUMN = 4
-PARTITION_STEPS_PER_TYPE = 2
-PARTITION_PER_STEP = 1 / 250
-PARTITION_PER_CALL = 20
-PARTITION_START = 300
-PARTITION_START_PER_ENTRY = 1 / 20
+# The tree
+TREE_PER_NODE = 400
+DIVE_PER_ROUND = 200
 
 # The chronological search
+CHRONO_PER_TABLE_ENTRY = 1 / 600
 CHRONO_FIRST_BATCH = 10  # The easiest instances need no compiled code.
 CHRONO_PER_CALL = 30
 CHRONO_PER_SOLUTION = 300
