@@ -121,7 +121,7 @@ def test_no_prover_proves_an_incumbent_just_above_a_planted_cost(seed, planted, 
     instance, cost = planted(SHAPES[seed % len(SHAPES)], seed)
     first = first_incumbent(form_of(instance))
     optimum = cost / first.cost.scale
-    monkeypatch.setattr(Tree, "_dive", lambda *_: iter(()))
+    monkeypatch.setattr(Tree, "_can_dive", lambda *_: False)
     for prover in the_trees, exhaust, *[search_in_time] * (len(instance.sizes) <= 18):
         incumbent = replace(first, value=min(first.value, optimum + (first.quantum or 1e-8 * optimum)), suggestions=[])
         with np.errstate(all="ignore"):

@@ -73,7 +73,7 @@ def test_no_source_of_bounds_passes_the_brute_force_optimum(seed, monkeypatch):
     if seed % 4 > 1:
         instance = replace(instance, sizes=[rng.uniform(0.3, 9) for _ in instance.sizes])
     form, optimum = form_of(instance), float(brute_force(instance).objective)
-    monkeypatch.setattr(Tree, "_dive", lambda *_: iter(()))
+    monkeypatch.setattr(Tree, "_can_dive", lambda *_: False)
 
     def trees(incumbent):
         trees = branch_and_price.BranchAndPrice(incumbent)
@@ -105,7 +105,7 @@ def test_uncompiled_kernels_give_the_same_plan(seed, monkeypatch):
 
 
 def assert_trees_are_sound(form, log_base, work, monkeypatch):
-    monkeypatch.setattr(Tree, "_dive", lambda *_: iter(()))
+    monkeypatch.setattr(Tree, "_can_dive", lambda *_: False)
     exact, incumbent = (replace(first_incumbent(form, log_base), bound=0.0) for _ in range(2))
     list(exhaust(exact))
     trees = branch_and_price.BranchAndPrice(incumbent)

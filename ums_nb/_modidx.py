@@ -717,6 +717,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                       'ums_nb/engine/exact/tree.py'),
                                           'ums_nb.engine.exact.tree.Tree._best_split': ( 'engine/exact/tree.html#tree._best_split',
                                                                                          'ums_nb/engine/exact/tree.py'),
+                                          'ums_nb.engine.exact.tree.Tree._can_dive': ( 'engine/exact/tree.html#tree._can_dive',
+                                                                                       'ums_nb/engine/exact/tree.py'),
                                           'ums_nb.engine.exact.tree.Tree._cut': ( 'engine/exact/tree.html#tree._cut',
                                                                                   'ums_nb/engine/exact/tree.py'),
                                           'ums_nb.engine.exact.tree.Tree._cut_or_split': ( 'engine/exact/tree.html#tree._cut_or_split',

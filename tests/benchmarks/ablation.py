@@ -29,7 +29,7 @@ PARTS = {
     "annealing": patch.object(search, "anneal", nothing),
     "the configuration tree": patch.object(BranchAndPrice, "configuration_tree", nothing),
     "the sketch": patch.object(branch_and_price, "_PROGRAM", no_sketch),
-    "dives": patch.object(Tree, "_dive", nothing),
+    "dives": patch.object(Tree, "_can_dive", lambda *_: False),
     "easing a dive": patch.object(diving, "_ease", nothing),
     "cuts": patch.object(Tree, "_cut", nothing),
     "pseudo-costs": patch.object(PseudoCosts, "promise", lambda _, split, gap: min(split.sizes)),

@@ -16,17 +16,18 @@ from ums_nb.engine.model import effort
 from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import LOOSE, SOLVER_NOISE
 
-# %% ../../../nbs/engine/bounds/column_generation.ipynb #c5ed9658
+# %% ../../../nbs/engine/bounds/column_generation.ipynb #8781841c
 class _GenerationSettings(NamedTuple):
     smoothing: float = 0.85  # The weight of the best dual values so far.
     smoothing_if_few_rows: float = 0.6  # A small master swings less.
     few_rows: int = 200
+    near_the_limit: float = 1e-5  # Relatively. The master's value is a hundred times as exact.
     smoothing_step: float = 0.45  # Two misses, and we price at the master's own values.
 
 
 _GENERATION = _GenerationSettings()
 
-# %% ../../../nbs/engine/bounds/column_generation.ipynb #1f55f100
+# %% ../../../nbs/engine/bounds/column_generation.ipynb #119927ac
 class Stop(Enum):
     """When to stop. A value is that share."""
 
@@ -37,6 +38,8 @@ class Stop(Enum):
     AT_THE_ROOT = 0.001
 
     def is_reached(self, value: float, bound: float, limit: float) -> bool:
+        if self is not Stop.WHEN_DECIDED and limit - bound <= _GENERATION.near_the_limit * limit:
+            return bound > limit
         if bound > limit or value - bound <= SOLVER_NOISE * limit:
             return True
         if self.value is None:

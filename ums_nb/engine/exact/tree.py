@@ -36,12 +36,13 @@ from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import LIMIT_SLACK
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/exact/tree.ipynb #d9dc285c
+# %% ../../../nbs/engine/exact/tree.ipynb #9a761e5f
 class _TreeSettings(NamedTuple):
     # The tree's own work for each unit of diving. Dives pay best for a makespan on many machines.
     work_per_dive_work: float = 10
     work_per_dive_work_if_paying: float = 2
     many_machines: int = 8
+    last_dives: int = 10  # From a node that cannot be split, since it may hold the optimum.
     # Likewise for cuts. The root may borrow, since all nodes gain from its cuts.
     work_per_cut_work: float = 8
     first_cut_credit: float = 1e6
@@ -56,7 +57,7 @@ class _TreeSettings(NamedTuple):
 
 _TREE = _TreeSettings()
 
-# %% ../../../nbs/engine/exact/tree.ipynb #03ef50e6
+# %% ../../../nbs/engine/exact/tree.ipynb #23f979a0
 class Tree(ABC):
     """Best-first branch and price."""
 
@@ -141,15 +142,13 @@ class Tree(ABC):
         widest = max(_TREE.wide_range * (self.incumbent.cutoff - node.bound), _TREE.narrowest_range * node.bound)
         return split_makespan(self.pricer, node) if self._makespan_spread(node) > widest else []
 
-    def _dive(self, node: Node, price: float) -> Task:
-        while self._dive_credit > 0 and node.relaxation.solution and node.bound < self.incumbent.cutoff:
-            groups = node.groups(self.pricer.rows)
-            budget = self._norm_budget(node)
-            for work in dive(
-                self.incumbent, self.master, groups, node.relaxation, self._targets(node), budget, self._rng
-            ):
-                self._dive_credit -= work * price
-                yield work
+    def _can_dive(self, node: Node) -> bool:
+        return node.relaxation.solution is not None and node.bound < self.incumbent.cutoff
+
+    def _dive(self, node: Node) -> Task:
+        groups = node.groups(self.pricer.rows)
+        budget = self._norm_budget(node)
+        return dive(self.incumbent, self.master, groups, node.relaxation, self._targets(node), budget, self._rng)
 
     def _cut(self, node: Node) -> Generator[float, None, bool]:
         """Add cuts, if it is their turn, and say whether the node must be solved again."""
@@ -175,14 +174,20 @@ class Tree(ABC):
     def _splits(self, node: Node) -> list[Split]: ...
 
     def _cut_or_split(self, node: Node, dive_price: float) -> Generator[float, None, list[Node] | None]:
-        """Before a split we dive, if the columns are those of the real form."""
         rows = self.pricer.rows
         if (yield from self._cut(node)):
             return [node]
-        if rows.form is self.incumbent.form and rows.types > 0:
-            yield from self._dive(node, dive_price)
-        splits = self._splits(node)
-        return self._best_split(node, splits) if splits else None
+        has_real_columns = rows.form is self.incumbent.form and rows.types > 0
+        while has_real_columns and self._dive_credit > 0 and self._can_dive(node):
+            for work in self._dive(node):
+                self._dive_credit -= work * dive_price
+                yield work
+        if splits := self._splits(node):
+            return self._best_split(node, splits)
+        for _ in range(0 if rows.has_sand else _TREE.last_dives):
+            if has_real_columns and self._can_dive(node):
+                yield from self._dive(node)
+        return [] if node.bound >= self.incumbent.cutoff else None
 
 # %% ../../../nbs/engine/exact/tree.ipynb #2920f7a1
 class NormTree(Tree):

@@ -66,7 +66,7 @@ def _adapt_lateness(state: State, penalties: Penalties, phase: _Phase) -> None:
         factor = _PENALTY.lateness_rise if state.loads[machine] > penalties.alarm else _PENALTY.lateness_fall
         penalties.lateness[machine] = min(max(penalties.lateness[machine] * factor, least), _PENALTY.spread * least)
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #5312f3df
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #c572438f
 _MACHINES_PER_MOVE = 8  # So many loads are priced in the time of one move,
 _JOBS_PER_MOVE = 32  # and so many jobs copied.
 _LISTED_JOBS_PER_MOVE = 16  # The list of late jobs goes stale, and is renewed at this pace.
@@ -97,13 +97,16 @@ def _is_feasible(state: State) -> bool:
 def _anneal(
     state: State, penalties: Penalties, phase: _Phase, moves: int, best: Plan, record: float, cost: Cost, random: Array
 ) -> float:
-    """Make the moves, and keep in `best` the cheapest feasible plan that beats `record`. Returns the new record."""
+    """Work for the time of so many moves. Keeps in `best` a feasible plan that beats `record`, and returns the new."""
     temperature = phase.temperature
     has_changed = False
     pause = 0
     late_jobs = 0
     next_overdraft = next_lateness = next_listing = 0
+    state.dealt[0] = 0
     for move in range(moves):
+        if move + state.dealt[0] > moves:
+            break
         if move == next_overdraft:
             _adapt_overdraft(state, penalties, phase)
             next_overdraft += max(_PENALTY.fewest_moves, int(_PENALTY.moves_per_job * len(state.sizes)))

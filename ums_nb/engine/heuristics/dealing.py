@@ -3,16 +3,17 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/heuristics/dealing.ipynb #caeba45d
+# %% ../../../nbs/engine/heuristics/dealing.ipynb #31c710c7
 import numpy as np
 
 from ums_nb.engine.heuristics.penalties import Penalties, accept, load_change, shift
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.compiled import below, step
 from ums_nb.engine.model.cost import Cost
 from ums_nb.engine.model.state import MOST_IN_HAND, State, load_of
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/heuristics/dealing.ipynb #9988aedf
+# %% ../../../nbs/engine/heuristics/dealing.ipynb #dd2f36f9
 @step
 def _pick_up(state: State, first: int, second: int, random: Array) -> int:
     count = 0
@@ -46,6 +47,7 @@ def _best_trade(
         work += state.work[first, date]
         other_work += state.work[second, date]
     pace, other_pace = 1 / state.speeds[first], 1 / state.speeds[second]
+    state.dealt[0] += effort.DEAL_PER_JOB * len(state.sizes) + effort.DEAL_PER_SET * (1 << count)
     shed = 0.0
     for number in range(1, 1 << count):
         bit = 0
@@ -57,6 +59,7 @@ def _best_trade(
         change = load_change(state, first, max(work - shed, 0.0) * pace, penalties, cost)
         if change + load_change(state, second, max(other_work + shed, 0.0) * other_pace, penalties, cost) >= least:
             continue
+        state.dealt[0] += effort.DEAL_PER_TRIED_SET
         _trade(state, trade, first, second)
         change = load_change(state, first, load_of(state, first), penalties, cost)
         change += load_change(state, second, load_of(state, second), penalties, cost)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/effort.ipynb #b41760ea
+# %% ../../../nbs/engine/model/effort.ipynb #d9acfa5a
 BATCH = 5000  # Between two looks at the clock, unless a task has its own.
 
 # First plans
@@ -21,6 +21,11 @@ ANNEAL_PER_MOVE_AND_DATE = 0.003
 ANNEAL_PER_MOVE_AND_FURTHER_LIMIT = 1e-4  # For each date of each material after the first.
 ANNEAL_PER_MOVE_AND_JOB = 6e-6  # A large plan does not fit the processor's cache,
 ANNEAL_MOST_FOR_JOBS = 0.3  # until every access misses it.
+
+# A deal, in moves
+DEAL_PER_JOB = 1 / 100
+DEAL_PER_SET = 1 / 20
+DEAL_PER_TRIED_SET = 1
 
 # The simplex method
 SIMPLEX_PER_CALL = 10.0

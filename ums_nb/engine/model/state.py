@@ -14,7 +14,7 @@ from ums_nb.engine.model.incumbent import SEARCHED_DATES
 from ums_nb.engine.model.plan import Plan, loads_of
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/model/state.ipynb #c6add25e
+# %% ../../../nbs/engine/model/state.ipynb #ed39a799
 MOST_IN_HAND = 12  # A move may try all sets of them.
 BLOCK = 16  # Dates. On a long calendar most blocks of a machine are empty, and are skipped.
 
@@ -39,6 +39,7 @@ class State(NamedTuple):
     loads: Array
     overdraft: Array  # by material and period; negative if there is stock to spare
     in_hand: Array  # scratch: the jobs of one move
+    dealt: Array  # As an array of one: for how many moves the time of the deals would have lasted.
     late_ranks: Array  # scratch: places in `by_size` of the jobs on late machines
 
 
@@ -73,6 +74,7 @@ def state_of(form: Form, plan: Plan) -> State:
         loads=loads_of(form, plan),
         overdraft=np.ascontiguousarray((taken.cumsum(axis=0) - form.supplied[opens]).T),
         in_hand=np.zeros(MOST_IN_HAND, dtype=int),
+        dealt=np.zeros(1),
         late_ranks=np.zeros_like(form.by_size),
     )
 
