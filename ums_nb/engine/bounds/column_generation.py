@@ -27,14 +27,13 @@ class _GenerationSettings(NamedTuple):
 
 _GENERATION = _GenerationSettings()
 
-# %% ../../../nbs/engine/bounds/column_generation.ipynb #119927ac
+# %% ../../../nbs/engine/bounds/column_generation.ipynb #3a3ccd76
 class Stop(Enum):
     """When to stop. A value is that share."""
 
     WHEN_DECIDED = None  # As soon as the master's value is under the limit.
     IN_A_DIVE = 0.1
-    AT_A_NODE = 0.08
-    BEFORE_BRANCHING = 0.02
+    AT_A_NODE = 0.02  # A looser stop gives more nodes, but a worse choice of splits.
     AT_THE_ROOT = 0.001
 
     def is_reached(self, value: float, bound: float, limit: float) -> bool:

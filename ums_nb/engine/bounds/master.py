@@ -19,7 +19,7 @@ from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import LOOSE
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/bounds/master.ipynb #072cca45
+# %% ../../../nbs/engine/bounds/master.ipynb #fbd39bba
 class _MasterSettings(NamedTuple):
     fine: float = 30  # For a unit short in a row, times what all machines may cost. Higher ones make the duals wild.
     highest_cost: float = 1e6  # Larger ones drown the others in rounding.
@@ -28,7 +28,7 @@ class _MasterSettings(NamedTuple):
     group_need: float = 3e-7  # For the makespan. With 0 in its place, the first pivots would all be degenerate.
     # Every pivot looks at every column.
     columns: int = 60
-    columns_per_row: float = 4
+    columns_per_row: float = 3
     kept_columns: int = 30  # For the next node: the solution's, and the next best.
     kept_columns_per_row: float = 1.5
 

@@ -189,7 +189,7 @@ class Tree(ABC):
                 yield from self._dive(node)
         return [] if node.bound >= self.incumbent.cutoff else None
 
-# %% ../../../nbs/engine/exact/tree.ipynb #2920f7a1
+# %% ../../../nbs/engine/exact/tree.ipynb #c1d13948
 class NormTree(Tree):
     master_kind = NormMaster
 
@@ -207,7 +207,7 @@ class NormTree(Tree):
 
     def _expand(self, node: Node) -> Generator[float, None, list[Node] | None]:
         if not node.is_solved:
-            yield from self.solve(node, Stop.BEFORE_BRANCHING if node is self.root else Stop.AT_A_NODE)
+            yield from self.solve(node, Stop.AT_A_NODE)
             return [node]
         if node.relaxation.solution is None:  # Its bound has reached the cutoff, but for rounding.
             return None
@@ -217,7 +217,7 @@ class NormTree(Tree):
             return children
         return (yield from self._cut_or_split(node, _TREE.work_per_dive_work))
 
-# %% ../../../nbs/engine/exact/tree.ipynb #6ac6a45d
+# %% ../../../nbs/engine/exact/tree.ipynb #3c91fbcb
 class MakespanTree(Tree):
     master_kind = MakespanMaster
     _feasible_from = math.inf  # A makespan that the relaxation is known to allow.
@@ -245,7 +245,7 @@ class MakespanTree(Tree):
         if node.floor < self._feasible_from and (children := self._split_makespan(node)):
             return children
         if not node.bans:
-            yield from self.solve(node, Stop.BEFORE_BRANCHING)
+            yield from self.solve(node, Stop.AT_A_NODE)
         is_paying = len(self._speeds) > _TREE.many_machines
         price = _TREE.work_per_dive_work_if_paying if is_paying else _TREE.work_per_dive_work
         return (yield from self._cut_or_split(node, price))
