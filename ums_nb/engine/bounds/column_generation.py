@@ -16,12 +16,12 @@ from ums_nb.engine.model import effort
 from ums_nb.engine.model.tasks import Task
 from ums_nb.engine.model.tolerances import LOOSE, SOLVER_NOISE
 
-# %% ../../../nbs/engine/bounds/column_generation.ipynb #8781841c
+# %% ../../../nbs/engine/bounds/column_generation.ipynb #8148645a
 class _GenerationSettings(NamedTuple):
     smoothing: float = 0.85  # The weight of the best dual values so far.
     smoothing_if_few_rows: float = 0.6  # A small master swings less.
     few_rows: int = 200
-    near_the_limit: float = 1e-5  # Relatively. The master's value is a hundred times as exact.
+    near_the_limit: float = 1e-5  # Relatively. The master's value is good to about a hundredth of this.
     smoothing_step: float = 0.45  # Two misses, and we price at the master's own values.
 
 

@@ -13,7 +13,7 @@ from ums_nb.engine.model.cost import Cost
 from ums_nb.engine.model.state import BLOCK, MOST_IN_HAND, State, date_of
 from ums_nb.exact import Array
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #9227c4ac
+# %% ../../../nbs/engine/heuristics/moves.ipynb #50d7b982
 class _MoveSettings(NamedTuple):
     # One draw from 0 to 1 picks the kind of a job's move: the first whose limit it is below. Swaps get most,
     # because they keep loads and stock nearly as they are.
@@ -25,7 +25,7 @@ class _MoveSettings(NamedTuple):
     swap_both: float = 0.8  # The rest swap their machines.
     no_wait_chance: float = 0.8  # That a shifted job gets no period for which its machine would have to wait.
     farthest_neighbour: float = 0.5  # As a share of the jobs in the order of sizes, or of the machines.
-    deal_steps_per_move: float = 100  # A deal takes a step for each job and set. So it gets half the time at most.
+    deal_steps_per_move: float = 100  # A deal takes a step for each job and set, so large ones are rare.
     most_steps_per_set: int = 20  # With more dates, fewer sets are ruled out at a glance.
     near_tail_chance: float = 0.8  # That the two machines are neighbours in speed.
     most_tail_swaps: float = 0.05  # As a share of the moves.
