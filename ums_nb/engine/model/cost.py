@@ -15,7 +15,7 @@ from ums_nb.engine.model.compiled import step
 from ums_nb.engine.model.tolerances import LOOSE
 from ums_nb.exact import LARGEST, Array, InputError, Number, exact
 
-# %% ../../../nbs/engine/model/cost.ipynb #bfd7845c
+# %% ../../../nbs/engine/model/cost.ipynb #916dbd55
 _STEP_MARGIN = LOOSE / 10  # On either side of the exponent at which `charged` steps up.
 
 
@@ -38,7 +38,7 @@ def cost_for(psi: Number, phi: Number, unit: float, log_base: float = 0.0) -> Co
     norm_term = float(1 - exact(psi)) * math.pow(unit, phi) if psi < 1 else 0.0
     scale = makespan_term + norm_term
     weights = (makespan_term / scale, norm_term / scale) if makespan_term else (0.0, 1.0)
-    return Cost(*weights, float(phi), unit, log_base, scale)
+    return Cost(*weights, float(phi), float(unit), log_base, scale)
 
 
 @step

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/kernel_cache.ipynb #ff0c4c04
+# %% ../../../nbs/engine/model/kernel_cache.ipynb #51ef3ab0
 import hashlib
 import os
 import pickle
@@ -14,7 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import platformdirs
@@ -52,11 +52,13 @@ def _remove_old_folders(home: Path) -> None:
     for folder in ours[_KEPT_FOLDERS:]:
         shutil.rmtree(folder, ignore_errors=True)
 
-# %% ../../../nbs/engine/model/kernel_cache.ipynb #ce045063
-class _Locator:
+# %% ../../../nbs/engine/model/kernel_cache.ipynb #c8ca680e
+class _Locator(NamedTuple):
+    module: str = ""
+
     @classmethod
-    def from_function(cls, *_: Any) -> "_Locator":
-        return cls()
+    def from_function(cls, function: Callable[..., Any], *_: Any) -> "_Locator":
+        return cls(function.__module__)
 
     def get_cache_path(self) -> str:
         return str(_folder())
@@ -65,7 +67,7 @@ class _Locator:
         return _folder().name
 
     def get_disambiguator(self) -> str:
-        return "kernel"
+        return self.module  # The engine and the shop both have an `annealing._anneal`.
 
     def ensure_cache_path(self) -> None:
         _folder().mkdir(parents=True, exist_ok=True)
