@@ -106,7 +106,7 @@ def test_the_last_late_machines_of_a_large_fleet_are_found(planted):
     assert incumbent.loads.max() == cost
 
 
-def test_the_tree_proves_an_optimum_to_its_last_digits():
+def test_an_optimum_is_proved_to_its_last_digits():
     """The costs lie too close together for a quantum to help, and many plans tie."""
     sizes = [96, 100, 77, 49, 69, 57, 46, 44, 58, 95, 88, 52, 53]
     demands = [13, 30, 38, 36, 12, 12, 50, 33, 33, 36, 32, 38, 4]

@@ -3,14 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/rows.ipynb #1396ee28
+# %% ../../../nbs/engine/bounds/rows.ipynb #0e2e7637
 from typing import NamedTuple
 
 import numpy as np
 
 from ums_nb.engine.bounds.sand import AnySand, LateSand, SandByDate, SortedSand
 from ums_nb.engine.model.form import Form
-from ums_nb.engine.model.plan import Plan
+from ums_nb.engine.model.plan import Plan, open_plan
 from ums_nb.engine.model.tolerances import TINY
 from ums_nb.exact import Array
 
@@ -143,10 +143,7 @@ def starts_a_type(form: Form, jobs: Array) -> Array:
     differs = (np.diff(form.sizes[jobs], prepend=0) != 0) | (np.diff(form.releases[jobs], prepend=0) != 0)
     return differs | np.diff(form.demands[jobs], axis=0, prepend=0).any(axis=1)
 
-# %% ../../../nbs/engine/bounds/rows.ipynb #84595b19
-NO_MACHINE = -1
-
-
+# %% ../../../nbs/engine/bounds/rows.ipynb #5fcc6124
 def slot_shares(rows: Rows, columns: Columns, weights: Array) -> Array:
     """By date and type, how many jobs a blend of columns has."""
     holders, positions = np.nonzero(columns.slots != NO_JOB)
@@ -155,8 +152,8 @@ def slot_shares(rows: Rows, columns: Columns, weights: Array) -> Array:
 
 
 def plan_from_slots(rows: Rows, machines: Array, slots: Array) -> Plan:
-    """The plan in which these machines have these slots. Other jobs get `NO_MACHINE`."""
-    plan = Plan(*np.full((2, len(rows.form.sizes)), NO_MACHINE))
+    """The plan in which these machines have these slots. Other jobs stay open."""
+    plan = open_plan(rows.form)
     next_job = rows.firsts.copy()
     for machine, own in zip(machines, slots):
         for date, job_type in zip(*np.divmod(own[own != NO_JOB], rows.types or 1)):

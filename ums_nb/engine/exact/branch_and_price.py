@@ -89,7 +89,7 @@ def _sand(form: Form, stage: Stage) -> Array:
     is_sand[form.by_size] = is_short | (types > stage.most_types) | (np.arange(len(sizes)) > _PROGRAM.most_big_jobs)
     return is_sand & (len(sizes) > _PROGRAM.fewest_jobs_for_sand)
 
-# %% ../../../nbs/engine/exact/branch_and_price.ipynb #702641af
+# %% ../../../nbs/engine/exact/branch_and_price.ipynb #070125de
 class BranchAndPrice:
     """The engine's linear programs, as tasks."""
 
@@ -105,16 +105,17 @@ class BranchAndPrice:
         incumbent = self.incumbent
         self._fluid = fluid_pricer(_simplified(incumbent.form, incumbent.cost), incumbent.cost)
         highs = np.full(len(incumbent.form.speeds), incumbent.ceiling())
-        self._root = root_node(incumbent, highs, np.zeros(len(self._fluid.rows.needs)))
-        self.trees.append(self._tree_kind(incumbent, self._fluid, self._root, self._rng))
-        yield from self.trees[0].solve(self._root, Stop.AT_THE_ROOT)
+        root = root_node(incumbent, highs, np.zeros(len(self._fluid.rows.needs)))
+        self.trees.append(self._tree_kind(incumbent, self._fluid, root, self._rng))
+        yield from self.trees[0].solve(root, Stop.AT_THE_ROOT)
 
     def fluid_root(self) -> Task:
         """The fluid bound, and a plan that aims at its loads."""
         yield from self.fluid_bound()
-        if self._has_norm and self._root.relaxation.solution is not None:
+        root = self.trees[0].root
+        if self._has_norm and root.relaxation.solution is not None:
             incumbent = self.incumbent
-            incumbent.suggestions.append(suggestion_of(self._fluid, self._root))
+            incumbent.suggestions.append(suggestion_of(self._fluid, root))
             incumbent.offer(follow(incumbent.form, incumbent.suggestions[-1]))
             yield effort.FILL_PER_JOB * len(incumbent.form.sizes)
 
@@ -131,7 +132,7 @@ class BranchAndPrice:
             yield from self._grow(_fitted(stage, form))
 
     def _ceilings(self) -> Array:
-        root = self._root
+        root = self.trees[0].root
         highs = np.minimum(root.highs, self.incumbent.ceiling())
         if not (self._has_norm and root.is_solved):
             return highs

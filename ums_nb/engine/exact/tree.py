@@ -57,7 +57,7 @@ class _TreeSettings(NamedTuple):
 
 _TREE = _TreeSettings()
 
-# %% ../../../nbs/engine/exact/tree.ipynb #23f979a0
+# %% ../../../nbs/engine/exact/tree.ipynb #6f320901
 class Tree(ABC):
     """Best-first branch and price."""
 
@@ -143,7 +143,9 @@ class Tree(ABC):
         return split_makespan(self.pricer, node) if self._makespan_spread(node) > widest else []
 
     def _can_dive(self, node: Node) -> bool:
-        return node.relaxation.solution is not None and node.bound < self.incumbent.cutoff
+        rows = self.pricer.rows
+        has_real_columns = rows.form is self.incumbent.form and rows.types > 0
+        return has_real_columns and node.relaxation.solution is not None and node.bound < self.incumbent.cutoff
 
     def _dive(self, node: Node) -> Task:
         groups = node.groups(self.pricer.rows)
@@ -174,18 +176,16 @@ class Tree(ABC):
     def _splits(self, node: Node) -> list[Split]: ...
 
     def _cut_or_split(self, node: Node, dive_price: float) -> Generator[float, None, list[Node] | None]:
-        rows = self.pricer.rows
         if (yield from self._cut(node)):
             return [node]
-        has_real_columns = rows.form is self.incumbent.form and rows.types > 0
-        while has_real_columns and self._dive_credit > 0 and self._can_dive(node):
+        while self._dive_credit > 0 and self._can_dive(node):
             for work in self._dive(node):
                 self._dive_credit -= work * dive_price
                 yield work
         if splits := self._splits(node):
             return self._best_split(node, splits)
-        for _ in range(0 if rows.has_sand else _TREE.last_dives):
-            if has_real_columns and self._can_dive(node):
+        for _ in range(0 if self.pricer.rows.has_sand else _TREE.last_dives):
+            if self._can_dive(node):
                 yield from self._dive(node)
         return [] if node.bound >= self.incumbent.cutoff else None
 

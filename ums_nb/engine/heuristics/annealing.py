@@ -134,7 +134,7 @@ def _anneal(
                     best.date[job] = date_of(state, job, state.period[job])
     return record
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #dedd7da0
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #2a2067f1
 class Run(NamedTuple):
     """The moves of a run, and its first and last temperature over an average job's cost."""
 
@@ -154,6 +154,8 @@ class _RunSettings(NamedTuple):
     alarm: float = 0.25  # From the target to the longest load. If all weights rose, none would stand out.
     least_ambition: float = 0.02  # With no size step, a target at the incumbent itself would ask for nothing.
     suggested_share: float = 0.6  # Of the phases, which hold to a suggested makespan.
+    held_jobs: float = 0.002  # As a share of all. If many are held, they leave the rest too little stock.
+    holding_share: float = 0.35  # Of the phases. The start's dates may be too early for a good plan.
     mixed_ambition: float = 0.03  # The most by which a mixed objective's target lies below the makespan.
 
 
@@ -208,10 +210,19 @@ def _first_phase(incumbent: Incumbent, cost: Cost, run: Run) -> _Phase:
         usual_overdraft=cost_per_work * form.sizes.sum() / np.maximum(form.supplied[-1], 1) / len(form.supplied[-1]),
     )
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #dda4cbab
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #cc98a7dd
+def _holding(state: State) -> State:
+    """The same state, but that its largest jobs may not be put off."""
+    held = state.by_size[: int(_RUN.held_jobs * len(state.sizes))]
+    latest = state.latest.copy()
+    latest[held] = state.period[held]
+    return state._replace(latest=latest)
+
+
 def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Generator) -> Task:
     """One run, from a plan that may overdraw the resource."""
     state, kept_dates = state_on_few_dates(incumbent.form, start)
+    holding = _holding(state)
     random = random_state(rng)
     is_smoothed = is_stepped(incumbent.cost) and rng.random() < _RUN.smooth_chance
     cost = smooth(incumbent.cost) if is_smoothed else incumbent.cost
@@ -234,7 +245,8 @@ def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Gene
         aim = target.at(number / phases, incumbent) * (1 + DISTINCT)
         worst = aim if cost.norm_weight else max(aim, min(incumbent.ceiling(), float(state.loads.max())))
         penalties = penalties._replace(target=aim, alarm=aim + _RUN.alarm * (worst - aim))
-        found = _anneal(state, penalties, phase, moves, best, record, cost, random)
+        is_holding = number < _RUN.holding_share * phases
+        found = _anneal(holding if is_holding else state, penalties, phase, moves, best, record, cost, random)
         phase = phase._replace(temperature=phase.temperature * phase.cooling**moves)
         if found < record:
             record = found

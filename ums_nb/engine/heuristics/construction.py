@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/heuristics/construction.ipynb #96f31dd8
+# %% ../../../nbs/engine/heuristics/construction.ipynb #98f61c7a
 import numpy as np
 
 from ums_nb.engine.heuristics.queueing import first_dates
@@ -11,7 +11,7 @@ from ums_nb.engine.model import effort
 from ums_nb.engine.model.compiled import kernel, step
 from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost, smooth
 from ums_nb.engine.model.form import Form
-from ums_nb.engine.model.plan import Plan, Suggestion, earliest_dates
+from ums_nb.engine.model.plan import OPEN, Plan, Suggestion, copy_of, earliest_dates, open_plan
 from ums_nb.exact import Array
 
 # %% ../../../nbs/engine/heuristics/construction.ipynb #a729b6f4
@@ -58,23 +58,19 @@ def _place(form: Form, order: Array, caps: Array, front: Array, machine: Array) 
         order, form.sizes, caps, form.speeds, front, heap, bands, machine
     )
 
-# %% ../../../nbs/engine/heuristics/construction.ipynb #fd4e453b
-def fill(form: Form, targets: Array, partial: Plan | None = None, date: Array | None = None) -> Plan:
-    """A plan whose loads aim at `targets`. A machine with the target 0 stays empty.
+# %% ../../../nbs/engine/heuristics/construction.ipynb #3fdfad26
+def fill(form: Form, targets: Array, partial: Plan | None = None) -> Plan:
+    """A plan whose loads aim at `targets`. A machine with the target 0 gets no further jobs.
 
-    Unless their `date` is given, the jobs are queued first.
-    The jobs that have a machine in `partial` keep their slots, and the plan may then overdraw the resource.
+    The machines and dates that are not `OPEN` in `partial` are kept, and the plan may then overdraw the resource.
     """
-    date = first_dates(form) if date is None else date
-    order = form.by_size[np.argsort(-date[form.by_size], kind="stable")]
-    machine = np.empty(len(order), dtype=np.int64)
-    front = np.where(targets > 0, targets, -np.inf)
-    if partial is not None:
-        is_placed = partial.machine >= 0
-        order = order[~is_placed[order]]
-        machine = partial.machine.copy()
-        date = np.where(is_placed, partial.date, date)
-        front = targets - np.bincount(machine[is_placed], form.sizes[is_placed], len(targets)) / form.speeds
+    machine, date = copy_of(partial or open_plan(form))
+    date = np.where(date == OPEN, first_dates(form), date)
+    is_placed = machine != OPEN
+    order = form.by_size[~is_placed[form.by_size]]
+    order = order[np.argsort(-date[order], kind="stable")]
+    busy = np.bincount(machine[is_placed], form.sizes[is_placed], len(targets)) / form.speeds
+    front = np.where(targets > 0, targets - busy, -np.inf)
     _place(form, order, np.full(len(date), np.inf), front, machine)
     return Plan(machine, date)
 
@@ -84,7 +80,8 @@ def follow(form: Form, suggestion: Suggestion) -> Plan:
     place = first_dates(form) + 0.5
     place[suggestion.jobs] = np.searchsorted(form.dates, suggestion.dates)
     queue = form.by_density[::-1]
-    return fill(form, suggestion.loads, date=earliest_dates(form, queue[np.argsort(place[queue], kind="stable")]))
+    date = earliest_dates(form, queue[np.argsort(place[queue], kind="stable")])
+    return fill(form, suggestion.loads, open_plan(form)._replace(date=date))
 
 # %% ../../../nbs/engine/heuristics/construction.ipynb #ec1216fe
 def _forwards(form: Form) -> tuple[Array, Array]:

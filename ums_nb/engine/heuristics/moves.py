@@ -137,15 +137,19 @@ def _try_proposal(state: State, proposal: _Proposal, allowance: float, penalties
         shift(state, partner, other_machine, other_period)
     return False
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #e6f6c224
+# %% ../../../nbs/engine/heuristics/moves.ipynb #4e9e5bb3
 @step
-def _swap_sums(state: State, first: int, second: int, start: int) -> None:
+def _swap_sums(state: State, first: int, second: int, start: int) -> int:
+    """Returns the number of jobs in both tails."""
+    jobs = 0
     for date in range(start, len(state.dates)):
         state.work[first, date], state.work[second, date] = state.work[second, date], state.work[first, date]
         gained = state.jobs[second, date] - state.jobs[first, date]
         state.block_jobs[first, date // BLOCK] += gained
         state.block_jobs[second, date // BLOCK] -= gained
         state.jobs[first, date], state.jobs[second, date] = state.jobs[second, date], state.jobs[first, date]
+        jobs += state.jobs[first, date] + state.jobs[second, date]
+    return jobs
 
 
 @step
@@ -154,15 +158,14 @@ def _try_tail_swap(state: State, allowance: float, penalties: Penalties, cost: C
     is_near = uniform(random) < _MOVES.near_tail_chance
     second = _neighbour(first, len(state.speeds), random) if is_near else below(len(state.speeds), random)
     start = below(len(state.dates), random)
-    _swap_sums(state, first, second, start)
-    if first == second or not accept(state, first, second, allowance, penalties, cost):
+    if first == second or not _swap_sums(state, first, second, start):
+        return False
+    if not accept(state, first, second, allowance, penalties, cost):
         _swap_sums(state, first, second, start)
         return False
-    for job in range(len(state.sizes)):
-        if date_of(state, job, state.period[job]) >= start and (
-            state.machine[job] == first or state.machine[job] == second
-        ):
-            state.machine[job] = first + second - state.machine[job]
+    for job, machine in enumerate(state.machine):
+        if machine in (first, second) and date_of(state, job, state.period[job]) >= start:
+            state.machine[job] = first + second - machine
     return True
 
 # %% ../../../nbs/engine/heuristics/moves.ipynb #f9120ead

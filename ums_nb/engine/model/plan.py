@@ -12,7 +12,7 @@ from ums_nb.engine.model.form import Form
 from ums_nb.exact import Array
 from ums_nb.problem import Schedule, earliest_schedule
 
-# %% ../../../nbs/engine/model/plan.ipynb #bc9605b9
+# %% ../../../nbs/engine/model/plan.ipynb #dce166ee
 class Plan(NamedTuple):
     """For each job of a form, its machine and the index of its release date."""
 
@@ -26,6 +26,13 @@ class Suggestion(NamedTuple):
     loads: Array
     jobs: Array
     dates: Array  # As times, since it may know fewer dates than the form.
+
+
+OPEN = -1  # For a machine or date that is still to be chosen.
+
+
+def open_plan(form: Form) -> Plan:
+    return Plan(*np.full((2, len(form.sizes)), OPEN))
 
 
 def copy_of(plan: Plan) -> Plan:
