@@ -1,4 +1,7 @@
-"""What each part of the engine gains: the mean proven gap, and the number of proofs, with that part switched off."""
+"""What each part of the engine gains: the mean proven gap, and the number of proofs, with that part switched off.
+
+Runs are limited by counted work, not by the clock, so the table does not depend on how busy the machine is.
+"""
 
 import argparse
 import math
@@ -10,13 +13,14 @@ from unittest.mock import patch
 
 from common import references
 
-from ums_nb import read, solve
+from ums_nb import read
 from ums_nb.engine import search
 from ums_nb.engine.exact import branch_and_price, diving
 from ums_nb.engine.exact.branch_and_price import BranchAndPrice
 from ums_nb.engine.exact.pseudo_costs import PseudoCosts
 from ums_nb.engine.exact.tree import Tree
-from ums_nb.tools.examples import generate
+from ums_nb.engine.model.form import form_of
+from ums_nb.engine.opening import first_incumbent
 
 
 def nothing(*_):
@@ -38,20 +42,26 @@ PARTS = {
 }
 
 
+def gap_after(instance, work):
+    incumbent = first_incumbent(form_of(instance))
+    run = search.Search(incumbent, seed=0)
+    run.run(lambda: run.work > work)
+    return 0 if incumbent.is_optimal else incumbent.value / incumbent.bound - 1
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="*", default=["suite", "wide", "materials", "small", "triplets"])
-    parser.add_argument("--limit", type=float, default=1, help="seconds for each run")
+    parser.add_argument("--work", type=float, default=3e5, help="work units for each run, on each thread")
     parser.add_argument("--only", default="", help="a pattern for the parts")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         sets = [[read(path) for path in references(name, scratch)] for name in options.sets]
-    solve(generate(30, 10, 5, psi=0, seed=1), gap=0, time_limit=1, progress=False)
     print("| Without |", " | ".join(options.sets), "|")
     for part in (part for part in PARTS if re.search(options.only, part)):
         with PARTS[part]:
-            runs = [[solve(one, gap=0, time_limit=options.limit, progress=False) for one in own] for own in sets]
-        cells = (f"{mean(run.gap for run in own):.2%}, {sum(run.gap == 0 for run in own)}" for own in runs)
+            gaps = [[gap_after(one, options.work) for one in own] for own in sets]
+        cells = (f"{mean(own):.3%}, {own.count(0)}" for own in gaps)
         print(f"| {part} |", " | ".join(cells), "|", flush=True)
 
 

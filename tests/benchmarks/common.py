@@ -11,16 +11,18 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 from wide import wide_instances
 
 from ums_nb import Instance, write
+from ums_nb.tools.examples import generate
 
 sys.path.append(str(Path(__file__).parents[1]))
 import planted  # noqa: E402
 
 UMS = shutil.which("ums", path=Path(sys.executable).parent)
 ARCHIVES = Path(__file__).with_name("sets")
-SETS = "suite", "wide", "small", "materials", "triplets", "shop", "planted-SEED", "wide-SEED"
+SETS = "suite", "wide", "small", "materials", "triplets", "medium", "shop", "planted-SEED", "wide-SEED"
 TRIPLET_JOBS = 60, 120, 249, 501
 TRIPLET_SEEDS = range(5)
 TRIPLET_LOAD = 1000
@@ -38,12 +40,25 @@ def triplets(jobs, seed):
     return Instance(sizes, speeds=[1] * (jobs // 3))
 
 
+def medium_instances():
+    """Of the size at which a proof takes seconds: with a resource, and on equal machines without one."""
+    shapes = (22, 4), (24, 8), (28, 6), (32, 12), (40, 16)
+    for (jobs, machines), psi, seed in itertools.product(shapes, (0, 1), (1, 2, 3)):
+        yield f"n{jobs}-m{machines}-psi{psi}-{seed}", generate(jobs, machines, 4, psi, seed=seed)
+    rng = np.random.default_rng(1)
+    shapes = (24, 8), (30, 10), (36, 12), (45, 18), (60, 24), (28, 7), (40, 10)
+    for (jobs, machines), (least, most) in itertools.product(shapes, ((100, 800), (1, 10_000))):
+        yield f"n{jobs}-m{machines}-to{most}", Instance(rng.integers(least, most, jobs), speeds=[1] * machines)
+
+
 def _drawn(name):
-    """Names, instances and known costs of a set that is drawn afresh: triplets, planted-SEED or wide-SEED."""
+    """Names, instances and known costs of a set that is drawn afresh."""
     kind, _, seed = name.partition("-")
     if name == "triplets":
         for jobs, seed in itertools.product(TRIPLET_JOBS, TRIPLET_SEEDS):
             yield f"n{jobs:03}-{seed}", triplets(jobs, seed), TRIPLET_LOAD
+    elif name == "medium":
+        yield from ((title, instance, None) for title, instance in medium_instances())
     elif kind == "planted" and seed.isdecimal():
         yield from planted.suite(int(seed))
     elif kind == "wide" and seed.isdecimal():
