@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from conftest import ROOT
+from counted import searched
 from planted import Shape, plant, shapes
 
 from ums_nb import Instance, read, solve
@@ -23,7 +24,6 @@ from ums_nb.engine.heuristics.annealing import anneal
 from ums_nb.engine.model.form import form_of
 from ums_nb.engine.model.tasks import limited
 from ums_nb.engine.opening import first_incumbent
-from ums_nb.engine.search import Search
 
 FAULTS = ROOT / "tests" / "faults"
 
@@ -36,14 +36,6 @@ def planted(tmp_path):
         return read(tmp_path / "planted.json"), cost
 
     return instance_and_cost
-
-
-def searched(instance, work):
-    """The incumbent after so much work, which does not depend on the machine's speed."""
-    incumbent = first_incumbent(form_of(instance))
-    search = Search(incumbent, seed=0)
-    search.run(lambda: search.work > work)
-    return incumbent
 
 
 def test_an_optimum_that_overflows_in_the_first_unit():
@@ -92,9 +84,10 @@ def test_the_opening_looks_at_each_demand_only_some_dozen_times(planted, monkeyp
     assert 0 < sum(looks) < 60 * len(form.sizes)
 
 
-def test_hundreds_of_releases_are_not_put_off():
-    incumbent = searched(read(FAULTS / "poor-552-releases.json"), 2e6)
-    assert incumbent.loads.max() < 1.03 * 2000.7
+@pytest.mark.parametrize("seed", range(2))
+def test_hundreds_of_releases_are_not_put_off(seed):
+    incumbent = searched(read(FAULTS / "poor-552-releases.json"), 6e6, seed)
+    assert incumbent.loads.max() < 1.015 * 2000.7
 
 
 def test_the_last_late_machines_of_a_large_fleet_are_found(planted):

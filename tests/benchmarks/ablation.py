@@ -11,16 +11,15 @@ from contextlib import nullcontext
 from statistics import mean
 from unittest.mock import patch
 
-from common import references
+from common import counted, references
 
 from ums_nb import read
+from ums_nb.core.result import gap_between
 from ums_nb.engine import search
 from ums_nb.engine.exact import branch_and_price, diving
 from ums_nb.engine.exact.branch_and_price import BranchAndPrice
 from ums_nb.engine.exact.pseudo_costs import PseudoCosts
 from ums_nb.engine.exact.tree import Tree
-from ums_nb.engine.model.form import form_of
-from ums_nb.engine.opening import first_incumbent
 
 
 def nothing(*_):
@@ -43,10 +42,8 @@ PARTS = {
 
 
 def gap_after(instance, work):
-    incumbent = first_incumbent(form_of(instance))
-    run = search.Search(incumbent, seed=0)
-    run.run(lambda: run.work > work)
-    return 0 if incumbent.is_optimal else incumbent.value / incumbent.bound - 1
+    incumbent = counted.searched(instance, work)
+    return gap_between(incumbent.value, incumbent.bound)
 
 
 def main():

@@ -18,6 +18,7 @@ from ums_nb import Instance, write
 from ums_nb.tools.examples import generate
 
 sys.path.append(str(Path(__file__).parents[1]))
+import counted  # noqa: E402, F401  For the scripts.
 import planted  # noqa: E402
 
 UMS = shutil.which("ums", path=Path(sys.executable).parent)

@@ -134,7 +134,7 @@ def _anneal(
                     best.date[job] = date_of(state, job, state.period[job])
     return record
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #2a2067f1
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #ab598d9f
 class Run(NamedTuple):
     """The moves of a run, and its first and last temperature over an average job's cost."""
 
@@ -149,9 +149,9 @@ class _RunSettings(NamedTuple):
     large_job_warmth: float = 0.1  # At which half the moves go to large jobs.
     smooth_chance: float = 0.5
     # How far from the incumbent to the bound the target starts, and between which shares of the run it goes back.
-    # No one choice suits all instances. The last is for those whose bound can be met.
-    ambitions: tuple[tuple[float, float, float], ...] = ((0, 0, 0.8), (0.3, 0, 0.8), (1, 0, 0.8), (1, 0.7, 0.95))
-    alarm: float = 0.25  # From the target to the longest load. If all weights rose, none would stand out.
+    # The second is for instances whose bound can be met. It also finds the waste on machines that end in time.
+    ambitions: tuple[tuple[float, float, float], ...] = ((0.3, 0, 0.8), (1, 0.7, 0.95))
+    alarm: float = 0.6  # From the target to the longest load. If all weights rose, none would stand out.
     least_ambition: float = 0.02  # With no size step, a target at the incumbent itself would ask for nothing.
     suggested_share: float = 0.6  # Of the phases, which hold to a suggested makespan.
     held_jobs: float = 0.002  # As a share of all. If many are held, they leave the rest too little stock.
@@ -253,7 +253,7 @@ def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Gene
             incumbent.offer(Plan(best.machine, kept_dates[best.date]))
         yield work / phases
 
-# %% ../../../nbs/engine/heuristics/annealing.ipynb #96660581
+# %% ../../../nbs/engine/heuristics/annealing.ipynb #627d4c4f
 class _RestartSettings(NamedTuple):
     # The first run is short, since it often suffices. Many jobs need few moves each: their first plan is nearly even.
     fewest_moves: int = 20_000
@@ -267,6 +267,7 @@ class _RestartSettings(NamedTuple):
     # Ranges to draw from. A makespan does best when it stays close to its start.
     makespan_warmths: tuple[float, float] = 0.003, 0.15
     makespan_coolings: tuple[float, float] = 0.02, 0.2  # The last warmth over the first.
+    machines_to_recover: float = 10  # All must be in time at once, so a larger fleet is that much colder.
     norm_warmths: tuple[float, float] = 0.02, 0.4
     last_norm_warmths: tuple[float, float] = 0.0002, 0.003
     moves_per_job_to_recover: float = 100  # From the heat. A shorter run is that much colder.
@@ -288,6 +289,7 @@ def _draw_run(incumbent: Incumbent, moves: int, rng: np.random.Generator) -> Run
         last_warmth = _draw(*_RESTART.last_norm_warmths, rng)
     else:
         warmth = _draw(*_RESTART.makespan_warmths, rng)
+        warmth *= min(_RESTART.machines_to_recover / len(incumbent.form.speeds), 1)
         last_warmth = warmth * _draw(*_RESTART.makespan_coolings, rng)
     patience = min(moves / len(sizes) / _RESTART.moves_per_job_to_recover, 1)
     return Run(moves, warmth * patience, last_warmth * patience)

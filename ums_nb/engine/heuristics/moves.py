@@ -137,7 +137,7 @@ def _try_proposal(state: State, proposal: _Proposal, allowance: float, penalties
         shift(state, partner, other_machine, other_period)
     return False
 
-# %% ../../../nbs/engine/heuristics/moves.ipynb #4e9e5bb3
+# %% ../../../nbs/engine/heuristics/moves.ipynb #da6b96b6
 @step
 def _swap_sums(state: State, first: int, second: int, start: int) -> int:
     """Returns the number of jobs in both tails."""
@@ -158,7 +158,10 @@ def _try_tail_swap(state: State, allowance: float, penalties: Penalties, cost: C
     is_near = uniform(random) < _MOVES.near_tail_chance
     second = _neighbour(first, len(state.speeds), random) if is_near else below(len(state.speeds), random)
     start = below(len(state.dates), random)
-    if first == second or not _swap_sums(state, first, second, start):
+    if first == second:
+        return False
+    traded_jobs = _swap_sums(state, first, second, start)
+    if traded_jobs == 0:
         return False
     if not accept(state, first, second, allowance, penalties, cost):
         _swap_sums(state, first, second, start)
