@@ -425,6 +425,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                            'ums_nb/engine/bounds/rows.py'),
                                            'ums_nb.engine.bounds.rows._SupplyRows': ( 'engine/bounds/rows.html#_supplyrows',
                                                                                       'ums_nb/engine/bounds/rows.py'),
+                                           'ums_nb.engine.bounds.rows._least_overhangs': ( 'engine/bounds/rows.html#_least_overhangs',
+                                                                                           'ums_nb/engine/bounds/rows.py'),
                                            'ums_nb.engine.bounds.rows._supply_rows': ( 'engine/bounds/rows.html#_supply_rows',
                                                                                        'ums_nb/engine/bounds/rows.py'),
                                            'ums_nb.engine.bounds.rows.plan_from_slots': ( 'engine/bounds/rows.html#plan_from_slots',

@@ -11,7 +11,7 @@ import numpy as np
 from ums_nb.engine.bounds.sand import AnySand, LateSand, SandByDate, SortedSand
 from ums_nb.engine.model.form import Form
 from ums_nb.engine.model.plan import Plan, open_plan
-from ums_nb.engine.model.tolerances import TINY
+from ums_nb.engine.model.tolerances import FORMULA_ERROR, TINY
 from ums_nb.exact import Array
 
 # %% ../../../nbs/engine/bounds/rows.ipynb #814b942e
@@ -52,6 +52,19 @@ def _supply_rows(form: Form) -> _SupplyRows:
         weights = form.weights[dates + 1] + TINY
     return _SupplyRows(dates, weights / (weights @ totals)[:, None] * len(form.speeds))
 
+# %% ../../../nbs/engine/bounds/rows.ipynb #bffed019
+_MOST_OVERHANGS = 1e6  # Dates times jobs. With overhangs, each date sorts the sand anew.
+
+
+def _least_overhangs(form: Form, jobs: Array) -> Array:
+    """By date, from the second, and job. 0 if the job is not released before the date, or if they are too many."""
+    if len(jobs) * len(form.dates) > _MOST_OVERHANGS:
+        return np.zeros((1, len(jobs)))
+    dates = form.dates[1:, None]
+    releases = form.dates[form.releases[jobs]]
+    heads = (dates * (1 + FORMULA_ERROR) - releases) * form.speeds[-1]
+    return np.where(releases < dates, np.maximum(form.sizes[jobs] - heads, 0), 0)
+
 # %% ../../../nbs/engine/bounds/rows.ipynb #b189e815
 class Rows:
     """The types, and each row's right-hand side in `needs`. `cover`, `supply`, `cuts` and `room` are slices."""
@@ -75,15 +88,18 @@ class Rows:
         supplied = np.sum(form.supplied[self._supply_dates] * self._supply_weights, axis=1)
         sand = form.by_density[is_sand[form.by_density]]
         works = form.sizes[sand] / self.work_unit
-        room = np.bincount(form.releases[sand], works, len(form.dates))[::-1].cumsum()[::-1]
-        late_demand = self._set_up_sand(sand, works) - supplied
+        overhangs = _least_overhangs(form, sand) / self.work_unit
+        room = np.zeros(len(form.dates))
+        room += np.bincount(form.releases[sand], works, len(form.dates))[::-1].cumsum()[::-1]
+        room[1:] += overhangs.sum(axis=1)
+        late_demand = self._set_up_sand(sand, works, overhangs) - supplied
         self.needs = np.concatenate([self.counts, late_demand, np.zeros(cuts), room])
 
-    def _set_up_sand(self, sand: Array, works: Array) -> Array:
+    def _set_up_sand(self, sand: Array, works: Array, overhangs: Array) -> Array:
         """Set up the sand, and return what it takes from each supply row if no job is late that need not be."""
         form = self.form
         self._sand: SortedSand | SandByDate | AnySand
-        if form.is_plain:
+        if form.is_plain and not overhangs.any():
             demands = form.demands[sand, 0] * (len(form.speeds) / max(form.supplied[-1, 0], 1))
             self._sand = SortedSand(works, demands)
             return np.full(len(self._supply_dates), demands.sum())
@@ -91,7 +107,7 @@ class Rows:
         dates = self._supply_dates
         demands = self._supply_weights @ form.demands[sand].T
         kind = SandByDate if len(set(dates)) == len(dates) else AnySand
-        self._sand = kind(works, demands, dates, is_free)
+        self._sand = kind(np.broadcast_to(works - overhangs, is_free.shape), demands, dates, is_free)
         return np.sum(demands * is_free[dates], axis=1)
 
     def _find_types(self, big: Array) -> None:

@@ -24,7 +24,7 @@ class SortedSand:
     """The plain case, which has one supply row for each date but the last. The jobs come by falling density."""
 
     def __init__(self, works: Array, demands: Array) -> None:
-        self._densities = demands / works
+        self._densities = demands / (works + TINY)
         self._work = np.append(0, works.cumsum())
         self._demand = np.append(0, demands.cumsum())
 
@@ -44,14 +44,14 @@ class SortedSand:
 class SandByDate:
     """For one supply row at each of some dates. The arguments are those of `AnySand`."""
 
-    def __init__(self, works: Array, demands: Array, row_dates: Array, is_free: Array) -> None:
+    def __init__(self, heads: Array, demands: Array, row_dates: Array, is_free: Array) -> None:
         self._row_dates = row_dates
         self._dates = len(is_free)
         self._sands = []
         for row, date in zip(demands, row_dates):
             jobs = np.flatnonzero(is_free[date])
-            jobs = jobs[np.argsort(-row[jobs] / works[jobs])]
-            self._sands.append(SortedSand(works[jobs], row[jobs]))
+            jobs = jobs[np.argsort(-row[jobs] / (heads[date, jobs] + TINY))]
+            self._sands.append(SortedSand(heads[date, jobs], row[jobs]))
 
     def _joined(self, parts: Sequence[LateSand]) -> LateSand:
         works = np.bincount(self._row_dates, [part.work for part in parts], self._dates)
@@ -66,28 +66,30 @@ class SandByDate:
 
 
 class AnySand:
-    """`demands` is by supply row and job, and `is_free` by date and job: whether it could be early."""
+    """`demands` is by supply row and job. `heads` is by date and job, as is `is_free`: whether it could be early."""
 
-    def __init__(self, works: Array, demands: Array, row_dates: Array, is_free: Array) -> None:
-        self._works = works
+    def __init__(self, heads: Array, demands: Array, row_dates: Array, is_free: Array) -> None:
+        self._heads = heads
         self._demands = demands
         self._row_dates = row_dates
         self._is_free = is_free
         self._is_at_date = row_dates == np.arange(len(is_free))[:, None]
 
     def _sums(self, is_late: Array) -> LateSand:
-        return LateSand(np.einsum("rj,rj->r", self._demands, is_late[self._row_dates]), is_late @ self._works)
+        demand = np.einsum("rj,rj->r", self._demands, is_late[self._row_dates])
+        return LateSand(demand, np.einsum("dj,dj->d", self._heads, is_late))
 
     def best(self, supply_duals: Array, room_duals: Array) -> LateSand:
         worth = (self._is_at_date * supply_duals) @ self._demands
-        return self._sums(self._is_free & (worth > np.outer(room_duals, self._works)))
+        return self._sums(self._is_free & (worth > room_duals[:, None] * self._heads))
 
     def first(self, needs: Array) -> list[LateSand]:
         """About as much as each row needs, and all of it."""
-        densities = self._demands / self._works * self._is_free[self._row_dates]
+        demands = self._demands * self._is_free[self._row_dates]
+        densities = demands / (self._heads[self._row_dates] + TINY)
         order = np.argsort(-densities, axis=1)
-        carried = np.take_along_axis(densities * self._works, order, axis=1).cumsum(axis=1)
-        last = (carried < needs[:, None]).sum(axis=1).clip(max=len(self._works) - 1)
+        carried = np.take_along_axis(demands, order, axis=1).cumsum(axis=1)
+        last = (carried < needs[:, None]).sum(axis=1).clip(max=demands.shape[1] - 1)
         rows = np.arange(len(needs))
         is_needed = (densities >= densities[rows, order[rows, last]][:, None]) & (needs > 0)[:, None]
         return [self._sums(self._is_free & (self._is_at_date @ is_needed)), self._sums(self._is_free)]
