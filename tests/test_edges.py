@@ -99,6 +99,19 @@ def test_the_last_late_machines_of_a_large_fleet_are_found(planted):
     assert incumbent.loads.max() == cost
 
 
+@pytest.mark.parametrize(
+    "supplies, releases",
+    [([(0, 1), (1, 3)], None), ([(0, 2), (1, 2)], [0, 1, 1, 1])],
+    ids=["a small first stock", "releases"],
+)
+def test_one_early_job_of_sand_keeps_only_one_machine_busy(supplies, releases):
+    """Three machines wait until 1, so the fluid spreads 19 units of time over four. The optimum is 91."""
+    incumbent = first_incumbent(form_of(Instance([4] * 4, [1] * 4, [1] * 4, supplies, psi=0, releases=releases)))
+    incumbent = replace(incumbent, value=2 * incumbent.value, quantum=0)
+    list(BranchAndPrice(incumbent).fluid_bound())
+    assert incumbent.bound * incumbent.cost.scale == pytest.approx(19**2 / 4, rel=5e-3)
+
+
 def test_an_optimum_is_proved_to_its_last_digits():
     """The costs lie too close together for a quantum to help, and many plans tie."""
     sizes = [96, 100, 77, 49, 69, 57, 46, 44, 58, 95, 88, 52, 53]

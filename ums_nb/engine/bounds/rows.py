@@ -89,8 +89,7 @@ class Rows:
         sand = form.by_density[is_sand[form.by_density]]
         works = form.sizes[sand] / self.work_unit
         overhangs = _least_overhangs(form, sand) / self.work_unit
-        room = np.zeros(len(form.dates))
-        room += np.bincount(form.releases[sand], works, len(form.dates))[::-1].cumsum()[::-1]
+        room = np.bincount(form.releases[sand], works, len(form.dates))[::-1].cumsum(dtype=float)[::-1]
         room[1:] += overhangs.sum(axis=1)
         late_demand = self._set_up_sand(sand, works, overhangs) - supplied
         self.needs = np.concatenate([self.counts, late_demand, np.zeros(cuts), room])

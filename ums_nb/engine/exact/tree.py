@@ -76,7 +76,6 @@ class Tree(ABC):
         self._dive_credit = 1.0
         self._cutter = Cutter(pricer.rows)
         self._cut_credit = _TREE.first_cut_credit
-        self._push(root)
 
     @abstractmethod
     def bound_of(self, node: Node) -> float: ...
@@ -100,6 +99,7 @@ class Tree(ABC):
             yield work
 
     def _grow(self) -> Task:
+        self._push(self.root)
         while self._open and self._open[0][0] < self.incumbent.cutoff:
             bound, _, node = heapq.heappop(self._open)
             self.incumbent.raise_bound(bound)
