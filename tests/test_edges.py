@@ -21,7 +21,9 @@ from ums_nb.engine.exact.exhaustive import exhaust
 from ums_nb.engine.exact.tree import Tree
 from ums_nb.engine.heuristics import queueing
 from ums_nb.engine.heuristics.annealing import anneal
+from ums_nb.engine.heuristics.construction import complete
 from ums_nb.engine.model.form import form_of
+from ums_nb.engine.model.plan import earliest_dates, open_plan
 from ums_nb.engine.model.tasks import limited
 from ums_nb.engine.opening import first_incumbent
 
@@ -97,6 +99,21 @@ def test_the_last_late_machines_of_a_large_fleet_are_found(planted):
         if incumbent.is_optimal:
             break
     assert incumbent.loads.max() == cost
+
+
+@pytest.mark.parametrize("materials", [1, 3])
+def test_completing_a_plan_takes_only_the_stock_that_is_left(planted, materials):
+    """The largest jobs are placed as early as they can be, as a dive might leave them."""
+    form = form_of(planted(Shape(200, 10, speeds=3, materials=materials, released=0.3, sizes="skewed"))[0])
+    big = form.by_size[:30]
+    partial = open_plan(form)
+    partial.machine[big] = np.arange(30) % 10
+    partial.date[big] = earliest_dates(form, big)[big]
+    plan = complete(form, np.full(10, form.dates[-1]), partial)
+    assert np.array_equal(plan.machine[big], partial.machine[big]) and np.array_equal(plan.date[big], partial.date[big])
+    assert plan.machine.min() >= 0 and np.all(plan.date >= form.releases)
+    for date, supplied in enumerate(form.supplied):
+        assert np.all(form.demands[plan.date <= date].sum(axis=0) <= supplied)
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from ums_nb.engine.bounds.groups import Groups
 from ums_nb.engine.bounds.master import Master, Solution
 from ums_nb.engine.bounds.rows import Columns, Rows, plan_from_slots
 from ums_nb.engine.heuristics.annealing import Run, anneal_from
-from ums_nb.engine.heuristics.construction import fill
+from ums_nb.engine.heuristics.construction import complete
 from ums_nb.engine.model import effort
 from ums_nb.engine.model.cost import norm_cost
 from ums_nb.engine.model.incumbent import Incumbent
@@ -145,4 +145,4 @@ def dive(
     form = incumbent.form
     moves = _DIVE.mending_moves + _DIVE.mending_moves_per_job * len(form.sizes)
     run = Run(moves, _DIVE.mending_warmth, _DIVE.last_mending_warmth, float(targets.max()))
-    yield from anneal_from(incumbent, fill(form, targets, partial), run, rng)
+    yield from anneal_from(incumbent, complete(form, targets, partial), run, rng)

@@ -4,6 +4,8 @@
 __all__ = []
 
 # %% ../../../nbs/engine/heuristics/construction.ipynb #98f61c7a
+from dataclasses import replace
+
 import numpy as np
 
 from ums_nb.engine.heuristics.queueing import first_dates
@@ -11,7 +13,7 @@ from ums_nb.engine.model import effort
 from ums_nb.engine.model.compiled import kernel, step
 from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost, smooth
 from ums_nb.engine.model.form import Form
-from ums_nb.engine.model.plan import OPEN, Plan, Suggestion, copy_of, earliest_dates, open_plan
+from ums_nb.engine.model.plan import OPEN, Plan, Suggestion, copy_of, earliest_dates
 from ums_nb.exact import Array
 
 # %% ../../../nbs/engine/heuristics/construction.ipynb #a729b6f4
@@ -59,29 +61,60 @@ def _place(form: Form, order: Array, caps: Array, front: Array, machine: Array) 
     )
 
 # %% ../../../nbs/engine/heuristics/construction.ipynb #3fdfad26
-def fill(form: Form, targets: Array, partial: Plan | None = None) -> Plan:
-    """A plan whose loads aim at `targets`. A machine with the target 0 gets no further jobs.
+def _first_fronts(targets: Array) -> Array:
+    return np.where(targets > 0, targets, -np.inf)
 
-    The machines and dates that are not `OPEN` in `partial` are kept, and the plan may then overdraw the resource.
-    """
-    machine, date = copy_of(partial or open_plan(form))
-    date = np.where(date == OPEN, first_dates(form), date)
-    is_placed = machine != OPEN
-    order = form.by_size[~is_placed[form.by_size]]
-    order = order[np.argsort(-date[order], kind="stable")]
-    busy = np.bincount(machine[is_placed], form.sizes[is_placed], len(targets)) / form.speeds
-    front = np.where(targets > 0, targets - busy, -np.inf)
-    _place(form, order, np.full(len(date), np.inf), front, machine)
+
+def fill(form: Form, targets: Array, date: Array | None = None) -> Plan:
+    """A plan whose loads aim at `targets`. A machine with the target 0 gets no jobs."""
+    date = first_dates(form) if date is None else date
+    order = form.by_size[np.argsort(-date[form.by_size], kind="stable")]
+    machine = np.empty(len(date), dtype=np.int64)
+    _place(form, order, np.full(len(date), np.inf), _first_fronts(targets), machine)
     return Plan(machine, date)
+
+
+def _queue_by(form: Form, place: Array) -> Array:
+    """The jobs by rising place, and within one by rising density."""
+    queue = form.by_density[::-1]
+    return queue[np.argsort(place[queue], kind="stable")]
 
 
 def follow(form: Form, suggestion: Suggestion) -> Plan:
     """A plan that aims at the suggested loads. A job with a suggested date goes first in that date's queue."""
     place = first_dates(form) + 0.5
     place[suggestion.jobs] = np.searchsorted(form.dates, suggestion.dates)
-    queue = form.by_density[::-1]
-    date = earliest_dates(form, queue[np.argsort(place[queue], kind="stable")])
-    return fill(form, suggestion.loads, open_plan(form)._replace(date=date))
+    return fill(form, suggestion.loads, earliest_dates(form, _queue_by(form, place)))
+
+# %% ../../../nbs/engine/heuristics/construction.ipynb #15e10c88
+def _open_dates(form: Form, partial: Plan) -> Array:
+    """A date for each open job, from the stock that the others leave."""
+    is_open = partial.machine == OPEN
+    taken = np.zeros_like(form.resource.supplied)
+    np.add.at(taken, partial.date[~is_open], form.resource.demands[~is_open])
+    stock = form.resource.supplied - taken.cumsum(axis=0)
+    spare = np.minimum.accumulate(stock[::-1])[::-1]
+    queue = _queue_by(form, first_dates(form))
+    return earliest_dates(replace(form, resource=form.resource._replace(supplied=spare)), queue[is_open[queue]])
+
+
+def complete(form: Form, targets: Array, partial: Plan) -> Plan:
+    """Fill in the jobs that are `OPEN`. The plan overdraws the resource only if the others do."""
+    machine, date = copy_of(partial)
+    is_open = machine == OPEN
+    work = np.zeros((len(form.dates), len(form.speeds)))
+    np.add.at(work, (date[~is_open], machine[~is_open]), form.sizes[~is_open])
+    ends = form.dates[:, None] + work[::-1].cumsum(axis=0)[::-1] / form.speeds
+    ends = np.maximum.accumulate(ends)  # By date and machine: the load that a job of that date adds to.
+    date[is_open] = _open_dates(form, partial)[is_open]
+    by_size = form.by_size[is_open[form.by_size]]
+    caps = np.full(len(date), np.inf)
+    front = _first_fronts(targets)
+    for now in np.unique(date[is_open])[::-1]:
+        time_left = front - ends[now]
+        _place(form, by_size[date[by_size] == now], caps, time_left, machine)
+        front = time_left + ends[now]
+    return Plan(machine, date)
 
 # %% ../../../nbs/engine/heuristics/construction.ipynb #ec1216fe
 def _forwards(form: Form) -> tuple[Array, Array]:
