@@ -46,6 +46,7 @@ class _ProgramSettings(NamedTuple):
     most_cuts: int = 60  # Each is a dense row.
     types_for_a_sketch: int = 150
     sketch_work: float = 700_000
+    sketch_work_per_speed: float = 100_000  # For a makespan, if its jobs held all the work.
 
 
 _PROGRAM = _ProgramSettings()
@@ -89,6 +90,13 @@ def _sand(form: Form, stage: Stage) -> Array:
     is_sand[form.by_size] = is_short | (types > stage.most_types) | (np.arange(len(sizes)) > _PROGRAM.most_big_jobs)
     return is_sand & (len(sizes) > _PROGRAM.fewest_jobs_for_sand)
 
+
+def _sketch_work(form: Form, has_norm: bool) -> float:
+    if has_norm:
+        return _PROGRAM.sketch_work
+    share = form.sizes[~_sand(form, _fitted(_SKETCH, form))].sum() / form.sizes.sum()
+    return max(_PROGRAM.sketch_work, float(_PROGRAM.sketch_work_per_speed * len(np.unique(form.speeds)) * share))
+
 # %% ../../../nbs/engine/exact/branch_and_price.ipynb #070125de
 class BranchAndPrice:
     """The engine's linear programs, as tasks."""
@@ -127,7 +135,7 @@ class BranchAndPrice:
     def configuration_tree(self) -> Task:
         form = self._fluid.rows.form
         if Rows(form, _sand(form, _STAGES[0])).types > _PROGRAM.types_for_a_sketch:
-            yield from limited(self._grow(_fitted(_SKETCH, form)), _PROGRAM.sketch_work)
+            yield from limited(self._grow(_fitted(_SKETCH, form)), _sketch_work(form, self._has_norm))
         for stage in _STAGES:
             yield from self._grow(_fitted(stage, form))
 

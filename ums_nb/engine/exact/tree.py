@@ -47,7 +47,7 @@ class _TreeSettings(NamedTuple):
     work_per_cut_work: float = 8
     first_cut_credit: float = 1e6
     # The makespan's range is split while its cost spans this share of the node's gap, and of its bound.
-    wide_range: float = 0.07
+    wide_range: float = 0.02
     narrowest_range: float = 1e-5
     kept_suggestions: int = 20  # Older ones come from parts of the tree that are closed by now.
     # The open nodes must fit in memory.
