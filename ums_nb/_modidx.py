@@ -801,6 +801,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                          'ums_nb/engine/heuristics/annealing.py'),
                                                     'ums_nb.engine.heuristics.annealing._first_phase': ( 'engine/heuristics/annealing.html#_first_phase',
                                                                                                          'ums_nb/engine/heuristics/annealing.py'),
+                                                    'ums_nb.engine.heuristics.annealing._growth': ( 'engine/heuristics/annealing.html#_growth',
+                                                                                                    'ums_nb/engine/heuristics/annealing.py'),
                                                     'ums_nb.engine.heuristics.annealing._holding': ( 'engine/heuristics/annealing.html#_holding',
                                                                                                      'ums_nb/engine/heuristics/annealing.py'),
                                                     'ums_nb.engine.heuristics.annealing._is_feasible': ( 'engine/heuristics/annealing.html#_is_feasible',

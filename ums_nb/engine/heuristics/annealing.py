@@ -146,7 +146,7 @@ class Run(NamedTuple):
 
 class _RunSettings(NamedTuple):
     fewest_phases: int = 4  # The target moves only between phases.
-    large_job_warmth: float = 0.1  # At which half the moves go to large jobs.
+    large_job_warmth: float = 0.003  # At which half the moves go to large jobs. Small ones settle quickly at the end.
     smooth_chance: float = 0.5
     # How far from the incumbent to the bound the target starts, and between which shares of the run it goes back.
     # The second is for instances whose bound can be met. It also finds the waste on machines that end in time.
@@ -260,6 +260,7 @@ class _RestartSettings(NamedTuple):
     moves_per_job: int = 300
     moves_if_many_jobs: int = 200_000
     moves_per_job_if_many: int = 10
+    early_growth: float = 3  # If that first run was not enough, others with few moves per job will not be either.
     growth: float = 1.3
     late_growth: float = 1.02  # Once a run is long, many different runs beat one longer one.
     long_run: float = 3e6
@@ -295,6 +296,15 @@ def _draw_run(incumbent: Incumbent, moves: int, rng: np.random.Generator) -> Run
     return Run(moves, warmth * patience, last_warmth * patience)
 
 
+def _growth(moves: int, jobs: int) -> float:
+    """The next run's moves over those of this one."""
+    if moves < _RESTART.moves_per_job * jobs:
+        return _RESTART.early_growth
+    if moves < _RESTART.long_run + _RESTART.long_run_per_job * jobs:
+        return _RESTART.growth
+    return _RESTART.late_growth
+
+
 def anneal(incumbent: Incumbent, rng: np.random.Generator) -> Task:
     """Run after run, without end."""
     jobs = len(incumbent.form.sizes)
@@ -308,5 +318,4 @@ def anneal(incumbent: Incumbent, rng: np.random.Generator) -> Task:
             start = follow(incumbent.form, suggestion)
             run = run._replace(makespan=float(suggestion.loads.max()))
         yield from anneal_from(incumbent, start, run, rng)
-        is_long = moves >= _RESTART.long_run + _RESTART.long_run_per_job * jobs
-        moves = int(moves * (_RESTART.late_growth if is_long else _RESTART.growth))
+        moves = int(moves * _growth(moves, jobs))
