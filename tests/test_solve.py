@@ -4,6 +4,7 @@ import _thread
 import math
 import pickle
 import random
+import signal
 import sys
 from dataclasses import replace
 
@@ -203,8 +204,16 @@ def test_out_of_time_keeps_a_schedule_a_bound_and_a_history():
     assert pickle.loads(pickle.dumps(result)) == result
 
 
+@pytest.fixture
+def heeding_ctrl_c():
+    """A shell's background jobs ignore Ctrl-C, and a run that waits for one would never end."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
 @pytest.mark.parametrize("run", [lambda: solve(HARD, gap=0, time_limit=None), lambda: eptas(HARD, "1/500")])
-def test_ctrl_c_returns_the_best_so_far(run, monkeypatch):
+def test_ctrl_c_returns_the_best_so_far(run, monkeypatch, heeding_ctrl_c):
     def tasks_then_ctrl_c(*arguments):
         yield from search.limited(all_tasks(*arguments), 20_000)
         _thread.interrupt_main()
