@@ -3,35 +3,35 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/paper/ours/6_methods.ipynb #7d0fa978
+# %% ../nbs/paper/ours/6_methods.ipynb #ed73e27c
 import math
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from ums_nb.core.cbc import SolverError, whole_variables
+from ums_nb.core.cbc import SolverError
 from ums_nb.core.result import Status
 from ums_nb.engine.generation import Generation
 from ums_nb.engine.model.form import form_of
 from ums_nb.engine.model.plan import schedule_of
 from ums_nb.engine.opening import first_incumbent
 from ums_nb.exact import InputError, exact
-from ums_nb.paper.bound import PricedMilp, Report
+from ums_nb.paper.bound import GuessBounds, Report
 from ums_nb.paper.characterization import delay_to_window, end_on_fast_machine, window_length
-from ums_nb.paper.check import Checked, exponent_of_cost
+from ums_nb.paper.check import checked_solution, exponent_of_cost, passes_check
 from ums_nb.paper.configurations import Rules
 from ums_nb.paper.encoding import encode
 from ums_nb.paper.guessing import Guess, guesses
-from ums_nb.paper.integer_program import TooLarge
-from ums_nb.paper.ladder import Ladder
-from ums_nb.paper.milp import Milp, MilpSolution
+from ums_nb.paper.listing import Found, Listing
+from ums_nb.paper.milp import Milp, MilpSolution, price_of
+from ums_nb.paper.program import Program, program_of
 from ums_nb.paper.rounding import RoundedInstance
 from ums_nb.problem import objective
 
-# %% ../nbs/paper/ours/6_methods.ipynb #fe18671f
+# %% ../nbs/paper/ours/6_methods.ipynb #75d7e0e4
 class Fate(NamedTuple):
     """What became of a guess, and the cost of its MILP solution if it has one."""
 
@@ -48,15 +48,11 @@ class MilpSize(NamedTuple):
     constraints: int
 
 
-class Variables(NamedTuple):
-    """Those of a program that CBC solved."""
-
-    whole: int
-    fractional: int
-
-
 class Climb(NamedTuple):
-    """How a run of `milp` got its whole counters. Rung 0 is the rounding, and `top_rung` is the whole MILP."""
+    """How far a run of `milp` went: rung 1 is the MILP over a list, and `top_rung` the whole MILP.
+
+    No machine is fixed in any program, so `fixed_machines` is 0.
+    """
 
     fixed_machines: int
     integer_programs: int
@@ -71,9 +67,9 @@ class Outcome(NamedTuple):
     size: MilpSize
     guesses: tuple[Fate, ...]
     status: Status
-    variables: Variables | None = None
+    found: Found | None = None  # If the solution is CBC's.
+    programs: tuple[Program, ...] = ()
     climb: Climb | None = None
-    checked: Checked | None = None  # The solution after §6, if the method has it already.
 
 # %% ../nbs/paper/ours/6_methods.ipynb #1afe08e6
 def _least_cost(guess: Guess, rounded: RoundedInstance) -> Fraction:
@@ -81,7 +77,7 @@ def _least_cost(guess: Guess, rounded: RoundedInstance) -> Fraction:
     norm_cost = exact(objective([power(guess.makespan - 1)], 0, rounded.instance.phi)) if psi < 1 else 0
     return psi * power(guess.makespan) + (1 - psi) * norm_cost
 
-# %% ../nbs/paper/ours/6_methods.ipynb #aa9fa823
+# %% ../nbs/paper/ours/6_methods.ipynb #8e21e080
 _CUT_SHORT: dict[type[BaseException], Status] = {
     TimeoutError: "time_limit",
     KeyboardInterrupt: "interrupted",
@@ -96,6 +92,18 @@ def _first_plan(rules: Rules) -> MilpSolution:
     schedule = schedule_of(form, first_incumbent(form).plan, exact_times=True)
     return encode(delay_to_window(end_on_fast_machine(schedule, grid), grid), rules)
 
+
+def _outcome(
+    rules: Rules, best: Found | None, bound: Fraction | None, fates: dict[Guess, Fate], status: Status
+) -> Outcome:
+    if best is None:
+        status = "unproved" if status == "within_gap" else status
+        return Outcome(_first_plan(rules), "first plan", None, MilpSize(0, 0, 0), tuple(fates.values()), status)
+    solution, program = best.checked.transformation.solution, best.program
+    fates = fates | {solution.guess: Fate(solution.guess, "chosen", solution.cost)}
+    size = MilpSize(program.configurations, program.whole_variables + program.fractional_variables, program.constraints)
+    return Outcome(solution, "CBC", bound, size, tuple(fates.values()), status, best)
+
 # %% ../nbs/paper/ours/6_methods.ipynb #bef2e239
 MAX_CANDIDATES = 60_000
 
@@ -105,85 +113,126 @@ def candidates(rounded: RoundedInstance) -> int:
     spreads = (math.comb(count + periods, periods) for count in Counter(rounded.size_exponents).values())
     return len(set(rounded.speed_exponents)) * math.prod(spreads)
 
-# %% ../nbs/paper/ours/6_methods.ipynb #19258c53
+# %% ../nbs/paper/ours/6_methods.ipynb #aac50a63
+_LEAST_TRUSTED_COST = 1e-3  # In CBC's units. Its tolerances, near 1e-7, are then a ten-thousandth of the cost.
+
+
+def _proved_cost(optimum: MilpSolution) -> Fraction:
+    """A cost that no solution of the same guess is below."""
+    rules, guess = optimum.rules, optimum.guess
+    cost_to_cbc = sum(z * price_of(c, rules, guess) for z, c in zip(optimum.z, optimum.configurations))
+    return optimum.cost if cost_to_cbc >= _LEAST_TRUSTED_COST else _least_cost(guess, rules.rounded)
+
+
+class _Enumeration:
+    """Guesses solved outright. `solve` may be cut short, and the attributes keep what was reached."""
+
+    def __init__(self, rules: Rules, deadline: float, report: Report) -> None:
+        self.fates: dict[Guess, Fate] = {}
+        self.programs: list[Program] = []
+        self.bounds: list[Fraction] = []  # One for each guess that has a solution.
+        self.best: Found | None = None
+        self._rules, self._deadline, self._report = rules, deadline, report
+
+    def solve(self, chosen: Iterable[Guess]) -> None:
+        least_cost: Fraction | float = math.inf
+        for guess in chosen:
+            if _least_cost(guess, self._rules.rounded) >= least_cost:
+                self.fates[guess] = Fate(guess, "too high")
+                continue
+            self._report(f"C = b^{guess.makespan}, s = b^{guess.speed}")
+            milp = Milp(self._rules, guess, deadline=self._deadline)
+            solution = milp.solve()
+            self.programs.append(program_of(milp, guess, solution))
+            if solution is None:
+                self.fates[guess] = Fate(guess, "infeasible")
+                continue
+            self.fates[guess] = Fate(guess, "solved", solution.cost)
+            self.bounds.append(_proved_cost(solution))
+            if solution.cost < least_cost:
+                least_cost = solution.cost
+                self.best = Found(checked_solution(solution), self.programs[-1], milp.configurations)
+
+
 def by_enumeration(rules: Rules, deadline: float, report: Report = lambda _: None) -> Outcome:
     if candidates(rules.rounded) > MAX_CANDIDATES:
         raise InputError(
             f"more than {MAX_CANDIDATES:,} candidate configurations to enumerate: use the method milp or generate"
         )
-    best, size, fates = None, MilpSize(0, 0, 0), {guess: Fate(guess, "not reached") for guess in guesses(rules.rounded)}
+    every, enumeration = guesses(rules.rounded), _Enumeration(rules, deadline, report)
     status: Status = "within_gap"
     try:
-        for guess in fates:
-            if best is not None and _least_cost(guess, rules.rounded) >= best.cost:
-                fates[guess] = Fate(guess, "too high")
-                continue
-            report(f"C = b^{guess.makespan}, s = b^{guess.speed}")
-            milp = Milp(rules, guess, deadline=deadline)
-            solution = milp.solve()
-            fates[guess] = Fate(guess, "infeasible") if solution is None else Fate(guess, "solved", solution.cost)
-            if solution is not None and (best is None or solution.cost < best.cost):
-                best, size = solution, MilpSize(len(milp.configurations), milp.model.num_cols, milp.model.num_rows)
-                whole = whole_variables(milp.model)
-                variables = Variables(whole, milp.model.num_cols - whole)
+        enumeration.solve(every)
     except tuple(_CUT_SHORT) as error:
         status = _CUT_SHORT[type(error)]
-    if best is None:
-        status = "unproved" if status == "within_gap" else status
-        return Outcome(_first_plan(rules), "first plan", None, size, tuple(fates.values()), status)
-    fates[best.guess] = Fate(best.guess, "chosen", best.cost)
-    bound = best.cost if status == "within_gap" else None
-    return Outcome(best, "CBC", bound, size, tuple(fates.values()), status, variables)
+    bound = min(enumeration.bounds, default=None) if status == "within_gap" else None
+    fates = {guess: Fate(guess, "not reached") for guess in every} | enumeration.fates
+    return _outcome(rules, enumeration.best, bound, fates, status)._replace(programs=tuple(enumeration.programs))
 
-# %% ../nbs/paper/ours/6_methods.ipynb #252c60be
-def _priced_fates(priced: PricedMilp, best: MilpSolution | None) -> Iterator[Fate]:
-    census = priced.census
-    for guess in guesses(census.rules.rounded):
-        if best is not None and guess == best.guess:
-            yield Fate(guess, "chosen", best.cost)
-        elif priced.shares[census.makespans.index(guess.makespan)] > 1:
-            yield Fate(guess, "infeasible")
-        elif guess.makespan in priced.relaxations:
-            yield Fate(guess, "relaxed")
-        elif best is None:
-            yield Fate(guess, "not reached")
-        else:
-            yield Fate(guess, "too high" if _least_cost(guess, census.rules.rounded) >= best.cost else "bounded")
+# %% ../nbs/paper/ours/6_methods.ipynb #53ba5abe
+def _passes(listing: Listing, bound: Fraction) -> bool:
+    rounded = listing.counted.rules.rounded
+    return listing.best is not None and passes_check(listing.best.checked.schedule.objective, bound, rounded)
 
-# %% ../nbs/paper/ours/6_methods.ipynb #8318b67d
+
+def _solve_top_rung(listing: Listing, enumeration: _Enumeration) -> Fraction:
+    """Solve outright the guesses whose bound is too low, and return the new L."""
+    bounds, counted = listing.bounds, listing.counted
+    by_prices = {makespan: bounds.bound_for(makespan) for makespan in counted.makespans if not bounds.is_refuted(makespan)}
+    too_low = {makespan for makespan, bound in by_prices.items() if not _passes(listing, bound)}
+    enumeration.solve(guess for guess in guesses(counted.rules.rounded) if guess.makespan in too_low)
+    if enumeration.best:
+        listing.keep(enumeration.best)
+    others = [bound for makespan, bound in by_prices.items() if makespan not in too_low]
+    return min(enumeration.bounds + others, default=Fraction(0))
+
+# %% ../nbs/paper/ours/6_methods.ipynb #e4878087
+def _fate(guess: Guess, bounds: GuessBounds, programs: list[Program]) -> Fate:
+    costs = {program: program.cost for program in programs if program.cost is not None}
+    if own_costs := [cost for program, cost in costs.items() if program.guess == guess]:
+        return Fate(guess, "solved", min(own_costs))
+    if bounds.is_refuted(guess.makespan):
+        return Fate(guess, "infeasible")
+    if guess.makespan in bounds.relaxations:
+        return Fate(guess, "relaxed")
+    if not costs:
+        return Fate(guess, "not reached")
+    is_too_high = _least_cost(guess, bounds.counted.rules.rounded) >= min(costs.values())
+    return Fate(guess, "too high" if is_too_high else "bounded")
+
+# %% ../nbs/paper/ours/6_methods.ipynb #d443efe5
 MAX_MASTER_ROWS = 30_000  # A linear program of this size takes minutes.
+_TOP_RUNG = 2
 
 
 def master_rows(rounded: RoundedInstance) -> int:
     return len(set(rounded.size_exponents)) * len(rounded.dates)
 
 
-def by_pricing(rules: Rules, deadline: float, report: Report = lambda _: None) -> Outcome:
+def by_pricing(rules: Rules, deadline: float, report: Report = lambda _: None, *, to_the_top: bool = True) -> Outcome:
     if (rows := master_rows(rules.rounded)) > MAX_MASTER_ROWS:
-        raise TooLarge(
+        raise InputError(
             f"the master program would have {rows:,} rows, and the limit is {MAX_MASTER_ROWS:,}: "
             "use a larger eps, the method generate, or solve"
         )
-    ladder = Ladder(rules, deadline, report)
+    listing, enumeration = Listing(rules, deadline, report), _Enumeration(rules, deadline, report)
     status: Status = "unproved"
+    rung, bound = 1, Fraction(0)
     try:
-        ladder.climb()
+        listing.solve()
+        if to_the_top and not _passes(listing, listing.bounds.bound) and candidates(rules.rounded) <= MAX_CANDIDATES:
+            rung = _TOP_RUNG
+            bound = _solve_top_rung(listing, enumeration)
     except tuple(_CUT_SHORT) as error:
         status = _CUT_SHORT[type(error)]
-    except TooLarge:
-        if deadline == math.inf:
-            raise
-    if ladder.is_proved and status != "interrupted":
+    bound = max(bound, listing.bounds.bound)
+    if _passes(listing, bound) and status != "interrupted":
         status = "within_gap"
-    master, best = ladder.priced.master, ladder.best
-    size = MilpSize(len(master.counters), master.model.num_cols, master.model.num_rows)
-    if best is None:
-        return Outcome(_first_plan(rules), "first plan", None, size, tuple(_priced_fates(ladder.priced, None)), status)
-    solution = best.transformation.solution
-    fates = tuple(_priced_fates(ladder.priced, solution))
-    largest = Variables(*max(ladder.programs, default=(0, 0)))
-    climb = Climb(ladder.fixed_machines, len(ladder.programs), ladder.rung, ladder.top_rung)
-    return Outcome(solution, best.source, ladder.bound, size, fates, status, largest, climb, best)
+
+    fates = {guess: _fate(guess, listing.bounds, listing.programs) for guess in guesses(rules.rounded)}
+    programs = (*listing.programs, *enumeration.programs)
+    outcome = _outcome(rules, listing.best, bound, fates | enumeration.fates, status)
+    return outcome._replace(programs=programs, climb=Climb(0, len(programs), rung, _TOP_RUNG))
 
 # %% ../nbs/paper/ours/6_methods.ipynb #236f0b72
 def _fates(solution: MilpSolution, least_makespan: float) -> Iterator[Fate]:

@@ -3,19 +3,24 @@
 # %% auto #0
 __all__ = ['Trace', 'EptasResult', 'eptas', 'eps_for', 'proved_ratio']
 
-# %% ../nbs/paper/ours/7_eptas.ipynb #42721c83
+# %% ../nbs/paper/ours/7_eptas.ipynb #16444b25
 import math
+import os
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import NamedTuple
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .core.instance import as_papers_problem, float_sizes, only_jobs, without_shop_rules
+from .core.model_files import writer_for
 from .core.options import checked_arguments
 from .core.progress_line import ProgressLine
 from .core.result import Progress, Result, Status, idle_schedule
@@ -29,7 +34,7 @@ from .engine.model.plan import plan_of
 from .engine.model.tasks import limited
 from .engine.opening import incumbent_with
 from .engine.result import settle
-from .exact import InputError, Number
+from .exact import InputError, Number, exact
 from ums_nb.methods import (
     Climb,
     Fate,
@@ -43,14 +48,16 @@ from ums_nb.methods import (
 )
 from .paper.characterization import window_length
 from .paper.check import checked_solution, passes_check
-from .paper.configurations import PAPER_RHO, Rules
+from .paper.configurations import PAPER_RHO, Configuration, Rules
+from .paper.counted import CountedInstance
 from .paper.guessing import guesses
-from .paper.milp import MilpSolution
+from .paper.milp import Milp, MilpSolution
+from .paper.program import CountedMilp, Program
 from .paper.ratio import eps_for as eps_for
 from .paper.ratio import proved_ratio
 from .paper.rounding import Grid, RoundedInstance, round_instance
 from .paper.transformation import Transformation
-from .problem import Instance, Schedule
+from .problem import Instance, Schedule, objective
 
 _all_ = ["eps_for", "proved_ratio"]
 
@@ -62,13 +69,13 @@ class Attempt(NamedTuple):
     rho: int
     status: Status
 
-# %% ../nbs/paper/ours/7_eptas.ipynb #699db2d9
+# %% ../nbs/paper/ours/7_eptas.ipynb #31780f04
 @dataclass(frozen=True)
 class Trace:
     """The stages of the attempt that gave the schedule. `attempts` lists all that were made, in order.
 
-    `bound` is the method's lower bound L, if it has one. The numbers of variables are those that CBC had: in the chosen
-    guess's MILP for `enumerate`, and in the largest integer program for `milp`. Only `milp` has a `climb`.
+    `bound` is the method's lower bound L, if it has one. `programs` are all the MILPs that CBC was given. `program` is
+    the one whose solution made the schedule: `configurations` is its list, and `size` and the variables are its own.
     """
 
     method: str
@@ -83,10 +90,19 @@ class Trace:
     fractional_variables: int | None = None
     attempts: tuple[Attempt, ...] = ()
     climb: Climb | None = None
+    programs: tuple[Program, ...] = ()
+    program: Program | None = None
+    configurations: tuple[Configuration, ...] = field(default=(), repr=False)
 
     @property
     def rho(self) -> int:
         return self.solution.rules.rho
+
+    def write_milp(self, path: str | os.PathLike[str]) -> None:
+        """Write the program whose solution made the schedule to an .lp or .mps file."""
+        lines = writer_for(Path(path))(_model_of(self))
+        with import_module("ums_nb.tools.saving").replacing(Path(path)) as scratch:
+            scratch.write_text("\n".join([*lines, ""]), encoding="ascii")
 
 
 @dataclass(frozen=True, repr=False)
@@ -97,6 +113,24 @@ class EptasResult(Result):
     guarantee: float | None
     trace: Trace | None
 
+# %% ../nbs/paper/ours/7_eptas.ipynb #6038a030
+def _model_of(trace: Trace) -> Any:
+    if trace.program is None:
+        raise InputError(f"there is no MILP to write: the trace holds none, and the schedule's source is {trace.source!r}")
+    rules, guess, instance = trace.solution.rules, trace.program.guess, trace.rounded.instance
+    if trace.program.is_complete:
+        model = Milp(rules, guess, trace.configurations).model
+    else:
+        model = CountedMilp(CountedInstance(rules), guess, trace.configurations).model
+    power = trace.rounded.grid.power
+    for number, (_, load_bound, _) in enumerate(trace.configurations):
+        if load_bound is not None and instance.psi < 1:
+            cost = (1 - exact(instance.psi)) * exact(objective([power(load_bound)], 0, instance.phi))
+            model.var_by_name(f"z{number}").obj = float(cost)
+    makespan = float(power(guess.makespan))
+    model.add_var("C", lb=makespan, ub=makespan, obj=float(instance.psi))
+    return model
+
 # %% ../nbs/paper/ours/7_eptas.ipynb #1382ca39
 def _proves_ratio(method: str, outcome: Outcome, schedule: Schedule) -> bool:
     if outcome.bound is None:
@@ -104,9 +138,9 @@ def _proves_ratio(method: str, outcome: Outcome, schedule: Schedule) -> bool:
     rounded = outcome.solution.rules.rounded
     return passes_check(schedule.objective, outcome.bound, rounded, powers_to_spare=2 if method == "generate" else 0)
 
-# %% ../nbs/paper/ours/7_eptas.ipynb #894ad14d
+# %% ../nbs/paper/ours/7_eptas.ipynb #e832b84b
 _LEAST_RHO = 2  # At 1 the spare grains alone can double a load.
-_SPARE_SHARE = Fraction(1, 4)  # Of eps. More would show in the cost.
+_SPARE_SHARE = Fraction(1, 10)  # Of eps. More would show in the cost.
 
 
 def _first_rho(rules: Rules) -> int:
@@ -117,7 +151,7 @@ def _first_rho(rules: Rules) -> int:
         rho += 1
     return min(rho, rules.rho)
 
-# %% ../nbs/paper/ours/7_eptas.ipynb #afc25b29
+# %% ../nbs/paper/ours/7_eptas.ipynb #65a03108
 class _Run(NamedTuple):
     attempt: Attempt
     outcome: Outcome
@@ -137,26 +171,29 @@ class _Clock:
         return CLOCK.now() - self.started
 
 
-def _attempt(method: str, rules: Rules, clock: _Clock, seconds: float) -> _Run:
+def _attempt(method: str, rules: Rules, clock: _Clock, seconds: float, to_the_top: bool = True) -> _Run:
     """Run a method until `seconds` after the start."""
     deadline = time.monotonic() + seconds - clock.elapsed()
-    run = {"enumerate": by_enumeration, "milp": by_pricing, "generate": by_generation}[method]
-    outcome = run(rules, deadline, lambda text: clock.line.show(clock.elapsed(), f"{method}: {text}"))
-    transformation, schedule, _ = outcome.checked or checked_solution(outcome.solution, outcome.source)
+    methods: dict[str, Callable[..., Outcome]] = {
+        "enumerate": by_enumeration,
+        "milp": partial(by_pricing, to_the_top=to_the_top),
+        "generate": by_generation,
+    }
+    outcome = methods[method](rules, deadline, lambda text: clock.line.show(clock.elapsed(), f"{method}: {text}"))
+    found = outcome.found
+    transformation, schedule = found.checked if found else checked_solution(outcome.solution)
     status = outcome.status
     if status == "within_gap" and not _proves_ratio(method, outcome, schedule):
         status = "unproved"
     return _Run(Attempt(method, rules.rho, status), outcome, transformation, schedule)
 
-# %% ../nbs/paper/ours/7_eptas.ipynb #2387c59c
+# %% ../nbs/paper/ours/7_eptas.ipynb #b462fd79
 def _with_rising_rho(rules: Rules, clock: _Clock, seconds: float) -> Iterator[_Run]:
-    rho = _first_rho(rules)
-    while True:
-        run = _attempt("milp", replace(rules, rho=rho), clock, seconds)
+    for rho in sorted({_first_rho(rules), rules.rho}):
+        run = _attempt("milp", replace(rules, rho=rho), clock, seconds, to_the_top=rho == rules.rho)
         yield run
-        if run.attempt.status != "unproved" or rho == rules.rho:
+        if run.attempt.status != "unproved":
             return
-        rho = min(2 * rho, rules.rho)
 
 # %% ../nbs/paper/ours/7_eptas.ipynb #7c181352
 _TINY = 20_000  # Candidate configurations times load bounds: a few seconds of enumeration.
@@ -198,7 +235,7 @@ def _lower_bound(form: Form, cost: Cost, schedule: Schedule, clock: _Clock) -> f
             list(limited(trees.fluid_tree(), _BOUND_WORK))
     return incumbent.bound * cost.scale
 
-# %% ../nbs/paper/ours/7_eptas.ipynb #770c101e
+# %% ../nbs/paper/ours/7_eptas.ipynb #9443ec94
 MAX_SCHEME_JOBS = 200_000
 
 
@@ -212,7 +249,7 @@ def _with_empty_jobs(schedule: Schedule, instance: Instance) -> Schedule:
 
 def _trace(best: _Run, runs: list[_Run]) -> Trace:
     outcome = best.outcome
-    whole, fractional = outcome.variables or (None, None)
+    program = outcome.found.program if outcome.found else None
     return Trace(
         method=best.attempt.method,
         rounded=outcome.solution.rules.rounded,
@@ -222,10 +259,13 @@ def _trace(best: _Run, runs: list[_Run]) -> Trace:
         source=outcome.source,
         bound=outcome.bound,
         transformation=best.transformation,
-        whole_variables=whole,
-        fractional_variables=fractional,
+        whole_variables=program.whole_variables if program else None,
+        fractional_variables=program.fractional_variables if program else None,
         attempts=tuple(run.attempt for run in runs),
         climb=outcome.climb,
+        programs=outcome.programs,
+        program=program,
+        configurations=outcome.found.configurations if outcome.found else (),
     )
 
 # %% ../nbs/paper/ours/7_eptas.ipynb #2d294bce

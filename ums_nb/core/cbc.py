@@ -3,26 +3,47 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/cbc.ipynb #70b8443f
+# %% ../../nbs/core/cbc.ipynb #9a9bd148
+import ctypes
+import threading
 import time
 from importlib import import_module
 from typing import Any
 
 import mip
 
-from ums_nb.core.signals import keeping_signals
+from ums_nb.core.signals import interruptibly, keeping_signals
 
 
 class SolverError(RuntimeError):
     """CBC gave up."""
 
-# %% ../../nbs/core/cbc.ipynb #bd36d575
+# %% ../../nbs/core/cbc.ipynb #807df677
+_Callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
+_PARAMETERS = {"preprocess": "off", "heur": "off", "strategy": "easy", "progressInterval": "0.05"}
+
+
+def _branch_and_cut(model: Any, **limits: float) -> Any:
+    """The status of `model.optimize`."""
+    cbc, stop = import_module("mip.cbc"), threading.Event()
+    for name, value in _PARAMETERS.items():
+        cbc.cbc_set_parameter(model.solver, name, value)
+    register = ctypes.CDLL(cbc.libfile).Cbc_setProgressCallback
+    address = ctypes.c_void_p(int(cbc.ffi.cast("uintptr_t", model.solver._model)))
+    should_stop = _Callback(lambda *_: stop.is_set())
+    register(address, should_stop, None)
+    try:
+        return interruptibly(lambda: model.optimize(**limits), stop)
+    finally:
+        register(address, None, None)
+
+# %% ../../nbs/core/cbc.ipynb #b97d1908
 @keeping_signals()
 def new_model() -> Any:
     model = mip.Model(solver_name=mip.CBC)
-    model.verbose, model.threads, model.max_mip_gap, model.max_mip_gap_abs = 0, 1, 1e-9, 1e-12
+    model.verbose, model.max_mip_gap, model.max_mip_gap_abs = 0, 1e-9, 1e-12
     model.add_constr(model.add_var(obj=1, var_type=mip.INTEGER) >= 0.5)
-    model.optimize()
+    _branch_and_cut(model)
     empty(model)
     return model
 
@@ -36,30 +57,31 @@ def empty(model: Any) -> None:
 def whole_variables(model: Any) -> int:
     return sum(variable.var_type != mip.CONTINUOUS for variable in model.vars)
 
-# %% ../../nbs/core/cbc.ipynb #7e8c15b1
+# %% ../../nbs/core/cbc.ipynb #7a6a97f9
+_FOR_EVER = 1e9  # Seconds. CBC takes no infinity.
+
+
 @keeping_signals()
 def optimize(model: Any, time_limit: float, *, linear: bool = False) -> bool:
     """Solve to optimality and return True, or prove infeasibility and return False."""
     deadline = time.monotonic() + time_limit
-    if time_limit > 0:
-        status = model.optimize(max_seconds=min(time_limit, 1e9), relax=linear or not whole_variables(model))
+    if time_limit <= 0:
+        raise TimeoutError
+    if linear or not whole_variables(model):
+        status = model.optimize(max_seconds=min(time_limit, _FOR_EVER), relax=True)
+    else:
+        status = _branch_and_cut(model, max_seconds=min(time_limit, _FOR_EVER))
     if time.monotonic() >= deadline:
         raise TimeoutError
     if status not in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.INFEASIBLE):
         raise SolverError(f"CBC ended with the status {status.name}")
     return bool(status == mip.OptimizationStatus.OPTIMAL)
 
-# %% ../../nbs/core/cbc.ipynb #b6abb3af
-@keeping_signals()
+# %% ../../nbs/core/cbc.ipynb #e98e9215
 def search(model: Any, time_limit: float, nodes: int) -> bool:
-    """Branch from `model.start` for at most so many nodes, and say whether there is a solution to read."""
-    if not whole_variables(model):  # CBC would print a log.
+    """Branch from `model.start`, if there is one, for at most so many nodes. Says whether there is a solution to read."""
+    if time_limit <= 0 or not whole_variables(model):
         return optimize(model, time_limit, linear=True)
-    deadline = time.monotonic() + time_limit
-    model.cuts, model.clique, model.preprocess = 0, 0, 0
-    import_module("mip.cbc").cbc_set_parameter(model.solver, "heur", "off")  # python-mip has no attribute for this.
-    if time_limit > 0:
-        model.optimize(max_seconds=min(time_limit, 1e9), max_nodes=nodes)
-    if time.monotonic() >= deadline:
-        raise TimeoutError
+    model.cuts, model.clique = 0, 0
+    _branch_and_cut(model, max_seconds=min(time_limit, _FOR_EVER), max_nodes=nodes)
     return bool(model.num_solutions)

@@ -3,14 +3,16 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/signals.ipynb #0f127c3f
+# %% ../../nbs/core/signals.ipynb #fb76c468
 import ctypes
 import os
 import signal
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 _SIGNALS = signal.SIGINT, signal.SIGSEGV, signal.SIGABRT, signal.SIGFPE
 _ACTION_BYTES = 512  # More than any platform's struct sigaction, which we only hand back.
@@ -44,3 +46,52 @@ class _SignalKeeper:
 
 
 keeping_signals = _SignalKeeper().keep
+
+# %% ../../nbs/core/signals.ipynb #ccee541a
+_Answer = TypeVar("_Answer")
+_SHORTEST_WAIT, _LONGEST_WAIT = 0.0005, 0.05  # Seconds between two looks at the solve.
+_WAIT_SHARE = 0.05  # Of the time so far, so that waiting costs a short solve little.
+
+
+@contextmanager
+def _listening() -> Iterator[Callable[[float], None]]:
+    """Gives a function that waits for so many seconds, and hands any Ctrl-C to the host's handler."""
+    handler = signal.getsignal(signal.SIGINT)
+    is_main = threading.current_thread() is threading.main_thread()
+    if not (is_main and callable(handler) and hasattr(signal, "sigtimedwait")):
+        yield time.sleep
+        return
+
+    def wait(seconds: float) -> None:
+        if signal.sigtimedwait([signal.SIGINT], seconds):
+            handler(signal.SIGINT, None)
+
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [])
+    try:
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        yield wait
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+def interruptibly(solve: Callable[[], _Answer], stop: threading.Event) -> _Answer:
+    """What `solve` returns. After a Ctrl-C, `stop` is set, and `solve` should end soon."""
+    answer: Future[_Answer] = Future()
+
+    def work() -> None:
+        try:
+            answer.set_result(solve())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    worker, started = threading.Thread(target=work, name="CBC"), time.monotonic()
+    with _listening() as wait, keeping_signals():
+        try:
+            worker.start()
+            while not answer.done():
+                wait(min(_SHORTEST_WAIT + _WAIT_SHARE * (time.monotonic() - started), _LONGEST_WAIT))
+        finally:
+            stop.set()
+            if worker.is_alive():
+                worker.join()
+    return answer.result()

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ums_nb.exact import Array, exact
-from ums_nb.paper.census import HAIR, Census, highest_cost, log_weights, machine_cost
+from ums_nb.paper.counted import HAIR, CountedInstance, highest_cost, log_weights, machine_cost
 from ums_nb.paper.master import Master, Prices, Relaxation
 from ums_nb.paper.pricing import generate_columns
 from ums_nb.paper.values import fluid_bounds, knapsack_bound
@@ -27,66 +27,66 @@ def _least_payments(room_prices: Array, resource_prices: Array, demands: Array) 
     return (room_prices + np.outer(demands, from_period_on)).min(axis=1).sum()
 
 
-def _least_earnings(census: Census, prices: Prices) -> float:
+def _least_earnings(counted: CountedInstance, prices: Prices) -> float:
     """The first two terms of the claim, less a hair for rounding."""
-    paid = _least_payments(prices.room[census.job_class], prices.resource, census.demands)
-    worth = prices.resource @ census.supplied
+    paid = _least_payments(prices.room[counted.job_class], prices.resource, counted.demands)
+    worth = prices.resource @ counted.supplied
     return float(paid * (1 - HAIR) - worth * (1 + HAIR))
 
-# %% ../../nbs/paper/ours/2_bound.ipynb #159791fe
-def _least_losses(census: Census, prices: Prices, speed: int, makespan: int) -> Array:
+# %% ../../nbs/paper/ours/2_bound.ipynb #82e13cf1
+def _least_losses(counted: CountedInstance, prices: Prices, speed: int, makespan: int) -> Array:
     """For each load bound, a lower bound on cost less earnings. The knapsack sharpens those that decide this guess."""
-    costs = machine_cost(census, speed, census.load_bounds, makespan)
-    losses = costs - fluid_bounds(census, prices.room, speed)
+    costs = machine_cost(counted, speed, counted.load_bounds, makespan)
+    losses = costs - fluid_bounds(counted, prices.room, speed, counted.load_bounds)
     least = 0.0  # The idle configuration's.
     for index in np.argsort(losses).tolist():
-        load_bound = int(census.load_bounds[index])
+        load_bound = int(counted.load_bounds[index])
         if load_bound <= makespan + 1 and losses[index] < least:
-            losses[index] = max(losses[index], costs[index] - knapsack_bound(census, prices.room, speed, load_bound))
+            losses[index] = max(losses[index], costs[index] - knapsack_bound(counted, prices.room, speed, load_bound))
             least = min(least, losses[index])
     return losses
 
 # %% ../../nbs/paper/ours/2_bound.ipynb #06a2daf9
 @np.errstate(all="ignore")  # A bound that overflows is not a number, and its caller drops it.
-def cost_shares(census: Census, prices: Prices, makespan: int) -> Array:
+def cost_shares(counted: CountedInstance, prices: Prices, makespan: int) -> Array:
     """For each guess of C, a lower bound on its cost over its highest cost. The prices come from guess `makespan`."""
-    every_guess = np.array(census.makespans)
-    tops = every_guess + 1 - census.load_bounds[0]
-    bounds = np.full(len(every_guess), _least_earnings(census, prices))
+    every_guess = np.array(counted.makespans)
+    tops = every_guess + 1 - counted.load_bounds[0]
+    bounds = np.full(len(every_guess), _least_earnings(counted, prices))
     price_of_7 = np.full(len(every_guess), np.inf)
-    for speed, machines in census.fleet.items():
-        losses = _least_losses(census, prices, speed, makespan)
+    for speed, machines in counted.fleet.items():
+        losses = _least_losses(counted, prices, speed, makespan)
         least_loss = np.minimum(np.minimum.accumulate(losses)[tops], 0)
         bounds += machines * least_loss
-        if speed in census.guessed_speeds:
+        if speed in counted.guessed_speeds:
             least_loss_near_top = np.min([losses[tops], losses[tops - 1], losses[tops - 2]], axis=0)
             price_of_7 = np.minimum(price_of_7, least_loss_near_top - least_loss)
-    growth = 0 if census.instance.psi == 1 else float(census.instance.phi)
-    highest_costs = highest_cost(census, makespan) * census.base ** (growth * (every_guess - makespan))
+    growth = 0 if counted.instance.psi == 1 else float(counted.instance.phi)
+    highest_costs = highest_cost(counted, makespan) * counted.base ** (growth * (every_guess - makespan))
     return (bounds + price_of_7) * (1 - HAIR) / highest_costs
 
-# %% ../../nbs/paper/ours/2_bound.ipynb #4b36b5ba
+# %% ../../nbs/paper/ours/2_bound.ipynb #cb1f6264
 _FINES = [3 * 4**step for step in range(12)]  # Up to 1 / NOISE: a tiny job that has to wait can cost a whole machine.
-_HEAD_START = 0.5  # Of a guess that places all jobs over the others, as an exponent of b in every load.
+_HEAD_START = 0.03  # Of a guess that places all jobs over the others, as an exponent of b in every load.
 
 
-class PricedMilp:
-    """The relaxation of §5 over all guesses, with configurations priced instead of listed."""
+class GuessBounds:
+    """A lower bound on the MILP of each guess, from the prices of a few linear relaxations."""
 
-    def __init__(self, census: Census, deadline: float = math.inf, report: Report = lambda _: None) -> None:
-        self.census = census
-        self.master = Master(census, deadline)
+    def __init__(self, counted: CountedInstance, deadline: float = math.inf, report: Report = lambda _: None) -> None:
+        self.counted = counted
+        self.master = Master(counted, deadline)
         self.relaxations: dict[int, Relaxation] = {}
         self._report = report
-        by_constraint_7 = census.base ** (-2 * float(census.instance.phi)) / census.fleet.total()
-        self.shares = np.full(len(census.makespans), by_constraint_7 * (1 - HAIR))
+        by_constraint_7 = counted.base ** (-2 * float(counted.instance.phi)) / counted.fleet.total()
+        self.shares = np.full(len(counted.makespans), by_constraint_7 * (1 - HAIR))
 
     def _log_bounds(self) -> Array:
-        census = self.census
-        log_psi, log_rest = log_weights(census)
-        log_makespans = np.array(census.makespans) * math.log(census.base)
-        log_top_loads = log_makespans + math.log(census.base)
-        log_highest = math.log(census.fleet.total()) + float(census.instance.phi) * log_top_loads
+        counted = self.counted
+        log_psi, log_rest = log_weights(counted)
+        log_makespans = np.array(counted.makespans) * math.log(counted.base)
+        log_top_loads = log_makespans + math.log(counted.base)
+        log_highest = math.log(counted.fleet.total()) + float(counted.instance.phi) * log_top_loads
         with np.errstate(divide="ignore"):  # A share may be too small for a float.
             log_costs = np.logaddexp(log_psi + log_makespans, log_rest + np.log(self.shares) + log_highest)
         return np.where(self.shares > 1, np.inf, log_costs)
@@ -94,31 +94,39 @@ class PricedMilp:
     @property
     def bound(self) -> Fraction:
         """L: no guess has a cheaper solution."""
-        census, index = self.census, int(self._log_bounds().argmin())
-        psi, power, makespan = exact(census.instance.psi), census.rules.rounded.grid.power, census.makespans[index]
-        highest = census.fleet.total() * objective([power(makespan + 1)], 0, census.instance.phi) if psi < 1 else 0
+        return self.bound_for(self.counted.makespans[int(self._log_bounds().argmin())])
+
+    def is_refuted(self, makespan: int) -> bool:
+        """Whether the guesses of this C are proved to have no solution."""
+        return bool(self.shares[self.counted.makespans.index(makespan)] > 1)
+
+    def bound_for(self, makespan: int) -> Fraction:
+        """No guess of this C has a cheaper solution. It must not be refuted."""
+        counted, index = self.counted, self.counted.makespans.index(makespan)
+        psi, power = exact(counted.instance.psi), counted.rules.rounded.grid.power
+        highest = counted.fleet.total() * objective([power(makespan + 1)], 0, counted.instance.phi) if psi < 1 else 0
         return psi * power(makespan) + (1 - psi) * Fraction(self.shares[index]) * exact(highest)
 
     def _most_promising(self) -> int:
-        census, log_bounds = self.census, self._log_bounds()
-        power = 1 if census.instance.psi == 1 else float(census.instance.phi)
+        counted, log_bounds = self.counted, self._log_bounds()
+        power = 1 if counted.instance.psi == 1 else float(counted.instance.phi)
         for makespan, relaxation in self.relaxations.items():
-            head_start = _HEAD_START * power * math.log(census.base)
-            log_bounds[census.makespans.index(makespan)] += -head_start if relaxation.places_all else math.inf
-        return census.makespans[int(log_bounds.argmin()) if log_bounds.min() < math.inf else -1]
+            head_start = _HEAD_START * power * math.log(counted.base)
+            log_bounds[counted.makespans.index(makespan)] += -head_start if relaxation.places_all else math.inf
+        return counted.makespans[int(log_bounds.argmin()) if log_bounds.min() < math.inf else -1]
 
     def _relax(self, makespan: int) -> Relaxation:
         for fine in _FINES:
             self.master.set_guess(makespan, fine)
             for relaxation in generate_columns(self.master):  # noqa: B007 (the last one is kept)
                 self._report(f"{len(self.master.counters)} configurations")
-            self.shares = np.fmax(self.shares, cost_shares(self.census, relaxation.prices, makespan))
-            if relaxation.places_all or self.shares[self.census.makespans.index(makespan)] > 1:
+            self.shares = np.fmax(self.shares, cost_shares(self.counted, relaxation.prices, makespan))
+            if relaxation.places_all or self.is_refuted(makespan):
                 break
         return relaxation
 
-    def solve(self) -> Relaxation:
-        """The relaxation of the most promising guess. Raises `TimeoutError` at the deadline."""
+    def solve(self) -> int:
+        """Relax guesses until the most promising one is among them, and return its C. May raise `TimeoutError`."""
         while (makespan := self._most_promising()) not in self.relaxations:
             self.relaxations[makespan] = self._relax(makespan)
-        return self.relaxations[makespan]
+        return makespan

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/ours/4_check.ipynb #40a675cf
+# %% ../../nbs/paper/ours/4_check.ipynb #0212494f
 import math
 from fractions import Fraction
 from typing import NamedTuple
@@ -12,6 +12,7 @@ import numpy as np
 
 from ums_nb.core.instance import resource_of
 from ums_nb.exact import Array, Number, exact
+from ums_nb.paper.choices import with_jobs_matched, with_machines_matched
 from ums_nb.paper.milp import MilpSolution
 from ums_nb.paper.rounding import RoundedInstance, restore_to_original
 from ums_nb.paper.transformation import Transformation, transform, transformation_factor
@@ -40,7 +41,7 @@ def log_slack(rounded: RoundedInstance, powers_to_spare: int = 0) -> float:
 def passes_check(cost: Number, bound: Fraction, rounded: RoundedInstance, powers_to_spare: int = 0) -> bool:
     return bound > 0 and cost < math.inf and log_of(cost) - log_of(bound) <= log_slack(rounded, powers_to_spare)
 
-# %% ../../nbs/paper/ours/4_check.ipynb #127820ec
+# %% ../../nbs/paper/ours/4_check.ipynb #dd3e2971
 def _earlier_starts(schedule: Schedule) -> Array:
     """By rising start, each job moves back across the supply dates before which enough stock lies unused."""
     instance, starts = schedule.instance, np.array(schedule.start, dtype=float)
@@ -71,13 +72,15 @@ def shifted_left(transformation: Transformation) -> Schedule:
 
 
 class Checked(NamedTuple):
-    """A solution after §6, ready for the check, and where it came from."""
+    """A solution after §6, ready for the check."""
 
     transformation: Transformation
     schedule: Schedule
-    source: str
 
 
-def checked_solution(solution: MilpSolution, source: str) -> Checked:
-    transformation = transform(solution)
-    return Checked(transformation, shifted_left(transformation), source)
+def checked_solution(solution: MilpSolution) -> Checked:
+    first = with_machines_matched(transform(solution))
+    schedule = shifted_left(first)
+    second = with_jobs_matched(first, np.array(schedule.loads, dtype=float))
+    both = Checked(first, schedule), Checked(second, shifted_left(second))
+    return min(both, key=lambda checked: checked.schedule.objective)

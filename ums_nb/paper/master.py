@@ -13,21 +13,10 @@ import numpy as np
 
 from ums_nb.core.cbc import SolverError, new_model, optimize
 from ums_nb.exact import Array
-from ums_nb.paper.census import Census, machine_cost
+from ums_nb.paper.counted import CountedInstance, machine_cost
 from ums_nb.paper.values import Column, band_edges, short_classes
 
 NOISE = 1e-6  # CBC's values are no more exact than this.
-
-# %% ../../nbs/paper/appendix/master.ipynb #afc5596d
-_BUNDLES_IN_ALL = 4000  # CBC's time grows in step with them.
-_FEWEST_BUNDLES = 3  # With two to a class, feasible guesses often look infeasible.
-
-
-def _bundles(census: Census, job_class: int) -> list[Array]:
-    demands = census.demands[census.queues[job_class]]
-    most = max(_BUNDLES_IN_ALL // (len(census.sizes) * census.periods), _FEWEST_BUNDLES)
-    changes = np.flatnonzero(np.diff(demands)) + 1
-    return np.split(demands, changes) if len(changes) < most else np.array_split(demands, most)
 
 # %% ../../nbs/paper/appendix/master.ipynb #c7f5c7ce
 class Prices(NamedTuple):
@@ -47,56 +36,58 @@ class Relaxation(NamedTuple):
     places_all: bool
     prices: Prices
 
-# %% ../../nbs/paper/appendix/master.ipynb #12c05f3e
+# %% ../../nbs/paper/appendix/master.ipynb #2d671d71
 _LARGEST_RATIO = 1e6  # Between neighbouring bands, as told to CBC. Less than the truth only wastes room.
 _LARGEST_ROOM = 1e9  # Likewise, in jobs to a period's sand.
-_WAITING_COST = 0.01  # For work that waits through all the periods, as a share of what it costs on a fastest machine.
+_LARGE_JOB_SURCHARGE = 4  # On the fine, so that what stays unplaced is small jobs, which are easy to add later.
+_WAITING_COST = 0.002  # For work that waits through all the periods, as a share of what it costs on a fastest machine.
 
 
 class Master:
     """The linear relaxation of the MILP, over the columns that have been added. `set_guess` comes first."""
 
-    def __init__(self, census: Census, deadline: float) -> None:
-        self.census = census
+    def __init__(self, counted: CountedInstance, deadline: float) -> None:
+        self.counted = counted
         self.deadline = deadline
         self.model = model = new_model()
         model.lp_reopt_method = mip.LP_Method.PRIMAL  # New columns leave the last solution feasible.
         model.lp_reopt_perturbation = 100  # CBC's code for none.
         self.counters: dict[Column, Any] = {}
-        classes, periods = range(len(census.sizes)), range(census.periods)
-        self._edges = band_edges(census)
+        self.solves = 0
+        classes, periods = range(len(counted.sizes)), range(counted.periods)
+        self.jobs_left = counted.counts.copy()  # By class, those that have no slot on a fixed machine.
+        self._edges = band_edges(counted)
         self._late: dict[tuple[int, int], list[Any]] = {}
         self._unplaced = [model.add_var() for _ in classes]
         self._supply_rows = [self._supply_row(period) for period in periods[1:]]
         self._job_rows = [[self._job_row(r, k) for k in periods] for r in classes]
         self._sand_rows = [[model.add_constr(model.add_var() == 0) for _ in periods] for _ in self._edges[1:]]
-        self._machine_rows = {speed: model.add_constr(model.add_var() == m) for speed, m in census.fleet.items()}
+        self._machine_rows = {speed: model.add_constr(model.add_var() == m) for speed, m in counted.fleet.items()}
         self._hand_down()
 
     def _supply_row(self, period: int) -> Any:
-        census, late_demand = self.census, []
-        for job_class in range(len(census.sizes)):
-            bundles = _bundles(census, job_class)
+        counted, late_demand = self.counted, []
+        for job_class, bundles in enumerate(counted.bundles):
             self._late[job_class, period] = late = [self.model.add_var(ub=len(bundle)) for bundle in bundles]
-            late_demand += [jobs * float(bundle.mean()) for jobs, bundle in zip(late, bundles)]
-        return self.model.add_constr(mip.xsum(late_demand) >= census.demands.sum() - census.supplied[period - 1])
+            late_demand += [jobs * float(counted.demands[bundle].mean()) for jobs, bundle in zip(late, bundles)]
+        return self.model.add_constr(mip.xsum(late_demand) >= counted.demands.sum() - counted.supplied[period - 1])
 
     def _job_row(self, job_class: int, period: int) -> Any:
-        from_now = mip.xsum(self._late[job_class, period]) if period else int(self.census.counts[job_class])
+        from_now = mip.xsum(self._late[job_class, period]) if period else int(self.counted.counts[job_class])
         later = mip.xsum(self._late.get((job_class, period + 1), [self._unplaced[job_class]]))
         return self.model.add_constr(later - from_now >= 0)
 
     def _hand_down(self) -> None:
-        works, jobs, sand = self.census.works, self._job_rows, self._sand_rows
+        works, jobs, sand = self.counted.works, self._job_rows, self._sand_rows
         units = works[self._edges[1:] - 1]  # A band's sand is counted in its largest jobs.
-        for r, k in itertools.product(range(len(works)), range(self.census.periods)):
+        for r, k in itertools.product(range(len(works)), range(self.counted.periods)):
             band = self._band(r)
             self._add_variable([(sand[band][k], works[r] / units[band]), (jobs[r][k], 1)])
             if r:
                 self._add_variable([(jobs[r][k], -1), (jobs[r - 1][k], 1)])
             if k:
                 self._add_variable([(jobs[r][k], -1), (jobs[r][k - 1], 1)])
-        for band, k in itertools.product(range(1, len(units)), range(self.census.periods)):
+        for band, k in itertools.product(range(1, len(units)), range(self.counted.periods)):
             ratio = min(units[band] / units[band - 1], _LARGEST_RATIO)
             self._add_variable([(sand[band][k], 1), (sand[band - 1][k], -ratio)])
 
@@ -107,38 +98,56 @@ class Master:
         column = mip.Column([row for row, _ in entries], [float(coefficient) for _, coefficient in entries])
         return self.model.add_var(column=column, obj=cost)
 
-    def set_guess(self, makespan: int, fine: float) -> None:
+    def set_guess(self, makespan: float, fine: float) -> None:
         """Admit the load bounds up to bC. An unplaced job pays `fine` times what it would add to a fastest machine."""
-        census, self.makespan = self.census, makespan
+        counted, self.makespan = self.counted, makespan
         for column, counter in self.counters.items():
             counter.ub = mip.INF if column.load_bound <= makespan + 1 else 0
-            counter.obj = float(machine_cost(census, column.speed, min(column.load_bound, makespan + 1), makespan))
-        marginal_costs = float(census.instance.phi) * census.works / census.base ** (makespan + 1)
+            counter.obj = float(machine_cost(counted, column.speed, min(column.load_bound, makespan + 1), makespan))
+        marginal_costs = float(counted.instance.phi) * counted.works / counted.base ** (makespan + 1)
         for unplaced, cost in zip(self._unplaced, marginal_costs):
-            unplaced.obj = fine * cost
+            unplaced.obj = fine * cost * (1 + _LARGE_JOB_SURCHARGE * cost)
         for (job_class, _), late in self._late.items():
             for jobs in late:
-                jobs.obj = _WAITING_COST / census.periods * marginal_costs[job_class]
+                jobs.obj = _WAITING_COST / counted.periods * marginal_costs[job_class]
 
     def add(self, column: Column) -> bool:
         """Give the column a counter, and say whether it is new."""
         if column in self.counters:
             return False
-        census, (speed, load_bound, slots, sand) = self.census, column
+        counted, (speed, load_bound, slots, sand) = self.counted, column
         entries = [(self._job_rows[job_class][period], float(jobs)) for period, job_class, jobs in slots]
-        for period, largest in enumerate(short_classes(census, speed, load_bound) - 1):
+        for period, largest in enumerate(short_classes(counted, speed, load_bound) - 1):
             if sand[period]:
-                room = min(sand[period] / census.works[largest], _LARGEST_ROOM)
+                room = min(sand[period] / counted.works[largest], _LARGEST_ROOM)
                 entries.append((self._sand_rows[self._band(largest)][period], -room))
-        cost = float(machine_cost(census, speed, load_bound, self.makespan))
+        cost = float(machine_cost(counted, speed, load_bound, self.makespan))
         self.counters[column] = self._add_variable([*entries, (self._machine_rows[speed], 1)], cost)
         return True
+
+    def fix(self, column: Column) -> None:
+        """Make one more machine take this column, until `release` is called."""
+        self.counters[column].lb += 1
+        self.jobs_left = np.maximum(self.jobs_left - self.slots_of(column), 0)
+
+    def release(self) -> None:
+        for counter in self.counters.values():
+            counter.lb = 0
+        self.jobs_left = self.counted.counts.copy()
+
+    def slots_of(self, column: Column) -> Array:
+        """By class, the column's slots in all periods."""
+        slots = np.zeros_like(self.jobs_left)
+        for _, job_class, jobs in column.slots:
+            slots[job_class] += jobs
+        return slots
 
     def solve(self) -> Relaxation:
         """Raises `TimeoutError` at the deadline."""
         if not optimize(self.model, self.deadline - time.monotonic(), linear=True):
             raise SolverError("CBC called a feasible program infeasible")
-        census = self.census
+        counted = self.counted
+        self.solves += 1
         prices = Prices(
             room=np.maximum([[row.pi for row in rows] for rows in self._job_rows], 0),
             resource=np.maximum([row.pi for row in self._supply_rows], 0),
@@ -148,6 +157,6 @@ class Master:
         late = np.zeros(prices.room.shape)
         for key, bundles in self._late.items():
             late[key] = sum(jobs.x for jobs in bundles)
-        unplaced_work = census.works @ [unplaced.x for unplaced in self._unplaced]
-        places_all = bool(unplaced_work < NOISE * census.base ** (self.makespan + 1))
+        unplaced_work = counted.works @ [unplaced.x for unplaced in self._unplaced]
+        places_all = bool(unplaced_work < NOISE * counted.base ** (self.makespan + 1))
         return Relaxation(self.model.objective_value, counters, late, places_all, prices)

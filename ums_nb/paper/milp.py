@@ -107,13 +107,15 @@ def _respect_supply(v: _Variables) -> Iterator[Row]:
         early = (share for share in v.x if share.period <= number and demands[share.job])
         yield Row(f"period{number}", [(int(demands[s.job]), v.x[s]) for s in early], "<", int(supplied[number]))
 
-# %% ../../nbs/paper/5b_milp.ipynb #5f0b3414
+# %% ../../nbs/paper/5b_milp.ipynb #5e4b6fb2
+def honours(configuration: Configuration, guess: Guess) -> bool:
+    """Whether the configuration counts in constraint (7)."""
+    speed, load_bound, _ = configuration
+    return speed == guess.speed and load_bound is not None and load_bound + 1 >= guess.makespan
+
+
 def _honour_guess(v: _Variables) -> Iterator[Row]:
-    counters = [
-        z
-        for z, (speed, load_bound, _) in zip(v.z, v.configurations)
-        if speed == v.guess.speed and load_bound is not None and load_bound + 1 >= v.guess.makespan
-    ]
+    counters = [z for z, configuration in zip(v.z, v.configurations) if honours(configuration, v.guess)]
     yield Row("guess", [(1, z) for z in counters], ">", 1)
 
 
@@ -160,7 +162,7 @@ class MilpSolution(_Variables):
     def __repr__(self) -> str:
         return f"<MilpSolution, {self.guess}, configurations: {len(self.z)}, cost: {show(self.cost)}>"
 
-# %% ../../nbs/paper/5b_milp.ipynb #602a6b16
+# %% ../../nbs/paper/5b_milp.ipynb #19ec31f2
 class Milp:
     """The MILP for one guess, as a python-mip `model`. `deadline` is a `time.monotonic()` to give up at."""
 
@@ -177,11 +179,11 @@ class Milp:
         self.configurations = tuple(until(deadline, configurations))
         self.model = model = new_model()
         z = []
-        for configuration in self.configurations:
+        for index, configuration in enumerate(self.configurations):
             kind = mip.INTEGER if rules.is_integer(configuration, guess) else mip.CONTINUOUS  # (10)
-            z.append(model.add_var(lb=0, obj=_price(configuration, rules, guess), var_type=kind))  # (9)
+            z.append(model.add_var(f"z{index}", lb=0, obj=price_of(configuration, rules, guess), var_type=kind))  # (9)
         shares = until(deadline, _shares(rules, self.configurations))
-        x = {share: model.add_var(lb=0, ub=1) for share in shares}  # (8)
+        x = {share: model.add_var("x_job{}_period{}_z{}".format(*share), lb=0, ub=1) for share in shares}  # (8)
         self._variables = _Variables(rules, guess, self.configurations, tuple(z), x)
         self.constraints = {
             number: [add_row(model, row, f"c{number}_{row.name}") for row in until(deadline, rows(self._variables))]
@@ -193,8 +195,8 @@ class Milp:
         """An optimal solution, or None if there is none. Raises `TimeoutError` if time runs out first."""
         return _read_solution(self._variables) if optimize(self.model, self._deadline - time.monotonic()) else None
 
-# %% ../../nbs/paper/5b_milp.ipynb #d63f57c8
-def _price(configuration: Configuration, rules: Rules, guess: Guess) -> float:
+# %% ../../nbs/paper/5b_milp.ipynb #0b78a7da
+def price_of(configuration: Configuration, rules: Rules, guess: Guess) -> float:
     """The configuration's norm cost, as a share of the largest that the guess admits."""
     if configuration.load_bound is None or rules.rounded.instance.psi == 1:
         return 0.0

@@ -3,54 +3,56 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/ours/1_pricing.ipynb #621fc4a4
+# %% ../../nbs/paper/ours/1_pricing.ipynb #da68a5b1
 from collections.abc import Iterator
 
 import numpy as np
 
-from ums_nb.exact import Array
-from ums_nb.paper.census import highest_cost, machine_cost
+from ums_nb.core.rows import until
+from ums_nb.paper.counted import highest_cost, machine_cost
 from ums_nb.paper.master import NOISE, Master, Prices, Relaxation
 from ums_nb.paper.values import fluid_bounds, good_column
 
-# %% ../../nbs/paper/ours/1_pricing.ipynb #31815abf
-def _promising(master: Master, prices: Prices, speed: int) -> list[int]:
+# %% ../../nbs/paper/ours/1_pricing.ipynb #eb5f46aa
+def _promising(master: Master, prices: Prices, speed: int) -> list[float]:
     """The load bounds at which a column of this speed may be worth adding, the likeliest first."""
-    census, highest = master.census, master.makespan + 1
-    costs = machine_cost(census, speed, census.load_bounds, master.makespan)
-    least_reduced_costs = costs - fluid_bounds(census, prices.room, speed) - prices.machine[speed]
-    lowest = highest if census.instance.psi == 1 else census.load_bounds[0]  # All cost a makespan the same.
-    promising = (least_reduced_costs < -NOISE) & (lowest <= census.load_bounds) & (census.load_bounds <= highest)
-    return list(census.load_bounds[promising][np.argsort(least_reduced_costs[promising], kind="stable")].tolist())
+    counted, highest = master.counted, master.makespan + 1
+    load_bounds = counted.load_bounds[counted.load_bounds <= highest]
+    if counted.instance.psi == 1:  # All load bounds then cost the same.
+        load_bounds = np.array([highest])
+    costs = machine_cost(counted, speed, load_bounds, master.makespan)
+    least_reduced_costs = costs - fluid_bounds(counted, prices.room, speed, load_bounds) - prices.machine[speed]
+    order = np.argsort(least_reduced_costs, kind="stable")
+    return list(load_bounds[order[least_reduced_costs[order] < -NOISE]].tolist())
 
-# %% ../../nbs/paper/ours/1_pricing.ipynb #aa3ca4b9
+# %% ../../nbs/paper/ours/1_pricing.ipynb #64b97815
 _PAIRS_PER_ROUND = 12  # About as long as CBC takes for the master.
 _DISJOINT_COLUMNS = 3  # For each speed.
 
 
 def _add_from(master: Master, prices: Prices, most_items: int | None) -> float:
     """Add columns of negative reduced cost. Returns the most that they could save, or 0 if none was found."""
-    census = master.census
-    ranked = [(rank, s, w) for s in census.fleet for rank, w in enumerate(_promising(master, prices, s))]
-    savings = dict.fromkeys(census.fleet, 0.0)
-    jobs_left: Array = census.counts.copy()
-    for tried, (rank, speed, load_bound) in enumerate(sorted(ranked, key=lambda pair: (pair[0], -pair[1]))):
-        if any(savings.values()) and tried >= max(_PAIRS_PER_ROUND, len(census.fleet)):
+    counted = master.counted
+    ranked = [(rank, s, w) for s in counted.fleet for rank, w in enumerate(_promising(master, prices, s))]
+    savings = dict.fromkeys(counted.fleet, 0.0)
+    jobs_left = master.jobs_left.copy()
+    pairs = until(master.deadline, sorted(ranked, key=lambda pair: (pair[0], -pair[1])))
+    for tried, (rank, speed, load_bound) in enumerate(pairs):
+        if any(savings.values()) and tried >= max(_PAIRS_PER_ROUND, len(counted.fleet)):
             break
-        column, earnings = good_column(census, prices.room, speed, load_bound, census.counts, most_items)
-        saving = earnings + prices.machine[speed] - float(machine_cost(census, speed, load_bound, master.makespan))
+        column, earnings = good_column(counted, prices.room, speed, load_bound, master.jobs_left, most_items)
+        saving = earnings + prices.machine[speed] - float(machine_cost(counted, speed, load_bound, master.makespan))
         if saving > NOISE and master.add(column):
             savings[speed] = max(savings[speed], saving)
-            for _ in range(min(census.fleet[speed], _DISJOINT_COLUMNS) if rank == 0 else 0):
-                column, _ = good_column(census, prices.room, speed, load_bound, jobs_left, most_items)
+            for _ in range(min(counted.fleet[speed], _DISJOINT_COLUMNS) if rank == 0 else 0):
+                column, _ = good_column(counted, prices.room, speed, load_bound, jobs_left, most_items)
                 master.add(column)
-                for _, job_class, jobs in column.slots:
-                    jobs_left[job_class] -= jobs
-    return sum(census.fleet[speed] * saving for speed, saving in savings.items())
+                jobs_left -= master.slots_of(column)
+    return sum(counted.fleet[speed] * saving for speed, saving in savings.items())
 
-# %% ../../nbs/paper/ours/1_pricing.ipynb #417fa174
+# %% ../../nbs/paper/ours/1_pricing.ipynb #f919799d
 _CORE_ITEMS = 10  # To a period. The others are seldom chosen, and would take most of the time.
-_SMALL_GAIN = 0.25  # Times eps, as a share of the cost. The rounding of §2 loses far more.
+_SMALL_GAIN = 0.03  # Times eps, as a share of the cost. The bound is weaker by about as much.
 _STALLED_ROUNDS = 5  # A degenerate program can stand still for a few rounds.
 _HOPELESS = 1.05  # Times the highest cost. The excess is for the cost of waiting, and for the bound's own rounding.
 
@@ -61,13 +63,13 @@ def add_columns(master: Master, prices: Prices) -> float:
 
 def generate_columns(master: Master) -> Iterator[Relaxation]:
     """The master's optimum, round after round."""
-    hopeless = _HOPELESS * highest_cost(master.census, master.makespan)
+    hopeless = _HOPELESS * highest_cost(master.counted, master.makespan)
     costs: list[float] = []
     while True:
         relaxation = master.solve()
         yield relaxation
         costs.append(relaxation.cost)
-        small_gain = _SMALL_GAIN * master.census.eps * relaxation.cost
+        small_gain = _SMALL_GAIN * master.counted.eps * relaxation.cost
         if len(costs) > _STALLED_ROUNDS and costs[-1 - _STALLED_ROUNDS] - relaxation.cost < small_gain:
             return
         saving = add_columns(master, relaxation.prices)

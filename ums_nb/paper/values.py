@@ -12,51 +12,51 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ums_nb.exact import Array
-from ums_nb.paper.census import HAIR, Census
+from ums_nb.paper.counted import HAIR, CountedInstance
 from ums_nb.paper.knapsack import Piece, Stage, best_pieces, binary_parts
 
 # %% ../../nbs/paper/appendix/values.ipynb #da8c4437
 _SHORT = 1 / 8  # Of the time left. More gives a weaker bound, and less takes more rounds.
 
 
-def band_edges(census: Census) -> Array:
+def band_edges(counted: CountedInstance) -> Array:
     """The classes at which a band starts, and then the number of classes."""
-    _, firsts = np.unique(np.floor(np.log2(census.works)), return_index=True)
-    return np.append(firsts, len(census.works))
+    _, firsts = np.unique(np.floor(np.log2(counted.works)), return_index=True)
+    return np.append(firsts, len(counted.works))
 
 
-def short_classes(census: Census, speed: int, load_bounds: Any) -> Array:
+def short_classes(counted: CountedInstance, speed: int, load_bounds: Any) -> Array:
     """By period, how many classes are short, for one load bound or for an array of them."""
-    room = census.time_left(load_bounds) * census.base**speed
-    short = np.searchsorted(census.works, _SHORT * room, side="right")
-    short_or_small = np.maximum(short, census.small_classes(speed, load_bounds)[..., None])
-    edges = band_edges(census)
+    room = counted.time_left(load_bounds) * counted.base**speed
+    short = np.searchsorted(counted.works, _SHORT * room, side="right")
+    short_or_small = np.maximum(short, counted.small_classes(speed, load_bounds)[..., None])
+    edges = band_edges(counted)
     return edges[np.searchsorted(edges, short_or_small)] * (room > 0)
 
 # %% ../../nbs/paper/appendix/values.ipynb #e0b1e9cb
-def _best_rates(census: Census, prices: Array, classes: Array) -> Array:
+def _best_rates(counted: CountedInstance, prices: Array, classes: Array) -> Array:
     """By period, the best price per work among the first `classes`."""
-    running_best = np.maximum.accumulate(prices / census.works[:, None])
-    rates = np.vstack([np.zeros(census.periods), running_best])
-    return rates[classes, np.arange(census.periods)]
+    running_best = np.maximum.accumulate(prices / counted.works[:, None])
+    rates = np.vstack([np.zeros(counted.periods), running_best])
+    return rates[classes, np.arange(counted.periods)]
 
-# %% ../../nbs/paper/appendix/values.ipynb #6b2f2517
-_TICKS_PER_EPS = 50  # A job loses up to a tick, and a machine takes about ten that are not short.
-_MOST_TICKS = 20_000  # The knapsack's time grows with them.
+# %% ../../nbs/paper/appendix/values.ipynb #0b406cb4
+_TICKS_PER_EPS = 400  # With 50, jobs that only just fit were misjudged, and L was up to 5% lower.
+_MOST_TICKS = 10_000  # The knapsack's time grows with them.
 _SAND = -1  # In place of a class.
 
 
 class _Knapsack:
     """One pair (s, w) at given prices. Work is counted in ticks, and an item is a class and a period."""
 
-    def __init__(self, census: Census, prices: Array, speed: int, load_bound: int) -> None:
+    def __init__(self, counted: CountedInstance, prices: Array, speed: int, load_bound: float) -> None:
         self.prices = prices
-        self.tick = census.base ** (speed + load_bound) / min(_TICKS_PER_EPS / census.eps, _MOST_TICKS)
-        self.lengths = census.works / self.tick
-        self.room = census.time_left(load_bound) * census.base**speed / self.tick * (1 + HAIR)
-        self.short = short_classes(census, speed, load_bound)
-        self.sand_values = _best_rates(census, prices, self.short) * self.tick
-        self.spare_value = self.sand_values @ census.spare_grains(speed, load_bound) / self.tick
+        self.tick = counted.base ** (speed + load_bound) / min(_TICKS_PER_EPS / counted.eps, _MOST_TICKS)
+        self.lengths = counted.works / self.tick
+        self.room = counted.time_left(load_bound) * counted.base**speed / self.tick * (1 + HAIR)
+        self.short = short_classes(counted, speed, load_bound)
+        self.sand_values = _best_rates(counted, prices, self.short) * self.tick
+        self.spare_value = self.sand_values @ counted.spare_grains(speed, load_bound) / self.tick
 
     def stages(self, counts: Array, to_ticks: Callable[[float], int], most_items: int | None) -> Iterator[Stage]:
         """For each open period: sand, and the `most_items` classes that earn most for their work, or all of them."""
@@ -77,24 +77,24 @@ class _Knapsack:
             best_prices, best_sand_value = np.maximum(best_prices, prices), max(best_sand_value, sand_value)
             yield Stage(int(room), pieces)
 
-# %% ../../nbs/paper/appendix/values.ipynb #50b07042
+# %% ../../nbs/paper/appendix/values.ipynb #2e3b8f72
 class Column(NamedTuple):
     """`slots` holds triples (period, class, jobs), and `sand` the work of short jobs in each period."""
 
     speed: int
-    load_bound: int
+    load_bound: float  # Only a dive for the makespan asks for one between two powers.
     slots: tuple[tuple[int, int, int], ...]
     sand: tuple[float, ...]
 
 
 def good_column(
-    census: Census, prices: Array, speed: int, load_bound: int, counts: Array, most_items: int | None = None
+    counted: CountedInstance, prices: Array, speed: int, load_bound: float, counts: Array, most_items: int | None = None
 ) -> tuple[Column, float]:
     """A column with at most `counts` slots of each class in a period, and at least what it earns."""
-    knapsack = _Knapsack(census, prices, speed, load_bound)
+    knapsack = _Knapsack(counted, prices, speed, load_bound)
     pieces = best_pieces(list(knapsack.stages(counts, lambda ticks: math.ceil(ticks * (1 - HAIR)), most_items)))
     slots: Counter[tuple[int, int]] = Counter()
-    sand = census.spare_grains(speed, load_bound)
+    sand = counted.spare_grains(speed, load_bound)
     ticks_taken = 0
     for (job_class, period), copies, ticks, _ in reversed(pieces):
         ticks_taken += ticks
@@ -107,19 +107,19 @@ def good_column(
     return column, float(sum(piece.value for piece in pieces) + knapsack.spare_value)
 
 # %% ../../nbs/paper/appendix/values.ipynb #7aa244d7
-def knapsack_bound(census: Census, prices: Array, speed: int, load_bound: int) -> float:
+def knapsack_bound(counted: CountedInstance, prices: Array, speed: int, load_bound: int) -> float:
     """No configuration of this pair that the jobs can fill earns more."""
-    knapsack = _Knapsack(census, prices, speed, load_bound)
-    pieces = best_pieces(list(knapsack.stages(census.counts, math.floor, most_items=None)))
+    knapsack = _Knapsack(counted, prices, speed, load_bound)
+    pieces = best_pieces(list(knapsack.stages(counted.counts, math.floor, most_items=None)))
     return float(sum(piece.value for piece in pieces) + knapsack.spare_value + knapsack.sand_values.max())
 
-# %% ../../nbs/paper/appendix/values.ipynb #b6a23fde
-def fluid_bounds(census: Census, prices: Array, speed: int) -> Array:
-    """For each of the census's load bounds, a number that no configuration's earnings exceed."""
-    room = census.time_left(census.load_bounds) * census.base**speed
-    short = short_classes(census, speed, census.load_bounds)
-    fitting = np.maximum(np.searchsorted(census.works, room * (1 + HAIR), side="right"), short)
-    running_rates = np.maximum.accumulate(_best_rates(census, prices, fitting), axis=1)
+# %% ../../nbs/paper/appendix/values.ipynb #b23bf7b6
+def fluid_bounds(counted: CountedInstance, prices: Array, speed: int, load_bounds: Array) -> Array:
+    """For each load bound, a number that no configuration's earnings exceed."""
+    room = counted.time_left(load_bounds) * counted.base**speed
+    short = short_classes(counted, speed, load_bounds)
+    fitting = np.maximum(np.searchsorted(counted.works, room * (1 + HAIR), side="right"), short)
+    running_rates = np.maximum.accumulate(_best_rates(counted, prices, fitting), axis=1)
     work_in_period = -np.diff(room, axis=1, append=0) * (room > 0)
-    spare_values = _best_rates(census, prices, short) * census.spare_grains(speed, census.load_bounds)
+    spare_values = _best_rates(counted, prices, short) * counted.spare_grains(speed, load_bounds)
     return (running_rates * work_in_period + spare_values).sum(axis=1)

@@ -136,7 +136,7 @@ def _add_output(parser: argparse.ArgumentParser, *, with_json: bool = True) -> N
     if with_json:
         group.add_argument("--json", action="store_true", help="print one JSON object instead of the summary")
 
-# %% ../../nbs/tools/cli.ipynb #6fcb4f9a
+# %% ../../nbs/tools/cli.ipynb #ca0e7fe6
 def _parser() -> argparse.ArgumentParser:
     style: dict[str, Any] = {
         "epilog": _EXAMPLES,
@@ -167,6 +167,7 @@ def _parser() -> argparse.ArgumentParser:
     methods = ["auto", "enumerate", "milp", "generate"]
     eptas.add_argument("--method", choices=methods, default="auto", help="generate is a search, not the paper's MILP")
     eptas.add_argument("--time-limit", type=_seconds, metavar="S", help="in seconds (default none)")
+    eptas.add_argument("--write-milp", type=Path, metavar="FILE", help="the program that CBC solved, as .lp or .mps")
     for command in solve, eptas, check, read:
         _add_input(command)
     for command in solve, eptas, demo:
@@ -222,7 +223,23 @@ def _saving_after(item: "ums_nb.Result | Schedule", options: argparse.Namespace)
             outputs.callback(write, item, options.output)
         yield
 
-# %% ../../nbs/tools/cli.ipynb #10e7095e
+# %% ../../nbs/tools/cli.ipynb #bfe7f599
+def _run_scheme(options: argparse.Namespace, instance: Instance, inputs: list[Path]) -> int:
+    from ums_nb.core.model_files import writer_for
+
+    if options.write_milp:
+        writer_for(options.write_milp)  # Refuses a wrong ending before the run.
+        check_writable(options.write_milp, inputs)
+    result = ums_nb.eptas(instance, options.eps, options.method, options.time_limit)
+    with _saving_after(result, options):
+        _print_result(result, options)
+    if options.write_milp:
+        if result.trace is None:
+            raise InputError("there is no MILP to write: no job takes any time")
+        result.trace.write_milp(options.write_milp)
+    return 0
+
+
 def _schedule(options: argparse.Namespace) -> int:
     from ums_nb.tools.examples import workshop
 
@@ -234,8 +251,8 @@ def _schedule(options: argparse.Namespace) -> int:
         inputs = _inputs(reading)
     _check_outputs(options, instance, inputs)
     if options.command == "eptas":
-        result: ums_nb.Result = ums_nb.eptas(instance, options.eps, options.method, options.time_limit)
-    elif options.command == "solve":
+        return _run_scheme(options, instance, inputs)
+    if options.command == "solve":
         result = ums_nb.solve(instance, options.gap, options.time_limit, options.seed, due_first=options.due_first)
     else:
         result = ums_nb.solve(instance)
