@@ -1,8 +1,10 @@
 """Does the book notice faults in its own code? python tests/mutants.py --sample 100
 
 Each mutant changes one comparison, sum, min or max, floor or ceiling in the exported cells of part one, or in pricing,
-the bound or the check. The book then runs against it, the mutant's own notebook first. The way to whole counters is
-left out: it may return any solution, which is checked afterwards. `PLANTED` adds faults that no such rule makes.
+the bound, the MILP over a list or the check.
+The book then runs against it, the mutant's own notebook first, and then the tests of the bound.
+What goes on CBC's list is left out: any list will do, since the result is checked afterwards. `PLANTED` adds faults
+that no such rule makes.
 """
 
 import argparse
@@ -22,19 +24,30 @@ from typing import NamedTuple
 ROOT = Path(__file__).parent.parent
 PART_ONE = ["2_rounding", "3_characterization", "4_guessing", "5a_configurations", "appendix/listing", "5b_milp"]
 PART_ONE += ["6a_encoding", "6b_transformation", "6c_analysis", "appendix/checks", "7_scheme", "8_errata"]
-PART_TWO = ["appendix/census", "appendix/knapsack", "appendix/values", "ours/1_pricing", "ours/2_bound", "ours/4_check"]
+PART_TWO = ["appendix/counted", "appendix/knapsack", "appendix/values", "ours/1_pricing", "ours/2_bound", "ours/3_milp"]
+PART_TWO += ["ours/4_check"]
 MUTATED = PART_ONE + PART_TWO
-BOOK = [*MUTATED, "appendix/dealing", "ours/5_ladder", "ours/7_eptas"]
+BOOK = [*MUTATED, "appendix/dive", "ours/6_methods", "ours/7_eptas"]
 PLANTED = {
     "a further b² in the check": ("ours/7_eptas", 'if method == "generate" else 0', "if True else 0"),
     "a further b² in the slack": ("ours/4_check", "grid.eps, powers_to_spare)", "grid.eps, powers_to_spare + 2)"),
-    "the bound rounds times up": ("appendix/values", "census.counts, math.floor,", "census.counts, math.ceil,"),
+    "the bound rounds times up": ("appendix/values", "counted.counts, math.floor,", "counted.counts, math.ceil,"),
     "the bound sees only the core": ("appendix/values", "most_items=None)))", "most_items=10)))"),
     "the bound forgets the spare grains": ("appendix/values", "+ knapsack.spare_value + knapsack", "+ knapsack"),
     "pricing sees only the core": ("ours/1_pricing", "prices, None)", "prices, _CORE_ITEMS)"),
-    "the easiest jobs are dealt first": ("appendix/dealing", "dates[kind[1]], reverse=True", "dates[kind[1]]"),
+    "the easiest jobs are dealt first": ("appendix/dive", "-counted.works[kind[0]] -", "counted.works[kind[0]] +"),
+    "at most 4 copies in the knapsack": ("appendix/values", "np.minimum(counts,", "np.minimum(np.minimum(counts, 4),"),
+    "at most 3 machines in the bound": ("ours/2_bound", "machines * least_loss", "min(machines, 3) * least_loss"),
+    "(7) on the fastest speed alone": ("ours/2_bound", "speed in counted.guessed_speeds", "speed == 0"),
+    "a further b in L": ("ours/2_bound", "psi * power(makespan) +", "psi * power(makespan + 1) +"),
+    "a further b in a guess's least cost": ("ours/6_methods", "power(guess.makespan - 1)]", "power(guess.makespan)]"),
+    "CBC is trusted at any phi": ("ours/6_methods", "cost_to_cbc >= _LEAST_TRUSTED_COST", "True"),
+    "the top rung forgets the other guesses": ("ours/6_methods", "enumeration.bounds + others", "enumeration.bounds"),
+    "the program has no (7)": ("ours/3_milp", 'counters, ">", 1)', 'counters, ">", 0)'),
+    "kappa is ignored": ("ours/3_milp", "rules.is_integer(configuration, self.guess)", "rules"),
 }
-SECONDS_PER_NOTEBOOK = 60  # Several times what the slowest takes.
+SECONDS_PER_NOTEBOOK = 120  # Several times what the slowest takes.
+BOUND_TESTS = f"import pytest; raise SystemExit(pytest.main(['-x', {str(ROOT / 'tests' / 'test_milp_bound.py')!r}]))"
 
 COMPARISONS = {ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt, ast.Eq: ast.NotEq, ast.NotEq: ast.Eq}
 OPPOSITES = {"min": "max", "floor": "ceil", "floor_log": "ceil_log", "bisect_left": "bisect_right"}
@@ -132,6 +145,8 @@ def fate(mutant):
                 cells[mutant.cell] = mutant.source
             if verdict := failure("\n".join(cells), folder):
                 return f"{verdict} {notebook}"
+        if verdict := failure(BOUND_TESTS, folder):
+            return f"{verdict} test_milp_bound"
     return "harmless" if mutant.name in HARMLESS else "survived"
 
 

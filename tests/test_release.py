@@ -23,6 +23,7 @@ from ums_nb import Instance, read, read_schedule
 from ums_nb.core.calendar import Calendar
 from ums_nb.core.result import Progress
 from ums_nb.methods import Climb, Fate, MilpSize
+from ums_nb.paper.program import Program
 from ums_nb.problem import Supply
 from ums_nb.scheme import Attempt
 from ums_nb.tools.cli import _parser
@@ -58,7 +59,7 @@ def public_api():
         for name in getattr(module, "__all__", ()):
             if module is ums_nb or name not in ums_nb.__all__:
                 yield from describe(f"{module.__name__}.{name}", getattr(module, name))
-    for record in Supply, Progress, Fate, MilpSize, Attempt, Climb:
+    for record in Supply, Progress, Fate, MilpSize, Attempt, Climb, Program:
         yield f"{record.__name__} has the fields {', '.join(record._fields)}"
     [commands] = (action for action in _parser()._actions if isinstance(action, argparse._SubParsersAction))
     for command, parser in commands.choices.items():
@@ -118,9 +119,17 @@ def test_a_pickle_from_the_second_releases_milp_opens_whole():
     assert result.schedule.instance == read(V1 / "instance.json") and result.status in str(result)
 
 
+def test_a_pickle_from_the_third_releases_milp_opens_whole():
+    result = pickle.loads((V3 / "milp.pickle").read_bytes())
+    trace = result.trace
+    assert (trace.method, trace.source, trace.climb.rung, trace.programs) == ("milp", "CBC", 1, ())
+    assert trace.solution.broken_constraints(1e-6) == set() and trace.transformation.schedule.violations() == []
+    assert result.schedule.instance == read(V1 / "instance.json") and result.status in str(result)
+
+
 SECTIONS = ["rounding", "characterization", "guessing", "configurations", "milp", "encoding", "transformation", "ratio"]
-SECTIONS += ["census", "knapsack", "values", "master", "pricing", "bound"]
-SECTIONS += ["tables", "dealing", "integer_program", "whole_counters", "shares", "check", "ladder"]
+SECTIONS += ["counted", "knapsack", "values", "master", "pricing", "bound"]
+SECTIONS += ["program", "workloads", "dive", "choices", "check", "listing"]
 ENGINE = ["model", "heuristics", "bounds", "exact"]
 
 

@@ -39,6 +39,7 @@ def run_one(source, eps, method, limit):
         "rho": trace.rho,
         "broken": sorted(map(str, trace.solution.broken_constraints(1e-6))),
         "configurations": trace.size.configurations,
+        "over_bound": float(trace.solution.cost / trace.bound) if trace.bound else math.nan,
         "whole": trace.whole_variables or 0,
         "climb": f"rung {trace.climb.rung} after {trace.climb.integer_programs} programs" if trace.climb else "no rung",
         "leftovers": len(trace.transformation.leftovers),
@@ -53,7 +54,8 @@ def measure(name, source, reference, eps, options):
     run["powers"] = math.log(run["ratio"], run["base"]) / run["power"]
     line = (
         "{proved_by:9} rho {rho:2} ratio {ratio:.3f} = b^{powers:.2f} a load, {runtime:5.1f} s, {megabytes:4.0f} MB, "
-        "{configurations} configurations, {climb}, {whole} whole, {leftovers} left, broken: {broken}"
+        "MILP {over_bound:.3f} L, {configurations} configurations, {climb}, {whole} whole, "
+        "{leftovers} left, broken: {broken}"
     )
     print(f"{name[:32]:32}", line.format(**run), flush=True)
     return run
@@ -65,6 +67,7 @@ def summarise(title, runs):
         f"== {title}: proved by {dict(Counter(run['proved_by'] for run in runs))}; "
         f"ratio mean {statistics.mean(ratio):.3f}, worst {max(ratio):.3f}; "
         f"powers of b a load mean {statistics.mean(powers):.2f}, worst {max(powers):.2f}; "
+        f"MILP mean {statistics.mean(run['over_bound'] for run in runs):.3f} L; "
         f"seconds mean {statistics.mean(runtime):.1f}, longest {max(runtime):.1f}; "
         f"largest {max(run['megabytes'] for run in runs):.0f} MB; {sum(bool(run['broken']) for run in runs)} broken; "
         f"{sum(run['whole'] > 0 for run in runs)} with whole variables"

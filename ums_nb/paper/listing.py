@@ -57,14 +57,14 @@ class Found(NamedTuple):
     program: Program
     configurations: tuple[Configuration, ...]
 
-# %% ../../nbs/paper/ours/5_listing.ipynb #86651ead
+# %% ../../nbs/paper/ours/5_listing.ipynb #2a1c34ec
 _DIVES = 4  # Further ones seldom find a cheaper schedule.
 _SOONER = 0.1  # Of eps. Larger steps often ask for too much.
 _NEIGHBOURS = 1500  # To a program. With more, CBC takes longer and finds no more in its nodes.
 _NEIGHBOUR_SLOTS = 15_000  # In all of them together, since each is a coefficient.
 _NODES = 100  # Many short solves, with new neighbours between them, gain more than one long solve.
 _NODES_TIMES_COEFFICIENTS = 3e6  # A large program gets fewer nodes.
-_WORK = 1e5  # Coefficients in all programs, times eps. That is about ten seconds at eps = 1/10.
+_WORK = 5e4  # Coefficients in all programs, times eps. Twice as many hardly lower the cost.
 _WORK_PER_JOB = 10  # Transforming a job takes about as long as so many coefficients.
 _WORK_PER_MASTER_ROW = 2  # Likewise, each time that the master is solved.
 

@@ -80,7 +80,7 @@ def configuration_of(
     periods = (Period(k, tuple(sorted((+big[k]).items())), int(grains[k])) for k in sorted({*big, *grains}))
     return Configuration(speed, load_bound, tuple(period for period in periods if period.big or period.sand))
 
-# %% ../../nbs/paper/appendix/workloads.ipynb #9e28c40d
+# %% ../../nbs/paper/appendix/workloads.ipynb #5edc59e8
 def workload_of(counted: CountedInstance, configuration: Configuration) -> Workload:
     speed, load_bound, periods = configuration
     jobs = Counter({(k, counted.sizes.index(size)): count for k, big, _ in periods for size, count in big})
@@ -90,7 +90,10 @@ def workload_of(counted: CountedInstance, configuration: Configuration) -> Workl
 
 
 def finish_of(counted: CountedInstance, configuration: Configuration) -> float:
-    return float(finish_time(counted, times_from(counted, workload_of(counted, configuration))))
+    if configuration.load_bound is None:
+        return 0
+    finish = finish_time(counted, times_from(counted, workload_of(counted, configuration)))
+    return float(max(finish, counted.base ** (configuration.load_bound - 1)))
 
 # %% ../../nbs/paper/appendix/workloads.ipynb #b67b51f1
 def _additions(counted: CountedInstance, workload: Workload, end_by: float) -> Array:
