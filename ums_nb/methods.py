@@ -169,7 +169,7 @@ def by_enumeration(rules: Rules, deadline: float, report: Report = lambda _: Non
     fates = {guess: Fate(guess, "not reached") for guess in every} | enumeration.fates
     return _outcome(rules, enumeration.best, bound, fates, status)._replace(programs=tuple(enumeration.programs))
 
-# %% ../nbs/paper/ours/6_methods.ipynb #53ba5abe
+# %% ../nbs/paper/ours/6_methods.ipynb #d5d2ad8b
 def _passes(listing: Listing, bound: Fraction) -> bool:
     rounded = listing.counted.rules.rounded
     return listing.best is not None and passes_check(listing.best.checked.schedule.objective, bound, rounded)
@@ -178,7 +178,8 @@ def _passes(listing: Listing, bound: Fraction) -> bool:
 def _solve_top_rung(listing: Listing, enumeration: _Enumeration) -> Fraction:
     """Solve outright the guesses whose bound is too low, and return the new L."""
     bounds, counted = listing.bounds, listing.counted
-    by_prices = {makespan: bounds.bound_for(makespan) for makespan in counted.makespans if not bounds.is_refuted(makespan)}
+    possible = (makespan for makespan in counted.makespans if not bounds.is_refuted(makespan))
+    by_prices = {makespan: bounds.bound_for(makespan) for makespan in possible}
     too_low = {makespan for makespan, bound in by_prices.items() if not _passes(listing, bound)}
     enumeration.solve(guess for guess in guesses(counted.rules.rounded) if guess.makespan in too_low)
     if enumeration.best:

@@ -113,10 +113,10 @@ class EptasResult(Result):
     guarantee: float | None
     trace: Trace | None
 
-# %% ../nbs/paper/ours/7_eptas.ipynb #6038a030
+# %% ../nbs/paper/ours/7_eptas.ipynb #bdfeae83
 def _model_of(trace: Trace) -> Any:
     if trace.program is None:
-        raise InputError(f"there is no MILP to write: the trace holds none, and the schedule's source is {trace.source!r}")
+        raise InputError(f"there is no MILP to write: the schedule's source is {trace.source!r}")
     rules, guess, instance = trace.solution.rules, trace.program.guess, trace.rounded.instance
     if trace.program.is_complete:
         model = Milp(rules, guess, trace.configurations).model

@@ -13,7 +13,7 @@ import mip
 
 from ums_nb.exact import InputError
 
-# %% ../../nbs/core/model_files.ipynb #526ed75a
+# %% ../../nbs/core/model_files.ipynb #e20c1873
 def _name(part: Any) -> str:
     return str(part.name).replace("-", "m")
 
@@ -59,7 +59,10 @@ def _mps_lines(model: Any) -> Iterator[str]:
     yield "BOUNDS"
     for variable in model.vars:
         yield f" LO bound {_name(variable)} {variable.lb}"
-        yield f" UP bound {_name(variable)} {variable.ub}" if _has_upper_bound(variable) else f" PL bound {_name(variable)}"
+        if _has_upper_bound(variable):
+            yield f" UP bound {_name(variable)} {variable.ub}"
+        else:
+            yield f" PL bound {_name(variable)}"
     yield "ENDATA"
 
 

@@ -3,12 +3,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/appendix/dive.ipynb #4ca8a3b4
+# %% ../../nbs/paper/appendix/dive.ipynb #857ad02c
 import itertools
 import math
 import random
 from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from ums_nb.paper.pricing import generate_columns
 from ums_nb.paper.values import Column
 from ums_nb.paper.workloads import Workload, least_load_bound, times_from
 
-# %% ../../nbs/paper/appendix/dive.ipynb #1e731878
+# %% ../../nbs/paper/appendix/dive.ipynb #80c7d7fd
 _FINE = 12  # A job stays unplaced only if it fits nowhere, and the prices stay tame.
 _FIXED_SHARE = 0.25  # Of the machines that are still free. Fixing fewer at a time takes longer and gains little.
 _SHIFT = 0.3  # The most that chance adds to a counter. Much more spoils the dive.
@@ -31,12 +32,19 @@ def _relax(master: Master, makespan: float) -> Relaxation:
     return last
 
 
-def _fix_columns(master: Master, makespan: float, rng: random.Random | None) -> tuple[list[Column], Array]:
-    """A column for each working machine, and the last relaxation's late jobs."""
+class _Step(NamedTuple):
+    """The columns that are fixed so far, and the jobs that the relaxation then lets wait."""
+
+    columns: list[Column]
+    late: Array
+
+
+def _fix_columns(master: Master, makespan: float, rng: random.Random | None) -> Iterator[_Step]:
     fixed: Counter[Column] = Counter()
     free = master.counted.fleet.copy()
     while True:
         relaxation = _relax(master, makespan)
+        yield _Step(list(fixed.elements()), relaxation.late)
         parts = [
             (min(z - copy, 1) + (rng.uniform(0, _SHIFT) if rng else 0), column)
             for column, z in relaxation.counters.items()
@@ -45,7 +53,7 @@ def _fix_columns(master: Master, makespan: float, rng: random.Random | None) -> 
         ]
         if not parts:
             master.release()
-            return list(fixed.elements()), relaxation.late
+            return
         parts.sort(key=lambda part: part[0], reverse=True)
         step = max(1, int(_FIXED_SHARE * (sum(relaxation.counters.values()) - fixed.total())))
         for rank, (_, column) in enumerate(parts[:step]):
@@ -102,7 +110,7 @@ def _fill_slots(column: Column, releases: Array) -> Workload:
             slots -= taken
     return Workload(column.speed, +jobs)
 
-# %% ../../nbs/paper/appendix/dive.ipynb #06cd762d
+# %% ../../nbs/paper/appendix/dive.ipynb #f66711de
 @np.errstate(divide="ignore")  # The makespan need not rise.
 def _cheapest_rise(counted: CountedInstance, limits: Array, raised: Array) -> int:
     log_psi, log_rest = log_weights(counted)
@@ -132,14 +140,21 @@ def _deal(counted: CountedInstance, workloads: list[Workload], limits: Array, re
             from_now[machine] += durations[machine]
             after_dates[machine] += durations[machine]
 
+# %% ../../nbs/paper/appendix/dive.ipynb #6d024d44
+_JOBS_DEALT = 20_000  # Over all the steps of a dive. That takes about half a second.
 
-def dive(master: Master, makespan: float, rng: random.Random | None) -> list[Workload]:
-    """A workload for each machine. Together they hold every job, and keep to the supplies."""
-    counted = master.counted
-    columns, late = _fix_columns(master, makespan, rng)
-    releases = _releases(counted, late)
+
+def _completed(counted: CountedInstance, step: _Step) -> list[Workload]:
+    columns, releases = step.columns, _releases(counted, step.late)
     idle = list((counted.fleet - Counter(column.speed for column in columns)).elements())
     workloads = [_fill_slots(column, releases) for column in columns] + [Workload(speed, Counter()) for speed in idle]
-    limits = np.array([counted.base**column.load_bound for column in columns] + [0] * len(idle))
+    limits = np.array([counted.base**column.load_bound for column in columns] + [0.0] * len(idle))
     _deal(counted, workloads, limits, releases)
     return workloads
+
+
+def dive(master: Master, makespan: float, rng: random.Random | None) -> Iterator[list[Workload]]:
+    """Ways to give each machine a workload, the last step's first. Each holds every job, and keeps to the supplies."""
+    counted, steps = master.counted, list(_fix_columns(master, makespan, rng))
+    for step in steps[::-1][: 1 + _JOBS_DEALT // len(counted.demands)]:
+        yield _completed(counted, step)

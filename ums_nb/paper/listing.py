@@ -57,7 +57,7 @@ class Found(NamedTuple):
     program: Program
     configurations: tuple[Configuration, ...]
 
-# %% ../../nbs/paper/ours/5_listing.ipynb #2a1c34ec
+# %% ../../nbs/paper/ours/5_listing.ipynb #76be8307
 _DIVES = 4  # Further ones seldom find a cheaper schedule.
 _SOONER = 0.1  # Of eps. Larger steps often ask for too much.
 _NEIGHBOURS = 1500  # To a program. With more, CBC takes longer and finds no more in its nodes.
@@ -85,7 +85,8 @@ class Listing:
         counted, master, rng = self.counted, self.bounds.master, random.Random(0)
         self._makespan = self.bounds.solve()
         for number, horizon in zip(range(_DIVES), horizons(master, self._makespan)):
-            solution = self._solve_from(_starting_solution(counted, dive(master, horizon, rng if number else None)))
+            starts = (_starting_solution(counted, way) for way in dive(master, horizon, rng if number else None))
+            solution = self._solve_from(min(starts, key=lambda start: (start.cost, self._finish(start))))
             if number == 0:
                 self._listed |= self._with_finishes(self._priced())
             while solution and not self._is_done():
@@ -108,8 +109,11 @@ class Listing:
     def _with_finishes(self, configurations: Iterable[Configuration]) -> dict[Configuration, float]:
         return {c: finish_of(self.counted, c) for c in configurations}
 
+    def _finish(self, solution: MilpSolution) -> float:
+        return max(self._with_finishes(solution.configurations).values())
+
     def _solve_sooner(self, present: MilpSolution) -> MilpSolution | None:
-        counted, finish = self.counted, max(self._with_finishes(present.configurations).values())
+        counted, finish = self.counted, self._finish(present)
         if counted.instance.psi == 1:
             return self._solve(present, finish * (1 - _SOONER * counted.eps), is_start=False)
         if counted.instance.psi > 0 and present.guess.makespan > self._makespan:
@@ -121,7 +125,7 @@ class Listing:
         return solution if solution and solution.cost < present.cost * (1 - HAIR) else None
 
     def _solve_from(self, start: MilpSolution) -> MilpSolution | None:
-        counted, finish = self.counted, max(self._with_finishes(start.configurations).values())
+        counted, finish = self.counted, self._finish(start)
         if counted.instance.psi == 1:
             return self._solve(start, finish * (1 + HAIR), is_start=True)
         load_bound = int(least_load_bound(counted, finish)) + (counted.instance.psi == 0)

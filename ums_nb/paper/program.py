@@ -141,11 +141,11 @@ def _grains(counted: CountedInstance, configurations: Sequence[Configuration]) -
                 grains[k, speed + load_bound][c] = sand.get(k, 0) + 1
     return grains
 
-# %% ../../nbs/paper/ours/3_milp.ipynb #c2e87c1e
+# %% ../../nbs/paper/ours/3_milp.ipynb #f1af978e
 _DUST = 1e-7  # Of a job. Anything less is CBC's rounding error.
 
 
-def _paired(first: dict[int, Number], second: dict[int, Number]) -> Iterator[tuple[int, int, Number]]:
+def _paired(first: dict[int, float], second: dict[int, float]) -> Iterator[tuple[int, int, float]]:
     """Lay two lines of pieces side by side, and give each two that overlap with the length that they share."""
     rest = [[key, length] for key, length in reversed(second.items()) if length > _DUST]
     for key, length in first.items():
@@ -158,7 +158,7 @@ def _paired(first: dict[int, Number], second: dict[int, Number]) -> Iterator[tup
                 rest.pop()
 
 
-def _places(milp: CountedMilp, z: list[Number], r: int, k: int) -> dict[int, Number]:
+def _places(milp: CountedMilp, z: list[float], r: int, k: int) -> dict[int, float]:
     """How many jobs of class r start in period k on each configuration."""
     places = {c: slots * z[c] for c, slots in milp.slots[r, k].items()}
     for level, u in milp.u[r, k].items():
@@ -171,9 +171,9 @@ def _places(milp: CountedMilp, z: list[Number], r: int, k: int) -> dict[int, Num
 def read_solution(milp: CountedMilp) -> MilpSolution:
     z = [snap(counter.x) for counter in milp.z]
     position = {c: index for index, c in enumerate(np.flatnonzero(z).tolist())}
-    shares = {}
+    shares: dict[Share, float] = {}
     for r, bundles in enumerate(milp.counted.bundles):
-        starting: dict[int, dict[int, Number]] = {k: {} for k in range(milp.counted.periods) if (r, k) in milp.x}
+        starting: dict[int, dict[int, float]] = {k: {} for k in range(milp.counted.periods) if (r, k) in milp.x}
         for g, bundle in enumerate(bundles):
             by_period = {k: milp.x[r, k][g].x for k in starting}
             for job, k, share in _paired(dict.fromkeys(bundle.tolist(), 1), by_period):
