@@ -171,6 +171,13 @@ def test_the_top_rung_is_exact_where_a_job_is_nearly_negligible(no_list):
     assert eptas(instance, "1/2", "milp").trace.bound == pytest.approx(1477.9, abs=0.05)
 
 
+@pytest.mark.parametrize("largest", [10**10, 10**20])
+def test_one_demand_may_dwarf_the_others(largest):
+    instance = Instance(range(1, 13), [largest] + [1] * 11, [1, 1, 1], [(0, 2), (20, largest + 9)], psi=0)
+    trace = eptas(instance, "1/4", "milp").trace
+    assert trace.source == "CBC" and trace.solution.broken_constraints(1e-6) == set()
+
+
 def test_rho_rises_if_the_sand_is_too_coarse(monkeypatch):
     monkeypatch.setattr(scheme, "_first_rho", lambda _: 1)
     dripping = Instance([1] * 200, [1] * 200, [1], [(60 * 1.1 ** (k - 20), 11) for k in range(20)])

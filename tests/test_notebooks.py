@@ -1,44 +1,35 @@
-"""The notebooks' assertions are the book's proofs, so each must run from top to bottom in a fresh kernel."""
+"""The notebooks' assertions are the book's proofs, so each must run from top to bottom from a clean state."""
 
 import re
-import subprocess
-import sys
 
 import nbformat
 import pytest
 from conftest import ROOT
+from run_notebook import run_notebook
 
 NOTEBOOKS = sorted(path for path in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}/{path.stem}")
 
 
-def run_notebook(path, seconds=300):
-    """In a process of its own, so that nothing can hang the tests. A kernel ends when its parent has gone."""
-    return subprocess.run([sys.executable, ROOT / "tests" / "run_notebook.py", path], timeout=seconds).returncode
-
-
 @each_notebook
-def test_notebook_runs(path, monkeypatch):
-    monkeypatch.delenv("MPLBACKEND")
-    assert run_notebook(path) == 0
+def test_notebook_runs(path, tmp_path):
+    assert run_notebook(path, tmp_path / "log"), (tmp_path / "log").read_text(encoding="utf-8")[-5000:]
 
 
-def one_cell(source, folder):
+def runs(source, folder, seconds=60):
     nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)]), folder / "one.ipynb")
-    return folder / "one.ipynb"
+    return run_notebook(folder / "one.ipynb", folder / "log", seconds)
 
 
 def test_a_failing_or_hanging_notebook_fails(tmp_path):
-    assert run_notebook(one_cell("assert False", tmp_path)) == 1
-    with pytest.raises(subprocess.TimeoutExpired):
-        run_notebook(one_cell("import time; time.sleep(600)", tmp_path), seconds=4)
+    assert not runs("assert False", tmp_path) and "AssertionError" in (tmp_path / "log").read_text(encoding="utf-8")
+    assert not runs("import matplotlib.pyplot as plt; plt.title(r'$\\nonsense$');", tmp_path)
+    assert not runs("import time; time.sleep(600)", tmp_path, seconds=1)
 
 
-def test_a_heartbeat_that_never_stops_does_no_harm(tmp_path, monkeypatch):
-    stuck = "import time, jupyter_client.channels as c; c.HBChannel.stop = lambda self: time.sleep(600)"
-    (tmp_path / "sitecustomize.py").write_text(stuck)
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    assert run_notebook(one_cell("1", tmp_path), seconds=60) == 0
+def test_a_notebook_starts_from_a_clean_state(tmp_path):
+    assert runs("import ums_nb", tmp_path)
+    assert runs("import sys; assert 'ums_nb' not in sys.modules", tmp_path)
 
 
 def prose(path):

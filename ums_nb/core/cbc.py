@@ -77,9 +77,9 @@ def optimize(model: Any, time_limit: float, *, linear: bool = False) -> bool:
         raise SolverError(f"CBC ended with the status {status.name}")
     return bool(status == mip.OptimizationStatus.OPTIMAL)
 
-# %% ../../nbs/core/cbc.ipynb #e98e9215
+# %% ../../nbs/core/cbc.ipynb #c3950bcf
 def search(model: Any, time_limit: float, nodes: int) -> bool:
-    """Branch from `model.start`, if there is one, for at most so many nodes. Says whether there is a solution to read."""
+    """Branch from `model.start`, if there is one, for at most so many nodes. Says whether it has a solution."""
     if time_limit <= 0 or not whole_variables(model):
         return optimize(model, time_limit, linear=True)
     model.cuts, model.clique = 0, 0

@@ -44,7 +44,7 @@ def add_row(model: Any, row: Row, name: str) -> Any:
     return model.add_constr(expression, name=name)
 
 
-def snap(value: float, tolerance: float = 1e-6) -> Number:
+def snap(value: float, tolerance: float = 1e-6) -> float:
     """A solver's value, as a whole number if it is that near to one."""
     return round(value) if abs(value - round(value)) < tolerance else value
 

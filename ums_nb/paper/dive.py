@@ -78,7 +78,7 @@ def horizons(master: Master, makespan: int) -> Iterator[float]:
         low, high = (low, middle) if _relax(master, middle).places_all else (middle, high)
     return itertools.cycle([high + rise for rise in _RISES])
 
-# %% ../../nbs/paper/appendix/dive.ipynb #50786904
+# %% ../../nbs/paper/appendix/dive.ipynb #ade166ae
 def _releases(counted: CountedInstance, late: Array) -> Array:
     """By class and period, how many jobs may start in that period and no sooner."""
     demands, behind = np.zeros((2, len(counted.demands)))
@@ -91,8 +91,8 @@ def _releases(counted: CountedInstance, late: Array) -> Array:
     for period in reversed(range(1, counted.periods)):
         lateness = np.clip(late[counted.job_class, period] - behind, 0, 1).round(6)
         order = np.lexsort((behind, -demand_per_work, -lateness, -periods))
-        shortfall = demands.sum() - counted.supplied[period - 1]
-        waiting = order[: np.searchsorted(np.cumsum(demands[order]), shortfall - HAIR) + 1]
+        demand_from_here_on = np.cumsum(demands[order][::-1])[::-1]
+        waiting = order[demand_from_here_on > counted.supplied[period - 1] * (1 + HAIR)]
         periods[waiting] = np.maximum(periods[waiting], period)
     releases = np.zeros(late.shape, dtype=int)
     np.add.at(releases, (counted.job_class, periods), 1)

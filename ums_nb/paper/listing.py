@@ -57,7 +57,7 @@ class Found(NamedTuple):
     program: Program
     configurations: tuple[Configuration, ...]
 
-# %% ../../nbs/paper/ours/5_listing.ipynb #76be8307
+# %% ../../nbs/paper/ours/5_listing.ipynb #ecd7b629
 _DIVES = 4  # Further ones seldom find a cheaper schedule.
 _SOONER = 0.1  # Of eps. Larger steps often ask for too much.
 _NEIGHBOURS = 1500  # To a program. With more, CBC takes longer and finds no more in its nodes.
@@ -104,6 +104,8 @@ class Listing:
     def _priced(self) -> Iterator[Configuration]:
         for column in until(self._deadline, self.bounds.master.counters):
             jobs = Counter({(period, job_class): slots for period, job_class, slots in column.slots})
+            if self.counted.small_classes(column.speed, column.load_bound):
+                jobs += Counter({(k, 0): int(work / self.counted.works[0]) for k, work in enumerate(column.sand)})
             yield configuration_of(self.counted, Workload(column.speed, jobs))
 
     def _with_finishes(self, configurations: Iterable[Configuration]) -> dict[Configuration, float]:

@@ -22,8 +22,9 @@ from ums_nb.paper.counted import CountedInstance
 from ums_nb.paper.guessing import Guess
 from ums_nb.paper.milp import Milp, MilpSolution, Share, honours, price_of
 
-# %% ../../nbs/paper/ours/3_milp.ipynb #e1c32499
+# %% ../../nbs/paper/ours/3_milp.ipynb #c4ff70e1
 _NEGLIGIBLE = 1e-4  # Of a grain. CBC's tolerance may let a smaller job into sand that is not there.
+_HUGE_DEMAND = 1e8  # Times the supply. A share of such a job that fits is below what CBC can tell from 0.
 
 
 class CountedMilp:
@@ -99,10 +100,12 @@ class CountedMilp:
 
     def _respect_supply(self) -> None:
         counted = self.counted
-        demands = [[counted.demands[bundle].mean() for bundle in bundles] for bundles in counted.bundles]
+        demands = [np.array([counted.demands[bundle].mean() for bundle in bundles]) for bundles in counted.bundles]
         for period, supplied in enumerate(counted.supplied):  # By the last period there is enough for all jobs.
-            early = [term for (r, k), shares in self.x.items() if k <= period for term in zip(demands[r], shares)]
-            self._add(f"c6_period{period}", early, "<", supplied)
+            unit = supplied or counted.demands[counted.demands > 0].min()  # Or CBC's tolerance could hide a shortage.
+            uses = [np.minimum(own / unit, _HUGE_DEMAND) for own in demands]
+            early = [term for (r, k), shares in self.x.items() if k <= period for term in zip(uses[r], shares)]
+            self._add(f"c6_period{period}", early, "<", supplied / unit)
 
     def _honour_guess(self) -> None:
         counters: Terms = [(1, z) for z, c in zip(self.z, self.configurations) if honours(c, self.guess)]
@@ -183,11 +186,11 @@ def read_solution(milp: CountedMilp) -> MilpSolution:
     used = tuple(milp.configurations[c] for c in position)
     return MilpSolution(milp.counted.rules, milp.guess, used, tuple(z[c] for c in position), shares)
 
-# %% ../../nbs/paper/ours/3_milp.ipynb #e0f32e85
+# %% ../../nbs/paper/ours/3_milp.ipynb #8ddef0e5
 class Program(NamedTuple):
     """One MILP that CBC was given. `cost` is None if it found no solution, and `start_cost` if it had no start.
 
-    A program that `is_complete` had every configuration, and was solved to optimality as §5 prints it.
+    A program that `is_complete` had the complete list, and was solved to optimality with a share for each job.
     """
 
     guess: Guess
