@@ -26,6 +26,8 @@ from ums_nb.engine.model.form import form_of
 from ums_nb.engine.model.plan import earliest_dates, open_plan
 from ums_nb.engine.model.tasks import limited
 from ums_nb.engine.opening import first_incumbent
+from ums_nb.shop import annealing, courses, decoding, exact, fluid
+from ums_nb.tools.examples import generate_shop
 
 FAULTS = ROOT / "tests" / "faults"
 
@@ -65,10 +67,23 @@ def search_extremes(seeds):
         assert incumbent.bound <= incumbent.value < math.inf
 
 
-def test_no_kernel_leaves_its_arrays_at_extreme_magnitudes(tmp_path, request):
+def search_shops(seeds):
+    for seed in range(seeds):
+        jobs, rules = [5, 14, 60][seed % 3], ["ebsd", "ubsd"][seed % 2]
+        shop = generate_shop(jobs, 1 + seed % 4, rules, materials=seed % 4, psi=seed // 3 % 3 / 2, seed=seed)
+        scale = [1, 1e-30, 1e30, 0.1][seed // 2 % 4]
+        times = ("releases", "free_from", "setups", "due_dates")
+        shop = replace(shop, **{name: [time * scale for time in getattr(shop, name) or ()] or None for name in times})
+        assert solve(shop, gap=0, time_limit=0.3, due_first=seed % 5 < 2).lower_bound < math.inf
+    kernels = annealing._anneal, courses.best_course, decoding._decode, exact._search, fluid._spread
+    assert all(kernel.dispatcher.signatures for kernel in kernels)
+
+
+@pytest.mark.parametrize("search", ["search_extremes", "search_shops"])
+def test_no_kernel_leaves_its_arrays_at_extreme_magnitudes(search, tmp_path, request):
     seeds = 300 if request.config.getoption("thorough") else 15
     environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
-    program = f"import test_edges; test_edges.search_extremes({seeds})"
+    program = f"import test_edges; test_edges.{search}({seeds})"
     subprocess.run([sys.executable, "-c", program], cwd=ROOT / "tests", env=environment, check=True)
 
 

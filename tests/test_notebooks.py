@@ -16,6 +16,12 @@ def test_notebook_runs(path, tmp_path):
     assert run_notebook(path, tmp_path / "log"), (tmp_path / "log").read_text(encoding="utf-8")[-5000:]
 
 
+@each_notebook
+def test_a_notebook_with_code_asserts_something(path):
+    code = "\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
+    assert not code or re.search(r"\bassert\b|\b(test_fail|prove|prove_by_cases|refute)\(", code)
+
+
 def runs(source, folder, seconds=60):
     nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)]), folder / "one.ipynb")
     return run_notebook(folder / "one.ipynb", folder / "log", seconds)

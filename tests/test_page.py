@@ -15,7 +15,7 @@ BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "
 GATE = "<b>gate</b>"
 
 
-@pytest.mark.skipif(BROWSER is None, reason="there is no Chromium or Chrome on the path")
+@pytest.mark.skipif(BROWSER is None, reason="the plan's page was not tested: install Chromium or Chrome to test it")
 def test_the_page_loads_offline_zooms_finds_and_keeps_names_as_text(tmp_path):
     names = {"job_names": ["door", GATE, "</script>bed"], "machine_names": ["<img src=x>"]}
     calendar = Calendar(datetime(2027, 1, 4, 8), "h", "Mon-Fri 08:00-16:00")

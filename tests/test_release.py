@@ -3,7 +3,7 @@
 import argparse
 import ast
 import dataclasses
-import importlib
+import importlib.util
 import inspect
 import os
 import pickle
@@ -149,10 +149,25 @@ def may_import(module):
     return below.get(package, [*base, *engine, "paper", "methods"])
 
 
+def imports_in(source, package):
+    """The full names of all that a module of this package imports, however it spells them."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{base}.{alias.name}" for alias in node.names)
+
+
+def test_every_spelling_of_an_import_is_seen():
+    source = "import ums_nb.a\nfrom ..b import c\ndef f():\n    from . import d"
+    assert list(imports_in(source, "ums_nb.core")) == ["ums_nb.a", "ums_nb.b.c", "ums_nb.core.d"]
+
+
 def test_imports_run_one_way():
     for path in (ROOT / "ums_nb").rglob("[a-z]*.py"):
         module = ".".join(path.relative_to(ROOT / "ums_nb").with_suffix("").parts)
-        imported = [node.module for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.ImportFrom)]
+        imported = imports_in(path.read_bytes(), ".".join(path.parent.relative_to(ROOT).parts))
         for name in (name.removeprefix("ums_nb.") for name in imported if name.startswith("ums_nb")):
             assert module.startswith("tools") or name.startswith(tuple(may_import(module))), f"{module} imports {name}"
 

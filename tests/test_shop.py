@@ -13,6 +13,7 @@ import pytest
 
 from ums_nb import InputError, Instance, Schedule, eptas, read, read_schedule, solve, write
 from ums_nb.core.instance import materials_of
+from ums_nb.shop import opening
 from ums_nb.shop.annealing import Annealer
 from ums_nb.shop.exact import search_lists
 from ums_nb.shop.fluid import Fluid
@@ -114,10 +115,10 @@ def test_no_bound_is_false_by_itself(seed):
         assert np.all(np.array(bounds) <= np.array([cost, tardiness, tied, makespan]) * (1 + 1e-9)), goal
 
 
-@pytest.mark.seeds(16, 1000)
+@pytest.mark.seeds(32, 1000)
 def test_the_tables_never_cut_off_the_optimum(seed):
     instance = tiny_shop(seed)
-    due_first = bool(seed & 16) and any(due is not None for due in instance.due_dates or ())
+    due_first = random.Random(f"order {seed}").random() < 0.5 and any(due is not None for due in instance.due_dates or ())
     incumbent = Incumbent(instance, due_first=due_first)
     shop, alone = incumbent.shop, open_with(incumbent, incumbent.shop)
     due_first &= bool(np.isfinite(shop.dues).any())
@@ -131,6 +132,20 @@ def test_the_tables_never_cut_off_the_optimum(seed):
     list(search_lists(incumbent, due_first=due_first, with_ties=True, **tables))
     best = min(all_values(instance), key=lambda value: value[1::-1] if due_first else value)
     assert all(map(close, incumbent.values, best))
+
+
+def test_many_machines_and_no_time_mean_few_options_tried(monkeypatch):
+    """The opening cannot be cut short, so its work must not grow with the jobs times the machines."""
+    tried, decode = [], opening.decode
+
+    def counting(shop, order, choice):
+        tried.append(np.minimum(shop.option_count, choice.most_options).sum())
+        return decode(shop, order, choice=choice)
+
+    monkeypatch.setattr(opening, "decode", counting)
+    monkeypatch.delattr(Fluid, "rounds")
+    result = solve(generate_shop(5000, 5000, "bsd", psi=0), time_limit=1)
+    assert 0 < sum(tried) < 5000 * 5000 / 2 and result.gap < 10
 
 
 def excess_of_annealing_alone(seed):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 __version__ = "1.1.0"
 
 if _TYPE_CHECKING:
+    from ums_nb.core.calendar import Calendar as Calendar
     from ums_nb.core.result import Result as Result
     from ums_nb.exact import InfeasibleError as InfeasibleError
     from ums_nb.exact import InputError as InputError
@@ -20,6 +21,7 @@ if _TYPE_CHECKING:
     from ums_nb.tools.writing import write as write
 
 _HOMES = {
+    "Calendar": "core.calendar",
     "InfeasibleError": "exact",
     "InputError": "exact",
     "Instance": "problem",

@@ -3,13 +3,14 @@
 # %% auto #0
 __all__ = ['InputError', 'InfeasibleError', 'ScheduleError']
 
-# %% ../nbs/core/exact.ipynb #63521803
+# %% ../nbs/core/exact.ipynb #dc0e1e69
 import math
 import numbers
 import re
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence, Set
 from contextlib import suppress
+from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -63,10 +64,11 @@ def show(value: Number) -> str:
     except OverflowError:
         return "more than 1e308"
 
-# %% ../nbs/core/exact.ipynb #ef8615f1
+# %% ../nbs/core/exact.ipynb #d2fe9b5f
 SMALLEST, LARGEST = 1e-300, 1e300
 _RANGE = Fraction(SMALLEST), Fraction(LARGEST)
 _SAFE_BITS = 990  # 2 to this power lies well within that range.
+DATE_TYPES, DURATION_TYPES = (date, np.datetime64), (timedelta, np.timedelta64)
 
 
 def checked(value: Any, what: str) -> Number:
@@ -78,6 +80,13 @@ def checked(value: Any, what: str) -> Number:
         return value
     if value is None:
         raise InputError(f"{what} is missing")
+    if isinstance(value, DATE_TYPES):
+        raise InputError(
+            f"{what} is the date {value}: give a number or, for a point in time, "
+            "give the instance a calendar, as in calendar=Calendar(start, 'h')"
+        )
+    if isinstance(value, DURATION_TYPES):
+        raise InputError(f"{what} is the duration {value}: give a number or, for a time, give the instance a unit='h'")
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         raise InputError(f"{what} must be a number, not {reprlib.repr(value)}")
     plain: Any = int(value) if isinstance(value, numbers.Integral) else value
@@ -94,7 +103,7 @@ def checked(value: Any, what: str) -> Number:
     ratio = Fraction(plain)
     return ratio.numerator if ratio.denominator == 1 and not isinstance(plain, Fraction) else ratio
 
-# %% ../nbs/core/exact.ipynb #3d4f0861
+# %% ../nbs/core/exact.ipynb #87863a49
 def as_list(values: Any, what: str, most: int) -> list[Any]:
     """The items of a list, an array or a table's column, if there are at most `most`."""
     if (
@@ -110,8 +119,9 @@ def as_list(values: Any, what: str, most: int) -> list[Any]:
     if not hasattr(values, "__array__"):
         return list(values)
     array = np.asarray(values)
-    # Widening a float32 would turn 0.1 into 0.10000000149.
-    return list(array) if array.dtype in (np.float16, np.float32) else list(array.tolist())
+    # As Python's values, a float32's 0.1 would be 0.10000000149, and a date a count of nanoseconds.
+    keeps_its_type = array.dtype in (np.float16, np.float32) or array.dtype.kind in "mM"
+    return list(array) if keeps_its_type else list(array.tolist())
 
 # %% ../nbs/core/exact.ipynb #77db9041
 def column(values: Any, what: str, most: int) -> tuple[Number, ...]:

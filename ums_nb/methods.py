@@ -113,7 +113,7 @@ def candidates(rounded: RoundedInstance) -> int:
     spreads = (math.comb(count + periods, periods) for count in Counter(rounded.size_exponents).values())
     return len(set(rounded.speed_exponents)) * math.prod(spreads)
 
-# %% ../nbs/paper/ours/6_methods.ipynb #aac50a63
+# %% ../nbs/paper/ours/6_methods.ipynb #0062be11
 _LEAST_TRUSTED_COST = 1e-3  # In CBC's units. Its tolerances, near 1e-7, are then a ten-thousandth of the cost.
 
 
@@ -152,9 +152,10 @@ class _Enumeration:
             if solution.cost < least_cost:
                 least_cost = solution.cost
                 self.best = Found(checked_solution(solution), self.programs[-1], milp.configurations)
+                self._report("a schedule", float(self.best.checked.schedule.objective))
 
 
-def by_enumeration(rules: Rules, deadline: float, report: Report = lambda _: None) -> Outcome:
+def by_enumeration(rules: Rules, deadline: float, report: Report = lambda *_: None) -> Outcome:
     if candidates(rules.rounded) > MAX_CANDIDATES:
         raise InputError(
             f"more than {MAX_CANDIDATES:,} candidate configurations to enumerate: use the method milp or generate"
@@ -201,7 +202,7 @@ def _fate(guess: Guess, bounds: GuessBounds, programs: list[Program]) -> Fate:
     is_too_high = _least_cost(guess, bounds.counted.rules.rounded) >= min(costs.values())
     return Fate(guess, "too high" if is_too_high else "bounded")
 
-# %% ../nbs/paper/ours/6_methods.ipynb #d443efe5
+# %% ../nbs/paper/ours/6_methods.ipynb #5bbac9d9
 MAX_MASTER_ROWS = 30_000  # A linear program of this size takes minutes.
 _TOP_RUNG = 2
 
@@ -210,7 +211,7 @@ def master_rows(rounded: RoundedInstance) -> int:
     return len(set(rounded.size_exponents)) * len(rounded.dates)
 
 
-def by_pricing(rules: Rules, deadline: float, report: Report = lambda _: None, *, to_the_top: bool = True) -> Outcome:
+def by_pricing(rules: Rules, deadline: float, report: Report = lambda *_: None, *, to_the_top: bool = True) -> Outcome:
     if (rows := master_rows(rules.rounded)) > MAX_MASTER_ROWS:
         raise InputError(
             f"the master program would have {rows:,} rows, and the limit is {MAX_MASTER_ROWS:,}: "
@@ -235,7 +236,7 @@ def by_pricing(rules: Rules, deadline: float, report: Report = lambda _: None, *
     outcome = _outcome(rules, listing.best, bound, fates | enumeration.fates, status)
     return outcome._replace(programs=programs, climb=Climb(0, len(programs), rung, _TOP_RUNG))
 
-# %% ../nbs/paper/ours/6_methods.ipynb #236f0b72
+# %% ../nbs/paper/ours/6_methods.ipynb #df2454fe
 def _fates(solution: MilpSolution, least_makespan: float) -> Iterator[Fate]:
     rounded = solution.rules.rounded
     lowest = rounded.grid.floor_log(Fraction(least_makespan))
@@ -247,7 +248,7 @@ def _fates(solution: MilpSolution, least_makespan: float) -> Iterator[Fate]:
 
 
 def by_generation(
-    rules: Rules, deadline: float, report: Report = lambda _: None, *, to_optimality: bool = False
+    rules: Rules, deadline: float, report: Report = lambda *_: None, *, to_optimality: bool = False
 ) -> Outcome:
     rules, grid = replace(rules, windowed=False), rules.rounded.grid
     factor = 1.0 if to_optimality else math.pow(1 + grid.eps, exponent_of_cost(rules.rounded))

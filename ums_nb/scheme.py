@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Trace', 'EptasResult', 'eptas', 'eps_for', 'proved_ratio']
 
-# %% ../nbs/paper/ours/7_eptas.ipynb #16444b25
+# %% ../nbs/paper/ours/7_eptas.ipynb #f4ee22e9
 import math
 import os
 import time
@@ -22,7 +22,7 @@ import numpy as np
 from .core.instance import as_papers_problem, float_sizes, only_jobs, without_shop_rules
 from .core.model_files import writer_for
 from .core.options import checked_arguments
-from .core.progress_line import ProgressLine
+from .core.progress_line import Listener, ProgressLine
 from .core.result import Progress, Result, Status, idle_schedule
 from .core.rules import has_shop_rules
 from .engine.bounds.formulas import makespan_bound
@@ -151,7 +151,7 @@ def _first_rho(rules: Rules) -> int:
         rho += 1
     return min(rho, rules.rho)
 
-# %% ../nbs/paper/ours/7_eptas.ipynb #65a03108
+# %% ../nbs/paper/ours/7_eptas.ipynb #38effd8d
 class _Run(NamedTuple):
     attempt: Attempt
     outcome: Outcome
@@ -166,6 +166,11 @@ class _Clock:
         self.started = CLOCK.now()
         self.seconds = seconds
         self.line = line
+        self.least_cost, self.bound = math.inf, 0.0
+
+    def report(self, method: str, text: str, cost: float = math.inf) -> None:
+        self.least_cost = min(self.least_cost, cost)
+        self.line.show(Progress(self.elapsed(), self.least_cost, self.bound), f"{method}: {text}")
 
     def elapsed(self) -> float:
         return CLOCK.now() - self.started
@@ -179,7 +184,7 @@ def _attempt(method: str, rules: Rules, clock: _Clock, seconds: float, to_the_to
         "milp": partial(by_pricing, to_the_top=to_the_top),
         "generate": by_generation,
     }
-    outcome = methods[method](rules, deadline, lambda text: clock.line.show(clock.elapsed(), f"{method}: {text}"))
+    outcome = methods[method](rules, deadline, partial(clock.report, method))
     found = outcome.found
     transformation, schedule = found.checked if found else checked_solution(outcome.solution)
     status = outcome.status
@@ -268,7 +273,7 @@ def _trace(best: _Run, runs: list[_Run]) -> Trace:
         configurations=outcome.found.configurations if outcome.found else (),
     )
 
-# %% ../nbs/paper/ours/7_eptas.ipynb #2d294bce
+# %% ../nbs/paper/ours/7_eptas.ipynb #4e6d19cc
 def eptas(
     instance: Instance,
     eps: Number | str = Fraction(1, 10),
@@ -276,7 +281,7 @@ def eptas(
     time_limit: float | None = None,
     rho: int = PAPER_RHO,
     kappa: Number | None = None,
-    progress: bool | None = None,
+    progress: bool | Listener | None = None,
 ) -> EptasResult:
     """Run the approximation scheme. `method` is "enumerate", "milp", "generate" or "auto"."""
     seconds, eps = checked_arguments(instance, time_limit), Grid(eps).eps
@@ -296,6 +301,7 @@ def eptas(
         clock = _Clock(seconds, line)
         form = form_of(instance)
         cost = cost_for(instance.psi, instance.phi, makespan_bound(form))  # Refuses costs that no float holds.
+        clock.bound = cost.scale
         runs = _runs(method, Rules(round_instance(only_jobs(instance, jobs), eps), rho, kappa), clock)
     proved = [run for run in runs if run.attempt.status == "within_gap"]
     best = min(proved or runs, key=lambda run: run.schedule.objective)
@@ -305,5 +311,6 @@ def eptas(
         status = "within_gap"
     bound, status = settle(schedule, _lower_bound(form, cost, schedule, clock), status)
     end = Progress(clock.elapsed(), float(schedule.objective), bound)
+    line.tell_end(end)
     guarantee = ratio if proved and ratio < math.inf else None
     return EptasResult(schedule, bound, status, end.seconds, (end,), eps, guarantee, _trace(best, runs))

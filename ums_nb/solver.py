@@ -3,15 +3,14 @@
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../nbs/engine/solver.ipynb #94eea438
+# %% ../nbs/engine/solver.ipynb #6ba9255a
 import math
 import numbers
 from contextlib import closing, suppress
 from dataclasses import replace
-from typing import Any
 
 from ums_nb.core.options import checked_arguments
-from ums_nb.core.progress_line import ProgressLine
+from ums_nb.core.progress_line import Listener, ProgressLine
 from ums_nb.core.result import Progress, Result, Status, gap_between, idle_schedule
 from ums_nb.core.rules import arrays_of, has_due_dates, has_shop_rules
 from ums_nb.engine.model.clock import CLOCK
@@ -21,13 +20,14 @@ from ums_nb.engine.model.incumbent import Incumbent
 from ums_nb.engine.model.plan import schedule_of
 from ums_nb.engine.model.tolerances import LOOSE
 from ums_nb.engine.opening import first_incumbent
-from ums_nb.engine.result import settle
+from ums_nb.engine.origin import origin_of, shifted, shifted_back
+from ums_nb.engine.result import is_precise, settle
 from ums_nb.engine.search import Search
 from ums_nb.exact import InputError, Number, checked
 from ums_nb.problem import Instance
-from ums_nb.shop.planning import plan_shop
+from ums_nb.shop.planning import Run, plan_shop
 
-# %% ../nbs/engine/solver.ipynb #4103e17f
+# %% ../nbs/engine/solver.ipynb #82379a3f
 class _Watcher:
     def __init__(self, incumbent: Incumbent, gap: float, started: float, line: ProgressLine) -> None:
         self.incumbent = incumbent
@@ -43,7 +43,7 @@ class _Watcher:
         gap = gap_between(incumbent.value, incumbent.bound)
         if not self.history or now[1:] != self.history[-1][1:]:
             self.history.append(now)
-        self.line.show(now.seconds, f"objective {now.objective:.8g}, gap {gap:.3%}")
+        self.line.show(now)
         return gap <= self.gap - LOOSE  # The margin keeps rounding from lifting the final gap over the wanted one.
 
 # %% ../nbs/engine/solver.ipynb #f588db11
@@ -52,43 +52,54 @@ _MOST_CLOSING_PER_JOB = 1e-5  # and in seconds: with many materials the first pl
 _TARDINESS_SECONDS = 2  # Or as long as the cost took. Due dates alone must not make a quick run slow.
 _TARDINESS_SHARE = 0.15  # Of the time, kept back from the engine if there are due dates.
 
-# %% ../nbs/engine/solver.ipynb #221c5ae7
+# %% ../nbs/engine/solver.ipynb #423d7155
 def solve(
     instance: Instance,
     gap: Number = 0.001,
     time_limit: float | None = 10,
     seed: int = 0,
-    progress: bool | None = None,
+    progress: bool | Listener | None = None,
     due_first: bool = False,
 ) -> Result:
     """The best schedule found once `gap` is proved, `time_limit` seconds (None: no limit) have passed, or on Ctrl-C.
 
     The cost comes first, and the tardiness breaks ties. With `due_first` it is the other way round.
+    A function for `progress` gets the seconds so far, the best cost and the bound. It stops the run by returning True.
     """
     seconds = checked_arguments(instance, time_limit)
     gap = float(checked(gap, "gap"))
     if not isinstance(seed, numbers.Integral) or seed < 0:
         raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
-    if not any(instance.sizes) and not (instance.eligible and arrays_of(instance).takes_time.any()):
-        idle = idle_schedule(instance)
-        return Result(idle, 0.0, "optimal", 0.0, (Progress(0, 0, 0),), tardiness_bound=float(idle.tardiness))
-
-    started, is_due = CLOCK.now(), has_due_dates(instance)
-    due_first = bool(due_first) and is_due
-    with closing(ProgressLine(seconds, progress)) as line:
-        cheapest = None
-        if not has_shop_rules(instance) and not due_first:
-            cheapest = _cheapest(instance, gap, seconds * (1 - _TARDINESS_SHARE * is_due), int(seed), line)
-            if cheapest.tardiness == 0 or cheapest.status == "interrupted":
-                return cheapest
-            if gap > 0:
-                seconds = min(seconds, cheapest.runtime + max(cheapest.runtime, _TARDINESS_SECONDS))
-        run: dict[str, Any] = {"gap": gap, "started": started, "seconds": seconds, "seed": int(seed), "line": line}
-        return plan_shop(instance, **run, due_first=due_first, cheapest=cheapest)
-
-
-def _cheapest(instance: Instance, gap: float, seconds: float, seed: int, line: ProgressLine) -> Result:
     started = CLOCK.now()
+    with closing(ProgressLine(seconds, progress)) as line:
+        if not any(instance.sizes) and not (instance.eligible and arrays_of(instance).takes_time.any()):
+            idle = idle_schedule(instance)
+            result = Result(idle, 0.0, "optimal", 0.0, (Progress(0, 0, 0),), tardiness_bound=float(idle.tardiness))
+        else:
+            line.origin = origin = origin_of(instance)
+            run = Run(gap, started, seconds, int(seed), line)
+            result = _planned(shifted(instance, origin) if origin else instance, run, bool(due_first))
+            result = shifted_back(result, instance, origin) if origin else result
+        line.tell_end(result.history[-1])
+    return result
+
+
+def _planned(instance: Instance, run: Run, due_first: bool) -> Result:
+    is_due = has_due_dates(instance)
+    if has_shop_rules(instance) or (due_first and is_due):
+        return plan_shop(instance, run, due_first=due_first and is_due)
+
+    cheapest = _cheapest(instance, run._replace(seconds=run.seconds * (1 - _TARDINESS_SHARE * is_due)))
+    is_settled = is_precise(cheapest.schedule)
+    if (is_settled and cheapest.tardiness == 0) or cheapest.status == "interrupted" or run.line.is_stopped:
+        return cheapest
+    if is_settled and run.gap > 0:
+        run = run._replace(seconds=min(run.seconds, cheapest.runtime + max(cheapest.runtime, _TARDINESS_SECONDS)))
+    return plan_shop(instance, run, due_first=False, cheapest=cheapest)
+
+
+def _cheapest(instance: Instance, run: Run) -> Result:
+    gap, started, seconds, seed, line = run
     incumbent = first_incumbent(form_of(instance))
     closing_time = min(_CLOSING_OVER_OPENING * (CLOCK.now() - started), _MOST_CLOSING_PER_JOB * len(instance.sizes))
     incumbent = replace(incumbent, deadline=started + seconds - closing_time)

@@ -119,7 +119,7 @@ def on_wall_clock(moment: date) -> datetime:
 def _microseconds(moments: Sequence[datetime]) -> Array:
     return np.array([(moment - _A_MONDAY) // _MICROSECOND for moment in moments], dtype=np.int64)
 
-# %% ../../nbs/core/calendar.ipynb #1298951c
+# %% ../../nbs/core/calendar.ipynb #eb8520ec
 @dataclass(frozen=True)
 class Calendar:
     """When a plan begins, the unit of its times, its working hours (None: round the clock), and its days off."""
@@ -199,7 +199,7 @@ class Calendar:
         """To the nearest second. Work ends at the close of one shift, and starts at the opening of the next."""
         shifts, before_shifts, before_holidays, lost = self._steps
         try:
-            worked = round((self._origin + float(time) * float(self._unit)) / _MILLION)
+            worked = (self._origin + round(float(time) * float(self._unit)) + _MILLION // 2) // _MILLION
             lean = int(is_end and worked * _MILLION > self._origin)
             in_shifts = worked - lean + lost[bisect_right(before_holidays, worked - lean)]
             weeks, rest = divmod(in_shifts, before_shifts[-1])

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/instance.ipynb #41dfb549
+# %% ../../nbs/core/instance.ipynb #2a002d9c
 import importlib
 import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -16,15 +16,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ums_nb.core.calendar import Calendar
+from ums_nb.core.dates import TimeScale
 from ums_nb.core.rules import (
     RULE_FIELDS,
     FixedMapping,
     RuleArrays,
+    arrays_of,
     checked_due_dates,
     checked_eligible,
     checked_families,
     checked_numbers,
     has_shop_rules,
+    in_machine_order,
     make_arrays,
 )
 from ums_nb.exact import (
@@ -43,7 +46,7 @@ from ums_nb.exact import (
     simplest,
 )
 
-# %% ../../nbs/core/instance.ipynb #3501d11f
+# %% ../../nbs/core/instance.ipynb #778277e6
 MAX_JOBS, MAX_MACHINES, MAX_SUPPLIES, MAX_PHI = 5_000_000, 100_000, 100_000, 1000
 MAX_DEMANDS = 50_000_000  # Jobs times materials.
 
@@ -53,35 +56,38 @@ class Supply(NamedTuple):
     quantity: Number
 
 
-def _tidy(supplies: Any) -> tuple[Supply, ...]:
+def _tidy(supplies: Any, scale: TimeScale) -> tuple[Supply, ...]:
     arrivals: dict[Fraction, Supply] = {}
     if any(isinstance(title, str) for title in getattr(supplies, "columns", ())):  # A data frame with named columns.
         if not set(Supply._fields) <= set(supplies.columns):
             raise InputError("a table of supplies needs the columns 'time' and 'quantity'")
-        supplies = zip(*(column(supplies[title], title, MAX_SUPPLIES) for title in Supply._fields))
+        supplies = zip(*(as_list(supplies[title], title, MAX_SUPPLIES) for title in Supply._fields))
     for index, pair in enumerate(as_list(supplies, "supplies", MAX_SUPPLIES)):
         if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
             raise InputError(f"supplies[{index}] must be a pair (time, quantity), not {reprlib.repr(pair)}")
-        time, quantity = (
-            checked(value, f"the {what} of supplies[{index}]") for value, what in zip(pair, Supply._fields)
-        )
+        time = checked(scale.arrival(pair[0]), f"the time of supplies[{index}]")
+        quantity = checked(pair[1], f"the quantity of supplies[{index}]")
         if earlier := arrivals.get(exact(time)):
             quantity = simplest(checked(exact(earlier.quantity) + exact(quantity), f"the supply at {show(time)}"))
         arrivals[exact(time)] = Supply(time, quantity)
     return tuple(supply for _, supply in sorted(arrivals.items()) if supply.quantity > 0)
 
-# %% ../../nbs/core/instance.ipynb #98001432
+# %% ../../nbs/core/instance.ipynb #17beab7b
 class ByMaterial(FixedMapping[str]):
     """Demands or supplies."""
 
 
-def demands_and_supplies_of(demands: Any, supplies: Any, jobs: int) -> tuple[Any, Any]:
+_PLAIN_NUMBERS = TimeScale(None, None)
+
+
+def demands_and_supplies_of(
+    demands: Any, supplies: Any, jobs: int, scale: TimeScale = _PLAIN_NUMBERS
+) -> tuple[Any, Any]:
     if not any(isinstance(values, Mapping) and values for values in (demands, supplies)):
         has_demands = demands is not None and not isinstance(demands, Mapping)
         has_supplies = supplies is not None and not isinstance(supplies, Mapping)
-        return column(demands, "demands", MAX_JOBS) if has_demands else (0,) * jobs, _tidy(
-            supplies
-        ) if has_supplies else ()
+        amounts = column(demands, "demands", MAX_JOBS) if has_demands else (0,) * jobs
+        return amounts, _tidy(supplies, scale) if has_supplies else ()
     demands, supplies = ({} if values is None else values for values in (demands, supplies))
     if not (isinstance(demands, Mapping) and isinstance(supplies, Mapping)):
         raise InputError("demands and supplies must both be given by material, or both as lists")
@@ -96,7 +102,7 @@ def demands_and_supplies_of(demands: Any, supplies: Any, jobs: int) -> tuple[Any
     by_job = {
         name: column(demands[name], f"demands[{name!r}]", MAX_JOBS) if name in demands else none for name in names
     }
-    return ByMaterial(by_job), ByMaterial({name: _tidy(supplies.get(name, ())) for name in names})
+    return ByMaterial(by_job), ByMaterial({name: _tidy(supplies.get(name, ()), scale) for name in names})
 
 
 _MOST_NAMED = 20
@@ -113,7 +119,7 @@ def _names(names: Any, what: str) -> tuple[str, ...] | None:
     return None if names is None else tuple(map(str, as_list(names, what, MAX_JOBS)))
 
 
-def _checked_rules(instance: "Instance", given: dict[str, Any]) -> dict[str, Any]:
+def _checked_rules(instance: "Instance", given: dict[str, Any], scale: TimeScale) -> dict[str, Any]:
     def job(index: int) -> str:
         return f"job {instance.job_name(index)}"
 
@@ -129,10 +135,12 @@ def _checked_rules(instance: "Instance", given: dict[str, Any]) -> dict[str, Any
         "weights": lambda weights: checked_numbers(weights, "weight", 1, job),
         "due_dates": lambda times: checked_due_dates(times, job),
     }
+    given = given | {"eligible": in_machine_order(given["eligible"], instance.machine_names)}
     lists = {name: as_list(values, name, MAX_JOBS) for name, values in given.items() if values is not None}
     for name, values in lists.items():
         _check_length(instance, name, values)
-    return {name: checks[name](lists[name]) if name in lists else None for name in given}
+    rules = {name: checks[name](scale.column(values, name, MAX_JOBS)) for name, values in lists.items()}
+    return dict.fromkeys(given) | rules
 
 
 def _check_length(instance: "Instance", name: str, values: Sequence[Any] | None) -> None:
@@ -218,7 +226,7 @@ class Frozen:
         # Cached properties are cheaper to recompute than to pickle.
         return {part.name: getattr(self, part.name) for part in fields(self)}
 
-# %% ../../nbs/core/instance.ipynb #09a5877b
+# %% ../../nbs/core/instance.ipynb #1cba1668
 @dataclass(frozen=True, init=False, repr=False)
 class Instance(Frozen):
     """Jobs, machines, dated supplies and the objective. With several materials, demands and supplies are mappings."""
@@ -233,10 +241,10 @@ class Instance(Frozen):
     machine_names: tuple[str, ...] | None
     notes: tuple[str, ...] = field(compare=False)  # What a reader ignored or assumed.
     releases: tuple[Number, ...] | None = None
-    # What a reader knows besides. Two instances may be equal and differ in these, even in their due dates.
+    # What a reader knows besides. Two instances may be equal and differ in these, the due dates aside.
     unit: str | None = field(default=None, compare=False)
     calendar: Calendar | None = field(default=None, compare=False)
-    due_dates: tuple[Number | None, ...] | None = field(default=None, compare=False)
+    due_dates: tuple[Number | None, ...] | None = None
     warnings: tuple[str, ...] = field(default=(), compare=False)  # How a plan may not fit the file that was read.
     read_as: str | None = field(default=None, compare=False)  # Which columns gave the sizes and the names.
     # The rules of a shop.
@@ -276,8 +284,10 @@ class Instance(Frozen):
         left_out: Iterable[str] = (),
         started: Iterable[Started] = (),
     ) -> None:
-        sizes = column(sizes, "sizes", MAX_JOBS)
-        demands, supplies = demands_and_supplies_of(demands, supplies, len(sizes))
+        scale = TimeScale(unit if calendar is None else calendar.unit, calendar)
+        sizes = column(scale.column(sizes, "sizes", MAX_JOBS), "sizes", MAX_JOBS)
+        releases = scale.column(releases, "releases", MAX_JOBS)
+        demands, supplies = demands_and_supplies_of(demands, supplies, len(sizes), scale)
         vars(self).update(
             sizes=sizes,
             demands=demands,
@@ -289,7 +299,7 @@ class Instance(Frozen):
             machine_names=_names(machine_names, "machine_names"),
             notes=_names(notes, "notes"),
             releases=None if releases is None else column(releases, "releases", MAX_JOBS),
-            unit=unit if calendar is None else calendar.unit,
+            unit=scale.unit,
             calendar=calendar,
             warnings=_names(warnings, "warnings"),
             read_as=read_as,
@@ -298,9 +308,11 @@ class Instance(Frozen):
         )
         _validate(self)
         rules = dict(zip(RULE_FIELDS, (eligible, free_from, families, setups, machine_families, weights)))
-        vars(self).update(_checked_rules(self, rules | {"due_dates": due_dates}))
+        vars(self).update(_checked_rules(self, rules | {"due_dates": due_dates}, scale))
         if not any(self.releases or ()):
             vars(self).update(releases=None)
+        if self.eligible:  # Millions of pairs take seconds, which should not count against a time limit.
+            arrays_of(self)
 
     def job_name(self, job: int) -> str:
         """The job's name, or one made from its index."""
@@ -339,7 +351,7 @@ class Instance(Frozen):
         summary = display("summary")
         return summary.as_html(summary.instance_blocks(self))
 
-# %% ../../nbs/core/instance.ipynb #cc5e4c4b
+# %% ../../nbs/core/instance.ipynb #02f682d0
 def float_sizes(instance: Instance) -> Array:
     """The sizes as one shared array, which must not be changed."""
     return instance._sizes
@@ -391,6 +403,14 @@ def without_shop_rules(instance: Instance) -> Instance:
     warning = "the paper's scheme ignores eligible machines, busy machines and set-ups: solve plans with them"
     rules: dict[str, Any] = {name: None for name in RULE_FIELDS if name != "weights"}
     return replace(instance, **rules, warnings=(warning, *instance.warnings))
+
+
+def with_times(instance: Instance, **times: Any) -> Instance:
+    """Like `replace`, for fields that hold times. It does not check the eligible machines again, which can be slow."""
+    changed = replace(instance, eligible=None, **times)
+    arrays = arrays_of(instance)._replace(free_from=arrays_of(changed).free_from, dues=arrays_of(changed).dues)
+    vars(changed).update(eligible=instance.eligible, _rules=arrays)
+    return changed
 
 
 _BY_JOB = "sizes", "demands", "releases", "due_dates", "eligible", "families", "setups", "weights"

@@ -3,19 +3,25 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/progress_line.ipynb #3458ba5f
+# %% ../../nbs/core/progress_line.ipynb #eacfa22d
 import math
 import sys
 import threading
+from collections.abc import Callable
+from contextlib import suppress
 
+import numpy as np
 from tqdm import tqdm
 
 from ums_nb.core.console import has_terminal
+from ums_nb.core.result import Progress, gap_between
+
+Listener = Callable[[float, float, float], object]  # Takes the seconds so far, the best cost and the lower bound.
 
 _QUIET_SECONDS = 0.5  # A shorter run would only flicker.
 _SECONDS_BETWEEN_UPDATES = 0.2
 
-# %% ../../nbs/core/progress_line.ipynb #3fc76ba0
+# %% ../../nbs/core/progress_line.ipynb #b7e43ba3
 class _Bar(tqdm):  # type: ignore[type-arg]
     monitor_interval = 0  # Or tqdm would leave a thread running.
     _lock = threading.RLock()  # Its own lock would fix the host's way of starting processes.
@@ -24,7 +30,11 @@ class _Bar(tqdm):  # type: ignore[type-arg]
 class ProgressLine:
     """A line for a run of at most `time_limit` seconds. `wanted=None` shows it only to a person."""
 
-    def __init__(self, time_limit: float, wanted: bool | None) -> None:
+    def __init__(self, time_limit: float, wanted: bool | Listener | None) -> None:
+        self.origin = 0  # What to add to a cost, if the run counts time from later than 0.
+        self.is_stopped = False
+        self._listener = wanted if callable(wanted) else None
+        self._told = Progress(-math.inf, math.nan, math.nan)
         in_jupyter = type(sys.stdout).__module__.startswith("ipykernel")
         stream = sys.stdout if in_jupyter else sys.stderr
         is_wanted = in_jupyter or has_terminal() if wanted is None else wanted
@@ -33,16 +43,36 @@ class ProgressLine:
             total=time_limit if has_limit else None,
             bar_format="{n:.0f} s |{bar:12}| {desc}" if has_limit else "{n:.0f} s  {desc}",
             file=stream,
-            disable=not is_wanted or stream is None,
+            disable=not is_wanted or stream is None or callable(wanted),
             delay=_QUIET_SECONDS,
             mininterval=_SECONDS_BETWEEN_UPDATES,
             miniters=0,
             leave=False,
         )
 
-    def show(self, seconds: float, text: str) -> None:
-        self._bar.set_description_str(text, refresh=False)
-        self._bar.update(min(seconds, self._bar.total or math.inf) - self._bar.n)
+    def show(self, now: Progress, remark: str = "") -> None:
+        """Raises `KeyboardInterrupt` if the listener asks to stop."""
+        now = Progress(now.seconds, now.objective + self.origin, now.lower_bound + self.origin)
+        values = f"objective {now.objective:.12g}, gap {gap_between(now.objective, now.lower_bound):.3%}"
+        parts = [values, remark] if math.isfinite(now.objective) else [remark]
+        self._bar.set_description_str(", ".join(filter(None, parts)), refresh=False)
+        self._bar.update(min(now.seconds, self._bar.total or math.inf) - self._bar.n)
+        is_news = now[1:] != self._told[1:] or now.seconds - self._told.seconds >= _SECONDS_BETWEEN_UPDATES
+        if is_news:
+            self._tell(now)
+
+    def _tell(self, now: Progress) -> None:
+        if self._listener and not self.is_stopped:
+            self._told = now
+            answer = self._listener(*map(float, now))
+            if answer is True or answer is np.True_:  # Not just any true value: a file's `write` returns a count.
+                self.is_stopped = True
+                raise KeyboardInterrupt
+
+    def tell_end(self, end: Progress) -> None:
+        """The listener also hears the result's own figures."""
+        with suppress(KeyboardInterrupt):
+            self._tell(end)
 
     def close(self) -> None:
         self._bar.close()

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/rules.ipynb #93427cb6
+# %% ../../nbs/core/rules.ipynb #99d23738
 import itertools
 import numbers
 import reprlib
@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ums_nb.exact import Array, InputError, Number, as_list, checked, column
+from ums_nb.exact import DATE_TYPES, DURATION_TYPES, Array, InputError, Number, as_list, checked, column
 
 _Key = TypeVar("_Key")
 Namer = Callable[[int], str]  # Gives "job door" or "machine saw" for an index.
@@ -43,7 +43,7 @@ class FixedMapping(Mapping[_Key, Any]):
     def __repr__(self) -> str:
         return repr(self._values)
 
-# %% ../../nbs/core/rules.ipynb #6c15098f
+# %% ../../nbs/core/rules.ipynb #a7f34e73
 def checked_numbers(values: Sequence[Any], what: str, default: Number, name: Namer) -> tuple[Number, ...] | None:
     filled = [default if value is None else value for value in values]
     try:
@@ -53,24 +53,56 @@ def checked_numbers(values: Sequence[Any], what: str, default: Number, name: Nam
     return None if result.count(default) == len(result) else result
 
 
-def checked_due_dates(values: Sequence[Any], name: Namer) -> tuple[Number | None, ...]:
+def checked_due_dates(values: Sequence[Any], name: Namer) -> tuple[Number | None, ...] | None:
     """A due date may lie before the start."""
 
     def one(index: int, value: Any) -> Number | None:
         if value is None or value != value:  # pandas has NaN for none.
             return None
+        if isinstance(value, DATE_TYPES + DURATION_TYPES):
+            return checked(value, f"the due date of {name(index)}")
         with suppress(TypeError, InputError):
             return -checked(-value, "") if value < 0 else checked(value, "")
         raise InputError(f"the due date of {name(index)} must be a finite number or None, not {reprlib.repr(value)}")
 
-    return tuple(itertools.starmap(one, enumerate(values)))
+    dates = tuple(itertools.starmap(one, enumerate(values)))
+    return None if dates.count(None) == len(dates) else dates
 
 
 def checked_families(values: Sequence[Any]) -> tuple[str | None, ...] | None:
     families = tuple(None if value is None or value != value or value == "" else str(value) for value in values)
     return families if any(families) else None
 
-# %% ../../nbs/core/rules.ipynb #f27b4681
+# %% ../../nbs/core/rules.ipynb #d724674c
+def _refuse_zeros_and_ones(values: Sequence[Any], machines: int, name: Namer) -> None:
+    rows = {
+        job: list(entry)
+        for job, entry in enumerate(values)
+        if isinstance(entry, list | tuple | np.ndarray) and getattr(entry, "ndim", 1) == 1 and len(entry) == machines
+    }
+    for job, row in rows.items():
+        is_binary = machines > 1 and all(_is_number(item) and item in (0, 1) for item in row)
+        if is_binary and (len(set(row)) < machines or (len(rows) == len(values) and row != [0, 1])):
+            raise InputError(
+                f"the eligible machines of {name(job)} are {reprlib.repr([*map(int, row)])}, which could be a mask or "
+                "machine numbers: give True and False, as with astype(bool), or each number once, in rising order"
+            )
+
+
+def _is_number(item: Any) -> bool:
+    return isinstance(item, numbers.Real) and not isinstance(item, bool)
+
+
+def in_machine_order(mask: Any, machine_names: Sequence[str] | None) -> Any:
+    """A data frame that has the machines' names for its columns, in their order. Anything else stays as it is."""
+    titles = list(getattr(mask, "columns", ()))
+    if machine_names is None or not any(isinstance(title, str) for title in titles):
+        return mask
+    if Counter(titles) != Counter(set(machine_names)) or len(titles) != len(machine_names):
+        raise InputError("the columns of eligible must be the machines' names, each once")
+    return mask[list(machine_names)]
+
+# %% ../../nbs/core/rules.ipynb #d40675a1
 def _machine_index(machine: Any, known: Mapping[Any, int], job: str) -> int:
     is_key = isinstance(machine, str | numbers.Integral) and not isinstance(machine, bool)
     if not is_key or machine not in known:
@@ -78,7 +110,7 @@ def _machine_index(machine: Any, known: Mapping[Any, int], job: str) -> int:
     return known[machine]
 
 
-def _own_machines(entry: Any, known: Mapping[Any, int], job: str) -> Any:
+def _own_machines(entry: Any, known: Mapping[Any, int], machines: int, job: str) -> Any:
     if isinstance(entry, Mapping):
         sizes = {_machine_index(key, known, job): checked(size, f"a size of {job}") for key, size in entry.items()}
         if 0 in sizes.values() or len(sizes) < len(entry):
@@ -86,6 +118,10 @@ def _own_machines(entry: Any, known: Mapping[Any, int], job: str) -> Any:
         own: Any = FixedMapping(dict(sorted(sizes.items())))
     else:
         listed = list(entry) if isinstance(entry, Set) else as_list(entry, f"the machines of {job}", MAX_OPTIONS)
+        if listed and set(map(type, listed)) <= {bool, np.bool_}:
+            if len(listed) != machines:
+                raise InputError(f"the mask of {job} has {len(listed)} entries, but there are {machines} machines")
+            listed = np.flatnonzero(listed).tolist()
         own = tuple(sorted({_machine_index(machine, known, job) for machine in listed}))
     if not own:
         raise InputError(f"{job} has no eligible machine: name one, or give None for any")
@@ -95,6 +131,7 @@ def _own_machines(entry: Any, known: Mapping[Any, int], job: str) -> Any:
 def checked_eligible(values: Sequence[Any], machine_names: Sequence[str], name: Namer) -> tuple[Any, ...] | None:
     """For each job None, its machines by rising index, or a mapping from those to its sizes."""
     indices = range(len(machine_names))
+    _refuse_zeros_and_ones(values, len(indices), name)
     known: dict[Any, int] = {index: index for index in indices}
     namesakes = Counter(machine_names)
     known |= {text: index for index, text in enumerate(machine_names) if namesakes[text] == 1}
@@ -106,7 +143,7 @@ def checked_eligible(values: Sequence[Any], machine_names: Sequence[str], name: 
         if is_plain:  # A large shop has millions of these.
             own = tuple(sorted(set(entry)))
         else:
-            own = None if entry is None else _own_machines(entry, known, name(job))
+            own = None if entry is None else _own_machines(entry, known, len(indices), name(job))
         entries.append(None if own == everywhere else own)
     if sum(len(own) for own in entries if own) > MAX_OPTIONS:
         raise InputError(f"too many pairs of a job and an eligible machine: the limit is {MAX_OPTIONS:,}")

@@ -3,9 +3,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/schedule.ipynb #afb81e37
+# %% ../../nbs/core/schedule.ipynb #4359294e
 import itertools
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ums_nb.core.calendar import date_text
+from ums_nb.core.dates import TimeScale
 from ums_nb.core.instance import (
     MAX_JOBS,
     Frozen,
@@ -25,6 +27,7 @@ from ums_nb.core.instance import (
     materials_of,
     resources_of,
 )
+from ums_nb.core.tolerance import slack
 from ums_nb.exact import Array, InputError, Number, ScheduleError, column, exact, show
 
 if TYPE_CHECKING:
@@ -43,7 +46,7 @@ def objective(loads: Sequence[Number], psi: Number, phi: Number) -> Number:
         return math.inf
     return float(psi) * max(loads) + float(1 - exact(psi)) * norm_cost
 
-# %% ../../nbs/core/schedule.ipynb #3a9ea4c4
+# %% ../../nbs/core/schedule.ipynb #e5c241c1
 def _machine_indices(machine: Any, count: int) -> tuple[int, ...]:
     indices = np.array(column(machine, "machine", MAX_JOBS), dtype=float)
     for job in np.flatnonzero((indices >= count) | (indices % 1 != 0)):
@@ -51,7 +54,6 @@ def _machine_indices(machine: Any, count: int) -> tuple[int, ...]:
     return tuple(indices.astype(int).tolist())
 
 
-_NOISE = 1e-12  # A float that is late by this share of itself is on time.
 
 
 def _sizes_where_placed(schedule: "Schedule") -> Sequence[Number]:
@@ -72,7 +74,7 @@ def _in_machine_order(schedule: "Schedule") -> Array:
 def as_array(values: Iterable[Number], is_exact: bool) -> Array:
     return np.array([exact(value) for value in values], dtype=object) if is_exact else np.array(values, dtype=float)
 
-# %% ../../nbs/core/schedule.ipynb #6d79f6ca
+# %% ../../nbs/core/schedule.ipynb #b4b92f55
 @dataclass(frozen=True, init=False, repr=False)
 class Schedule(Frozen):
     """A machine and a start for each job, in the instance's order. If a start is a `Fraction`, all times are exact."""
@@ -82,6 +84,7 @@ class Schedule(Frozen):
     start: tuple[Number, ...]
 
     def __init__(self, instance: Instance, machine: Iterable[Any], start: Iterable[Any]) -> None:
+        start = TimeScale(instance.unit, instance.calendar).column(start, "start", MAX_JOBS)
         machine, start = _machine_indices(machine, len(instance.speeds)), column(start, "start", MAX_JOBS)
         if not len(machine) == len(start) == len(instance.sizes):
             raise InputError(
@@ -120,15 +123,10 @@ class Schedule(Frozen):
     @cached_property
     def tardiness(self) -> Number:
         """The sum of each job's weight times the time by which it ends after its due date."""
-        instance, end = self.instance, self._arrays[2]
-        if not instance.due_dates:
+        if not self.instance.due_dates:
             return 0
-        jobs = [job for job, due in enumerate(instance.due_dates) if due is not None]
-        is_exact = end.dtype == object
-        lateness = end[jobs] - as_array([instance.due_dates[job] or 0 for job in jobs], is_exact)
-        lateness[lateness <= end[jobs] * (0 if is_exact else _NOISE)] = 0
-        weights = as_array(instance.weights, is_exact)[jobs] if instance.weights else 1
-        return sum((weights * lateness).tolist())
+        lateness, weights = lateness_of(self), self.instance.weights
+        return sum((lateness * (as_array(weights, lateness.dtype == object) if weights else 1)).tolist())
 
     @cached_property
     def setups(self) -> tuple[Number, ...]:
@@ -167,9 +165,25 @@ class Schedule(Frozen):
             f"<Schedule, jobs: {len(self.start)}, makespan: {show(self.makespan)}, objective: {show(self.objective)}>"
         )
 
-# %% ../../nbs/core/schedule.ipynb #cdbfe674
-def _leeway(times: Array) -> Number:
-    return 1 if times.dtype == object else 1 + 1e-9
+# %% ../../nbs/core/schedule.ipynb #a31b1b7f
+def slack_of(schedule: Schedule) -> Array:
+    """By job."""
+    _, start, end = schedule._arrays
+    return slack(end, end - start)
+
+
+def lateness_of(schedule: Schedule) -> Array:
+    """By job, and 0 for one that is on time."""
+    end, dues = schedule._arrays[2], schedule.instance.due_dates or ()
+    jobs = [job for job, due in enumerate(dues) if due is not None]
+    lateness = 0 * end
+    lateness[jobs] = end[jobs] - as_array([dues[job] or 0 for job in jobs], end.dtype == object)
+    return np.where(lateness > slack_of(schedule), lateness, 0 * end)
+
+# %% ../../nbs/core/schedule.ipynb #835826d0
+def _latest_starts(schedule: Schedule) -> Array:
+    """By job, the latest time that is equal to its start."""
+    return schedule._arrays[1] + slack_of(schedule)
 
 
 def _when(instance: Instance, time: Number, *, is_end: bool = False) -> str:
@@ -181,10 +195,10 @@ def _when(instance: Instance, time: Number, *, is_end: bool = False) -> str:
 
 def _overlaps(schedule: Schedule) -> Iterator[str]:
     instance, (machine, start, end) = schedule.instance, schedule._arrays
-    order = _in_machine_order(schedule)
+    order, latest = _in_machine_order(schedule), _latest_starts(schedule)
     for jobs in np.split(order, np.flatnonzero(np.diff(machine[order])) + 1):
         busy_until = np.maximum.accumulate(end[jobs])
-        for position in np.flatnonzero(start[jobs[1:]] * _leeway(start) < busy_until[:-1]):
+        for position in np.flatnonzero(latest[jobs[1:]] < busy_until[:-1]):
             job, running = jobs[position + 1], jobs[np.searchsorted(busy_until, busy_until[position])]
             yield (
                 f"job {instance.job_name(job)} starts at {_when(instance, start[job])} "
@@ -192,16 +206,17 @@ def _overlaps(schedule: Schedule) -> Iterator[str]:
                 f"where job {instance.job_name(running)} runs until {_when(instance, end[running], is_end=True)}"
             )
 
-# %% ../../nbs/core/schedule.ipynb #0c4a6887
+# %% ../../nbs/core/schedule.ipynb #9c9a5956
 def _shortages(schedule: Schedule, material: Material, resource: Resource) -> Iterator[str]:
     instance = schedule.instance
     _, start, _ = schedule._arrays
     demands, supplied, unit = resource
     takers = np.flatnonzero(demands > 0)
-    order = takers[np.argsort(start[takers], kind="stable")]
+    latest = _latest_starts(schedule)
+    order = takers[np.argsort(latest[takers], kind="stable")]
     times = as_array([supply.time for supply in material.supplies], start.dtype == object)
     taken = demands[order].cumsum()
-    arrived = supplied[np.searchsorted(times, start[order] * _leeway(start), side="right")]
+    arrived = supplied[np.searchsorted(times, latest[order], side="right")]
     for position in np.flatnonzero(taken > arrived):
         job, used, there = order[position], int(taken[position]) * unit, int(arrived[position]) * unit
         yield (
@@ -210,13 +225,13 @@ def _shortages(schedule: Schedule, material: Material, resource: Resource) -> It
             f"{show(used)} is needed by then and {show(there)} has arrived"
         )
 
-# %% ../../nbs/core/schedule.ipynb #c5624ee7
+# %% ../../nbs/core/schedule.ipynb #48efdfed
 def _early_starts(schedule: Schedule) -> Iterator[str]:
     instance = schedule.instance
     _, start, _ = schedule._arrays
     if instance.releases:
         releases = as_array(instance.releases, start.dtype == object)
-        for job in np.flatnonzero(start * _leeway(start) < releases):
+        for job in np.flatnonzero(_latest_starts(schedule) < releases):
             begin, release = _when(instance, start[job]), _when(instance, releases[job])
             yield f"job {instance.job_name(int(job))} starts at {begin}, before its release at {release}"
 
@@ -224,6 +239,8 @@ def _early_starts(schedule: Schedule) -> Iterator[str]:
 def _wrong_machines(schedule: Schedule) -> Iterator[str]:
     instance = schedule.instance
     for job, (own, machine) in enumerate(zip(instance.eligible or (), schedule.machine)):
+        if type(own) is tuple:  # It is sorted, and may be long.
+            own = own[bisect_left(own, machine) : bisect_right(own, machine)]
         if own is not None and machine not in own:
             yield f"job {instance.job_name(job)} is on machine {instance.machine_name(machine)}, which may not run it"
 
@@ -238,7 +255,7 @@ def _unready_machines(schedule: Schedule) -> Iterator[str]:
     free_from = as_array(instance.free_from or [0] * len(instance.speeds), is_exact)
     free = np.where(is_first, free_from[machine[order]], np.roll(end[order], 1))
     setups = as_array(schedule.setups, is_exact)[order]
-    is_early = (start[order] * _leeway(start) < free + setups) & (is_first | (setups > 0))
+    is_early = (_latest_starts(schedule)[order] < free + setups) & (is_first | (setups > 0))
     for position in np.flatnonzero(is_early):
         job = order[position]
         ready, setup = free[position] + setups[position], f"{show(setups[position])} {instance.unit or ''}".strip()

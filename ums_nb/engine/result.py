@@ -3,19 +3,31 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/engine/result.ipynb #741faa46
+# %% ../../nbs/engine/result.ipynb #c4309194
 # Pickles from version 1.0 look for Progress and Result in this module.
+from ums_nb.core.instance import float_sizes
 from ums_nb.core.result import Progress as Progress
 from ums_nb.core.result import Result as Result
 from ums_nb.core.result import Status
 from ums_nb.engine.model.tolerances import REFUTED, TINY, TOLERANCE
 from ums_nb.problem import Schedule
 
-# %% ../../nbs/engine/result.ipynb #945d90ee
+# %% ../../nbs/engine/result.ipynb #3d4c5bb4
+_MOST_WAITING = 1e4  # The makespan over the time that all jobs take together.
+
+
+def is_precise(schedule: Schedule) -> bool:
+    """Whether the engine's tolerance is far below the jobs' lengths."""
+    instance = schedule.instance
+    return bool(schedule.makespan <= _MOST_WAITING * (float(float_sizes(instance).sum()) / max(instance.speeds)))
+
+
 def settle(schedule: Schedule, bound: float, status: Status) -> tuple[float, Status]:
     """The lower bound and the status to report."""
     objective = float(schedule.objective)
     phi = float(schedule.instance.phi)
     if bound > objective * (1 + REFUTED * phi) + TINY:
         raise AssertionError(f"the lower bound {bound} exceeds the cost {objective} of a schedule")
+    if not is_precise(schedule):
+        return min(bound, objective * (1 - TOLERANCE * phi)), status
     return (objective, "optimal") if bound >= objective * (1 - TOLERANCE * phi) else (bound, status)

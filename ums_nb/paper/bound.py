@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/paper/ours/2_bound.ipynb #3399a6a8
+# %% ../../nbs/paper/ours/2_bound.ipynb #10246b31
 import math
 from collections.abc import Callable
 from fractions import Fraction
@@ -18,7 +18,7 @@ from ums_nb.paper.pricing import generate_columns
 from ums_nb.paper.values import fluid_bounds, knapsack_bound
 from ums_nb.problem import objective
 
-Report = Callable[[str], None]  # Takes a line on what a run is doing.
+Report = Callable[..., None]  # Takes a line on what a run is doing, and perhaps the cost of a new schedule.
 
 # %% ../../nbs/paper/ours/2_bound.ipynb #b17911c9
 def _least_payments(room_prices: Array, resource_prices: Array, demands: Array) -> Any:
@@ -65,7 +65,7 @@ def cost_shares(counted: CountedInstance, prices: Prices, makespan: int) -> Arra
     highest_costs = highest_cost(counted, makespan) * counted.base ** (growth * (every_guess - makespan))
     return (bounds + price_of_7) * (1 - HAIR) / highest_costs
 
-# %% ../../nbs/paper/ours/2_bound.ipynb #cb1f6264
+# %% ../../nbs/paper/ours/2_bound.ipynb #996d2586
 _FINES = [3 * 4**step for step in range(12)]  # Up to 1 / NOISE: a tiny job that has to wait can cost a whole machine.
 _HEAD_START = 0.03  # Of a guess that places all jobs over the others, as an exponent of b in every load.
 
@@ -73,7 +73,7 @@ _HEAD_START = 0.03  # Of a guess that places all jobs over the others, as an exp
 class GuessBounds:
     """A lower bound on the MILP of each guess, from the prices of a few linear relaxations."""
 
-    def __init__(self, counted: CountedInstance, deadline: float = math.inf, report: Report = lambda _: None) -> None:
+    def __init__(self, counted: CountedInstance, deadline: float = math.inf, report: Report = lambda *_: None) -> None:
         self.counted = counted
         self.master = Master(counted, deadline)
         self.relaxations: dict[int, Relaxation] = {}

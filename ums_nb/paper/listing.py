@@ -57,7 +57,7 @@ class Found(NamedTuple):
     program: Program
     configurations: tuple[Configuration, ...]
 
-# %% ../../nbs/paper/ours/5_listing.ipynb #ecd7b629
+# %% ../../nbs/paper/ours/5_listing.ipynb #4ea7f23c
 _DIVES = 4  # Further ones seldom find a cheaper schedule.
 _SOONER = 0.1  # Of eps. Larger steps often ask for too much.
 _NEIGHBOURS = 1500  # To a program. With more, CBC takes longer and finds no more in its nodes.
@@ -72,7 +72,7 @@ _WORK_PER_MASTER_ROW = 2  # Likewise, each time that the master is solved.
 class Listing:
     """One run. `solve` raises `TimeoutError` at the deadline, and the attributes keep what was reached."""
 
-    def __init__(self, rules: Rules, deadline: float = math.inf, report: Report = lambda _: None) -> None:
+    def __init__(self, rules: Rules, deadline: float = math.inf, report: Report = lambda *_: None) -> None:
         self.counted = CountedInstance(rules)
         self.bounds = GuessBounds(self.counted, deadline, report)
         self.programs: list[Program] = []
@@ -168,3 +168,4 @@ class Listing:
 
     def keep(self, found: Found) -> None:
         self.best = min(self.best or found, found, key=lambda kept: kept.checked.schedule.objective)
+        self._report("a schedule", float(self.best.checked.schedule.objective))

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/shop/annealing.ipynb #9f7c911c
+# %% ../../nbs/shop/annealing.ipynb #9278018c
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -12,10 +12,11 @@ import numpy as np
 
 from ums_nb.engine.model.clock import CLOCK
 from ums_nb.engine.model.compiled import below, kernel, random_state, step, uniform
+from ums_nb.engine.model.tolerances import TINY
 from ums_nb.exact import Array
 from ums_nb.shop.decoding import plan_from_starts
 from ums_nb.shop.form import Shop
-from ums_nb.shop.goals import TIE, Incumbent
+from ums_nb.shop.goals import Incumbent, Values, beats
 from ums_nb.shop.moves import Neighbours, is_possible, make, random_move, unmake
 from ums_nb.shop.sequences import Sequences, load_of, sequences_of
 
@@ -56,13 +57,14 @@ def _true_cost(state: Sequences, energy: Energy) -> float:
         norm += _power(energy, load_of(state, machine)) if energy.true_norm else 0.0
     return energy.true_makespan * makespan / energy.unit + energy.true_norm * norm
 
-# %% ../../nbs/shop/annealing.ipynb #596df63a
+# %% ../../nbs/shop/annealing.ipynb #cec96a0b
 class _Best(NamedTuple):
-    """The best plan of a run: its machines and starts, and its first and second goal."""
+    """The best plan of a run: its machines and starts, and its cost and tardiness."""
 
     machines: Array
     starts: Array
     values: Array
+    margins: Values
 
 
 _JOBS_PER_LOOK = 200  # A large plan takes long to judge and to copy, so we look at it only every so many moves.
@@ -70,14 +72,12 @@ _JOBS_PER_LOOK = 200  # A large plan takes long to judge and to copy, so we look
 
 @step
 def _keep_if_best(state: Sequences, energy: Energy, tardiness: float, best: _Best) -> bool:
-    if energy.due_first and tardiness > best.values[0] * (1 + TIE):
+    if energy.due_first and tardiness > best.values[1] + best.margins.tardiness:
         return False
-    cost = _true_cost(state, energy)
-    first, second = (tardiness, cost) if energy.due_first else (cost, tardiness)
-    ties = first <= best.values[0] * (1 + TIE) and second < best.values[1] * (1 - TIE)
-    if not ties and not first < best.values[0] * (1 - TIE):
+    values = Values(_true_cost(state, energy), tardiness)
+    if not beats(values, Values(best.values[0], best.values[1]), best.margins, energy.due_first, True):
         return False
-    best.values[0], best.values[1] = first, second
+    best.values[0], best.values[1] = values
     for job in range(len(best.starts)):
         best.machines[job] = state.machines[job]
         best.starts[job] = state.ends[job] - state.durations[job]
@@ -118,7 +118,7 @@ def _anneal(
             unmake(shop, state, back)
     return has_changed
 
-# %% ../../nbs/shop/annealing.ipynb #53f6c13c
+# %% ../../nbs/shop/annealing.ipynb #9ddfda15
 class _Settings(NamedTuple):
     hot_for_cost: float = 0.1
     cold_for_cost: float = 0.004
@@ -187,10 +187,11 @@ def _best_of(incumbent: Incumbent, energy: Energy) -> _Best:
     plan = incumbent.plan
     shares = plan.loads / energy.unit
     cost = energy.true_makespan * shares.max() + energy.true_norm * np.sum(shares**energy.phi)
-    values = (plan.tardiness, cost) if energy.due_first else (cost, plan.tardiness)
-    return _Best(plan.machines.copy(), plan.starts.copy(), np.array(values))
+    of_cost = cost * incumbent.margins.cost / max(incumbent.values.cost, TINY)
+    margins = Values(float(of_cost), incumbent.margins.tardiness + incumbent.forgiven_tardiness)  # Our sum drifts.
+    return _Best(plan.machines.copy(), plan.starts.copy(), np.array([cost, plan.tardiness]), margins)
 
-# %% ../../nbs/shop/annealing.ipynb #913ae913
+# %% ../../nbs/shop/annealing.ipynb #5ed1d061
 class Annealer:
     def __init__(self, incumbent: Incumbent, rng: np.random.Generator) -> None:
         self._incumbent = incumbent
@@ -228,7 +229,7 @@ class Annealer:
     def _stage(self, state: Sequences, energy: Energy, temperature: float, moves: int) -> None:
         incumbent, shop, started = self._incumbent, self._incumbent.shop, CLOCK.now()
         ends, best = state.ends[: len(shop.sizes)], _best_of(incumbent, energy)
-        tardiness = float(shop.weights @ np.maximum(ends - shop.dues, 0))
+        tardiness = float(shop.weights @ np.where(ends > shop.on_time_until, ends - shop.dues, 0))
         if _anneal(shop, state, _neighbours(shop, ends), energy, best, tardiness, temperature, moves, self._rng):
             incumbent.offer(plan_from_starts(shop, best.machines, best.starts))
         self._moves_per_second = (self._moves_per_second + moves / max(CLOCK.now() - started, 1e-4)) / 2

@@ -3,12 +3,12 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/shop/decoding.ipynb #502ee2c4
+# %% ../../nbs/shop/decoding.ipynb #4823b380
 from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.core.instance import Instance
+from ums_nb.core.instance import MAX_MACHINES, Instance
 from ums_nb.core.rules import arrays_of
 from ums_nb.core.schedule import Schedule
 from ums_nb.engine.model.compiled import kernel, step
@@ -55,23 +55,26 @@ def draw(shop: Shop, job: int, drawn: Array, sign: float) -> None:
     for need in range(shop.first_need[job], shop.first_need[job + 1]):
         drawn[shop.need_material[need]] += sign * shop.need_amount[need]
 
-# %% ../../nbs/shop/decoding.ipynb #df5ddbe7
+# %% ../../nbs/shop/decoding.ipynb #0f03f3fc
 class Choice(NamedTuple):
     power: float = 0.0  # 0 stands for the machine on which the job ends first.
     setup_weight: float = 0.0
+    most_options: int = MAX_MACHINES  # If a job has more, we try only so many, and other ones for each job.
 
 
 @step
 def _best_machine(shop: Shop, job: int, ready: float, plan: Plan, free: Array, families: Array, choice: Choice) -> int:
-    best, least = 0, np.inf
-    for option in range(shop.first_option[job], shop.first_option[job] + shop.option_count[job]):
+    best, least, options = 0, np.inf, shop.option_count[job]
+    skipped = job * choice.most_options % options if options > choice.most_options else 0
+    for turn in range(min(options, choice.most_options)):
+        option = shop.first_option[job] + skipped + turn - (options if skipped + turn >= options else 0)
         machine = shop.option_machine[option]
         setup = setup_after(shop, job, families[machine])
         end = max(free[machine] + setup, ready) + duration_at(shop, job, option)
         cost = end + choice.setup_weight * setup
         if choice.power:
             cost = np.log(cost - plan.loads[machine]) + choice.power * np.log(end + plan.loads[machine])
-        if cost < least or option == shop.first_option[job]:
+        if cost < least or turn == 0:
             best, least = machine, cost
     return best
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/shop/exact.ipynb #acad0c1b
+# %% ../../nbs/shop/exact.ipynb #bc451d42
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,10 +13,10 @@ from ums_nb.engine.model.compiled import kernel, step
 from ums_nb.exact import Array
 from ums_nb.shop.decoding import decode, draw, ready_time
 from ums_nb.shop.form import Shop, duration_at, machine_classes, setup_after, tardiness_at
-from ums_nb.shop.goals import SAFETY, TIE, Incumbent
+from ums_nb.shop.goals import SAFETY, Incumbent, Values, beats
 from ums_nb.shop.lagrangian import Proof
 
-# %% ../../nbs/shop/exact.ipynb #f0430f46
+# %% ../../nbs/shop/exact.ipynb #c9799476
 class _Node(NamedTuple):
     """A list that is partly made. `depth` has its length, as an array so that the search can pause."""
 
@@ -41,8 +41,8 @@ class _Node(NamedTuple):
 class _Aim(NamedTuple):
     """We want plans that are better than these values."""
 
-    cost: float
-    tardiness: float
+    values: Values
+    margins: Values
     psi: float
     phi: float
     due_first: bool
@@ -51,12 +51,9 @@ class _Aim(NamedTuple):
 
 @step
 def _is_better(aim: _Aim, cost: float, tardiness: float) -> bool:
-    first, second = (tardiness, cost) if aim.due_first else (cost, tardiness)
-    best_first, best_second = (aim.tardiness, aim.cost) if aim.due_first else (aim.cost, aim.tardiness)
-    ties = aim.with_ties and first <= best_first * (1 + TIE) and second < best_second * (1 - TIE)
-    return ties or first < best_first * (1 - TIE)
+    return beats(Values(cost, tardiness), aim.values, aim.margins, aim.due_first, aim.with_ties)
 
-# %% ../../nbs/shop/exact.ipynb #0c9fa5a4
+# %% ../../nbs/shop/exact.ipynb #f71c96de
 @step
 def _may_be_better(shop: Shop, node: _Node, aim: _Aim, depth: int) -> bool:
     now, tardiness = node.starts[depth - 1], node.tardiness[depth]
@@ -95,7 +92,7 @@ def _water_level(shop: Shop, node: _Node, now: float, level: float, work: float)
     for machine in range(len(node.free)):
         work -= shop.speeds[machine] * max(level - max(node.free[machine], now), 0.0)
         speed += shop.speeds[machine]
-    return level + max(work, 0.0) / speed * (1 - TIE)
+    return level + max(work, 0.0) / speed
 
 # %% ../../nbs/shop/exact.ipynb #423e4e1b
 class _Tables(NamedTuple):
@@ -201,7 +198,7 @@ def _search(shop: Shop, node: _Node, aim: _Aim, tables: _Tables, steps: int) -> 
     node.depth[0] = depth
     return _PAUSED
 
-# %% ../../nbs/shop/exact.ipynb #d3b3758f
+# %% ../../nbs/shop/exact.ipynb #ea19c619
 def _root(shop: Shop) -> _Node:
     jobs, classes = len(shop.sizes), machine_classes(shop).tolist()
     last_of_class: dict[int, int] = {}
@@ -248,24 +245,25 @@ def search_lists(
     The order of the goals need not be the incumbent's.
     """
     shop, node, tables = incumbent.shop, _root(incumbent.shop), _tables_of(proof, enough)
-    aim = _Aim(*incumbent.values, incumbent.psi, incumbent.phi, due_first, with_ties)
+    aim = _Aim(incumbent.values, incumbent.margins, incumbent.psi, incumbent.phi, due_first, with_ties)
     steps = _FIRST_STEPS
     while (outcome := _search.for_work(_WORK_PER_STEP * steps)(shop, node, aim, tables, steps)) != _EXHAUSTED:
-        values = [incumbent.values]
+        plans = [incumbent.plan]
         if outcome == _FOUND:
             machines = np.empty(len(shop.sizes), dtype=np.int64)
             machines[node.jobs[:-1]] = shop.option_machine[node.options[:-1]]
             plan = decode(shop, node.jobs[:-1], machines)
             incumbent.offer(plan)
-            values.append(incumbent.values_of(plan))
+            plans.append(plan)
         else:
             steps = min(2 * steps, _MOST_STEPS * 15 // (15 + len(shop.sizes)) + 1)
-        for cost, tardiness in values:
-            aim = aim._replace(cost=cost, tardiness=tardiness) if _is_better(aim, cost, tardiness) else aim
+        for plan in plans:
+            if _is_better(aim, *(values := incumbent.values_of(plan))):
+                aim = aim._replace(values=values, margins=incumbent.margins_of(plan))
         yield
     if due_first:
-        incumbent.tardiness_bound = max(incumbent.tardiness_bound, aim.tardiness * (1 - 2 * TIE))
+        incumbent.tardiness_bound = max(incumbent.tardiness_bound, aim.values.tardiness)
     else:
-        incumbent.cost_bound = max(incumbent.cost_bound, aim.cost * (1 - 2 * TIE))
+        incumbent.cost_bound = max(incumbent.cost_bound, aim.values.cost)
     if with_ties:
-        incumbent.tied_bound = max(incumbent.tied_bound, (aim.cost if due_first else aim.tardiness) * (1 - 2 * TIE))
+        incumbent.tied_bound = max(incumbent.tied_bound, aim.values.cost if due_first else aim.values.tardiness)

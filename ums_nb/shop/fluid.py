@@ -16,7 +16,7 @@ from ums_nb.shop.goals import SAFETY, Incumbent
 from ums_nb.shop.opening import Alone, least_setups
 from ums_nb.shop.questions import Goal, Question, known_answer, question_for, report, slope_at_horizon
 
-# %% ../../nbs/shop/fluid.ipynb #1454dc09
+# %% ../../nbs/shop/fluid.ipynb #49c30d4d
 class _Market(NamedTuple):
     """Prices and use, by machine or material and then by period. The last period begins at the horizon."""
 
@@ -56,7 +56,7 @@ def _fill_costs(shop: Shop, market: _Market, question: Question, job: int, ready
         for_setup, cheapest = setup * market.lowest_prices[machine], np.inf
         for period in range(periods):
             cost = duration * market.time_prices[machine, period] + market.for_materials[period] + for_setup
-            overdue = max(market.edges[period], begin) - shop.dues[job]
+            overdue = max(market.edges[period], begin) - shop.on_time_until[job]
             if question.tardiness and overdue >= 0:
                 cost += shop.weights[job] * duration * (np.floor(overdue / duration) + 1)
             is_usable = market.edges[period + 1] > begin if period + 1 < periods else question.is_open
@@ -127,10 +127,11 @@ def _least_makespan(shop: Shop, edges: Array, prices: Array, owed: float) -> flo
         return float(times[-1]) if reached else 0.0
     return float(np.interp(owed, earned[reached - 1 : reached + 1], times[reached - 1 : reached + 1]))
 
-# %% ../../nbs/shop/fluid.ipynb #14ec0f9a
+# %% ../../nbs/shop/fluid.ipynb #d0757d6b
 class _Settings(NamedTuple):
     rounds: int = 300
     most_costs: float = 4e7  # Options times periods, in a round.
+    most_costs_per_second: float = 1e7  # Of the time limit, since a round cannot be cut short.
     most_periods: int = 40
     periods_for_tardiness: int = 40  # Spread evenly, beside the dates.
     first_step: float = 0.25
@@ -162,8 +163,9 @@ class Adam:
         return self._mean / (1 - self.MEMORY**self._steps) / np.maximum(spread, 1e-300)
 
 
-def _edges(shop: Shop, question: Question) -> Array:
-    most = int(np.clip(SETTINGS.most_costs / shop.option_count.sum(), 3, SETTINGS.most_periods))
+def _edges(shop: Shop, question: Question, seconds: float) -> Array:
+    most_costs = min(SETTINGS.most_costs, SETTINGS.most_costs_per_second * seconds)
+    most = int(np.clip(most_costs / shop.option_count.sum(), 3, SETTINGS.most_periods))
     dates = shop.dates[shop.dates < question.horizon]
     dates = dates[:: 1 + len(dates) // most]
     wanted = SETTINGS.periods_for_tardiness if question.tardiness else 8 * bool(shop.releases.any())
@@ -176,7 +178,7 @@ def first_setups(shop: Shop) -> float:
     families, firsts = np.unique(shop.families, return_index=True)
     return float(least_setups(shop)[firsts][(families >= 0) & ~np.isin(families, shop.machine_families)].sum())
 
-# %% ../../nbs/shop/fluid.ipynb #6760c778
+# %% ../../nbs/shop/fluid.ipynb #006292b5
 class Fluid:
     """`job_prices` and `supply_prices` are the best found. The latter are by material and date."""
 
@@ -238,10 +240,10 @@ class Fluid:
         """Whether our plan now has much higher loads than the one that the horizon came from."""
         return bool(self._incumbent.plan.loads.max() > SETTINGS.outgrown * self.question.unit)
 
-    def rounds(self) -> Iterator[None]:
+    def rounds(self, seconds: float = np.inf) -> Iterator[None]:
         shop, incumbent = self._shop, self._incumbent
         self._first_setups = first_setups(shop)
-        edges, usual, adam = _edges(shop, self.question), self._usual_price(), Adam()
+        edges, usual, adam = _edges(shop, self.question, seconds), self._usual_price(), Adam()
         work = float(self._alone.durations.sum() * np.mean(shop.speeds))
         per_amount = 0.01 * work / np.maximum(shop.arrived[:, -1], 1) / len(edges) ** 0.5
         logs = np.log(usual * np.append(shop.speeds, per_amount))[:, None] * np.ones(len(edges) - 1)

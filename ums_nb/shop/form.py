@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/shop/form.ipynb #6a395322
+# %% ../../nbs/shop/form.ipynb #407f521b
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -11,17 +11,20 @@ import numpy as np
 
 from ums_nb.core.instance import MAX_DEMANDS, Instance, float_releases, materials_of, resources_of
 from ums_nb.core.rules import arrays_of
+from ums_nb.core.tolerance import slack
 from ums_nb.engine.model.compiled import step
 from ums_nb.exact import Array, InputError
 
-# %% ../../nbs/shop/form.ipynb #c59e0dd3
+# %% ../../nbs/shop/form.ipynb #0e4fd71b
 class Shop(NamedTuple):
     # By job.
     sizes: Array
+    least_sizes: Array  # Over its machines.
     releases: Array
     setups: Array
     families: Array  # -1 for none.
     dues: Array  # Infinite for none.
+    on_time_until: Array  # The due date, with the job's slack.
     weights: Array
     first_option: Array
     option_count: Array
@@ -72,9 +75,9 @@ def setup_after(shop: Shop, job: int, family: int) -> float:
 
 @step
 def tardiness_at(shop: Shop, job: int, end: float) -> float:
-    return shop.weights[job] * (end - shop.dues[job]) if end > shop.dues[job] else 0.0
+    return shop.weights[job] * (end - shop.dues[job]) if end > shop.on_time_until[job] else 0.0
 
-# %% ../../nbs/shop/form.ipynb #618e0928
+# %% ../../nbs/shop/form.ipynb #c986d528
 _EXACT_BITS = 52
 
 
@@ -103,16 +106,31 @@ def _materials(instance: Instance, jobs: Array, *, for_bounds: bool) -> tuple[Ar
     return first_need, need_material[by_job], np.concatenate([np.zeros(0), *amounts])[by_job], dates, arrived
 
 
-def shop_of(instance: Instance, *, for_bounds: bool = False) -> Shop:
+def _least_sizes(instance: Instance) -> Array:
+    rules, sizes = arrays_of(instance), np.array(instance.sizes, dtype=float)
+    listing = rules.first_option > 0  # Their stretches of the options follow each other.
+    if listing.any():
+        least_own = np.minimum.reduceat(rules.option_size, rules.first_option[listing])
+        sizes[listing] = np.where(least_own > 0, least_own, sizes[listing])
+    return sizes
+
+
+def shop_of(instance: Instance, *, for_bounds: bool = False, origin: float = 0) -> Shop:
+    """`origin` is what has been taken off all times, which are no more precise for that."""
     rules = arrays_of(instance)
     jobs = np.flatnonzero(rules.takes_time)
     first_need, need_material, need_amount, dates, arrived = _materials(instance, jobs, for_bounds=for_bounds)
+    sizes = np.array(instance.sizes, dtype=float)[jobs]
+    dues = np.where(rules.weights[jobs] > 0, rules.dues[jobs], np.inf)
+    least_sizes = _least_sizes(instance)[jobs]
     return Shop(
-        sizes=np.array(instance.sizes, dtype=float)[jobs],
+        sizes=sizes,
         releases=float_releases(instance)[jobs],
         setups=rules.setups[jobs],
         families=rules.families[jobs],
-        dues=np.where(rules.weights[jobs] > 0, rules.dues[jobs], np.inf),
+        least_sizes=least_sizes,
+        dues=dues,
+        on_time_until=dues + slack(np.abs(dues) + origin, least_sizes / float(max(instance.speeds))),
         weights=rules.weights[jobs],
         first_option=rules.first_option[jobs],
         option_count=rules.option_count[jobs],
@@ -151,9 +169,10 @@ def machine_classes(shop: Shop) -> Array:
         classes.append(firsts.setdefault(key, machine))
     return np.array(classes)
 
-# %% ../../nbs/shop/form.ipynb #5d0086f7
+# %% ../../nbs/shop/form.ipynb #5f1cdeb9
 _LARGEST_DENOMINATOR = 10_000
 _MOST_PAIRS = 1_000_000  # Of a size and a speed.
+_MOST_OWN_SIZES = 3_000_000  # More would take a tenth of a second to sort.
 _NOISE = 1e-14  # What dividing a size by a speed may lose.
 _MOST_STEPS = 1e8  # In one time. Beyond that the noise could hide a remainder.
 
@@ -175,7 +194,10 @@ def common_step(values: Array) -> float:
 
 
 def time_step(shop: Shop) -> float:
-    sizes, speeds = np.unique(np.append(shop.sizes, np.unique(shop.option_size))), np.unique(shop.speeds)
+    own_sizes = shop.option_size[shop.option_size > 0]
+    if len(own_sizes) > _MOST_OWN_SIZES:
+        return 0.0
+    sizes, speeds = np.unique(np.append(shop.sizes, own_sizes)), np.unique(shop.speeds)
     if len(sizes) * len(speeds) > _MOST_PAIRS:
         return 0.0
     durations = (sizes[:, None] / speeds).ravel()

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/shop/goals.ipynb #d1c398d5
+# %% ../../nbs/shop/goals.ipynb #d3deada7
 import math
 from threading import Lock
 from typing import NamedTuple
@@ -13,31 +13,46 @@ import numpy as np
 from ums_nb.core.instance import Instance
 from ums_nb.core.result import gap_between
 from ums_nb.core.schedule import objective
+from ums_nb.core.tolerance import slack
+from ums_nb.engine.model.compiled import step
 from ums_nb.shop.decoding import Plan
 from ums_nb.shop.form import common_step, shop_of, time_step
 
-TIE = 1e-11  # Two values that differ by less than this share are equal, since sums of floats differ by that.
-SAFETY = 1e-9  # The share by which a computed bound is lowered.
+SAFETY = 1e-9  # The share by which a bound that comes from prices is lowered.
 
-# %% ../../nbs/shop/goals.ipynb #11aea3a7
+# %% ../../nbs/shop/goals.ipynb #ac84b0ff
+_LONG_SUM = 1e-11  # As a share of what is summed.
+
+
 class Values(NamedTuple):
     cost: float
     tardiness: float
 
 
+@step
+def beats(values: Values, best: Values, margins: Values, due_first: bool, with_ties: bool) -> bool:
+    """Whether the values are better in the first goal or, `with_ties`, tie in that and are better in the second."""
+    is_cheaper = values.cost < best.cost - margins.cost
+    is_less_late = values.tardiness < best.tardiness - margins.tardiness
+    if due_first:
+        return is_less_late or (with_ties and is_cheaper and values.tardiness <= best.tardiness + margins.tardiness)
+    return is_cheaper or (with_ties and is_less_late and values.cost <= best.cost + margins.cost)
+
+# %% ../../nbs/shop/goals.ipynb #ae59652a
 class Incumbent:
     """`tied_bound` bounds the second goal over the plans that are at least as good as this one in the first."""
 
-    def __init__(self, instance: Instance, *, due_first: bool) -> None:
-        self.instance = instance
-        self.shop = shop = shop_of(instance)
+    def __init__(self, instance: Instance, *, due_first: bool, origin: float = 0) -> None:
+        self.instance, self.origin = instance, origin
+        self.shop = shop = shop_of(instance, origin=origin)
         self.psi, self.phi = float(instance.psi), float(instance.phi)
         self.due_first = due_first
         self.time_step = time_step(shop)
         is_due = np.isfinite(shop.dues)
         self._tardiness_step = common_step(np.append(shop.dues[is_due], self.time_step)) * bool(self.time_step)
         self._tardiness_step *= common_step(shop.weights[is_due])
-        self.values = Values(math.inf, math.inf)
+        self.forgiven_tardiness = float(shop.weights[is_due] @ (shop.on_time_until[is_due] - shop.dues[is_due]))
+        self.values, self.margins = Values(math.inf, math.inf), Values(0.0, 0.0)
         self.cost_bound = self.tardiness_bound = self.tied_bound = 0.0
         self.makespan_bound = 0.0  # Over the plans that cost no more than this one.
         self._lock = Lock()
@@ -49,22 +64,28 @@ class Incumbent:
     def values_of(self, plan: Plan) -> Values:
         return Values(float(objective(plan.loads.tolist(), self.psi, self.phi)), plan.tardiness)
 
+    def margins_of(self, plan: Plan) -> Values:
+        ends, values = plan.starts + plan.durations, self.values_of(plan)
+        slacks, makespan = slack(ends + self.origin, plan.durations), ends.max()
+        in_a_load = slacks[ends.argmax()] + _LONG_SUM * min(makespan, plan.durations.sum())
+        of_cost = values.cost * (in_a_load / makespan) * (self.phi if self.psi < 1 else 1)
+        of_tardiness = (self.shop.weights * slacks)[ends > self.shop.on_time_until].sum()
+        return Values(*np.nan_to_num([of_cost, of_tardiness], posinf=0).tolist())
+
     def offer(self, plan: Plan) -> bool:
         """Whether the plan is better."""
         values = self.values_of(plan)
         with self._lock:
-            (first, second), (best_first, best_second) = self.ranked(values), self.ranked(self.values)
-            ties = first <= best_first * (1 + TIE) and second < best_second * (1 - TIE)
-            is_better = first < best_first * (1 - TIE) or ties or not hasattr(self, "plan")
+            is_better = not hasattr(self, "plan") or beats(values, self.values, self.margins, self.due_first, True)
             if is_better:
-                self.plan, self.values = plan, values
+                self.plan, self.values, self.margins = plan, values, self.margins_of(plan)
             return is_better
 
     def highest_load(self) -> float:
         """No plan with a higher load costs as little as this one."""
-        cost = self.values.cost
+        cost = self.values.cost + 2 * self.margins.cost
         by_norm = (cost / (1 - self.psi)) ** (1 / self.phi) if self.psi < 1 else math.inf
-        return min(cost / self.psi if self.psi else math.inf, by_norm) * (1 + 2 * TIE)
+        return min(cost / self.psi if self.psi else math.inf, by_norm)
 
     def rounded_time(self, bound: float) -> float:
         return _rounded_up(bound, self.time_step)
@@ -75,12 +96,12 @@ class Incumbent:
         self.raise_norm_bound(float(objective([self.makespan_bound], 0, self.phi)) if self.psi < 1 else 0)
 
     def raise_norm_bound(self, bound: float) -> None:
-        cost = self.psi * self.makespan_bound + (1 - self.psi) * bound * (1 - TIE)
+        cost = self.psi * self.makespan_bound + (1 - self.psi) * bound
         if math.isfinite(cost):
             self.cost_bound = max(self.cost_bound, cost)
 
     def raise_tardiness_bound(self, bound: float, *, among_ties: bool = False) -> None:
-        rounded = _rounded_up(bound, self._tardiness_step)
+        rounded = _rounded_up(bound, self._tardiness_step, self.forgiven_tardiness)
         if among_ties:
             self.tied_bound = max(self.tied_bound, rounded)
         else:
@@ -94,13 +115,13 @@ class Incumbent:
 
     @property
     def gaps(self) -> tuple[float, float]:
-        first, second = (
-            gap_between(value * (1 - SAFETY), bound) for value, bound in zip(self.ranked(self.values), self.bounds)
-        )
+        least = Values(*(value - margin for value, margin in zip(self.values, self.margins)))
+        first, second = map(gap_between, self.ranked(least), self.bounds)
         return first, second
 
 
-def _rounded_up(bound: float, step: float) -> float:
+def _rounded_up(bound: float, unit: float, error: float = 0) -> float:
+    """To a multiple of `unit`, if there is one. The bound may be too high by `error`."""
     if not math.isfinite(bound) or bound <= 0:
         return 0.0
-    return max(math.ceil(bound * (1 - SAFETY) / step) * step, bound * (1 - TIE)) if step else bound * (1 - TIE)
+    return max(math.ceil((bound * (1 - SAFETY) - error) / unit) * unit, bound) if unit else bound

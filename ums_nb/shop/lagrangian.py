@@ -81,7 +81,7 @@ def _menus(shop: Shop, alone: Alone, cell: float, classes: Array) -> tuple[list[
         menus.append(menu)
     return menus, is_kept
 
-# %% ../../nbs/shop/lagrangian.ipynb #c02a3c91
+# %% ../../nbs/shop/lagrangian.ipynb #3353ede5
 class Proof(NamedTuple):
     """Prices with their tables, from which the exact search bounds a plan that is partly made."""
 
@@ -120,7 +120,7 @@ class Lagrangian:
         """The least that each job adds if it starts after the horizon."""
         shop, alone = self._shop, self._alone
         ends = np.maximum(question.horizon + alone.durations, alone.ends)
-        lateness = shop.weights * np.maximum(ends - shop.dues, 0) if question.tardiness else 0
+        lateness = shop.weights * np.maximum(ends - shop.on_time_until, 0) if question.tardiness else 0
         return (slope_at_horizon(question) * alone.durations + lateness) * (1 - SAFETY)
 
     def _allowed(self, vector: Array, question: Question) -> Array:

@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/shop/opening.ipynb #598d54b2
+# %% ../../nbs/shop/opening.ipynb #7556b0f9
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,9 +14,9 @@ from ums_nb.engine.model.compiled import kernel
 from ums_nb.exact import Array
 from ums_nb.shop.decoding import Choice, decode, ready_time
 from ums_nb.shop.form import Shop, duration_at, tardiness_at
-from ums_nb.shop.goals import Incumbent
+from ums_nb.shop.goals import SAFETY, Incumbent
 
-# %% ../../nbs/shop/opening.ipynb #48fd87b8
+# %% ../../nbs/shop/opening.ipynb #7412aff5
 class Alone(NamedTuple):
     """By job: when it is ready, its shortest duration, and its earliest end."""
 
@@ -49,13 +50,23 @@ def _fill_alone(shop: Shop, setups: Array, nothing_drawn: Array, alone: Alone) -
 _WORK_PER_OPTION = 0.05
 
 
-def each_alone(shop: Shop) -> tuple[Alone, float]:
+def _with_one_ideal_machine(shop: Shop) -> Shop:
+    first = np.zeros(len(shop.sizes), dtype=np.int64)
+    shop = shop._replace(first_option=first, option_count=first + 1, option_machine=first[:1], option_size=np.zeros(1))
+    setups = np.where(np.isin(shop.families, shop.machine_families) & (shop.families >= 0), 0, shop.setups)
+    machine = {"speeds": shop.speeds.max(keepdims=True), "free_from": shop.free_from.min(keepdims=True)}
+    return shop._replace(sizes=shop.least_sizes, setups=setups, machine_families=np.full(1, -1), **machine)
+
+
+def each_alone(shop: Shop, most_options: float = math.inf) -> tuple[Alone, float]:
     """With the tardiness that the earliest ends have."""
+    if shop.option_count.sum() > most_options:
+        shop = _with_one_ideal_machine(shop)
     alone = Alone(*np.full((3, len(shop.sizes)), np.inf))
     fill = _fill_alone.for_work(_WORK_PER_OPTION * float(shop.option_count.sum()))
     return alone, float(fill(shop, least_setups(shop), np.zeros(len(shop.arrived)), alone))
 
-# %% ../../nbs/shop/opening.ipynb #7a52ef6d
+# %% ../../nbs/shop/opening.ipynb #807c8724
 def time_for_work(work: float, speeds: Array, free_from: Array) -> float:
     by_time = np.argsort(free_from)
     speeds, free_from = speeds[by_time], free_from[by_time]
@@ -64,11 +75,14 @@ def time_for_work(work: float, speeds: Array, free_from: Array) -> float:
 
 def capacity_bound(shop: Shop) -> float:
     """The time by which the machines can have done the least work that the jobs take."""
-    own = np.where(shop.option_size > 0, shop.option_size, np.inf)
-    firsts = np.unique(shop.first_option)
-    least_own = np.minimum.reduceat(own, firsts)[np.searchsorted(firsts, shop.first_option)]
-    has_own = shop.option_size[shop.first_option] > 0
-    return time_for_work(float(np.where(has_own, least_own, shop.sizes).sum()), shop.speeds, shop.free_from)
+    return time_for_work(float(shop.least_sizes.sum()), shop.speeds, shop.free_from)
+
+
+@np.errstate(over="ignore", under="ignore")
+def norm_bound(shop: Shop, phi: float) -> float:
+    fastest = shop.speeds.max()
+    machines = np.sum((shop.speeds / fastest) ** (phi / (phi - 1)))  # Counted in fastest ones.
+    return float(machines * (shop.least_sizes.sum() / fastest / machines) ** phi * (1 - SAFETY))
 
 
 def last_supply_bound(shop: Shop, alone: Alone) -> float:
@@ -77,7 +91,7 @@ def last_supply_bound(shop: Shop, alone: Alone) -> float:
     last_dates = shop.dates[np.argmax(shop.arrived == shop.arrived[:, -1:], axis=1)]
     return float(np.max(last_dates + shortest, initial=0))
 
-# %% ../../nbs/shop/opening.ipynb #443c5132
+# %% ../../nbs/shop/opening.ipynb #26b2999a
 _JOBS_TO_A_RUN = 0, 3, 10  # Of one family, on one machine. 0 is no grouping.
 _SETUP_WEIGHT = 3.0
 _POWERS = 1.0, 3.0, 20.0  # Which is best varies, with the goal and with how unlike the machines are.
@@ -102,18 +116,26 @@ def _lists(shop: Shop, alone: Alone, horizon: float, *, by_due_date: bool) -> It
         yield np.lexsort(keys), Choice(setup_weight=_SETUP_WEIGHT * bool(run))
 
 
-def open_with(incumbent: Incumbent, relaxed: Shop) -> Alone:
-    """`relaxed` is the shop for bounds."""
+_OPTIONS_PER_SECOND = 1e6  # Of the time limit, in each list. All lists together then take about a tenth of the time.
+_FEWEST_OPTIONS = 100  # For a job. With fewer the first plan would be poor.
+_LISTS = 10  # About so many are decoded. The bound may take as long as they all do.
+
+
+def open_with(incumbent: Incumbent, relaxed: Shop, seconds: float = math.inf) -> Alone:
+    """`relaxed` is the shop for bounds, and `seconds` the time for the whole run."""
     shop = incumbent.shop
-    alone, tardiness = each_alone(relaxed)
+    most_options = int(np.clip(_OPTIONS_PER_SECOND * seconds / len(shop.sizes), _FEWEST_OPTIONS, len(shop.speeds)))
+    alone, tardiness = each_alone(relaxed, _LISTS * most_options * len(shop.sizes))
     horizon = capacity_bound(relaxed)
     kinds = (False, True) if np.isfinite(shop.dues).any() else (False,)
     lists = (pair for kind in kinds for pair in _lists(shop, alone, horizon, by_due_date=kind))
+    lists = ((order, choice._replace(most_options=most_options)) for order, choice in lists)
     plans = ((decode(shop, order, choice=choice), choice) for order, choice in lists)
     best, choice = min(plans, key=lambda pair: incumbent.ranked(incumbent.values_of(pair[0])))
     incumbent.offer(best)
     for power in _POWERS:
         incumbent.offer(decode(shop, best.order, choice=choice._replace(power=power)))
     incumbent.raise_makespan_bound(max(horizon, float(alone.ends.max()), last_supply_bound(relaxed, alone)))
+    incumbent.raise_norm_bound(norm_bound(relaxed, incumbent.phi))
     incumbent.raise_tardiness_bound(tardiness)
     return alone

@@ -3,9 +3,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/shop/planning.ipynb #a286c411
+# %% ../../nbs/shop/planning.ipynb #ab32f01b
 import math
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,13 +15,13 @@ from ums_nb.core.progress_line import ProgressLine
 from ums_nb.core.result import TOO_LARGE, Progress, Result, Status
 from ums_nb.core.rules import arrays_of
 from ums_nb.engine.model.clock import CLOCK
-from ums_nb.engine.result import settle
+from ums_nb.engine.result import is_precise
 from ums_nb.exact import InputError
 from ums_nb.shop.decoding import plan_from_starts, schedule_of
-from ums_nb.shop.goals import SAFETY, Incumbent
+from ums_nb.shop.goals import Incumbent
 from ums_nb.shop.search import Search
 
-# %% ../../nbs/shop/planning.ipynb #5fabfbcf
+# %% ../../nbs/shop/planning.ipynb #ad4db883
 _CLOSING_PER_JOB = 8e-6  # Seconds that making and checking the schedule take.
 _REFUTED = 1e-6  # A bound that exceeds a plan's value by this share is a fault of ours.
 
@@ -33,28 +34,35 @@ def _status(incumbent: Incumbent, gap: float) -> Status:
     return "within_gap" if is_within else "time_limit"
 
 
+def _reported(bound: float, value: float, margin: float, fault: float) -> float:
+    """The bound that we claim: the value itself if the two tie, and else one on the safe side."""
+    if bound > value * (1 + _REFUTED) + fault:
+        raise AssertionError(f"the bound {bound} exceeds the value {value} of a schedule")
+    return value if bound >= value - margin else max(bound - margin, 0.0)
+
+
 def _tardiness_bound(incumbent: Incumbent, tardiness: float) -> float:
     """`tardiness` is the schedule's, in which the jobs that take no time count too."""
+    value, margin = incumbent.values.tardiness, incumbent.margins.tardiness
     bound = incumbent.bounds[0 if incumbent.due_first else 1]
-    shortfall = incumbent.values.tardiness - bound
-    if shortfall < -_REFUTED * max(bound, incumbent.plan.loads.max()):
-        raise AssertionError(f"the bound {bound} exceeds the tardiness {incumbent.values.tardiness} of a schedule")
-    return tardiness if shortfall <= SAFETY * bound else max(tardiness - shortfall, 0.0)
+    shortfall = value - _reported(bound, value, margin, 2 * (margin + incumbent.forgiven_tardiness))
+    return max(tardiness - shortfall, 0.0)
 
 
-def plan_shop(
-    instance: Instance,
-    *,
-    gap: float,
-    started: float,
-    seconds: float,
-    seed: int,
-    due_first: bool,
-    line: ProgressLine,
-    cheapest: Result | None = None,
-) -> Result:
+class Run(NamedTuple):
+    """What a call of `solve` asks for, and when it began."""
+
+    gap: float
+    started: float
+    seconds: float
+    seed: int
+    line: ProgressLine
+
+
+def plan_shop(instance: Instance, run: Run, *, due_first: bool, cheapest: Result | None = None) -> Result:
     """`cheapest` is the engine's result for the cost, if it has one."""
-    incumbent = Incumbent(instance, due_first=due_first)
+    gap, started, seconds, seed, line = run
+    incumbent = Incumbent(instance, due_first=due_first, origin=float(line.origin))
     history = list(cheapest.history) if cheapest else []
     if cheapest:
         jobs, schedule = arrays_of(instance).takes_time, cheapest.schedule
@@ -70,21 +78,21 @@ def plan_shop(
         now = Progress(CLOCK.now() - started, incumbent.values.cost, incumbent.cost_bound)
         if not history or now[1:] != history[-1][1:]:
             history.append(now)
-        late = f", tardiness {incumbent.values.tardiness:.8g}" * bool(instance.due_dates)
-        line.show(now.seconds, f"objective {now.objective:.8g}{late}, gap {incumbent.gaps[0]:.3%}")
+        line.show(now, f"tardiness {incumbent.values.tardiness:.8g}" if instance.due_dates else "")
 
     status: Status = "interrupted"
     with suppress(KeyboardInterrupt), np.errstate(over="ignore"):
         watch()
-        search.run(watch, first_is_settled=cheapest is not None)
+        search.run(watch, first_is_settled=cheapest is not None and is_precise(cheapest.schedule))
         status = _status(incumbent, gap)
     schedule = schedule_of(instance, incumbent.plan)
-    is_proved = incumbent.cost_bound >= incumbent.values.cost * (1 - SAFETY)
-    bound, by_cost = settle(schedule, max(incumbent.cost_bound, incumbent.values.cost * is_proved), status)
-    end = Progress(CLOCK.now() - started, float(schedule.objective), bound)
+    cost, margin = float(schedule.objective), incumbent.margins.cost
+    bound = _reported(incumbent.cost_bound, cost, margin, margin)
+    end = Progress(CLOCK.now() - started, cost, bound)
     earlier = (Progress(when, cost, min(low, bound)) for when, cost, low in history)
     tardiness_bound = _tardiness_bound(incumbent, float(schedule.tardiness))
-    status = status if due_first else by_cost
+    if bound == cost and not due_first:
+        status = "optimal"
     return Result(
         schedule, bound, status, end.seconds, (*earlier, end), tardiness_bound=tardiness_bound, due_first=due_first
     )

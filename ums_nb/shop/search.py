@@ -23,10 +23,11 @@ from ums_nb.shop.lagrangian import Lagrangian, cell_for
 from ums_nb.shop.opening import open_with
 from ums_nb.shop.questions import Goal, known_answer, question_for
 
-# %% ../../nbs/shop/search.ipynb #377ac71f
+# %% ../../nbs/shop/search.ipynb #ff09bdb6
 class _Settings(NamedTuple):
     second_goal_share: float = 0.15  # Of the time, if the first goal is not proved by then.
     bound_share: float = 0.6  # Of one thread's time for a goal. The rest goes to annealing.
+    bounded_options: float = 4e6  # For each second left. With more, a round of a bound takes a fifth of the time.
     tiny_jobs: int = 9
     tiny_looks: int = 140  # Of the exact search, before anything else starts.
     few_jobs: int = 24  # Up to here the exact search may end within a usual limit.
@@ -54,12 +55,13 @@ def _in_turns(*tasks: Task) -> Task:
             del spent[task]
         yield
 
-# %% ../../nbs/shop/search.ipynb #f95b4246
+# %% ../../nbs/shop/search.ipynb #257d14ec
 def tables_for(lagrangian: Lagrangian, incumbent: Incumbent, *, with_ties: bool) -> dict[str, Any]:
     """For the exact search: the bound's tables, and the highest answer that a wanted plan can have."""
     limit = incumbent.highest_load() - (0 if with_ties else incumbent.time_step / 2)
     question = question_for(lagrangian.goal, incumbent, trial=limit)
     enough, psi = known_answer(question, incumbent), incumbent.psi
+    enough += 2 * question.tardiness * (incumbent.margins.tardiness + incumbent.forgiven_tardiness)
     if question.norm and psi:  # A plan may have a higher norm cost, if its makespan is lower.
         with np.errstate(all="ignore"):
             enough += float(psi / (1 - psi) * np.float64(question.unit) ** (1 - question.phi))
@@ -70,17 +72,21 @@ class Search:
     def __init__(self, incumbent: Incumbent, gap: float, deadline: float, seed: int) -> None:
         self.incumbent, self._gap, self._deadline = incumbent, gap, deadline
         self._is_exact = not has_long_amounts(incumbent.instance)
-        self._relaxed = incumbent.shop if self._is_exact else shop_of(incumbent.instance, for_bounds=True)
-        self._alone = open_with(incumbent, self._relaxed)
+        self._relaxed = incumbent.shop
+        if not self._is_exact:
+            self._relaxed = shop_of(incumbent.instance, for_bounds=True, origin=incumbent.origin)
+        self._alone = open_with(incumbent, self._relaxed, deadline - CLOCK.now())
         self._annealers = [Annealer(incumbent, rng) for rng in np.random.default_rng(seed).spawn(2)]
         self._lagrangians: dict[Goal, Lagrangian] = {}
         self._has_due_dates = bool(np.isfinite(incumbent.shop.dues).any())
 
     def _bound(self, goal: Goal) -> Task:
-        incumbent, shop = self.incumbent, self._relaxed
+        incumbent, shop, seconds = self.incumbent, self._relaxed, max(self._deadline - CLOCK.now(), 1)
+        if shop.option_count.sum() > SETTINGS.bounded_options * seconds:
+            return
         while True:
             fluid = Fluid(incumbent, shop, self._alone, goal)
-            yield from fluid.rounds()
+            yield from fluid.rounds(seconds)
             if not fluid.is_outdated():
                 break
         if cell := cell_for(shop, self._alone, fluid.question.horizon, incumbent.time_step):

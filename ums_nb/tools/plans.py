@@ -3,8 +3,7 @@
 # %% auto #0
 __all__ = ['read_schedule']
 
-# %% ../../nbs/tools/plans.ipynb #5f9807fa
-import math
+# %% ../../nbs/tools/plans.ipynb #72ecfee0
 from bisect import bisect_right
 from collections import defaultdict, deque
 from datetime import timedelta
@@ -12,8 +11,10 @@ from typing import Any, NamedTuple
 
 from ums_nb.core.calendar import date_text, seconds_in
 from ums_nb.core.instance import float_releases, materials_of, only_jobs, some_of
+from ums_nb.core.schedule import slack_of
 from ums_nb.exact import InputError, ScheduleError
 from ums_nb.problem import Instance, Schedule
+from ums_nb.tools.display.facts import times_of
 from ums_nb.tools.display.summary import when
 from ums_nb.tools.formats.folder import as_path
 from ums_nb.tools.formats.numbers import Uncomputed
@@ -73,8 +74,9 @@ class Audit(NamedTuple):
     notes: list[str]
     warnings: list[str]
 
-# %% ../../nbs/tools/plans.ipynb #0003d46e
+# %% ../../nbs/tools/plans.ipynb #56e07260
 _SECOND = timedelta(seconds=1)
+_ALMOST = 1 - 1e-4  # So that float errors cannot make a whole second look like less.
 
 
 def _times(plan: PlanFile, field: str, instance: Instance) -> list[Any]:
@@ -114,13 +116,13 @@ def _without_rounding(schedule: Schedule) -> Schedule:
         last_supply = bisect_right(supplies, starts[job] + second) - 1
         waits = [free[machine] + float(schedule.setups[job]), float_releases(instance)[job]]
         waits += supplies[last_supply : last_supply + 1]
-        rounded_away = [time for time in waits if time - starts[job] <= 2 * second]  # Two starts were rounded.
+        rounded_away = [time for time in waits if time - starts[job] < _ALMOST * second]
         if duration:
             starts[job] = float(max([starts[job], *rounded_away]))
             free[machine] = starts[job] + duration
     return Schedule(instance, schedule.machine, starts)
 
-# %% ../../nbs/tools/plans.ipynb #b2d81d0c
+# %% ../../nbs/tools/plans.ipynb #97608c46
 def audit(plan: PlanFile, instance: Instance) -> Audit:
     table, found, options = plan.table, plan.found, plan.options
     faults: list[str] = []
@@ -143,7 +145,7 @@ def audit(plan: PlanFile, instance: Instance) -> Audit:
         [machines[row] for row in rows.values()],
         [float(starts[row]) for row in rows.values()],
     )
-    if instance.calendar:
+    if instance.calendar and (plan.calendar or plan.dates(table, found["start"])):
         schedule = _without_rounding(schedule)
     ends = table.columns[found["end"]] if "end" in found else [None]
     if not any(is_blank(cell) or isinstance(cell, Uncomputed) for cell in ends):
@@ -151,21 +153,20 @@ def audit(plan: PlanFile, instance: Instance) -> Audit:
         _tell_of_stale_ends(schedule, [listed[row] for row in rows.values()], plan)
     return Audit(schedule, faults, options.notes, options.warnings)
 
-# %% ../../nbs/tools/plans.ipynb #ca5416e3
+# %% ../../nbs/tools/plans.ipynb #32102940
 _MOST_STALE_ENDS = 20
+_TYPED_END = 1e-4  # As a share of the job. An end may be typed with few digits.
 
 
 def _tell_of_stale_ends(schedule: Schedule, listed: list[Any], plan: PlanFile) -> None:
     instance, second = schedule.instance, _second_of(schedule.instance)
     numbers = {job: min(max(end, -1), 1e308) for job, end in enumerate(listed) if isinstance(end, int | float)}
-    stale = [
-        job
-        for job, end in numbers.items()
-        if not math.isclose(schedule.end[job], end, rel_tol=1e-6, abs_tol=2 * second)
-    ]
+    start, end = times_of(schedule)
+    allowed = slack_of(schedule) + _TYPED_END * (end - start) + 2 * second
+    stale = [job for job, said in numbers.items() if abs(end[job] - said) > allowed[job]]
     for job in stale[:_MOST_STALE_ENDS]:
-        end, said = (when(instance, time, is_end=True) for time in (schedule.end[job], numbers[job]))
-        plan.options.notes.append(f"job {instance.job_name(job)} ends at {end}, not at {said} as the file says")
+        ends, said = (when(instance, time, is_end=True) for time in (schedule.end[job], numbers[job]))
+        plan.options.notes.append(f"job {instance.job_name(job)} ends at {ends}, not at {said} as the file says")
     longer = [instance.job_name(job) for job in stale if numbers[job] > schedule.end[job]]
     if longer and instance.calendar and not plan.calendar:
         plan.options.warnings.append(

@@ -3,31 +3,24 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/tools/display/facts.ipynb #7d60b175
+# %% ../../../nbs/tools/display/facts.ipynb #67b59971
 from typing import NamedTuple
 
 import numpy as np
 
 from ums_nb.core.instance import Material, Resource, float_releases, materials_of, resources_of
-from ums_nb.core.rules import arrays_of
+from ums_nb.core.schedule import lateness_of, slack_of
 from ums_nb.exact import Array, printable
 from ums_nb.problem import Schedule
 
-# %% ../../../nbs/tools/display/facts.ipynb #321d5e05
-_NOISE = 1e-9  # As a share of a time.
-
-
+# %% ../../../nbs/tools/display/facts.ipynb #647d8aa2
 def times_of(schedule: Schedule) -> tuple[Array, Array]:
     """The starts and the ends."""
     return np.array(schedule.start, dtype=float), np.array(schedule.end, dtype=float)
 
 
 def lateness(schedule: Schedule) -> Array:
-    if not schedule.instance.due_dates:
-        return np.zeros(len(schedule.start))
-    end = times_of(schedule)[1]
-    late = end - arrays_of(schedule.instance).dues
-    return np.where(late > _NOISE * end, late, 0.0)
+    return lateness_of(schedule).astype(float)
 
 
 def waits(schedule: Schedule) -> Array:
@@ -40,7 +33,7 @@ def waits(schedule: Schedule) -> Array:
     free = np.where(np.diff(machine[order], prepend=-1), free_from[machine[order]], np.roll(end[order], 1))
     idle = np.zeros(len(start))
     idle[order] = start[order] - np.array(schedule.setups, dtype=float)[order] - free
-    return np.where(idle > _NOISE * start, idle, 0.0)
+    return np.where(idle > slack_of(schedule), idle, 0.0)
 
 
 def awaited(schedule: Schedule) -> dict[int, str]:
@@ -48,12 +41,13 @@ def awaited(schedule: Schedule) -> dict[int, str]:
     instance, start = schedule.instance, times_of(schedule)[0]
     waiting = np.flatnonzero(waits(schedule))
     causes: dict[int, str] = {}
+    slack = slack_of(schedule).astype(float)
     for material, resource in zip(materials_of(instance), resources_of(instance)):
         jobs = waiting[resource.demands[waiting] > 0]
         arrivals = np.array([-1, *(time for time, _ in material.supplies)], dtype=float)
-        last = arrivals[np.searchsorted(arrivals, start[jobs] * (1 + _NOISE)) - 1]
-        causes |= dict.fromkeys(jobs[np.isclose(last, start[jobs], atol=0)].tolist(), material.name or "a delivery")
-    is_release = np.isclose(float_releases(instance)[waiting], start[waiting], atol=0)
+        last = arrivals[np.searchsorted(arrivals, start[jobs] + slack[jobs], side="right") - 1]
+        causes |= dict.fromkeys(jobs[last >= start[jobs] - slack[jobs]].tolist(), material.name or "a delivery")
+    is_release = np.abs(float_releases(instance) - start)[waiting] <= slack[waiting]
     return causes | dict.fromkeys(waiting[is_release].tolist(), "its release")
 
 
@@ -65,7 +59,7 @@ def needs_in_words(schedule: Schedule) -> list[str]:
             needs[job].append(f"{printable(material.name)} {float(material.demands[job]):.10g}".strip())
     return [", ".join(own) for own in needs]
 
-# %% ../../../nbs/tools/display/facts.ipynb #455939d4
+# %% ../../../nbs/tools/display/facts.ipynb #c3ae6ec7
 class Stock(NamedTuple):
     """A material's level from each time on. Deliveries come before the jobs that start then."""
 
@@ -83,10 +77,11 @@ class Stock(NamedTuple):
         return float(times[event]), float(levels[event])
 
 
-def _stock(material: Material, resource: Resource, start: Array) -> Stock:
+def _stock(material: Material, resource: Resource, schedule: Schedule) -> Stock:
+    start, slack = times_of(schedule)[0], slack_of(schedule).astype(float)
     takers = np.flatnonzero(resource.demands)
     arrivals = np.array([time for time, _ in material.supplies], dtype=float)
-    order = np.argsort(np.append(arrivals, start[takers] * (1 + _NOISE)), kind="stable")
+    order = np.argsort(np.append(arrivals, start[takers] + slack[takers]), kind="stable")
     changes = np.append(np.diff(resource.supplied), -resource.demands[takers])[order]
     levels = np.array([float(level * resource.unit) for level in changes.cumsum().tolist()])
     return Stock(material, np.append(arrivals, start[takers])[order], levels, order < len(arrivals))
@@ -94,7 +89,7 @@ def _stock(material: Material, resource: Resource, start: Array) -> Stock:
 
 def stock_of(schedule: Schedule, material: int) -> Stock:
     instance = schedule.instance
-    return _stock(materials_of(instance)[material], resources_of(instance)[material], times_of(schedule)[0])
+    return _stock(materials_of(instance)[material], resources_of(instance)[material], schedule)
 
 
 def needed_materials(schedule: Schedule) -> list[int]:
