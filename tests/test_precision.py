@@ -179,7 +179,8 @@ def test_a_typed_shop_matches_brute_force_in_exact_fractions(seed):
         horizon = result.makespan
         assert result.status == "optimal"
         assert result.objective == pytest.approx(float(best[0]), rel=float(float_error), abs=1e-12)
-        assert cheapest * (1 - 20 * float_error) - 1e-7 <= result.lower_bound <= cheapest * (1 + float_error)
+        assert cheapest * (1 - 20 * float_error) - 1e-8 * cheapest**0.5 <= result.lower_bound
+        assert result.lower_bound <= cheapest * (1 + float_error)
         tied = [late for cost, late in values if cost <= cheapest * (1 + 10 * float_error)]
         low, high = (best[1], best[1]) if due_first or shop["psi"] == 1 else (min(tied), best[1])
         error = 1e-12 + 1e-14 * horizon

@@ -168,7 +168,7 @@ def test_imports_run_one_way():
     for path in (ROOT / "ums_nb").rglob("[a-z]*.py"):
         module = ".".join(path.relative_to(ROOT / "ums_nb").with_suffix("").parts)
         imported = imports_in(path.read_bytes(), ".".join(path.parent.relative_to(ROOT).parts))
-        for name in (name.removeprefix("ums_nb.") for name in imported if name.startswith("ums_nb")):
+        for name in (name.removeprefix("ums_nb.") for name in imported if name.startswith("ums_nb.")):
             assert module.startswith("tools") or name.startswith(tuple(may_import(module))), f"{module} imports {name}"
 
 

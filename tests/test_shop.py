@@ -118,7 +118,7 @@ def test_no_bound_is_false_by_itself(seed):
 @pytest.mark.seeds(32, 1000)
 def test_the_tables_never_cut_off_the_optimum(seed):
     instance = tiny_shop(seed)
-    due_first = random.Random(f"order {seed}").random() < 0.5 and any(due is not None for due in instance.due_dates or ())
+    due_first = bool(instance.due_dates) and random.Random(f"order {seed}").random() < 0.5
     incumbent = Incumbent(instance, due_first=due_first)
     shop, alone = incumbent.shop, open_with(incumbent, incumbent.shop)
     due_first &= bool(np.isfinite(shop.dues).any())
