@@ -1,7 +1,14 @@
+import json
 import os
+import shlex
 from pathlib import Path
 
+import openpyxl
 import pytest
+
+from ums_nb import read
+from ums_nb.book.examples import workshop
+from ums_nb.report.writing import write_templates
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 ROOT = Path(__file__).parent.parent
@@ -24,7 +31,7 @@ def pytest_configure(config):
 @pytest.fixture
 def ums(capfd):
     """Runs the command line, and returns its exit status, standard output and standard error."""
-    from ums_nb.tools.cli import main
+    from ums_nb.cli import main
 
     def run(*arguments):
         try:
@@ -34,3 +41,43 @@ def ums(capfd):
         return status, *capfd.readouterr()
 
     return run
+
+
+@pytest.fixture
+def shop(tmp_path):
+    write_templates(workshop(), tmp_path / "shop")
+    return tmp_path / "shop"
+
+
+@pytest.fixture
+def solve_files(ums, tmp_path, monkeypatch):
+    """Solves a folder of these files. A list of rows becomes a workbook."""
+    monkeypatch.chdir(tmp_path)
+
+    def solve(files, options=""):
+        for name, content in files.items():
+            if isinstance(content, str):
+                (tmp_path / (name if "." in name else f"{name}.csv")).write_text(content, encoding="utf-8")
+            else:
+                book = openpyxl.Workbook()
+                for row in content:
+                    book.active.append(row)
+                book.save(tmp_path / f"{name}.xlsx")
+        fleet = [] if "machines" in files else ["--machines", 2]
+        status, out, error = ums("solve", ".", *fleet, *shlex.split(options), "--gap", 0, "--json")
+        return json.loads(out) if status == 0 else error
+
+    return solve
+
+
+@pytest.fixture
+def read_files(tmp_path, monkeypatch):
+    """Writes files into an empty folder, and reads that."""
+    monkeypatch.chdir(tmp_path)
+
+    def write_and_read(files, path=".", **arguments):
+        for name, text in files.items():
+            (tmp_path / (name if "." in name else f"{name}.csv")).write_text(text, encoding="utf-8")
+        return read(path, **{"machines": 1} | arguments)
+
+    return write_and_read

@@ -22,6 +22,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parent.parent
+TESTS = ROOT / "tests" / "paper"
 PART_ONE = ["2_rounding", "3_characterization", "4_guessing", "5a_configurations", "appendix/listing", "5b_milp"]
 PART_ONE += ["6a_encoding", "6b_transformation", "6c_analysis", "appendix/checks", "7_scheme", "8_errata"]
 PART_TWO = ["appendix/counted", "appendix/knapsack", "appendix/values", "ours/1_pricing", "ours/2_bound", "ours/3_milp"]
@@ -47,7 +48,7 @@ PLANTED = {
     "kappa is ignored": ("ours/3_milp", "rules.is_integer(configuration, self.guess)", "rules"),
 }
 SECONDS_PER_NOTEBOOK = 120  # Several times what the slowest takes.
-BOUND_TESTS = f"import pytest; raise SystemExit(pytest.main(['-x', {str(ROOT / 'tests' / 'test_milp_bound.py')!r}]))"
+BOUND_TESTS = f"import pytest; raise SystemExit(pytest.main(['-x', {str(TESTS / 'test_milp_bound.py')!r}]))"
 
 COMPARISONS = {ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt, ast.Eq: ast.NotEq, ast.NotEq: ast.Eq}
 OPPOSITES = {"min": "max", "floor": "ceil", "floor_log": "ceil_log", "bisect_left": "bisect_right"}

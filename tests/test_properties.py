@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ums_nb import InputError, Instance, eptas, read, read_schedule, solve, write
+from ums_nb.book.examples import workshop
 from ums_nb.problem import brute_force
-from ums_nb.tools.examples import workshop
-from ums_nb.tools.writing import to_json
+from ums_nb.report.writing import to_json
 
 quick = settings(max_examples=60, deadline=None, derandomize=True, database=None)
 positive = st.one_of(st.integers(1, 20), st.floats(0.01, 100), st.sampled_from([Fraction(1, 3), Fraction(22, 7)]))

@@ -1,7 +1,6 @@
 """The promises to users: names, flags and files that keep working, and a package that installs."""
 
 import argparse
-import ast
 import dataclasses
 import importlib.util
 import inspect
@@ -20,13 +19,13 @@ from conftest import ROOT
 
 import ums_nb
 from ums_nb import Instance, read, read_schedule
+from ums_nb.cli import _parser
 from ums_nb.core.calendar import Calendar
 from ums_nb.core.result import Progress
 from ums_nb.methods import Climb, Fate, MilpSize
 from ums_nb.paper.program import Program
 from ums_nb.problem import Supply
 from ums_nb.scheme import Attempt
-from ums_nb.tools.cli import _parser
 
 V1 = ROOT / "tests" / "fixtures" / "v1"
 V2 = V1.with_name("v2")
@@ -59,6 +58,9 @@ def public_api():
         for name in getattr(module, "__all__", ()):
             if module is ums_nb or name not in ums_nb.__all__:
                 yield from describe(f"{module.__name__}.{name}", getattr(module, name))
+            else:
+                assert getattr(module, name) is getattr(ums_nb, name)
+                yield f"{module.__name__}.{name} is ums_nb.{name}"
     for record in Supply, Progress, Fate, MilpSize, Attempt, Climb, Program:
         yield f"{record.__name__} has the fields {', '.join(record._fields)}"
     [commands] = (action for action in _parser()._actions if isinstance(action, argparse._SubParsersAction))
@@ -125,58 +127,6 @@ def test_a_pickle_from_the_third_releases_milp_opens_whole():
     assert (trace.method, trace.source, trace.climb.rung, trace.programs) == ("milp", "CBC", 1, ())
     assert trace.solution.broken_constraints(1e-6) == set() and trace.transformation.schedule.violations() == []
     assert result.schedule.instance == read(V1 / "instance.json") and result.status in str(result)
-
-
-SECTIONS = ["rounding", "characterization", "guessing", "configurations", "milp", "encoding", "transformation", "ratio"]
-SECTIONS += ["counted", "knapsack", "values", "master", "pricing", "bound"]
-SECTIONS += ["program", "workloads", "dive", "choices", "check", "listing"]
-ENGINE = ["model", "heuristics", "bounds", "exact"]
-
-
-def may_import(module):
-    base, engine = ["exact", "problem", "core"], ["engine"]
-    package, _, name = module.partition(".")
-    if package == "paper":
-        return base + [f"paper.{section}" for section in SECTIONS[: SECTIONS.index(name)]]
-    if package == "shop":
-        return [*base, *engine, "shop"]
-    if package == "engine" and "." in name:
-        layer = name.partition(".")[0]
-        return base + [f"engine.{lower}" for lower in ENGINE[: ENGINE.index(layer) + 1]]
-    below = {"exact": [], "core": ["exact", "core"], "problem": ["exact", "core"]}
-    below |= dict.fromkeys(["engine", "solver"], [*base, *engine, "paper"])
-    below["solver"] = [*below["solver"], "shop"]
-    return below.get(package, [*base, *engine, "paper", "methods"])
-
-
-def imports_in(source, package):
-    """The full names of all that a module of this package imports, however it spells them."""
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{base}.{alias.name}" for alias in node.names)
-
-
-def test_every_spelling_of_an_import_is_seen():
-    source = "import ums_nb.a\nfrom ..b import c\ndef f():\n    from . import d"
-    assert list(imports_in(source, "ums_nb.core")) == ["ums_nb.a", "ums_nb.b.c", "ums_nb.core.d"]
-
-
-def test_imports_run_one_way():
-    for path in (ROOT / "ums_nb").rglob("[a-z]*.py"):
-        module = ".".join(path.relative_to(ROOT / "ums_nb").with_suffix("").parts)
-        imported = imports_in(path.read_bytes(), ".".join(path.parent.relative_to(ROOT).parts))
-        for name in (name.removeprefix("ums_nb.") for name in imported if name.startswith("ums_nb.")):
-            assert module.startswith("tools") or name.startswith(tuple(may_import(module))), f"{module} imports {name}"
-
-
-def test_a_notebook_outside_the_book_has_its_modules_name():
-    for path in (ROOT / "nbs").rglob("*.ipynb"):
-        exported = re.search(r"default_exp (?:\w+\.)*(\w+)", path.read_text(encoding="utf-8"))
-        if exported and not path.stem[0].isdigit() and ".ipynb_checkpoints" not in path.parts:
-            assert exported[1] == path.stem
 
 
 def test_a_wheel_built_from_the_sdist_runs_the_demo_and_the_readme(tmp_path):

@@ -16,9 +16,9 @@ if _TYPE_CHECKING:
     from ums_nb.problem import Schedule as Schedule
     from ums_nb.scheme import eptas as eptas
     from ums_nb.solver import solve as solve
-    from ums_nb.tools.plans import read_schedule as read_schedule
-    from ums_nb.tools.reading import read as read
-    from ums_nb.tools.writing import write as write
+    from ums_nb.files.plans import read_schedule as read_schedule
+    from ums_nb.planning.reading import read as read
+    from ums_nb.report.writing import write as write
 
 _HOMES = {
     "Calendar": "core.calendar",
@@ -29,10 +29,10 @@ _HOMES = {
     "Schedule": "problem",
     "ScheduleError": "exact",
     "eptas": "scheme",
-    "read": "tools.reading",
-    "read_schedule": "tools.plans",
+    "read": "planning.reading",
+    "read_schedule": "files.plans",
     "solve": "solver",
-    "write": "tools.writing",
+    "write": "report.writing",
 }
 __all__ = list(_HOMES)
 

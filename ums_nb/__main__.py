@@ -1,4 +1,4 @@
 # Written by hand, not exported.
-from ums_nb.tools.cli import main
+from ums_nb.cli import main
 
 raise SystemExit(main())

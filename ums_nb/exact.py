@@ -33,7 +33,7 @@ class InfeasibleError(InputError):
 class ScheduleError(ValueError):
     """A schedule that breaks a rule of its instance."""
 
-# %% ../nbs/core/exact.ipynb #3b7efa09
+# %% ../nbs/core/exact.ipynb #dda3f401
 def exact(value: Number) -> Fraction:
     """The rational number that `value` prints as."""
     return value if type(value) is Fraction else Fraction(str(value) if isinstance(value, float) else value)
@@ -57,6 +57,10 @@ def shortened(text: str, length: int) -> str:
     return text if len(text) <= length else text[: length // 2 - 1] + ".." + text[length // 2 + 1 - length :]
 
 
+def short_name(name: str) -> str:
+    return shortened(printable(name), 40)
+
+
 def show(value: Number) -> str:
     """`value` for a message: up to 12 digits, with no trailing zeros."""
     try:
@@ -64,7 +68,12 @@ def show(value: Number) -> str:
     except OverflowError:
         return "more than 1e308"
 
-# %% ../nbs/core/exact.ipynb #d2fe9b5f
+# %% ../nbs/core/exact.ipynb #0e293b3f
+def number_text(value: Number) -> str:
+    """`value` for a report: six digits, or all that stand before the point."""
+    return f"{float(value):.10g}" if 1e6 <= value < 1e10 else f"{float(value):.6g}"
+
+
 SMALLEST, LARGEST = 1e-300, 1e300
 _RANGE = Fraction(SMALLEST), Fraction(LARGEST)
 _SAFE_BITS = 990  # 2 to this power lies well within that range.

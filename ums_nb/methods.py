@@ -12,11 +12,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from ums_nb.core.cbc import SolverError
 from ums_nb.core.result import Status
 from ums_nb.engine.generation import Generation
-from ums_nb.engine.model.form import form_of
-from ums_nb.engine.model.plan import schedule_of
+from ums_nb.engine.model.assignment import schedule_of
+from ums_nb.engine.model.presolve import presolve
 from ums_nb.engine.opening import first_incumbent
 from ums_nb.exact import InputError, exact
 from ums_nb.paper.bound import GuessBounds, Report
@@ -30,6 +29,7 @@ from ums_nb.paper.milp import Milp, MilpSolution, price_of
 from ums_nb.paper.program import Program, program_of
 from ums_nb.paper.rounding import RoundedInstance
 from ums_nb.problem import objective
+from ums_nb.runtime.cbc import SolverError
 
 # %% ../nbs/paper/ours/6_methods.ipynb #75d7e0e4
 class Fate(NamedTuple):
@@ -88,8 +88,8 @@ _CUT_SHORT: dict[type[BaseException], Status] = {
 def _first_plan(rules: Rules) -> MilpSolution:
     """A quick plan, through Lemmas 1 and 2 and Theorem 1."""
     grid = rules.rounded.grid
-    form = form_of(rules.rounded.instance)
-    schedule = schedule_of(form, first_incumbent(form).plan, exact_times=True)
+    data = presolve(rules.rounded.instance)
+    schedule = schedule_of(data, first_incumbent(data).plan, exact_times=True)
     return encode(delay_to_window(end_on_fast_machine(schedule, grid), grid), rules)
 
 

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .core.fields import has_shop_rules
 from .core.instance import Instance, float_releases, float_sizes, materials_of, resources_of
 from .core.instance import Supply as Supply
-from .core.rules import has_shop_rules
 from .core.schedule import Schedule, as_array, objective
 from .exact import Array, InputError
 

@@ -13,27 +13,22 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .core.arguments import checked_arguments
+from .core.fields import has_shop_rules
 from .core.instance import as_papers_problem, float_sizes, only_jobs, without_shop_rules
-from .core.model_files import writer_for
-from .core.options import checked_arguments
-from .core.progress_line import Listener, ProgressLine
 from .core.result import Progress, Result, Status, idle_schedule
-from .core.rules import has_shop_rules
 from .engine.bounds.formulas import makespan_bound
 from .engine.exact.branch_and_price import BranchAndPrice
-from .engine.model.clock import CLOCK
+from .engine.model.assignment import plan_of
 from .engine.model.cost import Cost, cost_for
-from .engine.model.form import Form, form_of
-from .engine.model.plan import plan_of
-from .engine.model.tasks import limited
+from .engine.model.presolve import Presolved, presolve
 from .engine.opening import incumbent_with
-from .engine.result import settle
+from .engine.solving import settle
 from .exact import InputError, Number, exact
 from ums_nb.methods import (
     Climb,
@@ -58,6 +53,10 @@ from .paper.ratio import proved_ratio
 from .paper.rounding import Grid, RoundedInstance, round_instance
 from .paper.transformation import Transformation
 from .problem import Instance, Schedule, objective
+from .runtime.model_files import writer_for
+from .runtime.run import Listener, Run
+from .runtime.saving import replacing
+from .runtime.tasks import limited
 
 _all_ = ["eps_for", "proved_ratio"]
 
@@ -69,7 +68,7 @@ class Attempt(NamedTuple):
     rho: int
     status: Status
 
-# %% ../nbs/paper/ours/7_eptas.ipynb #31780f04
+# %% ../nbs/paper/ours/7_eptas.ipynb #d27bc44c
 @dataclass(frozen=True)
 class Trace:
     """The stages of the attempt that gave the schedule. `attempts` lists all that were made, in order.
@@ -101,7 +100,7 @@ class Trace:
     def write_milp(self, path: str | os.PathLike[str]) -> None:
         """Write the program whose solution made the schedule to an .lp or .mps file."""
         lines = writer_for(Path(path))(_model_of(self))
-        with import_module("ums_nb.tools.saving").replacing(Path(path)) as scratch:
+        with replacing(Path(path)) as scratch:
             scratch.write_text("\n".join([*lines, ""]), encoding="ascii")
 
 
@@ -151,53 +150,47 @@ def _first_rho(rules: Rules) -> int:
         rho += 1
     return min(rho, rules.rho)
 
-# %% ../nbs/paper/ours/7_eptas.ipynb #38effd8d
-class _Run(NamedTuple):
+# %% ../nbs/paper/ours/7_eptas.ipynb #facd18d4
+class _Trial(NamedTuple):
     attempt: Attempt
     outcome: Outcome
     transformation: Transformation
     schedule: Schedule
 
 
-class _Clock:
-    """A run's time, in which compiling does not count, and its progress line."""
+class _Reporter:
+    """Hands a method's remarks to the run, with the cost of its best schedule so far."""
 
-    def __init__(self, seconds: float, line: ProgressLine) -> None:
-        self.started = CLOCK.now()
-        self.seconds = seconds
-        self.line = line
-        self.least_cost, self.bound = math.inf, 0.0
+    def __init__(self, run: Run, method: str) -> None:
+        self._run, self._method, self._cost = run, method, math.inf
 
-    def report(self, method: str, text: str, cost: float = math.inf) -> None:
-        self.least_cost = min(self.least_cost, cost)
-        self.line.show(Progress(self.elapsed(), self.least_cost, self.bound), f"{method}: {text}")
-
-    def elapsed(self) -> float:
-        return CLOCK.now() - self.started
+    def __call__(self, text: str, cost: float = math.inf) -> None:
+        self._cost = min(self._cost, cost)
+        self._run.note(self._cost, 0.0, f"{self._method}: {text}")
 
 
-def _attempt(method: str, rules: Rules, clock: _Clock, seconds: float, to_the_top: bool = True) -> _Run:
+def _attempt(method: str, rules: Rules, run: Run, seconds: float, to_the_top: bool = True) -> _Trial:
     """Run a method until `seconds` after the start."""
-    deadline = time.monotonic() + seconds - clock.elapsed()
+    deadline = time.monotonic() + seconds - run.elapsed()
     methods: dict[str, Callable[..., Outcome]] = {
         "enumerate": by_enumeration,
         "milp": partial(by_pricing, to_the_top=to_the_top),
         "generate": by_generation,
     }
-    outcome = methods[method](rules, deadline, partial(clock.report, method))
+    outcome = methods[method](rules, deadline, _Reporter(run, method))
     found = outcome.found
     transformation, schedule = found.checked if found else checked_solution(outcome.solution)
     status = outcome.status
     if status == "within_gap" and not _proves_ratio(method, outcome, schedule):
         status = "unproved"
-    return _Run(Attempt(method, rules.rho, status), outcome, transformation, schedule)
+    return _Trial(Attempt(method, rules.rho, status), outcome, transformation, schedule)
 
 # %% ../nbs/paper/ours/7_eptas.ipynb #b462fd79
-def _with_rising_rho(rules: Rules, clock: _Clock, seconds: float) -> Iterator[_Run]:
+def _with_rising_rho(rules: Rules, run: Run, seconds: float) -> Iterator[_Trial]:
     for rho in sorted({_first_rho(rules), rules.rho}):
-        run = _attempt("milp", replace(rules, rho=rho), clock, seconds, to_the_top=rho == rules.rho)
-        yield run
-        if run.attempt.status != "unproved":
+        trial = _attempt("milp", replace(rules, rho=rho), run, seconds, to_the_top=rho == rules.rho)
+        yield trial
+        if trial.attempt.status != "unproved":
             return
 
 # %% ../nbs/paper/ours/7_eptas.ipynb #7c181352
@@ -215,25 +208,25 @@ def _first_method(rounded: RoundedInstance) -> str:
     return "milp" if master_rows(rounded) <= _MOST_MASTER_ROWS and rounded.grid.eps >= _FINEST_EPS else "generate"
 
 
-def _runs(method: str, rules: Rules, clock: _Clock) -> list[_Run]:
+def _trials(method: str, rules: Rules, run: Run) -> list[_Trial]:
     first = _first_method(rules.rounded) if method == "auto" else method
     if first == "milp":
-        seconds = min(_STALL_SECONDS, _MILP_SHARE * clock.seconds) if method == "auto" else clock.seconds
-        runs = list(_with_rising_rho(rules, clock, seconds))
+        seconds = min(_STALL_SECONDS, _MILP_SHARE * run.seconds) if method == "auto" else run.seconds
+        trials = list(_with_rising_rho(rules, run, seconds))
     else:
-        runs = [_attempt(first, rules, clock, clock.seconds)]
-    is_settled = any(run.attempt.status in ("within_gap", "interrupted") for run in runs)
-    if method == "auto" and first != "generate" and not is_settled and clock.elapsed() < clock.seconds:
-        runs.append(_attempt("generate", rules, clock, clock.seconds))
-    return runs
+        trials = [_attempt(first, rules, run, run.seconds)]
+    is_settled = any(trial.attempt.status in ("within_gap", "interrupted") for trial in trials)
+    if method == "auto" and first != "generate" and not is_settled and run.elapsed() < run.seconds:
+        trials.append(_attempt("generate", rules, run, run.seconds))
+    return trials
 
 # %% ../nbs/paper/ours/7_eptas.ipynb #ad87278f
 _BOUND_WORK = 200_000  # About a fifth of a second.
 
 
-def _lower_bound(form: Form, cost: Cost, schedule: Schedule, clock: _Clock) -> float:
-    incumbent = incumbent_with(plan_of(form, schedule), form, cost)
-    if schedule.instance.psi < 1 and not incumbent.is_optimal and clock.elapsed() < clock.seconds:
+def _lower_bound(data: Presolved, cost: Cost, schedule: Schedule, run: Run) -> float:
+    incumbent = incumbent_with(plan_of(data, schedule), data, cost)
+    if schedule.instance.psi < 1 and not incumbent.is_optimal and run.elapsed() < run.seconds:
         trees = BranchAndPrice(incumbent)
         with np.errstate(all="ignore"):
             list(limited(trees.fluid_bound(), _BOUND_WORK))
@@ -252,7 +245,7 @@ def _with_empty_jobs(schedule: Schedule, instance: Instance) -> Schedule:
     return Schedule(instance, machine, start)
 
 
-def _trace(best: _Run, runs: list[_Run]) -> Trace:
+def _trace(best: _Trial, trials: list[_Trial]) -> Trace:
     outcome = best.outcome
     program = outcome.found.program if outcome.found else None
     return Trace(
@@ -266,14 +259,14 @@ def _trace(best: _Run, runs: list[_Run]) -> Trace:
         transformation=best.transformation,
         whole_variables=program.whole_variables if program else None,
         fractional_variables=program.fractional_variables if program else None,
-        attempts=tuple(run.attempt for run in runs),
+        attempts=tuple(trial.attempt for trial in trials),
         climb=outcome.climb,
         programs=outcome.programs,
         program=program,
         configurations=outcome.found.configurations if outcome.found else (),
     )
 
-# %% ../nbs/paper/ours/7_eptas.ipynb #4e6d19cc
+# %% ../nbs/paper/ours/7_eptas.ipynb #1aecc6a1
 def eptas(
     instance: Instance,
     eps: Number | str = Fraction(1, 10),
@@ -297,20 +290,18 @@ def eptas(
     if not jobs:
         return EptasResult(idle_schedule(instance), 0.0, "optimal", 0.0, (Progress(0, 0, 0),), eps, ratio, None)
 
-    with closing(ProgressLine(seconds, progress)) as line:
-        clock = _Clock(seconds, line)
-        form = form_of(instance)
-        cost = cost_for(instance.psi, instance.phi, makespan_bound(form))  # Refuses costs that no float holds.
-        clock.bound = cost.scale
-        runs = _runs(method, Rules(round_instance(only_jobs(instance, jobs), eps), rho, kappa), clock)
-    proved = [run for run in runs if run.attempt.status == "within_gap"]
-    best = min(proved or runs, key=lambda run: run.schedule.objective)
+    with closing(Run(seconds, progress)) as run:
+        data = presolve(instance)
+        cost = cost_for(instance.psi, instance.phi, makespan_bound(data))  # Refuses costs that no float holds.
+        run.first_bound = cost.scale
+        trials = _trials(method, Rules(round_instance(only_jobs(instance, jobs), eps), rho, kappa), run)
+    proved = [trial for trial in trials if trial.attempt.status == "within_gap"]
+    best = min(proved or trials, key=lambda trial: trial.schedule.objective)
     schedule = _with_empty_jobs(best.schedule, instance)
-    status = runs[-1].attempt.status
+    status = trials[-1].attempt.status
     if proved and status != "interrupted":
         status = "within_gap"
-    bound, status = settle(schedule, _lower_bound(form, cost, schedule, clock), status)
-    end = Progress(clock.elapsed(), float(schedule.objective), bound)
-    line.tell_end(end)
+    bound, status = settle(schedule, _lower_bound(data, cost, schedule, run), status)
+    end = run.finish(float(schedule.objective), bound)[-1]
     guarantee = ratio if proved and ratio < math.inf else None
-    return EptasResult(schedule, bound, status, end.seconds, (end,), eps, guarantee, _trace(best, runs))
+    return EptasResult(schedule, bound, status, end.seconds, (end,), eps, guarantee, _trace(best, trials))

@@ -9,6 +9,8 @@ from typing import Any
 NOTEBOOKS = Path(__file__).parent.parent
 PACKAGE = NOTEBOOKS.parent / "ums_nb"
 
+FOLDERS = "engine", "shop", "core", "runtime", "files", "planning", "report", "book"
+
 # The sidebar, in reading order. A page that is not named here is listed by the `index` of its folder, or of one above.
 CONTENTS = {
     "Part one: the paper": ["paper/[0-9]*"],
@@ -17,9 +19,9 @@ CONTENTS = {
         *("guide/workshop", "guide/shop", "guide/test_suite", "guide/formats", "guide/command_line"),
         *("guide/python", "guide/api", "guide/limits", "guide/benchmarks", "guide/contributing"),
     ],
-    "Inside": ["engine/index", "shop/index", "core/index", "tools/index"],
+    "Inside": ["solver", "cli", *(f"{folder}/index" for folder in FOLDERS)],
 }
-LISTING_PAGES = {"paper/appendix/index", "engine/index", "shop/index", "core/index", "tools/index"}
+LISTING_PAGES = {"paper/appendix/index", *(f"{folder}/index" for folder in FOLDERS)}
 
 _DIRECTIVE = re.compile(r"^#\|.*\n?", flags=re.MULTILINE)
 _DRAWS = re.compile(r"\bplt\.|\bnew_axes\(")

@@ -18,7 +18,7 @@ from ums_nb.core.result import gap_between
 from ums_nb.engine import search
 from ums_nb.engine.exact import branch_and_price, diving
 from ums_nb.engine.exact.branch_and_price import BranchAndPrice
-from ums_nb.engine.exact.pseudo_costs import PseudoCosts
+from ums_nb.engine.exact.branching import PseudoCosts
 from ums_nb.engine.exact.tree import Tree
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from wide import wide_instances
 
 from ums_nb import Instance, write
-from ums_nb.tools.examples import generate
+from ums_nb.book.examples import generate
 
 sys.path.append(str(Path(__file__).parents[1]))
 import counted  # noqa: E402, F401  For the scripts.
@@ -105,7 +105,7 @@ def run_json(*command):
 def compile_first():
     """Solve instances that need every kernel between them."""
     script = (
-        "from ums_nb import solve; from ums_nb.tools.examples import generate\n"
+        "from ums_nb import solve; from ums_nb.book.examples import generate\n"
         "for jobs, machines in (15, 5), (30, 10), (300, 20):\n"
         "    for psi in 0, 1: solve(generate(jobs, machines, 5, psi, seed=1), gap=0, time_limit=1, progress=False)"
     )

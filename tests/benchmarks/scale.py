@@ -19,7 +19,7 @@ WITH_MATERIALS = 100_000, 200, 50  # Jobs, machines and materials, with release 
 
 def solve_one(jobs, machines, supplies, psi, seed):
     from ums_nb import solve
-    from ums_nb.tools.examples import generate, generate_with_materials
+    from ums_nb.book.examples import generate, generate_with_materials
 
     has_materials = (jobs, machines, supplies) == WITH_MATERIALS
     instance = (generate_with_materials if has_materials else generate)(jobs, machines, supplies, psi, seed=seed)

@@ -20,7 +20,7 @@ SEEDS = range(4)  # One for each kind of generated instance.
 def run_one(source, eps, method, limit):
     """In a process of its own. The source is a file, or the jobs, psi and seed of a generated instance."""
     from ums_nb import eptas, read
-    from ums_nb.tools.examples import generate
+    from ums_nb.book.examples import generate
 
     if source.startswith("["):
         jobs, psi, seed = json.loads(source)

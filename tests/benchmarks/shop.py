@@ -18,7 +18,7 @@ import numpy as np
 from common import UMS, references, run_json
 
 from ums_nb import Instance, read, solve
-from ums_nb.tools.examples import generate_shop
+from ums_nb.book.examples import generate_shop
 
 PEER = Path(__file__).with_name("shop_peer.py")
 FACTORS = 0.2, 0.4, 0.6, 0.8, 1.0  # Of tardiness, and of the due dates' range.

@@ -12,10 +12,10 @@ from ortools.sat.python import cp_model
 from peers import WORKERS
 
 from ums_nb import read
-from ums_nb.shop.decoding import decode, schedule_of
-from ums_nb.shop.form import common_step, duration_on
-from ums_nb.shop.goals import Incumbent
-from ums_nb.shop.opening import open_with
+from ums_nb.shop.dispatching import open_with
+from ums_nb.shop.model.decoding import decode, schedule_of
+from ums_nb.shop.model.goals import COST_FIRST, DUE_FIRST, ShopIncumbent
+from ums_nb.shop.model.shop_data import common_step, duration_on
 
 MOST_ARCS = 300_000  # Of the machines' circuits. Beyond this the model takes longer to build than to solve.
 
@@ -131,7 +131,7 @@ class ShopModel:
 
 def main(path, seconds, goal):
     instance = read(path)
-    incumbent = Incumbent(instance, due_first=goal == "due")
+    incumbent = ShopIncumbent(instance, DUE_FIRST if goal == "due" else COST_FIRST)
     shop = incumbent.shop
     open_with(incumbent, shop)
     arcs = shop.setups.any() * float(shop.option_count.sum()) ** 2 / len(shop.speeds)

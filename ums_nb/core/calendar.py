@@ -3,21 +3,23 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/calendar.ipynb #1bed2f27
+# %% ../../nbs/core/calendar.ipynb #a441c526
 import heapq
 import re
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import Any
+from types import NoneType
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ums_nb.exact import Array, InputError, Number, exact
+from ums_nb.exact import DATE_TYPES, DURATION_TYPES, Array, InputError, Number, exact, simplest
 
+# %% ../../nbs/core/calendar.ipynb #1bed2f27
 _MINUTE, _HOUR, _DAY, _WEEK = 60, 3600, 86_400, 604_800
 _DAYS = "mon", "tue", "wed", "thu", "fri", "sat", "sun"
 _A_MONDAY = datetime(2001, 1, 1)
@@ -225,3 +227,51 @@ def hours_off(calendar: Calendar, until: float) -> Iterator[tuple[datetime, date
         if rested_until <= moment < end and (opening := calendar.date_at(calendar.time_at(moment))) > moment:
             yield moment, opening
             rested_until = opening
+
+# %% ../../nbs/core/calendar.ipynb #b0f093a8
+_NANOSECONDS = 10**9  # In a second.
+
+
+def _seconds(duration: Any) -> Fraction:
+    if isinstance(duration, timedelta):
+        return Fraction(duration // timedelta(microseconds=1), 10**6)
+    unit: Any = np.datetime_data(duration.dtype)[0]
+    if unit in ("Y", "M", "generic"):
+        raise InputError(f"{duration!r} has no fixed length: give it in days, hours, minutes or seconds")
+    steps = int(duration.astype(f"timedelta64[{unit}]").astype(np.int64))
+    return steps * Fraction(int(np.timedelta64(1, unit) // np.timedelta64(1, "ns")), _NANOSECONDS)
+
+
+class TimeScale(NamedTuple):
+    """An instance's unit and calendar, each if it has one. Values that they cannot convert stay as they are."""
+
+    unit: str | None
+    calendar: Calendar | None
+
+    def duration(self, value: Any) -> Any:
+        if isinstance(value, Mapping):  # A job's sizes by machine.
+            return {key: self.duration(size) for key, size in value.items()}
+        if isinstance(value, DATE_TYPES + DURATION_TYPES) and value != value:  # "Not a time"
+            return None
+        if self.unit is None or not isinstance(value, DURATION_TYPES):
+            return value
+        return simplest(_seconds(value) / seconds_in(self.unit, self.calendar.hours if self.calendar else None))
+
+    def deadline(self, value: Any) -> Any:
+        if self.calendar is None or not isinstance(value, DATE_TYPES) or value != value:
+            return self.duration(value)
+        moment = value.astype("datetime64[us]").item() if isinstance(value, np.datetime64) else value
+        if not isinstance(moment, date):
+            raise InputError(f"the date {value} lies outside the years 1 to 9999")
+        return simplest(self.calendar.time_at(moment))
+
+    def arrival(self, value: Any) -> Any:
+        """What came before the calendar's start is there at time 0."""
+        time = self.deadline(value)
+        return max(time, 0) if isinstance(value, DATE_TYPES) and isinstance(time, int | float | Fraction) else time
+
+    def column(self, values: list[Any], kind: str | None) -> list[Any]:
+        """With numbers for the dates and durations. `kind` names one of the methods above."""
+        if self.unit is None or kind is None or set(map(type, values)) <= {int, float, Fraction, tuple, list, NoneType}:
+            return values
+        return [*map(getattr(self, kind), values)]

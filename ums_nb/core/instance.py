@@ -6,7 +6,7 @@ __all__ = []
 # %% ../../nbs/core/instance.ipynb #2a002d9c
 import importlib
 import reprlib
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from fractions import Fraction
@@ -15,21 +15,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ums_nb.core.calendar import Calendar
-from ums_nb.core.dates import TimeScale
-from ums_nb.core.rules import (
-    RULE_FIELDS,
-    FixedMapping,
+from ums_nb.core.calendar import Calendar, TimeScale
+from ums_nb.core.fields import (
+    FIELDS,
+    MAX_JOBS,
     RuleArrays,
     arrays_of,
-    checked_due_dates,
-    checked_eligible,
-    checked_families,
-    checked_numbers,
+    checked_field,
     has_shop_rules,
-    in_machine_order,
     make_arrays,
+    number_arrays,
+    stated_fields,
 )
+from ums_nb.core.rules import FixedMapping
 from ums_nb.exact import (
     Array,
     InfeasibleError,
@@ -46,8 +44,8 @@ from ums_nb.exact import (
     simplest,
 )
 
-# %% ../../nbs/core/instance.ipynb #778277e6
-MAX_JOBS, MAX_MACHINES, MAX_SUPPLIES, MAX_PHI = 5_000_000, 100_000, 100_000, 1000
+# %% ../../nbs/core/instance.ipynb #6288bc77
+MAX_SUPPLIES, MAX_PHI = 100_000, 1000
 MAX_DEMANDS = 50_000_000  # Jobs times materials.
 
 
@@ -72,17 +70,12 @@ def _tidy(supplies: Any, scale: TimeScale) -> tuple[Supply, ...]:
         arrivals[exact(time)] = Supply(time, quantity)
     return tuple(supply for _, supply in sorted(arrivals.items()) if supply.quantity > 0)
 
-# %% ../../nbs/core/instance.ipynb #17beab7b
+# %% ../../nbs/core/instance.ipynb #7576994b
 class ByMaterial(FixedMapping[str]):
     """Demands or supplies."""
 
 
-_PLAIN_NUMBERS = TimeScale(None, None)
-
-
-def demands_and_supplies_of(
-    demands: Any, supplies: Any, jobs: int, scale: TimeScale = _PLAIN_NUMBERS
-) -> tuple[Any, Any]:
+def demands_and_supplies_of(demands: Any, supplies: Any, jobs: int, scale: TimeScale) -> tuple[Any, Any]:
     if not any(isinstance(values, Mapping) and values for values in (demands, supplies)):
         has_demands = demands is not None and not isinstance(demands, Mapping)
         has_supplies = supplies is not None and not isinstance(supplies, Mapping)
@@ -119,46 +112,13 @@ def _names(names: Any, what: str) -> tuple[str, ...] | None:
     return None if names is None else tuple(map(str, as_list(names, what, MAX_JOBS)))
 
 
-def _checked_rules(instance: "Instance", given: dict[str, Any], scale: TimeScale) -> dict[str, Any]:
-    def job(index: int) -> str:
-        return f"job {instance.job_name(index)}"
-
-    def machine(index: int) -> str:
-        return f"machine {instance.machine_name(index)}"
-
-    checks: dict[str, Callable[[list[Any]], Any]] = {
-        "eligible": lambda own: checked_eligible(own, [*map(instance.machine_name, range(len(instance.speeds)))], job),
-        "free_from": lambda times: checked_numbers(times, "free_from", 0, machine),
-        "families": checked_families,
-        "setups": lambda times: checked_numbers(times, "set-up", 0, job),
-        "machine_families": checked_families,
-        "weights": lambda weights: checked_numbers(weights, "weight", 1, job),
-        "due_dates": lambda times: checked_due_dates(times, job),
-    }
-    given = given | {"eligible": in_machine_order(given["eligible"], instance.machine_names)}
-    lists = {name: as_list(values, name, MAX_JOBS) for name, values in given.items() if values is not None}
-    for name, values in lists.items():
-        _check_length(instance, name, values)
-    rules = {name: checks[name](scale.column(values, name, MAX_JOBS)) for name, values in lists.items()}
-    return dict.fromkeys(given) | rules
-
-
-def _check_length(instance: "Instance", name: str, values: Sequence[Any] | None) -> None:
-    reference = "speeds" if name in ("machine_names", "free_from", "machine_families") else "sizes"
-    length = len(getattr(instance, reference))
-    if values is not None and len(values) != length:
-        raise InputError(f"lengths differ: {reference} has {length} entries but {name} has {len(values)}")
-
-
 def _validate(instance: "Instance") -> None:
-    if not instance.speeds:
-        raise InputError("there is no machine: speeds must list at least one")
     if 0 in instance.speeds:
         raise InputError(f"speeds[{instance.speeds.index(0)}] is 0, but every speed must be positive")
     for material in materials_of(instance):
-        _check_length(instance, "demands", material.demands)
-    for name in "job_names", "releases", "machine_names":
-        _check_length(instance, name, getattr(instance, name))
+        if len(material.demands) != len(instance.sizes):
+            lengths = f"sizes has {len(instance.sizes)} entries but demands has {len(material.demands)}"
+            raise InputError(f"lengths differ: {lengths}")
     if instance.psi > 1:
         raise InputError(f"psi must be between 0 and 1, not {show(instance.psi)}")
     if not 1 < instance.phi <= MAX_PHI:
@@ -173,6 +133,23 @@ def _validate(instance: "Instance") -> None:
         raise InfeasibleError(message)
 
 
+def _fill(instance: "Instance", given: dict[str, Any]) -> None:
+    """Check and set these fields. The demands and the supplies come together."""
+    scale = TimeScale(instance.unit, instance.calendar)
+    first = "sizes", "speeds", "job_names", "machine_names"  # The other checks speak of these.
+    for part in sorted(FIELDS, key=lambda part: (*first, part.name).index(part.name)):
+        if part.name in given:
+            vars(instance)[part.name] = checked_field(instance, part, given[part.name], scale)
+        if part.name == "speeds" and not instance.speeds:
+            raise InputError("there is no machine: speeds must list at least one")
+    if "supplies" in given:
+        demands, supplies = demands_and_supplies_of(given["demands"], given["supplies"], len(instance.sizes), scale)
+        vars(instance).update(demands=demands, supplies=supplies)
+    _validate(instance)
+    if given.get("eligible") is not None:  # Millions of pairs take seconds, which must not count against a limit.
+        arrays_of(instance)
+
+
 def _shortage(instance: "Instance", material: "Material", resource: "Resource") -> str | None:
     demands, supplied, unit = resource
     needed = int(demands.sum()) * unit
@@ -185,7 +162,7 @@ def _shortage(instance: "Instance", material: "Material", resource: "Resource") 
     takers = some_of([instance.job_name(job) for job in np.flatnonzero(demands).tolist()])
     return f"too little supply{material.phrase(' of ')}: {shortfall}{hint}, for {takers}"
 
-# %% ../../nbs/core/instance.ipynb #cdf6306c
+# %% ../../nbs/core/instance.ipynb #c4952d4c
 class Material(NamedTuple):
     """The paper's one resource has the name ""."""
 
@@ -218,7 +195,7 @@ class Resource(NamedTuple):
 
 def display(name: str) -> Any:
     """A module that draws or formats. Those import this one, so we load them only when something is shown."""
-    return importlib.import_module(f"ums_nb.tools.display.{name}")
+    return importlib.import_module(f"ums_nb.report.{name}")
 
 
 class Frozen:
@@ -226,7 +203,7 @@ class Frozen:
         # Cached properties are cheaper to recompute than to pickle.
         return {part.name: getattr(self, part.name) for part in fields(self)}
 
-# %% ../../nbs/core/instance.ipynb #1cba1668
+# %% ../../nbs/core/instance.ipynb #764739c7
 @dataclass(frozen=True, init=False, repr=False)
 class Instance(Frozen):
     """Jobs, machines, dated supplies and the objective. With several materials, demands and supplies are mappings."""
@@ -284,35 +261,19 @@ class Instance(Frozen):
         left_out: Iterable[str] = (),
         started: Iterable[Started] = (),
     ) -> None:
-        scale = TimeScale(unit if calendar is None else calendar.unit, calendar)
-        sizes = column(scale.column(sizes, "sizes", MAX_JOBS), "sizes", MAX_JOBS)
-        releases = scale.column(releases, "releases", MAX_JOBS)
-        demands, supplies = demands_and_supplies_of(demands, supplies, len(sizes), scale)
+        given = locals()
         vars(self).update(
-            sizes=sizes,
-            demands=demands,
-            speeds=column(speeds, "speeds", MAX_MACHINES),
-            supplies=supplies,
             psi=checked(psi, "psi"),
             phi=checked(phi, "phi"),
-            job_names=_names(job_names, "job_names"),
-            machine_names=_names(machine_names, "machine_names"),
             notes=_names(notes, "notes"),
-            releases=None if releases is None else column(releases, "releases", MAX_JOBS),
-            unit=scale.unit,
+            unit=unit if calendar is None else calendar.unit,
             calendar=calendar,
             warnings=_names(warnings, "warnings"),
             read_as=read_as,
             left_out=_names(left_out, "left_out"),
             started=tuple(started),
         )
-        _validate(self)
-        rules = dict(zip(RULE_FIELDS, (eligible, free_from, families, setups, machine_families, weights)))
-        vars(self).update(_checked_rules(self, rules | {"due_dates": due_dates}, scale))
-        if not any(self.releases or ()):
-            vars(self).update(releases=None)
-        if self.eligible:  # Millions of pairs take seconds, which should not count against a time limit.
-            arrays_of(self)
+        _fill(self, {name: given[name] for name in (*(part.name for part in FIELDS), "demands", "supplies")})
 
     def job_name(self, job: int) -> str:
         """The job's name, or one made from its index."""
@@ -351,7 +312,7 @@ class Instance(Frozen):
         summary = display("summary")
         return summary.as_html(summary.instance_blocks(self))
 
-# %% ../../nbs/core/instance.ipynb #02f682d0
+# %% ../../nbs/core/instance.ipynb #3173e73f
 def float_sizes(instance: Instance) -> Array:
     """The sizes as one shared array, which must not be changed."""
     return instance._sizes
@@ -401,19 +362,27 @@ def without_shop_rules(instance: Instance) -> Instance:
     if not has_shop_rules(instance):
         return instance
     warning = "the paper's scheme ignores eligible machines, busy machines and set-ups: solve plans with them"
-    rules: dict[str, Any] = {name: None for name in RULE_FIELDS if name != "weights"}
-    return replace(instance, **rules, warnings=(warning, *instance.warnings))
+    return with_remarks(without_fields(instance, "rule", "detail"), instance.notes, (warning, *instance.warnings))
 
 
-def with_times(instance: Instance, **times: Any) -> Instance:
-    """Like `replace`, for fields that hold times. It does not check the eligible machines again, which can be slow."""
-    changed = replace(instance, eligible=None, **times)
-    arrays = arrays_of(instance)._replace(free_from=arrays_of(changed).free_from, dues=arrays_of(changed).dues)
-    vars(changed).update(eligible=instance.eligible, _rules=arrays)
-    return changed
+def without_fields(instance: Instance, *roles: str) -> Instance:
+    return changed(instance, **{part.name: None for part in FIELDS if part.role in roles})
 
 
-_BY_JOB = "sizes", "demands", "releases", "due_dates", "eligible", "families", "setups", "weights"
+def changed(instance: Instance, **given: Any) -> Instance:
+    """Like `replace`, for the fields and the materials. It checks only what is given, which can be far quicker."""
+    new = object.__new__(Instance)
+    vars(new).update(instance.__getstate__())
+    _fill(new, ({"demands": instance.demands} if "supplies" in given else {}) | given)
+    if instance.eligible and given.keys().isdisjoint(["sizes", "eligible", "families", "machine_families"]):
+        vars(new).update(_rules=arrays_of(instance)._replace(**number_arrays(new)))
+    return new
+
+
+def with_remarks(instance: Instance, notes: Iterable[str], warnings: Iterable[str]) -> Instance:
+    new = object.__new__(Instance)
+    vars(new).update(vars(instance), notes=tuple(notes), warnings=tuple(warnings))
+    return new
 
 
 def only_jobs(instance: Instance, jobs: Sequence[int]) -> Instance:
@@ -424,7 +393,8 @@ def only_jobs(instance: Instance, jobs: Sequence[int]) -> Instance:
     def theirs(values: Any) -> Any:
         if isinstance(values, ByMaterial):
             return {name: theirs(demands) for name, demands in values.items()}
-        return None if values is None else [values[job] for job in jobs]
+        return [values[job] for job in jobs]
 
-    by_job = {name: theirs(getattr(instance, name)) for name in _BY_JOB}
-    return replace(instance, **by_job, job_names=tuple(map(instance.job_name, jobs)))
+    by_job = {part.name: theirs(getattr(instance, part.name)) for part in stated_fields(instance, "job")}
+    by_job["job_names"] = [*map(instance.job_name, jobs)]
+    return changed(instance, **by_job, demands=theirs(instance.demands), supplies=instance.supplies)

@@ -79,7 +79,7 @@ class Result:
 
     def plot_progress(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the cost and the bound over time, and return the axes."""
-        return display("progress").plot_progress(self, ax)
+        return display("plots").plot_progress(self, ax)
 
 # %% ../../nbs/core/result.ipynb #fd2f8402
 def idle_schedule(instance: Instance) -> Schedule:

@@ -3,22 +3,21 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/rules.ipynb #99d23738
+# %% ../../nbs/core/rules.ipynb #b9a9151c
 import itertools
 import numbers
 import reprlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from contextlib import suppress
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ums_nb.exact import DATE_TYPES, DURATION_TYPES, Array, InputError, Number, as_list, checked, column
+from ums_nb.exact import DATE_TYPES, DURATION_TYPES, InputError, Number, as_list, checked, column
 
 _Key = TypeVar("_Key")
 Namer = Callable[[int], str]  # Gives "job door" or "machine saw" for an index.
-RULE_FIELDS = "eligible", "free_from", "families", "setups", "machine_families", "weights"
 MAX_OPTIONS = 50_000_000  # Pairs of a job and an eligible machine.
 
 # %% ../../nbs/core/rules.ipynb #ab97ae3d
@@ -43,7 +42,7 @@ class FixedMapping(Mapping[_Key, Any]):
     def __repr__(self) -> str:
         return repr(self._values)
 
-# %% ../../nbs/core/rules.ipynb #a7f34e73
+# %% ../../nbs/core/rules.ipynb #6b9ac262
 def checked_numbers(values: Sequence[Any], what: str, default: Number, name: Namer) -> tuple[Number, ...] | None:
     filled = [default if value is None else value for value in values]
     try:
@@ -53,17 +52,17 @@ def checked_numbers(values: Sequence[Any], what: str, default: Number, name: Nam
     return None if result.count(default) == len(result) else result
 
 
-def checked_due_dates(values: Sequence[Any], name: Namer) -> tuple[Number | None, ...] | None:
-    """A due date may lie before the start."""
+def checked_deadlines(values: Sequence[Any], what: str, name: Namer) -> tuple[Number | None, ...] | None:
+    """A job may have none, and one may lie before the start."""
 
     def one(index: int, value: Any) -> Number | None:
         if value is None or value != value:  # pandas has NaN for none.
             return None
         if isinstance(value, DATE_TYPES + DURATION_TYPES):
-            return checked(value, f"the due date of {name(index)}")
+            return checked(value, f"the {what} of {name(index)}")
         with suppress(TypeError, InputError):
             return -checked(-value, "") if value < 0 else checked(value, "")
-        raise InputError(f"the due date of {name(index)} must be a finite number or None, not {reprlib.repr(value)}")
+        raise InputError(f"the {what} of {name(index)} must be a finite number or None, not {reprlib.repr(value)}")
 
     dates = tuple(itertools.starmap(one, enumerate(values)))
     return None if dates.count(None) == len(dates) else dates
@@ -148,66 +147,3 @@ def checked_eligible(values: Sequence[Any], machine_names: Sequence[str], name: 
     if sum(len(own) for own in entries if own) > MAX_OPTIONS:
         raise InputError(f"too many pairs of a job and an eligible machine: the limit is {MAX_OPTIONS:,}")
     return tuple(entries) if any(entries) else None
-
-# %% ../../nbs/core/rules.ipynb #478766b2
-class RuleArrays(NamedTuple):
-    """A job's options are a stretch of `option_machine`. The first stretch has all machines, and is shared."""
-
-    first_option: Array
-    option_count: Array
-    option_machine: Array
-    option_size: Array  # 0 for the job's usual size.
-    takes_time: Array
-    setups: Array
-    families: Array  # As numbers, with -1 for none.
-    machine_families: Array
-    free_from: Array
-    dues: Array  # Infinite for none.
-    weights: Array
-
-
-def make_arrays(instance: Any) -> RuleArrays:
-    jobs, machines = len(instance.sizes), len(instance.speeds)
-    own = [entry for entry in instance.eligible or () if entry]
-    counts = np.array([len(entry or ()) for entry in instance.eligible]) if own else np.zeros(jobs, dtype=np.int64)
-    first_option = np.where(counts > 0, machines + np.cumsum(counts) - counts, 0)
-    option_machine = np.fromiter(itertools.chain(range(machines), *own), np.int64, machines + counts.sum())
-    option_size = np.zeros(len(option_machine))
-    for first, entry in zip(first_option[counts > 0].tolist(), own):
-        if type(entry) is not tuple:
-            option_size[first : first + len(entry)] = list(entry._values.values())
-    numbers = {family: number for number, family in enumerate(filter(None, dict.fromkeys(instance.families or ())))}
-
-    def numbered(families: Sequence[str | None] | None, count: int) -> Array:
-        return np.array([numbers.get(family or "", -1) for family in families]) if families else np.full(count, -1)
-
-    def floats(values: Sequence[Number] | None, default: float, count: int) -> Array:
-        return np.array(values, dtype=float) if values else np.full(count, default)
-
-    return RuleArrays(
-        first_option=first_option,
-        option_count=np.where(counts > 0, counts, machines),
-        option_machine=option_machine,
-        option_size=option_size,
-        takes_time=(instance._sizes > 0) | (option_size[first_option] > 0),
-        setups=floats(instance.setups, 0.0, jobs),
-        families=numbered(instance.families, jobs),
-        machine_families=numbered(instance.machine_families, machines),
-        free_from=floats(instance.free_from, 0.0, machines),
-        dues=floats([np.inf if due is None else due for due in instance.due_dates or ()], np.inf, jobs),
-        weights=floats(instance.weights, 1.0, jobs),
-    )
-
-
-def arrays_of(instance: Any) -> RuleArrays:
-    """Shared arrays, which must not be changed."""
-    return instance._rules
-
-
-def has_shop_rules(instance: Any) -> bool:
-    """Whether some rule bears on which schedules are feasible."""
-    return bool(instance.eligible or instance.free_from or instance.setups)
-
-
-def has_due_dates(instance: Any) -> bool:
-    return any(due is not None for due in instance.due_dates or ())

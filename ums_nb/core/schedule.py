@@ -3,32 +3,23 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/schedule.ipynb #4359294e
+# %% ../../nbs/core/schedule.ipynb #80a9968e
 import itertools
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ums_nb.core.calendar import date_text
-from ums_nb.core.dates import TimeScale
-from ums_nb.core.instance import (
-    MAX_JOBS,
-    Frozen,
-    Instance,
-    Material,
-    Resource,
-    display,
-    materials_of,
-    resources_of,
-)
+from ums_nb.core.calendar import TimeScale, date_text
+from ums_nb.core.fields import MAX_JOBS
+from ums_nb.core.instance import Frozen, Instance, Material, Resource, display, materials_of, resources_of
 from ums_nb.core.tolerance import slack
-from ums_nb.exact import Array, InputError, Number, ScheduleError, column, exact, show
+from ums_nb.exact import Array, InputError, Number, ScheduleError, as_list, column, exact, number_text, show
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,8 +45,6 @@ def _machine_indices(machine: Any, count: int) -> tuple[int, ...]:
     return tuple(indices.astype(int).tolist())
 
 
-
-
 def _sizes_where_placed(schedule: "Schedule") -> Sequence[Number]:
     instance = schedule.instance
     if not instance.eligible:
@@ -74,7 +63,7 @@ def _in_machine_order(schedule: "Schedule") -> Array:
 def as_array(values: Iterable[Number], is_exact: bool) -> Array:
     return np.array([exact(value) for value in values], dtype=object) if is_exact else np.array(values, dtype=float)
 
-# %% ../../nbs/core/schedule.ipynb #b4b92f55
+# %% ../../nbs/core/schedule.ipynb #fec8114e
 @dataclass(frozen=True, init=False, repr=False)
 class Schedule(Frozen):
     """A machine and a start for each job, in the instance's order. If a start is a `Fraction`, all times are exact."""
@@ -84,7 +73,7 @@ class Schedule(Frozen):
     start: tuple[Number, ...]
 
     def __init__(self, instance: Instance, machine: Iterable[Any], start: Iterable[Any]) -> None:
-        start = TimeScale(instance.unit, instance.calendar).column(start, "start", MAX_JOBS)
+        start = TimeScale(instance.unit, instance.calendar).column(as_list(start, "start", MAX_JOBS), "arrival")
         machine, start = _machine_indices(machine, len(instance.speeds)), column(start, "start", MAX_JOBS)
         if not len(machine) == len(start) == len(instance.sizes):
             raise InputError(
@@ -154,7 +143,7 @@ class Schedule(Frozen):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw a Gantt chart over the stock curve, and return the axes."""
-        return display("gantt").plot_schedule(self, ax)
+        return display("plots").plot_schedule(self, ax)
 
     def _repr_html_(self) -> str:
         summary = display("summary")
@@ -165,7 +154,12 @@ class Schedule(Frozen):
             f"<Schedule, jobs: {len(self.start)}, makespan: {show(self.makespan)}, objective: {show(self.objective)}>"
         )
 
-# %% ../../nbs/core/schedule.ipynb #a31b1b7f
+# %% ../../nbs/core/schedule.ipynb #189bceb0
+def times_of(schedule: Schedule) -> tuple[Array, Array]:
+    """The starts and the ends, as floats."""
+    return np.array(schedule.start, dtype=float), np.array(schedule.end, dtype=float)
+
+
 def slack_of(schedule: Schedule) -> Array:
     """By job."""
     _, start, end = schedule._arrays
@@ -180,17 +174,21 @@ def lateness_of(schedule: Schedule) -> Array:
     lateness[jobs] = end[jobs] - as_array([dues[job] or 0 for job in jobs], end.dtype == object)
     return np.where(lateness > slack_of(schedule), lateness, 0 * end)
 
-# %% ../../nbs/core/schedule.ipynb #835826d0
+# %% ../../nbs/core/schedule.ipynb #35731d07
 def _latest_starts(schedule: Schedule) -> Array:
     """By job, the latest time that is equal to its start."""
     return schedule._arrays[1] + slack_of(schedule)
 
 
-def _when(instance: Instance, time: Number, *, is_end: bool = False) -> str:
+def when(instance: Instance, time: Number, *, is_end: bool = False, in_full: bool = False) -> str:
+    """A time in words: its date if there is a calendar. `in_full` shows digits and seconds that a report leaves out."""
     if instance.calendar is None:
-        return show(time)
+        return show(time) if in_full else number_text(time)
     moment = instance.calendar.date_at(time, is_end=is_end)
-    return date_text(moment, with_seconds=moment.second > 0)
+    return date_text(moment, with_seconds=moment.second > 0 if in_full else instance.unit in ("s", "ms"))
+
+
+_when = partial(when, in_full=True)
 
 
 def _overlaps(schedule: Schedule) -> Iterator[str]:

@@ -12,18 +12,18 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ums_nb.core.result import Status, gap_between
-from ums_nb.engine.bounds.master import Master
-from ums_nb.engine.model.clock import CLOCK
+from ums_nb.engine.bounds.restricted_master import RestrictedMaster
+from ums_nb.engine.model.assignment import Plan, schedule_of
 from ums_nb.engine.model.cost import step_factor
-from ums_nb.engine.model.form import form_of
-from ums_nb.engine.model.plan import Plan, schedule_of
-from ums_nb.engine.model.tolerances import LOOSE
+from ums_nb.engine.model.float_errors import LOOSE
+from ums_nb.engine.model.presolve import presolve
 from ums_nb.engine.opening import first_incumbent
 from ums_nb.engine.search import Search
 from ums_nb.paper.configurations import Rules
 from ums_nb.paper.encoding import encode
 from ums_nb.paper.milp import MilpSolution
 from ums_nb.problem import Schedule
+from ums_nb.runtime.tasks import CLOCK
 
 # %% ../../nbs/engine/generation.ipynb #c69ae4ae
 _FIRST_ACCURACY = 0.1  # The first search stops within this power of the allowed factor,
@@ -42,13 +42,13 @@ class Generation:
     """Searches until the MILP's cost of its schedule is within `factor` of its bound."""
 
     def __init__(self, rules: Rules, deadline: float, factor: float, report: Callable[[str], None]) -> None:
-        form = form_of(rules.rounded.instance)
+        data = presolve(rules.rounded.instance)
         deadline += CLOCK.now() - time.monotonic()
         self._rules = rules
         self._factor = factor
         self._report = report
-        self._smooth = replace(first_incumbent(form), deadline=deadline)
-        self._stepped = replace(first_incumbent(form, math.log1p(rules.rounded.grid.eps)), deadline=deadline)
+        self._smooth = replace(first_incumbent(data), deadline=deadline)
+        self._stepped = replace(first_incumbent(data, math.log1p(rules.rounded.grid.eps)), deadline=deadline)
         self._searches: list[Search] = []
         self._encoded: Encoded | None = None
 
@@ -61,13 +61,13 @@ class Generation:
         return self._stepped.cost.unit * (1 - LOOSE)
 
     @property
-    def masters(self) -> list[Master]:
+    def masters(self) -> list[RestrictedMaster]:
         return [tree.master for search in self._searches for tree in search.branch_and_price.trees]
 
     def encoded(self) -> Encoded:
         plan = self._stepped.plan
         if self._encoded is None or self._encoded.plan is not plan:
-            schedule = schedule_of(self._stepped.form, plan, exact_times=True)
+            schedule = schedule_of(self._stepped.data, plan, exact_times=True)
             self._encoded = Encoded(plan, schedule, encode(schedule, self._rules))
         return self._encoded
 

@@ -8,11 +8,10 @@ import numpy as np
 
 from ums_nb.engine.bounds.formulas import makespan_bound, quick_bound
 from ums_nb.engine.heuristics.construction import fill, fill_forwards, greedy
-from ums_nb.engine.model.attainable import cost_quantum
-from ums_nb.engine.model.cost import Cost, cost_for, total_cost
-from ums_nb.engine.model.form import Form
+from ums_nb.engine.model.assignment import Plan, loads_of
+from ums_nb.engine.model.cost import Cost, cost_for, cost_quantum, total_cost
 from ums_nb.engine.model.incumbent import Incumbent
-from ums_nb.engine.model.plan import Plan, loads_of
+from ums_nb.engine.model.presolve import Presolved
 
 # %% ../../nbs/engine/opening.ipynb #882d03af
 _MOST_GREEDY_PAIRS = 1e7  # Of a job and a machine: a tenth of a second.
@@ -20,21 +19,21 @@ _GOOD_ENOUGH = 1.001  # Times the bound. Then a second filling is not worth its 
 
 
 @np.errstate(over="ignore")  # A poor plan may cost infinity.
-def incumbent_with(plan: Plan, form: Form, cost: Cost) -> Incumbent:
+def incumbent_with(plan: Plan, data: Presolved, cost: Cost) -> Incumbent:
     """The cost's unit must be a lower bound on the makespan."""
-    loads = loads_of(form, plan)
-    incumbent = Incumbent(form, cost, cost_quantum(form, cost), plan, loads, total_cost(loads, cost), bound=0.0)
-    incumbent.raise_bound(quick_bound(form, cost, cost.unit))
+    loads = loads_of(data, plan)
+    incumbent = Incumbent(data, cost, cost_quantum(data, cost), plan, loads, total_cost(loads, cost), bound=0.0)
+    incumbent.raise_bound(quick_bound(data, cost, cost.unit))
     return incumbent
 
 
 @np.errstate(over="ignore")
-def first_incumbent(form: Form, log_base: float = 0.0, least_makespan: float = 0.0) -> Incumbent:
-    makespan = max(makespan_bound(form), least_makespan)
-    cost = cost_for(form.instance.psi, form.instance.phi, makespan, log_base)
-    incumbent = incumbent_with(fill(form, np.full(len(form.speeds), makespan)), form, cost)
-    if len(form.sizes) * len(form.speeds) <= _MOST_GREEDY_PAIRS:
-        incumbent.offer(greedy(form, cost))
+def first_incumbent(data: Presolved, log_base: float = 0.0, least_makespan: float = 0.0) -> Incumbent:
+    makespan = max(makespan_bound(data), least_makespan)
+    cost = cost_for(data.instance.psi, data.instance.phi, makespan, log_base)
+    incumbent = incumbent_with(fill(data, np.full(len(data.speeds), makespan)), data, cost)
+    if len(data.sizes) * len(data.speeds) <= _MOST_GREEDY_PAIRS:
+        incumbent.offer(greedy(data, cost))
     elif cost.makespan_weight and incumbent.loads.max() > _GOOD_ENOUGH * makespan:
-        incumbent.offer(fill_forwards(form))
+        incumbent.offer(fill_forwards(data))
     return incumbent

@@ -14,13 +14,12 @@ import numpy as np
 
 from ums_nb.engine.exact.branch_and_price import BranchAndPrice
 from ums_nb.engine.exact.chronological import search_in_time
+from ums_nb.engine.exact.dominance import count_sets
 from ums_nb.engine.exact.exhaustive import exhaust
-from ums_nb.engine.exact.subsets import count_sets
 from ums_nb.engine.heuristics.annealing import anneal
-from ums_nb.engine.model.clock import CLOCK
 from ums_nb.engine.model.cost import is_stepped
 from ums_nb.engine.model.incumbent import Incumbent
-from ums_nb.engine.model.tasks import Background, Task, Turn, limited, take_turns
+from ums_nb.runtime.tasks import CLOCK, Background, Task, Turn, limited, take_turns
 
 # %% ../../nbs/engine/search.ipynb #53ea7cd0
 class _SearchSettings(NamedTuple):
@@ -49,7 +48,7 @@ _SEARCH = _SearchSettings()
 # %% ../../nbs/engine/search.ipynb #8a67367c
 def _table_entries(incumbent: Incumbent) -> float:
     """Of the chronological search, which needs a smooth cost."""
-    return math.inf if is_stepped(incumbent.cost) else count_sets(incumbent.form) * len(incumbent.form.dates)
+    return math.inf if is_stepped(incumbent.cost) else count_sets(incumbent.data) * len(incumbent.data.dates)
 
 
 def _side_tasks(incumbent: Incumbent, rng: np.random.Generator) -> Task:
@@ -60,7 +59,7 @@ def _side_tasks(incumbent: Incumbent, rng: np.random.Generator) -> Task:
 
 
 def _all_tasks(incumbent: Incumbent, trees: BranchAndPrice, rng: np.random.Generator) -> Task:
-    jobs = len(incumbent.form.sizes)
+    jobs = len(incumbent.data.sizes)
     annealing = anneal(incumbent, rng)
     yield from trees.fluid_root()
     yield from limited(annealing, _SEARCH.annealing_opening)
@@ -68,7 +67,7 @@ def _all_tasks(incumbent: Incumbent, trees: BranchAndPrice, rng: np.random.Gener
         Turn(trees.configuration_tree(), _SEARCH.configuration_tree),
         Turn(annealing, _SEARCH.annealing),
     ]
-    if len(incumbent.form.dates) * jobs <= _SEARCH.most_exhaustive_slots:
+    if len(incumbent.data.dates) * jobs <= _SEARCH.most_exhaustive_slots:
         turns.append(
             Turn(exhaust(incumbent), _SEARCH.exhaustive_if_few_jobs if jobs <= _SEARCH.few_jobs else _SEARCH.exhaustive)
         )

@@ -12,8 +12,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from ums_nb.core.arguments import checked_kappa, checked_rho
 from ums_nb.core.instance import Frozen
-from ums_nb.core.options import checked_kappa, checked_rho
 from ums_nb.exact import Number, exact
 from ums_nb.paper.characterization import window, window_length
 from ums_nb.paper.guessing import Guess

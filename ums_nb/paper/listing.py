@@ -11,7 +11,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ums_nb.core.rows import until
 from ums_nb.paper.bound import GuessBounds, Report
 from ums_nb.paper.check import Checked, checked_solution, passes_check
 from ums_nb.paper.configurations import Configuration, Rules
@@ -29,6 +28,7 @@ from ums_nb.paper.workloads import (
     neighbours,
     times_from,
 )
+from ums_nb.runtime.cbc import until
 
 # %% ../../nbs/paper/ours/5_listing.ipynb #8ebdd1c0
 def _guess_for(counted: CountedInstance, finish: float, used: Iterable[Configuration]) -> Guess:

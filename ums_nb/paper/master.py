@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import mip
 import numpy as np
 
-from ums_nb.core.cbc import SolverError, new_model, optimize
 from ums_nb.exact import Array
 from ums_nb.paper.counted import CountedInstance, machine_cost
 from ums_nb.paper.values import Column, band_edges, short_classes
+from ums_nb.runtime.cbc import SolverError, new_model, optimize
 
 NOISE = 1e-6  # CBC's values are no more exact than this.
 

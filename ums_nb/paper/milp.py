@@ -15,13 +15,12 @@ from typing import Any, NamedTuple
 
 import mip
 
-from ums_nb.core.cbc import new_model, optimize
 from ums_nb.core.instance import resource_of
-from ums_nb.core.rows import Row, Terms, add_row, holds, snap, until
 from ums_nb.exact import exact, show
 from ums_nb.paper.configurations import Configuration, Rules, is_feasible, list_configurations
 from ums_nb.paper.guessing import Guess
 from ums_nb.problem import objective
+from ums_nb.runtime.cbc import Row, Terms, add_row, holds, new_model, optimize, snap, until
 
 # %% ../../nbs/paper/5b_milp.ipynb #5a95a425
 class Share(NamedTuple):

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ums_nb.core.rows import until
 from ums_nb.paper.counted import highest_cost, machine_cost
 from ums_nb.paper.master import NOISE, Master, Prices, Relaxation
 from ums_nb.paper.values import fluid_bounds, good_column
+from ums_nb.runtime.cbc import until
 
 # %% ../../nbs/paper/ours/1_pricing.ipynb #eb5f46aa
 def _promising(master: Master, prices: Prices, speed: int) -> list[float]:

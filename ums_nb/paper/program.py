@@ -14,13 +14,12 @@ from typing import Any, NamedTuple
 import mip
 import numpy as np
 
-from ums_nb.core.cbc import new_model, search, whole_variables
-from ums_nb.core.rows import Terms, snap, until
 from ums_nb.exact import Number
 from ums_nb.paper.configurations import Configuration
 from ums_nb.paper.counted import CountedInstance
 from ums_nb.paper.guessing import Guess
 from ums_nb.paper.milp import Milp, MilpSolution, Share, honours, price_of
+from ums_nb.runtime.cbc import Terms, new_model, search, snap, until, whole_variables
 
 # %% ../../nbs/paper/ours/3_milp.ipynb #c4ff70e1
 _NEGLIGIBLE = 1e-4  # Of a grain. CBC's tolerance may let a smaller job into sand that is not there.

@@ -7,7 +7,7 @@ __all__ = []
 import math
 from fractions import Fraction
 
-from ums_nb.core.options import MAX_INVERSE_EPS
+from ums_nb.core.arguments import MAX_INVERSE_EPS
 from ums_nb.exact import InputError, Number, checked
 from ums_nb.paper.rounding import Grid
 from ums_nb.paper.transformation import transformation_factor

@@ -11,8 +11,8 @@ from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
+from ums_nb.core.arguments import check_can_round, checked_eps
 from ums_nb.core.instance import as_papers_problem, resource_of
-from ums_nb.core.options import check_can_round, checked_eps
 from ums_nb.exact import Number, exact
 from ums_nb.problem import Instance, Schedule, Supply
 

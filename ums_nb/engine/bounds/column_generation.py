@@ -3,18 +3,61 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/column_generation.ipynb #e198a184
+# %% ../../../nbs/engine/bounds/column_generation.ipynb #54428339
+import math
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
-from ums_nb.engine.bounds.groups import Groups
-from ums_nb.engine.bounds.lagrangian import DualBound, lagrangian_bound
-from ums_nb.engine.bounds.master import Master, Solution
-from ums_nb.engine.bounds.rows import Columns
+import numpy as np
+
+from ums_nb.engine.bounds.pricer import Pricer, Pricing
+from ums_nb.engine.bounds.restricted_master import RestrictedMaster, Solution
+from ums_nb.engine.bounds.rows import Columns, Groups
 from ums_nb.engine.model import effort
-from ums_nb.engine.model.tasks import Task
-from ums_nb.engine.model.tolerances import LOOSE, SOLVER_NOISE
+from ums_nb.engine.model.float_errors import LOOSE, ROUNDING, SOLVER_NOISE
+from ums_nb.exact import Array
+from ums_nb.runtime.tasks import Task
+
+# %% ../../../nbs/engine/bounds/column_generation.ipynb #412ac9c8
+class DualBound(NamedTuple):
+    """Dual values, each group's least reduced cost under them, and the bound on the norm cost that follows."""
+
+    duals: Array
+    least: Array
+    bound: float
+    objective: float  # A bound on the master's: the norm cost again, or the factor on the number of machines.
+
+
+def no_bound_yet(duals: Array) -> DualBound:
+    return DualBound(duals, np.zeros(0), -math.inf, -math.inf)
+
+
+_PRICER_OPERATIONS = 8  # A bound on a column's entries.
+
+
+def lagrangian_bound(pricer: Pricer, duals: Array, pricing: Pricing, groups: Groups) -> DualBound:
+    rows = pricer.rows
+    machines = groups.machines
+    least = pricing.least
+    owed = float(duals @ rows.needs)
+    magnitude = float(duals @ abs(rows.needs) + machines @ abs(least))
+    if rows.has_sand:
+        owed -= float((pricing.late_sand @ duals).sum())
+        magnitude += float((abs(pricing.late_sand) @ duals).sum())
+    magnitude += _PRICER_OPERATIONS * duals.sum()
+    bound = (
+        owed
+        + float(machines @ least)
+        - ROUNDING * (len(rows.data.sizes) + len(duals) + rows.data.demands.shape[1]) * magnitude
+    )
+    if not math.isfinite(bound):
+        return DualBound(duals, least, -math.inf, -math.inf)
+    if pricer.cost.norm_weight:
+        return DualBound(duals, least, bound, bound)
+    earned = -float(machines @ least) or 1.0
+    growth = math.inf if bound > 0 else 1 + bound / earned
+    return DualBound(duals / earned, least / earned, bound / earned, growth)
 
 # %% ../../../nbs/engine/bounds/column_generation.ipynb #8148645a
 class _GenerationSettings(NamedTuple):
@@ -47,7 +90,7 @@ class Stop(Enum):
 
 
 @dataclass
-class Relaxation:
+class NodeRelaxation:
     """What column generation knows about one set of groups."""
 
     dual: DualBound
@@ -55,7 +98,9 @@ class Relaxation:
     solution: Solution | None = None
 
 # %% ../../../nbs/engine/bounds/column_generation.ipynb #e6a2333c
-def generate_columns(master: Master, groups: Groups, relaxation: Relaxation, norm_budget: float, stop: Stop) -> Task:
+def generate_columns(
+    master: RestrictedMaster, groups: Groups, relaxation: NodeRelaxation, norm_budget: float, stop: Stop
+) -> Task:
     """Improve `relaxation`, whose dual values are only a starting point, until it is good enough."""
     pricer = master.pricer
     limit = master.limit(norm_budget)

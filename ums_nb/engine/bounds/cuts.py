@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.bounds.master import Solution
+from ums_nb.engine.bounds.restricted_master import Solution
 from ums_nb.engine.bounds.rows import Rows, slot_shares
 from ums_nb.engine.bounds.simplex import Simplex
 from ums_nb.engine.model import effort
-from ums_nb.engine.model.tasks import Task
-from ums_nb.engine.model.tolerances import LOOSE, ROUNDING, SOLVER_NOISE
+from ums_nb.engine.model.float_errors import LOOSE, ROUNDING, SOLVER_NOISE
 from ums_nb.exact import Array
+from ums_nb.runtime.tasks import Task
 
 # %% ../../../nbs/engine/bounds/cuts.ipynb #8ab21d56
 class _CutSettings(NamedTuple):
@@ -125,10 +125,10 @@ class Cutter:
         """Set cuts that the solution breaks."""
         rows = self._rows
         released = slot_shares(rows, solution.columns, solution.weights).cumsum(axis=0)
-        for date, material in zip(*rows.form.limits):
+        for date, material in zip(*rows.data.limits):
             if not self._idle.any():
                 break
-            supply = int(rows.form.supplied[date, material])
+            supply = int(rows.data.supplied[date, material])
             cut = yield from find_cut(rows.demands[:, material], rows.counts, released[date], supply)
             if cut is not None:
                 row = int(self._idle.argmax())

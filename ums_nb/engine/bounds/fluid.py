@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.bounds.groups import Groups
-from ums_nb.engine.bounds.rows import Rows
-from ums_nb.engine.model.compiled import step
+from ums_nb.engine.bounds.rows import Groups, Rows
 from ums_nb.engine.model.cost import Cost, norm_cost
 from ums_nb.exact import Array
+from ums_nb.runtime.compiled import step
 
 # %% ../../../nbs/engine/bounds/fluid.ipynb #8bc2c610
 class RoomPrices(NamedTuple):
@@ -22,7 +21,7 @@ class RoomPrices(NamedTuple):
 
 
 def room_prices(rows: Rows, duals: Array) -> RoomPrices:
-    dates = rows.form.dates
+    dates = rows.data.dates
     rates = rows.work_prices(duals)
     earned = np.zeros(len(dates))
     np.cumsum(rates[:-1] * (dates[1:] - dates[:-1]), out=earned[1:])

@@ -10,12 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.model.attainable import attainable_above
-from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost, smooth
-from ums_nb.engine.model.form import Form, once_per_form, thinned
+from ums_nb.engine.model.cost import Cost, attainable_above, makespan_cost, norm_cost, smooth
+from ums_nb.engine.model.float_errors import ROUNDING
 from ums_nb.engine.model.incumbent import last_true
-from ums_nb.engine.model.scarcity import spread
-from ums_nb.engine.model.tolerances import ROUNDING
+from ums_nb.engine.model.presolve import Presolved, once_per_instance, spread, thinned
 from ums_nb.exact import Array
 
 # %% ../../../nbs/engine/bounds/formulas.ipynb #6e942ae6
@@ -31,69 +29,69 @@ def _least_work(sizes: Array, demands: Array, wanted: Array) -> Array:
     return work[whole_jobs] + sizes[whole_jobs] * part_of_next.clip(0, 1)
 
 
-def released_work(form: Form) -> Array:
+def released_work(data: Presolved) -> Array:
     """For each date, the work of the jobs whose own release is then or later."""
-    return np.bincount(form.releases, form.sizes, len(form.dates))[::-1].cumsum()[::-1]
+    return np.bincount(data.releases, data.sizes, len(data.dates))[::-1].cumsum()[::-1]
 
 
-def _weighted_late_work(form: Form) -> Array:
-    work = released_work(form)
-    deliveries = np.unique(form.limits[0]) + 1
-    deliveries = deliveries[spread(len(deliveries), int(_MOST_VISITS / len(form.sizes)))]
-    for date, weighted in zip(deliveries, form.weights[deliveries] @ form.demands.T.astype(float)):
-        is_forced = form.releases >= date
-        margin = ROUNDING * (len(form.sizes) + form.demands.shape[1]) * weighted.sum()
-        wanted = form.late_demand[date] @ form.weights[date] - weighted[is_forced].sum() - margin
+def _weighted_late_work(data: Presolved) -> Array:
+    work = released_work(data)
+    deliveries = np.unique(data.limits[0]) + 1
+    deliveries = deliveries[spread(len(deliveries), int(_MOST_VISITS / len(data.sizes)))]
+    for date, weighted in zip(deliveries, data.weights[deliveries] @ data.demands.T.astype(float)):
+        is_forced = data.releases >= date
+        margin = ROUNDING * (len(data.sizes) + data.demands.shape[1]) * weighted.sum()
+        wanted = data.late_demand[date] @ data.weights[date] - weighted[is_forced].sum() - margin
         free = np.flatnonzero(~is_forced & (weighted > 0))
         if wanted > 0 and len(free):
-            free = free[np.argsort(form.sizes[free] / weighted[free])]
-            work[date] += _least_work(form.sizes[free], weighted[free], wanted)
+            free = free[np.argsort(data.sizes[free] / weighted[free])]
+            work[date] += _least_work(data.sizes[free], weighted[free], wanted)
     return np.maximum.accumulate(work[::-1])[::-1]
 
 
-@once_per_form
-def late_work(form: Form) -> Array:
+@once_per_instance
+def late_work(data: Presolved) -> Array:
     """W_k for each date."""
-    if form.is_plain:
-        work = _least_work(form.sizes[form.by_density], form.demands[form.by_density, 0], form.late_demand[:, 0])
-        work[0] = form.sizes.sum()
+    if data.is_plain:
+        work = _least_work(data.sizes[data.by_density], data.demands[data.by_density, 0], data.late_demand[:, 0])
+        work[0] = data.sizes.sum()
     else:
-        work = _weighted_late_work(form)
-    return work * (1 - ROUNDING * len(form.sizes))
+        work = _weighted_late_work(data)
+    return work * (1 - ROUNDING * len(data.sizes))
 
 
-def fluid_makespans(form: Form) -> Array:
+def fluid_makespans(data: Presolved) -> Array:
     """The makespan that each date forces."""
-    work = late_work(form)
-    return np.asarray((work > 0) * (form.dates + work / math.fsum(form.speeds)))
+    work = late_work(data)
+    return np.asarray((work > 0) * (data.dates + work / math.fsum(data.speeds)))
 
 # %% ../../../nbs/engine/bounds/formulas.ipynb #de68d0a7
-def job_makespans(form: Form) -> Array:
+def job_makespans(data: Presolved) -> Array:
     """The makespan that each job forces on its own."""
-    return np.asarray(form.dates[form.earliest] + form.sizes / form.speeds[-1])
+    return np.asarray(data.dates[data.earliest] + data.sizes / data.speeds[-1])
 
 
-def late_job_makespans(form: Form) -> Array:
+def late_job_makespans(data: Presolved) -> Array:
     """The makespan that each date forces through the size of one late job."""
-    rising = form.by_size[::-1]
-    late_size = np.zeros(len(form.dates))
-    for demands, late_demand in zip(form.demands.T, form.late_demand.T):
-        sizes = form.sizes[rising[np.searchsorted(demands[rising].cumsum(), late_demand)]]
+    rising = data.by_size[::-1]
+    late_size = np.zeros(len(data.dates))
+    for demands, late_demand in zip(data.demands.T, data.late_demand.T):
+        sizes = data.sizes[rising[np.searchsorted(demands[rising].cumsum(), late_demand)]]
         late_size = np.maximum(late_size, sizes * (late_demand > 0))
-    return (late_size > 0) * (form.dates + late_size / form.speeds[-1])
+    return (late_size > 0) * (data.dates + late_size / data.speeds[-1])
 
 
-def _big_job_bound(form: Form) -> float:
-    on_fastest = form.sizes[form.by_size[: len(form.speeds)]].cumsum() / form.speeds[::-1].cumsum()
-    return float(max(job_makespans(form).max(), on_fastest.max(), late_job_makespans(form).max()))
+def _big_job_bound(data: Presolved) -> float:
+    on_fastest = data.sizes[data.by_size[: len(data.speeds)]].cumsum() / data.speeds[::-1].cumsum()
+    return float(max(job_makespans(data).max(), on_fastest.max(), late_job_makespans(data).max()))
 
 # %% ../../../nbs/engine/bounds/formulas.ipynb #2128c829
 _MOST_JOBS_PER_MACHINE = 16  # With more, counting them adds nothing to the fluid bound.
 
 
-def _crowding_bound(form: Form) -> float:
-    machines = len(form.speeds)
-    sizes = form.sizes[form.by_size]
+def _crowding_bound(data: Presolved) -> float:
+    machines = len(data.speeds)
+    sizes = data.sizes[data.by_size]
     if len(sizes) <= machines:
         return 0.0
     counts = np.arange(machines + 1, min(len(sizes), _MOST_JOBS_PER_MACHINE * machines) + 1)
@@ -101,12 +99,12 @@ def _crowding_bound(form: Form) -> float:
     crowded += 1
     sums = np.append(0, sizes[: counts[-1]].cumsum())
     work = sums[counts] - sums[counts - (each + 1) * crowded] - ROUNDING * counts * sums[counts]
-    by_count = np.max(work / form.speeds[::-1].cumsum()[crowded - 1])
+    by_count = np.max(work / data.speeds[::-1].cumsum()[crowded - 1])
 
     last = np.arange(machines, min(2 * machines, len(sizes)))  # The index of the smallest of the q.
     pairs = np.maximum.accumulate(sizes[last] + sizes[2 * machines - 1 - last])
     triples = np.where(last >= 2, sizes[last] + sizes[last - 1] + sizes[last - 2], np.inf)
-    return float(max(by_count, np.minimum(pairs, triples).max() / form.speeds[-1]))
+    return float(max(by_count, np.minimum(pairs, triples).max() / data.speeds[-1]))
 
 # %% ../../../nbs/engine/bounds/formulas.ipynb #fe4fca7e
 class _CountingSettings(NamedTuple):
@@ -117,21 +115,21 @@ class _CountingSettings(NamedTuple):
 _COUNTING = _CountingSettings()
 
 
-def _counting_test(form: Form) -> Callable[[float], bool]:
+def _counting_test(data: Presolved) -> Callable[[float], bool]:
     """A function that says whether a makespan is refuted."""
-    speeds, machines = np.unique(form.speeds, return_counts=True)
-    fleet = len(form.speeds)
-    work = late_work(form)
-    sizes = form.sizes[form.by_size]
-    size_step = float(form.size_step)
+    speeds, machines = np.unique(data.speeds, return_counts=True)
+    fleet = len(data.speeds)
+    work = late_work(data)
+    sizes = data.sizes[data.by_size]
+    size_step = float(data.size_step)
     counts = {*range(fleet + 1, min(len(sizes), _MOST_JOBS_PER_MACHINE * fleet), fleet), len(sizes)}
     smallest_first = {count: sizes[:count][::-1].cumsum() for count in counts}
-    late_jobs = np.bincount(form.releases, minlength=len(form.dates))[::-1].cumsum()[::-1]
-    for demands, late_demand in zip(form.demands.T, form.late_demand.T):
+    late_jobs = np.bincount(data.releases, minlength=len(data.dates))[::-1].cumsum()[::-1]
+    for demands, late_demand in zip(data.demands.T, data.late_demand.T):
         late_jobs = np.maximum(late_jobs, np.searchsorted(np.append(0, np.sort(demands)[::-1].cumsum()), late_demand))
 
     def is_refuted(makespan: float) -> bool:
-        room = np.maximum(makespan * (1 + ROUNDING * len(sizes)) - form.dates, 0)[:, None] * speeds
+        room = np.maximum(makespan * (1 + ROUNDING * len(sizes)) - data.dates, 0)[:, None] * speeds
         if size_step and np.any(np.floor(room / size_step) @ machines * size_step < work):
             return True
         if np.any(np.searchsorted(smallest_first[len(sizes)], room, "right") @ machines < late_jobs):
@@ -141,24 +139,24 @@ def _counting_test(form: Form) -> Callable[[float], bool]:
     return is_refuted
 
 # %% ../../../nbs/engine/bounds/formulas.ipynb #9af655cf
-def makespan_bound(form: Form) -> float:
-    bound = max(fluid_makespans(form).max(), _big_job_bound(form), _crowding_bound(form))
-    bound *= 1 - ROUNDING * len(form.speeds)
-    speeds = np.unique(form.speeds)
+def makespan_bound(data: Presolved) -> float:
+    bound = max(fluid_makespans(data).max(), _big_job_bound(data), _crowding_bound(data))
+    bound *= 1 - ROUNDING * len(data.speeds)
+    speeds = np.unique(data.speeds)
     most_dates = 2 + _COUNTING.speeds_times_dates // len(speeds)  # The first and the last stay.
-    is_refuted = _counting_test(thinned(form, most_dates, earlier=True).form)
+    is_refuted = _counting_test(thinned(data, most_dates, earlier=True).data)
     if is_refuted(bound):
         bound = last_true(is_refuted, bound, _COUNTING.reach * bound)
-    return attainable_above(form, float(bound), speeds)
+    return attainable_above(data, float(bound), speeds)
 
 # %% ../../../nbs/engine/bounds/formulas.ipynb #df7b5632
 _HOLDER_OPERATIONS = 8  # Each can round, and the power phi magnifies the error.
 
 
-def quick_bound(form: Form, cost: Cost, makespan: float) -> float:
+def quick_bound(data: Presolved, cost: Cost, makespan: float) -> float:
     """A lower bound on the cost, given one on the makespan."""
-    top_speed = form.speeds[-1]
+    top_speed = data.speeds[-1]
     conjugate = cost.phi / (cost.phi - 1)
-    load_norm = math.fsum(form.sizes) / top_speed / math.fsum((form.speeds / top_speed) ** conjugate) ** (1 / conjugate)
+    load_norm = math.fsum(data.sizes) / top_speed / math.fsum((data.speeds / top_speed) ** conjugate) ** (1 / conjugate)
     norm = max(norm_cost(np.float64(makespan), cost), norm_cost(np.float64(load_norm), smooth(cost)))
     return float(makespan_cost(makespan, cost) + norm * (1 - _HOLDER_OPERATIONS * ROUNDING * cost.phi))

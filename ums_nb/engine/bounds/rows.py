@@ -3,15 +3,15 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/bounds/rows.ipynb #0e2e7637
+# %% ../../../nbs/engine/bounds/rows.ipynb #f2c089e7
 from typing import NamedTuple
 
 import numpy as np
 
 from ums_nb.engine.bounds.sand import AnySand, LateSand, SandByDate, SortedSand
-from ums_nb.engine.model.form import Form
-from ums_nb.engine.model.plan import Plan, open_plan
-from ums_nb.engine.model.tolerances import FORMULA_ERROR, TINY
+from ums_nb.engine.model.assignment import Plan, open_plan
+from ums_nb.engine.model.float_errors import FORMULA_ERROR, TINY
+from ums_nb.engine.model.presolve import Presolved
 from ums_nb.exact import Array
 
 # %% ../../../nbs/engine/bounds/rows.ipynb #814b942e
@@ -21,7 +21,7 @@ NO_JOB = -1
 class Columns(NamedTuple):
     """What some machines do, one to a column."""
 
-    speeds: Array  # As indices into the form's distinct speeds.
+    speeds: Array  # As indices into the presolved instance's distinct speeds.
     loads: Array
     ends: Array  # Of the big jobs. Sand may follow, up to the load.
     slots: Array  # By column and position: date × number of types + type, by rising date, and then NO_JOB.
@@ -39,41 +39,41 @@ class _SupplyRows(NamedTuple):
     weights: Array  # with these weights on the materials. All the jobs weigh 1 for each machine.
 
 
-def _supply_rows(form: Form) -> _SupplyRows:
-    totals = np.maximum(form.supplied[-1], 1)
-    dates, materials = form.limits
-    if form.is_plain:
-        dates = np.arange(len(form.dates) - 1)
+def _supply_rows(data: Presolved) -> _SupplyRows:
+    totals = np.maximum(data.supplied[-1], 1)
+    dates, materials = data.limits
+    if data.is_plain:
+        dates = np.arange(len(data.dates) - 1)
         weights = np.ones((len(dates), 1))
-    elif len(dates) <= _MOST_SUPPLY_ROWS and len(form.sizes) <= _MOST_JOBS_FOR_OWN_ROWS:
+    elif len(dates) <= _MOST_SUPPLY_ROWS and len(data.sizes) <= _MOST_JOBS_FOR_OWN_ROWS:
         weights = (materials[:, None] == np.arange(len(totals))).astype(float)
     else:
         dates = np.unique(dates)
-        weights = form.weights[dates + 1] + TINY
-    return _SupplyRows(dates, weights / (weights @ totals)[:, None] * len(form.speeds))
+        weights = data.weights[dates + 1] + TINY
+    return _SupplyRows(dates, weights / (weights @ totals)[:, None] * len(data.speeds))
 
 # %% ../../../nbs/engine/bounds/rows.ipynb #bffed019
 _MOST_OVERHANGS = 1e6  # Dates times jobs. With overhangs, each date sorts the sand anew.
 
 
-def _least_overhangs(form: Form, jobs: Array) -> Array:
+def _least_overhangs(data: Presolved, jobs: Array) -> Array:
     """By date, from the second, and job. 0 if the job is not released before the date, or if they are too many."""
-    if len(jobs) * len(form.dates) > _MOST_OVERHANGS:
+    if len(jobs) * len(data.dates) > _MOST_OVERHANGS:
         return np.zeros((1, len(jobs)))
-    dates = form.dates[1:, None]
-    releases = form.dates[form.releases[jobs]]
-    heads = (dates * (1 + FORMULA_ERROR) - releases) * form.speeds[-1]
-    return np.where(releases < dates, np.maximum(form.sizes[jobs] - heads, 0), 0)
+    dates = data.dates[1:, None]
+    releases = data.dates[data.releases[jobs]]
+    heads = (dates * (1 + FORMULA_ERROR) - releases) * data.speeds[-1]
+    return np.where(releases < dates, np.maximum(data.sizes[jobs] - heads, 0), 0)
 
 # %% ../../../nbs/engine/bounds/rows.ipynb #b189e815
 class Rows:
     """The types, and each row's right-hand side in `needs`. `cover`, `supply`, `cuts` and `room` are slices."""
 
-    def __init__(self, form: Form, is_sand: Array, cuts: int = 0) -> None:
-        self.form = form
-        self.speeds, self.speed_of_machine = np.unique(form.speeds, return_inverse=True)
-        self.work_unit = form.sizes.sum() / len(form.speeds)
-        self._supply_dates, self._supply_weights = _supply_rows(form)
+    def __init__(self, data: Presolved, is_sand: Array, cuts: int = 0) -> None:
+        self.data = data
+        self.speeds, self.speed_of_machine = np.unique(data.speeds, return_inverse=True)
+        self.work_unit = data.sizes.sum() / len(data.speeds)
+        self._supply_dates, self._supply_weights = _supply_rows(data)
         self._find_types(np.flatnonzero(~is_sand))
         self.cover = slice(0, self.types)
         self.supply = slice(self.types, self.types + len(self._supply_dates))
@@ -85,41 +85,41 @@ class Rows:
         self.has_sand = bool(is_sand.any())
         self._sand_dates, self._sand_column_of_row = np.unique(self._supply_dates, return_inverse=True)
 
-        supplied = np.sum(form.supplied[self._supply_dates] * self._supply_weights, axis=1)
-        sand = form.by_density[is_sand[form.by_density]]
-        works = form.sizes[sand] / self.work_unit
-        overhangs = _least_overhangs(form, sand) / self.work_unit
-        room = np.bincount(form.releases[sand], works, len(form.dates))[::-1].cumsum(dtype=float)[::-1]
+        supplied = np.sum(data.supplied[self._supply_dates] * self._supply_weights, axis=1)
+        sand = data.by_density[is_sand[data.by_density]]
+        works = data.sizes[sand] / self.work_unit
+        overhangs = _least_overhangs(data, sand) / self.work_unit
+        room = np.bincount(data.releases[sand], works, len(data.dates))[::-1].cumsum(dtype=float)[::-1]
         room[1:] += overhangs.sum(axis=1)
         late_demand = self._set_up_sand(sand, works, overhangs) - supplied
         self.needs = np.concatenate([self.counts, late_demand, np.zeros(cuts), room])
 
     def _set_up_sand(self, sand: Array, works: Array, overhangs: Array) -> Array:
         """Set up the sand, and return what it takes from each supply row if no job is late that need not be."""
-        form = self.form
+        data = self.data
         self._sand: SortedSand | SandByDate | AnySand
-        if form.is_plain and not overhangs.any():
-            demands = form.demands[sand, 0] * (len(form.speeds) / max(form.supplied[-1, 0], 1))
+        if data.is_plain and not overhangs.any():
+            demands = data.demands[sand, 0] * (len(data.speeds) / max(data.supplied[-1, 0], 1))
             self._sand = SortedSand(works, demands)
             return np.full(len(self._supply_dates), demands.sum())
-        is_free = form.releases[sand] <= np.arange(len(form.dates) - 1)[:, None]
+        is_free = data.releases[sand] <= np.arange(len(data.dates) - 1)[:, None]
         dates = self._supply_dates
-        demands = self._supply_weights @ form.demands[sand].T
+        demands = self._supply_weights @ data.demands[sand].T
         kind = SandByDate if len(set(dates)) == len(dates) else AnySand
         self._sand = kind(np.broadcast_to(works - overhangs, is_free.shape), demands, dates, is_free)
         return np.sum(demands * is_free[dates], axis=1)
 
     def _find_types(self, big: Array) -> None:
-        form = self.form
-        order = np.lexsort((form.releases[big], *form.demands[big].T, -form.sizes[big]))
+        data = self.data
+        order = np.lexsort((data.releases[big], *data.demands[big].T, -data.sizes[big]))
         self.jobs = big[order]  # The big jobs, type by type.
-        self.firsts = np.flatnonzero(starts_a_type(form, self.jobs))
+        self.firsts = np.flatnonzero(starts_a_type(data, self.jobs))
         self.types = len(self.firsts)
         self.counts = np.diff(self.firsts, append=len(big))
         examples = self.jobs[self.firsts]
-        self.sizes = form.sizes[examples]
-        self.demands = form.demands[examples]
-        self.earliest = form.earliest[examples]
+        self.sizes = data.sizes[examples]
+        self.demands = data.demands[examples]
+        self.earliest = data.earliest[examples]
 
     def set_cut(self, cut: int, date: int, demands: Array, limit: float) -> None:
         row = len(self._supply_dates) + cut
@@ -129,7 +129,7 @@ class Rows:
 
     def charges(self, duals: Array) -> Array:
         """By date and type, what a job pays for its demands."""
-        counts_in_row = np.arange(len(self.form.dates))[:, None] <= self.row_dates
+        counts_in_row = np.arange(len(self.data.dates))[:, None] <= self.row_dates
         return (counts_in_row * duals[self.supply.start : self.cuts.stop]) @ self.row_demands
 
     def work_prices(self, duals: Array) -> Array:
@@ -153,22 +153,22 @@ class Rows:
         return columns
 
 
-def starts_a_type(form: Form, jobs: Array) -> Array:
+def starts_a_type(data: Presolved, jobs: Array) -> Array:
     """For each of these jobs, whether it differs from the one before."""
-    differs = (np.diff(form.sizes[jobs], prepend=0) != 0) | (np.diff(form.releases[jobs], prepend=0) != 0)
-    return differs | np.diff(form.demands[jobs], axis=0, prepend=0).any(axis=1)
+    differs = (np.diff(data.sizes[jobs], prepend=0) != 0) | (np.diff(data.releases[jobs], prepend=0) != 0)
+    return differs | np.diff(data.demands[jobs], axis=0, prepend=0).any(axis=1)
 
 # %% ../../../nbs/engine/bounds/rows.ipynb #5fcc6124
 def slot_shares(rows: Rows, columns: Columns, weights: Array) -> Array:
     """By date and type, how many jobs a blend of columns has."""
     holders, positions = np.nonzero(columns.slots != NO_JOB)
-    shares = np.bincount(columns.slots[holders, positions], weights[holders], len(rows.form.dates) * rows.types)
-    return shares.reshape(len(rows.form.dates), rows.types)
+    shares = np.bincount(columns.slots[holders, positions], weights[holders], len(rows.data.dates) * rows.types)
+    return shares.reshape(len(rows.data.dates), rows.types)
 
 
 def plan_from_slots(rows: Rows, machines: Array, slots: Array) -> Plan:
     """The plan in which these machines have these slots. Other jobs stay open."""
-    plan = open_plan(rows.form)
+    plan = open_plan(rows.data)
     next_job = rows.firsts.copy()
     for machine, own in zip(machines, slots):
         for date, job_type in zip(*np.divmod(own[own != NO_JOB], rows.types or 1)):
@@ -177,3 +177,27 @@ def plan_from_slots(rows: Rows, machines: Array, slots: Array) -> Plan:
             plan.machine[job] = machine
             plan.date[job] = date
     return plan
+
+# %% ../../../nbs/engine/bounds/rows.ipynb #c8492542
+class Groups(NamedTuple):
+    speeds: Array  # As indices into the presolved instance's distinct speeds.
+    lows: Array
+    highs: Array
+    machines: Array  # How many each has.
+    is_banned: Array  # By speed and slot. The last slot is NO_JOB's, and never banned.
+
+    def pick(self, indices: Array) -> "Groups":
+        speeds, lows, highs, machines = (values[indices] for values in self[:-1])
+        return Groups(speeds, lows, highs, machines, self.is_banned)
+
+
+def groups_of(rows: Rows, lows: Array | float, highs: Array | float) -> Groups:
+    """The groups for these ranges, with no bans. Neighbours in the order of machines go together."""
+    ranges = np.empty((3, len(rows.speed_of_machine)))
+    ranges[0] = rows.speed_of_machine
+    ranges[1] = lows
+    ranges[2] = highs
+    firsts = np.flatnonzero(np.append(True, (ranges[:, 1:] != ranges[:, :-1]).any(axis=0)))
+    machines = np.append(firsts[1:], ranges.shape[1]) - firsts
+    is_banned = np.zeros((len(rows.speeds), len(rows.data.dates) * rows.types + 1), dtype=bool)
+    return Groups(rows.speed_of_machine[firsts], ranges[1, firsts], ranges[2, firsts], machines, is_banned)

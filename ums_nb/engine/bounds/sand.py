@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.model.tolerances import TINY
+from ums_nb.engine.model.float_errors import TINY
 from ums_nb.exact import Array
 
 # %% ../../../nbs/engine/bounds/sand.ipynb #2bb3b029

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ums_nb.engine.model import effort
-from ums_nb.engine.model.compiled import kernel, step
-from ums_nb.engine.model.tasks import Task
 from ums_nb.exact import Array
+from ums_nb.runtime.compiled import kernel, step
+from ums_nb.runtime.tasks import Task
 
 # %% ../../../nbs/engine/bounds/simplex.ipynb #ebefe69b
 class _SimplexSettings(NamedTuple):
@@ -148,7 +148,7 @@ def _price_afresh(matrix: _Matrix, basis: _Basis) -> float:
     return error
 
 
-class _Pause(NamedTuple):
+class _SimplexOutcome(NamedTuple):
     is_optimal: bool
     error: float
     pivots: int
@@ -156,14 +156,14 @@ class _Pause(NamedTuple):
 
 
 @kernel
-def _pivot_on(matrix: _Matrix, basis: _Basis) -> _Pause:
+def _pivot_on(matrix: _Matrix, basis: _Basis) -> _SimplexOutcome:
     error = _price_afresh(matrix, basis)
     pivots = 0
     work = effort.SIMPLEX_PER_CALL
     while work < effort.BATCH:
         entering = _entering(matrix)
         if entering == NO_PLACE:
-            return _Pause(True, error, pivots, work)
+            return _SimplexOutcome(True, error, pivots, work)
         position = _leaving(matrix, basis, entering)
         if position == NO_PLACE:  # No cost is negative, so only rounding can have made this a gain.
             matrix.reduced_costs[entering] = 0.0
@@ -172,7 +172,7 @@ def _pivot_on(matrix: _Matrix, basis: _Basis) -> _Pause:
         entries = _update_prices(matrix, basis, entering, position)
         work += effort.SIMPLEX_PER_INVERSE_ENTRY * rows * len(basis.duals) + effort.SIMPLEX_PER_COLUMN_ENTRY * entries
         pivots += 1
-    return _Pause(False, error, pivots, work)
+    return _SimplexOutcome(False, error, pivots, work)
 
 # %% ../../../nbs/engine/bounds/simplex.ipynb #368cbb80
 @kernel

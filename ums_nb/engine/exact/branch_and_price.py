@@ -13,20 +13,20 @@ import numpy as np
 from ums_nb.engine.bounds.column_generation import Stop
 from ums_nb.engine.bounds.fluid import load_ceilings
 from ums_nb.engine.bounds.formulas import fluid_makespans
-from ums_nb.engine.bounds.pricing import Pricer, fluid_pricer
+from ums_nb.engine.bounds.pricer import Pricer, fluid_pricer
 from ums_nb.engine.bounds.rows import Rows, starts_a_type
 from ums_nb.engine.exact.branching import root_node, suggestion_of
 from ums_nb.engine.exact.tree import MakespanTree, NormTree, Tree
 from ums_nb.engine.heuristics.construction import follow
 from ums_nb.engine.model import effort
 from ums_nb.engine.model.cost import Cost
-from ums_nb.engine.model.form import Form, thinned
 from ums_nb.engine.model.incumbent import Incumbent
-from ums_nb.engine.model.tasks import Task, limited
+from ums_nb.engine.model.presolve import Presolved, thinned
 from ums_nb.exact import Array
+from ums_nb.runtime.tasks import Task, limited
 
 # %% ../../../nbs/engine/exact/branch_and_price.ipynb #0bd0b36b
-class Stage(NamedTuple):
+class TreeStage(NamedTuple):
     """One configuration tree."""
 
     jobs_per_machine: float  # A job is sand if a machine's average work holds more than so many of it.
@@ -50,10 +50,10 @@ class _ProgramSettings(NamedTuple):
 
 
 _PROGRAM = _ProgramSettings()
-_SKETCH = Stage(jobs_per_machine=3, most_types=60, table_entries=2e6)
+_SKETCH = TreeStage(jobs_per_machine=3, most_types=60, table_entries=2e6)
 _STAGES = [
-    Stage(jobs_per_machine=12, most_types=400, table_entries=2e6),  # A millisecond for a round.
-    Stage(jobs_per_machine=100, most_types=600, table_entries=2e7),  # All that memory allows.
+    TreeStage(jobs_per_machine=12, most_types=400, table_entries=2e6),  # A millisecond for a round.
+    TreeStage(jobs_per_machine=100, most_types=600, table_entries=2e7),  # All that memory allows.
 ]
 
 # %% ../../../nbs/engine/exact/branch_and_price.ipynb #b9c41573
@@ -67,35 +67,35 @@ def _merged_speeds(speeds: Array, cost: Cost) -> Array:
     return kept[np.searchsorted(kept, speeds)]
 
 
-def _simplified(form: Form, cost: Cost) -> Form:
-    merits = fluid_makespans(form) if len(form.dates) > _PROGRAM.most_dates else None
-    simple = thinned(form, _PROGRAM.most_dates, earlier=True, merits=merits).form
-    if len(np.unique(form.speeds)) > _PROGRAM.most_speeds:
-        simple = replace(simple, speeds=_merged_speeds(form.speeds, cost))
+def _simplified(data: Presolved, cost: Cost) -> Presolved:
+    merits = fluid_makespans(data) if len(data.dates) > _PROGRAM.most_dates else None
+    simple = thinned(data, _PROGRAM.most_dates, earlier=True, merits=merits).data
+    if len(np.unique(data.speeds)) > _PROGRAM.most_speeds:
+        simple = replace(simple, speeds=_merged_speeds(data.speeds, cost))
     # Its attainable loads would not be the real ones, so it must not claim to know any.
-    return form if simple is form else replace(simple, size_step=Fraction(0))
+    return data if simple is data else replace(simple, size_step=Fraction(0))
 
 
-def _fitted(stage: Stage, form: Form) -> Stage:
-    crowding = max(len(np.unique(form.speeds)) / _PROGRAM.many_speeds, 1)
+def _fitted(stage: TreeStage, data: Presolved) -> TreeStage:
+    crowding = max(len(np.unique(data.speeds)) / _PROGRAM.many_speeds, 1)
     entries = min(stage.table_entries * crowding**2, _STAGES[-1].table_entries)
     return stage._replace(most_types=int(stage.most_types / crowding), table_entries=entries)
 
 
-def _sand(form: Form, stage: Stage) -> Array:
-    sizes = form.sizes[form.by_size]
-    types = np.cumsum(starts_a_type(form, form.by_size))
-    is_short = sizes * stage.jobs_per_machine * len(form.speeds) < sizes.sum()
+def _sand(data: Presolved, stage: TreeStage) -> Array:
+    sizes = data.sizes[data.by_size]
+    types = np.cumsum(starts_a_type(data, data.by_size))
+    is_short = sizes * stage.jobs_per_machine * len(data.speeds) < sizes.sum()
     is_sand = np.zeros(len(sizes), dtype=bool)
-    is_sand[form.by_size] = is_short | (types > stage.most_types) | (np.arange(len(sizes)) > _PROGRAM.most_big_jobs)
+    is_sand[data.by_size] = is_short | (types > stage.most_types) | (np.arange(len(sizes)) > _PROGRAM.most_big_jobs)
     return is_sand & (len(sizes) > _PROGRAM.fewest_jobs_for_sand)
 
 
-def _sketch_work(form: Form, has_norm: bool) -> float:
+def _sketch_work(data: Presolved, has_norm: bool) -> float:
     if has_norm:
         return _PROGRAM.sketch_work
-    share = form.sizes[~_sand(form, _fitted(_SKETCH, form))].sum() / form.sizes.sum()
-    return max(_PROGRAM.sketch_work, float(_PROGRAM.sketch_work_per_speed * len(np.unique(form.speeds)) * share))
+    share = data.sizes[~_sand(data, _fitted(_SKETCH, data))].sum() / data.sizes.sum()
+    return max(_PROGRAM.sketch_work, float(_PROGRAM.sketch_work_per_speed * len(np.unique(data.speeds)) * share))
 
 # %% ../../../nbs/engine/exact/branch_and_price.ipynb #070125de
 class BranchAndPrice:
@@ -111,8 +111,8 @@ class BranchAndPrice:
     def fluid_bound(self) -> Task:
         """It must run before any other task."""
         incumbent = self.incumbent
-        self._fluid = fluid_pricer(_simplified(incumbent.form, incumbent.cost), incumbent.cost)
-        highs = np.full(len(incumbent.form.speeds), incumbent.ceiling())
+        self._fluid = fluid_pricer(_simplified(incumbent.data, incumbent.cost), incumbent.cost)
+        highs = np.full(len(incumbent.data.speeds), incumbent.ceiling())
         root = root_node(incumbent, highs, np.zeros(len(self._fluid.rows.needs)))
         self.trees.append(self._tree_kind(incumbent, self._fluid, root, self._rng))
         yield from self.trees[0].solve(root, Stop.AT_THE_ROOT)
@@ -124,8 +124,8 @@ class BranchAndPrice:
         if self._has_norm and root.relaxation.solution is not None:
             incumbent = self.incumbent
             incumbent.suggestions.append(suggestion_of(self._fluid, root))
-            incumbent.offer(follow(incumbent.form, incumbent.suggestions[-1]))
-            yield effort.FILL_PER_JOB * len(incumbent.form.sizes)
+            incumbent.offer(follow(incumbent.data, incumbent.suggestions[-1]))
+            yield effort.FILL_PER_JOB * len(incumbent.data.sizes)
 
     def fluid_tree(self) -> Task:
         """Branch on the fluid. It gives `eptas` a quick bound. Beside the other tree it does not pay."""
@@ -133,11 +133,11 @@ class BranchAndPrice:
             yield from self.trees[0].grow()
 
     def configuration_tree(self) -> Task:
-        form = self._fluid.rows.form
-        if Rows(form, _sand(form, _STAGES[0])).types > _PROGRAM.types_for_a_sketch:
-            yield from limited(self._grow(_fitted(_SKETCH, form)), _sketch_work(form, self._has_norm))
+        data = self._fluid.rows.data
+        if Rows(data, _sand(data, _STAGES[0])).types > _PROGRAM.types_for_a_sketch:
+            yield from limited(self._grow(_fitted(_SKETCH, data)), _sketch_work(data, self._has_norm))
         for stage in _STAGES:
-            yield from self._grow(_fitted(stage, form))
+            yield from self._grow(_fitted(stage, data))
 
     def _ceilings(self) -> Array:
         root = self.trees[0].root
@@ -160,23 +160,23 @@ class BranchAndPrice:
         duals[rows.room] = old_duals[old_rows.room]
         worth = rows.charges(duals) + np.outer(rows.work_prices(duals), rows.sizes)
         worth[np.arange(len(worth))[:, None] < rows.earliest] = np.inf
-        by_job = np.empty(len(rows.form.sizes))
+        by_job = np.empty(len(rows.data.sizes))
         by_job[rows.jobs] = np.repeat(worth.min(axis=0), rows.counts)
         by_job[old_rows.jobs] = np.repeat(old_duals[old_rows.cover], old_rows.counts)
         duals[rows.cover] = by_job[rows.jobs[rows.firsts]]
         return duals
 
-    def _grow(self, stage: Stage) -> Task:
+    def _grow(self, stage: TreeStage) -> Task:
         incumbent = self.incumbent
-        form = self._fluid.rows.form
+        data = self._fluid.rows.data
         highs = self._ceilings()
         if incumbent.is_optimal or not highs.any():  # There is no room for a cheaper plan.
             incumbent.raise_bound(np.inf)
             return
-        is_sand = _sand(form, stage)
+        is_sand = _sand(data, stage)
         has_cuts = 0 < np.sum(~is_sand) <= _PROGRAM.most_jobs_for_cuts
-        cuts = min(_PROGRAM.cuts_per_delivery * len(form.limits[0]), _PROGRAM.most_cuts) if has_cuts else 0
-        pricer = Pricer(form, incumbent.cost, highs, is_sand, stage.table_entries, cuts)
+        cuts = min(_PROGRAM.cuts_per_delivery * len(data.limits[0]), _PROGRAM.most_cuts) if has_cuts else 0
+        pricer = Pricer(data, incumbent.cost, highs, is_sand, stage.table_entries, cuts)
         root = root_node(incumbent, highs, self._first_duals(pricer.rows))
         self.trees.append(self._tree_kind(incumbent, pricer, root, self._rng))
         yield from self.trees[-1].grow()

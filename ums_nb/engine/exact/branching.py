@@ -3,23 +3,21 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/exact/branching.ipynb #1b942d4d
+# %% ../../../nbs/engine/exact/branching.ipynb #6060d588
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.bounds.column_generation import Relaxation
-from ums_nb.engine.bounds.groups import Groups, groups_of
-from ums_nb.engine.bounds.lagrangian import no_bound_yet
-from ums_nb.engine.bounds.pricing import Pricer
-from ums_nb.engine.bounds.rows import NO_JOB, Rows, slot_shares
-from ums_nb.engine.model.attainable import attainable_above, attainable_below
-from ums_nb.engine.model.cost import around_step, is_stepped, norm_cost, step_factor
+from ums_nb.engine.bounds.column_generation import NodeRelaxation, no_bound_yet
+from ums_nb.engine.bounds.pricer import Pricer
+from ums_nb.engine.bounds.rows import NO_JOB, Groups, Rows, groups_of, slot_shares
+from ums_nb.engine.model.assignment import Suggestion
+from ums_nb.engine.model.cost import around_step, attainable_above, attainable_below, is_stepped, norm_cost, step_factor
+from ums_nb.engine.model.float_errors import DISTINCT, TINY
 from ums_nb.engine.model.incumbent import Incumbent
-from ums_nb.engine.model.plan import Suggestion
-from ums_nb.engine.model.tolerances import DISTINCT, TINY
 from ums_nb.exact import Array
 
 # %% ../../../nbs/engine/exact/branching.ipynb #d5dea4e3
@@ -62,7 +60,7 @@ class Node:
     floor: float
     lows: Array
     highs: Array
-    relaxation: Relaxation
+    relaxation: NodeRelaxation
     bans: tuple[Ban, ...] = ()
     bound: float = 0.0
     is_solved: bool = False
@@ -82,16 +80,16 @@ class Node:
 
 
 def root_node(incumbent: Incumbent, highs: Array, duals: Array) -> Node:
-    return Node(incumbent.cost.unit, np.zeros(len(highs)), highs, Relaxation(no_bound_yet(duals)))
+    return Node(incumbent.cost.unit, np.zeros(len(highs)), highs, NodeRelaxation(no_bound_yet(duals)))
 
 # %% ../../../nbs/engine/exact/branching.ipynb #d42047a0
 def _divide(pricer: Pricer, load: float, speeds: Array) -> tuple[float, float]:
     """The top of the lower range, and the bottom of the upper one."""
     if is_stepped(pricer.cost):
         return around_step(load, pricer.cost)
-    form = pricer.rows.form
-    below = attainable_below(form, load, speeds)
-    return below, attainable_above(form, below * (1 + DISTINCT), speeds) / (1 + DISTINCT)
+    data = pricer.rows.data
+    below = attainable_below(data, load, speeds)
+    return below, attainable_above(data, below * (1 + DISTINCT), speeds) / (1 + DISTINCT)
 
 
 def split_makespan(pricer: Pricer, node: Node) -> list[Node]:
@@ -123,7 +121,7 @@ def _lined_up(node: Node, rows: Rows) -> tuple[Array, Array]:
 
 
 def blends(pricer: Pricer, node: Node) -> Blends:
-    machines = len(pricer.rows.form.speeds)
+    machines = len(pricer.rows.data.speeds)
     loads, weights = _lined_up(node, pricer.rows)
     ends = weights.cumsum()
     cuts = np.unique(np.concatenate([ends, np.arange(machines + 1)]).clip(0, machines))
@@ -153,11 +151,11 @@ def suggestion_of(pricer: Pricer, node: Node) -> Suggestion:
     released = slot_shares(rows, columns, weights).cumsum(axis=0)[:-1]
     ranks = np.arange(len(rows.jobs)) - np.repeat(rows.firsts, rows.counts)
     dates = np.sum(np.repeat(released, rows.counts, axis=1) < ranks + 0.5, axis=0)
-    return Suggestion(blends(pricer, node).means, rows.jobs, rows.form.dates[dates])
+    return Suggestion(blends(pricer, node).means, rows.jobs, rows.data.dates[dates])
 
 
 def machine_splits(pricer: Pricer, node: Node) -> Iterator[Split]:
-    speeds = pricer.rows.form.speeds
+    speeds = pricer.rows.data.speeds
     rank = np.arange(len(speeds))
     _, strays, divides = blends(pricer, node)
     candidates = min(_BRANCHING.machine_candidates, np.sum(strays > _BRANCHING.least_stray * node.bound))
@@ -187,7 +185,7 @@ def job_splits(pricer: Pricer, node: Node) -> Iterator[Split]:
     if not types or node.relaxation.solution is None:
         return
     columns, _, weights = node.relaxation.solution
-    slots = types * len(rows.form.dates)
+    slots = types * len(rows.data.dates)
     holders, positions = np.nonzero(columns.slots != NO_JOB)
     used = columns.slots[holders, positions]
     by_speed = np.bincount(columns.speeds[holders] * types + used % types, weights[holders], len(rows.speeds) * types)
@@ -204,3 +202,32 @@ def job_splits(pricer: Pricer, node: Node) -> Iterator[Split]:
         not_slow = Ban(slice(speed + 1), every_date)
         not_fast = Ban(slice(speed + 1, None), every_date)
         yield Split(("speed", job_type, speed), torn, (Limits(ban=not_slow), Limits(ban=not_fast)))
+
+# %% ../../../nbs/engine/exact/branching.ipynb #2c3bf307
+class _PseudoCostSettings(NamedTuple):
+    own_weight: float = 0.3  # Of the latest gain in a side's average,
+    kind_weight: float = 0.05  # and in that of its kind, which sees many more.
+    optimism: float = 1.2
+    untried_kind: float = 1e9  # Every kind gets tried.
+    excess_weight: float = 1e-6  # A gain beyond the gap only breaks ties.
+    least_gain: float = 0.01  # As a share of the gap, so that one useless side does not hide the other.
+
+
+_PSEUDO = _PseudoCostSettings()
+
+
+class PseudoCosts:
+    """The gain in the bound for a unit of a split's size."""
+
+    def __init__(self) -> None:
+        self._rates: dict[object, float] = {}
+
+    def record(self, origin: Origin, gain: float) -> None:
+        rate = gain / origin.size
+        for key, weight in ((origin.name, origin.side), _PSEUDO.own_weight), (origin.name[0], _PSEUDO.kind_weight):
+            self._rates[key] = (1 - weight) * self._rates.get(key, rate) + weight * rate
+
+    def promise(self, split: Split, gap: float) -> float:
+        hope = _PSEUDO.optimism * self._rates.get(split.name[0], _PSEUDO.untried_kind)
+        gains = (self._rates.get((split.name, side), hope) * size for side, size in enumerate(split.sizes))
+        return math.prod(min(gain, gap) + _PSEUDO.excess_weight * gain + _PSEUDO.least_gain * gap for gain in gains)

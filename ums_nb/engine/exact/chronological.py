@@ -8,16 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.exact.memo import Memo, empty_memo, is_dominated, write_down
-from ums_nb.engine.exact.outlook import CLOSED, Prospect, Shop, is_promising, shop_of
-from ums_nb.engine.exact.subsets import Subsets, jobs_by_type, subsets_of
+from ums_nb.engine.exact.dominance import Memo, Subsets, empty_memo, is_dominated, jobs_by_type, subsets_of, write_down
+from ums_nb.engine.exact.node_bounds import CLOSED, Prospect, SearchData, is_promising, search_data
 from ums_nb.engine.model import effort
-from ums_nb.engine.model.compiled import kernel, step
+from ums_nb.engine.model.assignment import Plan
 from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost
 from ums_nb.engine.model.incumbent import Incumbent
-from ums_nb.engine.model.plan import Plan
-from ums_nb.engine.model.tasks import Task
 from ums_nb.exact import Array
+from ums_nb.runtime.compiled import kernel, step
+from ums_nb.runtime.tasks import Task
 
 # %% ../../../nbs/engine/exact/chronological.ipynb #b7c8fada
 _UNTRIED = -1
@@ -53,7 +52,7 @@ def _next_choice(subsets: Subsets, path: _Path, depth: int) -> int:
 
 
 @step
-def _take_choice(subsets: Subsets, shop: Shop, path: _Path, depth: int, cost: Cost) -> None:
+def _take_choice(subsets: Subsets, search: SearchData, path: _Path, depth: int, cost: Cost) -> None:
     """Write the next state."""
     after = depth + 1
     choice = path.choice[depth]
@@ -68,18 +67,18 @@ def _take_choice(subsets: Subsets, shop: Shop, path: _Path, depth: int, cost: Co
     if choice < len(subsets.sizes):
         path.left[choice] -= 1
         path.started[after] += subsets.strides[choice]
-        free[machine] += subsets.sizes[choice] / shop.speeds[machine]
+        free[machine] += subsets.sizes[choice] / search.speeds[machine]
     elif choice == len(subsets.sizes):
         path.closed_cost[after] += norm_cost(free[machine], cost)
         free[machine] = CLOSED
     else:
-        free[machine] = shop.dates[path.date[depth] + 1]
+        free[machine] = search.dates[path.date[depth] + 1]
     first = 0
     for other in range(len(free)):
         if free[other] <= free[first]:
             first = other
     date = path.date[depth]
-    while date + 1 < len(shop.dates) and shop.dates[date + 1] <= free[first]:
+    while date + 1 < len(search.dates) and search.dates[date + 1] <= free[first]:
         date += 1
     path.machine[after] = first
     path.date[after] = date
@@ -98,7 +97,7 @@ def _final_cost(path: _Path, depth: int, cost: Cost) -> float:
     return float(total + makespan_cost(makespan, cost))
 
 
-class _Pause(NamedTuple):
+class _ChronologicalOutcome(NamedTuple):
     depth: int  # Negative at the end.
     steps_left: int
     is_solution: bool
@@ -106,8 +105,15 @@ class _Pause(NamedTuple):
 
 @kernel
 def _search_on(
-    subsets: Subsets, shop: Shop, path: _Path, memo: Memo, start: _Pause, cutoff: float, ceiling: float, cost: Cost
-) -> _Pause:
+    subsets: Subsets,
+    search: SearchData,
+    path: _Path,
+    memo: Memo,
+    start: _ChronologicalOutcome,
+    cutoff: float,
+    ceiling: float,
+    cost: Cost,
+) -> _ChronologicalOutcome:
     depth, steps, _ = start
     types = len(subsets.sizes)
     while depth >= 0 and steps > 0:
@@ -118,12 +124,12 @@ def _search_on(
             depth -= 1
             continue
         steps -= 1
-        _take_choice(subsets, shop, path, depth, cost)
+        _take_choice(subsets, search, path, depth, cost)
         after = depth + 1
         started = path.started[after]
         if started == len(subsets.ready) - 1:
             if _final_cost(path, after, cost) < cutoff:
-                return _Pause(depth, steps, True)
+                return _ChronologicalOutcome(depth, steps, True)
             continue
         has_started_a_job = path.choice[depth] < types
         if has_started_a_job and is_dominated(memo, started, path.free[after], path.closed_cost[after]):
@@ -135,16 +141,16 @@ def _search_on(
             subsets.late_size[started],
             path.closed_cost[after],
         )
-        if is_promising(shop, prospect, cutoff, ceiling, cost):
+        if is_promising(search, prospect, cutoff, ceiling, cost):
             depth = after
             if has_started_a_job:
                 write_down(memo)
-    return _Pause(depth, steps, False)
+    return _ChronologicalOutcome(depth, steps, False)
 
-# %% ../../../nbs/engine/exact/chronological.ipynb #e449157c
-def _first_path(subsets: Subsets, shop: Shop) -> _Path:
-    machines = len(shop.speeds)
-    depths = subsets.counts.sum() + machines * len(shop.dates) + 2
+# %% ../../../nbs/engine/exact/chronological.ipynb #e028d8fd
+def _first_path(subsets: Subsets, search: SearchData) -> _Path:
+    machines = len(search.speeds)
+    depths = subsets.counts.sum() + machines * len(search.dates) + 2
     return _Path(
         started=np.zeros(depths, dtype=int),
         free=np.zeros((depths, machines)),
@@ -169,24 +175,30 @@ def _plan_of(path: _Path, depth: int, types: list[list[int]]) -> Plan:
 
 def search_in_time(incumbent: Incumbent) -> Task:
     """Search all schedules, under a smooth cost. If the task ends, the incumbent is optimal."""
-    form = incumbent.form
+    data = incumbent.data
     cost = incumbent.cost
-    subsets = yield from subsets_of(form)
-    shop = shop_of(form, cost)
-    path = _first_path(subsets, shop)
-    memo = empty_memo(len(subsets.ready), shop.speeds)
+    subsets = yield from subsets_of(data)
+    search = search_data(data, cost)
+    path = _first_path(subsets, search)
+    memo = empty_memo(len(subsets.ready), search.speeds)
     per_slot = effort.CHRONO_PER_STEP_AND_SLOT_WITH_NORM if cost.norm_weight else effort.CHRONO_PER_STEP_AND_SLOT
-    pace = effort.CHRONO_PER_STEP + per_slot * len(form.speeds) * len(form.dates)
+    pace = effort.CHRONO_PER_STEP + per_slot * len(data.speeds) * len(data.dates)
     batch = effort.CHRONO_FIRST_BATCH
     depth = 0
     while depth >= 0:
         steps = 1 + int(batch / pace)
-        search = _search_on.for_work(batch)
-        depth, steps_left, is_solution = search(
-            subsets, shop, path, memo, _Pause(depth, steps, False), incumbent.cutoff, incumbent.ceiling(), cost
+        depth, steps_left, is_solution = _search_on.for_work(batch)(
+            subsets,
+            search,
+            path,
+            memo,
+            _ChronologicalOutcome(depth, steps, False),
+            incumbent.cutoff,
+            incumbent.ceiling(),
+            cost,
         )
         batch = batch if is_solution else min(2 * batch, effort.BATCH)
         if is_solution:
-            incumbent.offer(_plan_of(path, depth, jobs_by_type(form)))
+            incumbent.offer(_plan_of(path, depth, jobs_by_type(data)))
         yield effort.CHRONO_PER_CALL + effort.CHRONO_PER_SOLUTION * is_solution + pace * (steps - steps_left)
     incumbent.raise_bound(np.inf)

@@ -9,18 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.bounds.cells import entries_of
-from ums_nb.engine.bounds.column_generation import Relaxation, Stop, generate_columns
-from ums_nb.engine.bounds.groups import Groups
-from ums_nb.engine.bounds.master import Master, Solution
-from ums_nb.engine.bounds.rows import Columns, Rows, plan_from_slots
-from ums_nb.engine.heuristics.annealing import Run, anneal_from
+from ums_nb.engine.bounds.column_generation import NodeRelaxation, Stop, generate_columns
+from ums_nb.engine.bounds.knapsack_tables import entries_of
+from ums_nb.engine.bounds.restricted_master import RestrictedMaster, Solution
+from ums_nb.engine.bounds.rows import Columns, Groups, Rows, plan_from_slots
+from ums_nb.engine.heuristics.annealing import AnnealingRun, anneal_from
 from ums_nb.engine.heuristics.construction import complete
 from ums_nb.engine.model import effort
 from ums_nb.engine.model.cost import norm_cost
 from ums_nb.engine.model.incumbent import Incumbent
-from ums_nb.engine.model.tasks import Task
 from ums_nb.exact import Array
+from ums_nb.runtime.tasks import Task
 
 # %% ../../../nbs/engine/exact/diving.ipynb #459a0fa6
 class _DiveSettings(NamedTuple):
@@ -49,7 +48,7 @@ def _picks(solution: Solution, machines: int, rng: np.random.Generator) -> Array
 class _Rest:
     """What a dive has fixed, and the program for the other machines."""
 
-    def __init__(self, master: Master, groups: Groups, norm_budget: float) -> None:
+    def __init__(self, master: RestrictedMaster, groups: Groups, norm_budget: float) -> None:
         self.master = copy(master)
         self.master.pricer = copy(master.pricer)
         self.rows = self.master.pricer.rows = copy(master.pricer.rows)
@@ -76,7 +75,7 @@ class _Rest:
         return len(fixed)
 
 
-def _descend(rest: _Rest, relaxation: Relaxation, stop: Stop, rng: np.random.Generator) -> Task:
+def _descend(rest: _Rest, relaxation: NodeRelaxation, stop: Stop, rng: np.random.Generator) -> Task:
     while (solution := relaxation.solution) is not None and relaxation.columns is not None and rest.rows.counts.any():
         picks = _picks(solution, rest.groups.machines.sum(), rng)
         if not rest.fix(solution, picks) and not any(
@@ -92,7 +91,7 @@ def _descend(rest: _Rest, relaxation: Relaxation, stop: Stop, rng: np.random.Gen
         yield from generate_columns(rest.master, rest.groups, relaxation, _DIVE.budget_excess * rest.norm_budget, stop)
 
 # %% ../../../nbs/engine/exact/diving.ipynb #3afe26cf
-def _ease(rest: _Rest, relaxation: Relaxation, ceiling: float, rng: np.random.Generator) -> Task:
+def _ease(rest: _Rest, relaxation: NodeRelaxation, ceiling: float, rng: np.random.Generator) -> Task:
     rows = rest.rows
     needs = rows.needs
     highs = rest.groups.highs
@@ -120,9 +119,9 @@ def _nearest_machines(rows: Rows, columns: Columns, targets: Array) -> Array:
 
 def dive(
     incumbent: Incumbent,
-    master: Master,
+    master: RestrictedMaster,
     groups: Groups,
-    relaxation: Relaxation,
+    relaxation: NodeRelaxation,
     targets: Array,
     norm_budget: float,
     rng: np.random.Generator,
@@ -142,7 +141,7 @@ def dive(
     targets = targets.copy()
     targets[machines] = fixed.loads
     partial = plan_from_slots(rest.rows, machines, fixed.slots)
-    form = incumbent.form
-    moves = _DIVE.mending_moves + _DIVE.mending_moves_per_job * len(form.sizes)
-    run = Run(moves, _DIVE.mending_warmth, _DIVE.last_mending_warmth, float(targets.max()))
-    yield from anneal_from(incumbent, complete(form, targets, partial), run, rng)
+    data = incumbent.data
+    moves = _DIVE.mending_moves + _DIVE.mending_moves_per_job * len(data.sizes)
+    run = AnnealingRun(moves, _DIVE.mending_warmth, _DIVE.last_mending_warmth, float(targets.max()))
+    yield from anneal_from(incumbent, complete(data, targets, partial), run, rng)

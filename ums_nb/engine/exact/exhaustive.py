@@ -10,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ums_nb.engine.model import effort
-from ums_nb.engine.model.compiled import kernel, step
+from ums_nb.engine.model.assignment import Plan
 from ums_nb.engine.model.cost import Cost, is_stepped, makespan_cost, norm_cost
-from ums_nb.engine.model.form import Form
+from ums_nb.engine.model.float_errors import FORMULA_ERROR, LIMIT_SLACK, TOLERANCE
 from ums_nb.engine.model.incumbent import Incumbent
-from ums_nb.engine.model.plan import Plan
+from ums_nb.engine.model.presolve import Presolved
 from ums_nb.engine.model.state import State, add_work, load_of, plan_in, state_of
-from ums_nb.engine.model.tasks import Task
-from ums_nb.engine.model.tolerances import FORMULA_ERROR, LIMIT_SLACK, TOLERANCE
 from ums_nb.exact import Array
+from ums_nb.runtime.compiled import kernel, step
+from ums_nb.runtime.tasks import Task
 
 # %% ../../../nbs/engine/exact/exhaustive.ipynb #d0adf66c
 _UNPLACED = -1
@@ -47,11 +47,11 @@ def _put(state: State, job: int, sign: int) -> None:
             state.overdraft[material, later] += sign * state.demands[job, material]
 
 # %% ../../../nbs/engine/exact/exhaustive.ipynb #fdfde453
-def _empty_state(form: Form, plan: Plan) -> State:
-    state = state_of(form, plan)
+def _empty_state(data: Presolved, plan: Plan) -> State:
+    state = state_of(data, plan)
     for sums in state.work, state.jobs, state.block_jobs, state.loads:
         sums[:] = 0
-    state.overdraft[:] = -form.supplied[state.opens].T
+    state.overdraft[:] = -data.supplied[state.opens].T
     return state
 
 
@@ -140,7 +140,7 @@ def _bound(state: State, agenda: _Agenda, position: int, ceiling: float, cost: C
     return float(makespan_cost(makespan, cost) + norm + extra)
 
 # %% ../../../nbs/engine/exact/exhaustive.ipynb #af412038
-class _Pause(NamedTuple):
+class _ExhaustiveOutcome(NamedTuple):
     """Where the search stopped: its position, which is negative at the end; and a solution's cost, or infinity."""
 
     position: int
@@ -151,7 +151,7 @@ class _Pause(NamedTuple):
 @kernel
 def _search_on(
     state: State, agenda: _Agenda, position: int, cutoff: float, ceiling: float, cost: Cost, steps: int
-) -> _Pause:
+) -> _ExhaustiveOutcome:
     """Go on from `position` until a solution below the cutoff, the end, or the last step."""
     while position >= 0 and steps > 0:
         job = agenda.jobs[position]
@@ -166,10 +166,10 @@ def _search_on(
         _put(state, job, 1)
         bound = _bound(state, agenda, position + 1, ceiling, cost)
         if bound < cutoff and position + 1 == len(agenda.jobs):
-            return _Pause(position, steps, bound)
+            return _ExhaustiveOutcome(position, steps, bound)
         if bound < cutoff:
             position += 1
-    return _Pause(position, steps, np.inf)
+    return _ExhaustiveOutcome(position, steps, np.inf)
 
 # %% ../../../nbs/engine/exact/exhaustive.ipynb #37bd4fe1
 def _work_per_step(state: State) -> float:
@@ -183,10 +183,10 @@ def _work_per_step(state: State) -> float:
 # %% ../../../nbs/engine/exact/exhaustive.ipynb #489a157d
 def exhaust(incumbent: Incumbent, *, compiled: bool = True) -> Task:
     """Search all plans. If the task ends, the incumbent is optimal."""
-    form = incumbent.form
+    data = incumbent.data
     if not compiled:
-        form = replace(form, demands=form.resource.demands, supplied=form.resource.supplied)
-    state = _empty_state(form, incumbent.plan)
+        data = replace(data, demands=data.resource.demands, supplied=data.resource.supplied)
+    state = _empty_state(data, incumbent.plan)
     agenda = _agenda_for(state)
     search = _search_on if compiled else _search_on.uncompiled
     pace = _work_per_step(state) if compiled else effort.EXHAUST_PER_UNCOMPILED_STEP
@@ -199,7 +199,7 @@ def exhaust(incumbent: Incumbent, *, compiled: bool = True) -> Task:
         if value < np.inf:
             incumbent.offer(plan_in(state))
             is_refused = incumbent.cutoff > value * (1 + TOLERANCE)
-            if compiled and is_refused and form.has_approximate_demands:
+            if compiled and is_refused and data.has_approximate_demands:
                 yield from exhaust(incumbent, compiled=False)
         yield effort.EXHAUST_PER_CALL + pace * (steps - steps_left)
     incumbent.raise_bound(np.inf)

@@ -15,11 +15,12 @@ import numpy as np
 
 from ums_nb.engine.bounds.column_generation import Stop, generate_columns
 from ums_nb.engine.bounds.cuts import Cutter
-from ums_nb.engine.bounds.master import MakespanMaster, Master, NormMaster
-from ums_nb.engine.bounds.pricing import Pricer
+from ums_nb.engine.bounds.pricer import Pricer
+from ums_nb.engine.bounds.restricted_master import MakespanMaster, NormMaster, RestrictedMaster
 from ums_nb.engine.exact.branching import (
     Node,
     Origin,
+    PseudoCosts,
     Split,
     blends,
     job_splits,
@@ -28,13 +29,12 @@ from ums_nb.engine.exact.branching import (
     suggestion_of,
 )
 from ums_nb.engine.exact.diving import dive
-from ums_nb.engine.exact.pseudo_costs import PseudoCosts
 from ums_nb.engine.model import effort
 from ums_nb.engine.model.cost import makespan_cost
+from ums_nb.engine.model.float_errors import LIMIT_SLACK
 from ums_nb.engine.model.incumbent import Incumbent
-from ums_nb.engine.model.tasks import Task
-from ums_nb.engine.model.tolerances import LIMIT_SLACK
 from ums_nb.exact import Array
+from ums_nb.runtime.tasks import Task
 
 # %% ../../../nbs/engine/exact/tree.ipynb #9a761e5f
 class _TreeSettings(NamedTuple):
@@ -61,14 +61,14 @@ _TREE = _TreeSettings()
 class Tree(ABC):
     """Best-first branch and price."""
 
-    master_kind: type[Master]
+    master_kind: type[RestrictedMaster]
 
     def __init__(self, incumbent: Incumbent, pricer: Pricer, root: Node, rng: np.random.Generator) -> None:
         self.incumbent = incumbent
         self.pricer = pricer
         self.root = root
         self.master = self.master_kind(pricer)
-        self._speeds = pricer.rows.form.speeds
+        self._speeds = pricer.rows.data.speeds
         self._rng = rng
         self._pseudo_costs = PseudoCosts()
         self._order = itertools.count()
@@ -144,7 +144,7 @@ class Tree(ABC):
 
     def _can_dive(self, node: Node) -> bool:
         rows = self.pricer.rows
-        has_real_columns = rows.form is self.incumbent.form and rows.types > 0
+        has_real_columns = rows.data is self.incumbent.data and rows.types > 0
         return has_real_columns and node.relaxation.solution is not None and node.bound < self.incumbent.cutoff
 
     def _dive(self, node: Node) -> Task:

@@ -13,14 +13,14 @@ from ums_nb.engine.heuristics.construction import follow
 from ums_nb.engine.heuristics.moves import Focus, list_late_jobs, try_move
 from ums_nb.engine.heuristics.penalties import Penalties
 from ums_nb.engine.model import effort
-from ums_nb.engine.model.compiled import kernel, random_state, step, uniform
+from ums_nb.engine.model.assignment import Plan, copy_of
 from ums_nb.engine.model.cost import Cost, is_stepped, makespan_cost, norm_cost, smooth, step_factor
+from ums_nb.engine.model.float_errors import DISTINCT, TOLERANCE
 from ums_nb.engine.model.incumbent import Incumbent
-from ums_nb.engine.model.plan import Plan, copy_of
 from ums_nb.engine.model.state import BLOCK, State, date_of, plan_in, state_on_few_dates
-from ums_nb.engine.model.tasks import Task
-from ums_nb.engine.model.tolerances import DISTINCT, TOLERANCE
 from ums_nb.exact import Array
+from ums_nb.runtime.compiled import kernel, random_state, step, uniform
+from ums_nb.runtime.tasks import Task
 
 # %% ../../../nbs/engine/heuristics/annealing.ipynb #c9a96e86
 class _PenaltySettings(NamedTuple):
@@ -135,7 +135,7 @@ def _anneal(
     return record
 
 # %% ../../../nbs/engine/heuristics/annealing.ipynb #ab598d9f
-class Run(NamedTuple):
+class AnnealingRun(NamedTuple):
     """The moves of a run, and its first and last temperature over an average job's cost."""
 
     moves: int
@@ -185,29 +185,29 @@ class _Target(NamedTuple):
         if progress < _RUN.suggested_share and self.suggested < ceiling:
             return self.suggested
         lowest = incumbent.bound * incumbent.cost.unit * step_factor(incumbent.cost)
-        least_ambition = 0.0 if incumbent.form.size_step else _RUN.least_ambition
+        least_ambition = 0.0 if incumbent.data.size_step else _RUN.least_ambition
         ambition = max(self.ambition * float(np.interp(progress, self.retreat, (1, 0))), least_ambition)
         return ceiling - (ceiling - lowest) * ambition
 
 
-def _draw_target(incumbent: Incumbent, run: Run, rng: np.random.Generator) -> _Target:
+def _draw_target(incumbent: Incumbent, run: AnnealingRun, rng: np.random.Generator) -> _Target:
     ambition, begin, end = rng.choice(_RUN.ambitions)
     mixed = run.makespan if run.makespan < math.inf else float(incumbent.loads.max())
     return _Target(run.makespan, ambition, (begin, end), mixed * (1 - _RUN.mixed_ambition * rng.random()))
 
 
-def _first_phase(incumbent: Incumbent, cost: Cost, run: Run) -> _Phase:
-    form = incumbent.form
-    lateness = cost.makespan_weight / cost.unit / form.speeds.mean()
-    norm_per_work = float(norm_cost(incumbent.loads, cost).sum() / (incumbent.loads @ form.speeds))
+def _first_phase(incumbent: Incumbent, cost: Cost, run: AnnealingRun) -> _Phase:
+    data = incumbent.data
+    lateness = cost.makespan_weight / cost.unit / data.speeds.mean()
+    norm_per_work = float(norm_cost(incumbent.loads, cost).sum() / (incumbent.loads @ data.speeds))
     cost_per_work = lateness + cost.phi * norm_per_work
-    job_cost = float(cost_per_work * form.sizes.mean())
+    job_cost = float(cost_per_work * data.sizes.mean())
     return _Phase(
         temperature=run.warmth * job_cost,
         cooling=(run.last_warmth / run.warmth) ** (1 / run.moves),
         large_job_temperature=_RUN.large_job_warmth * job_cost if cost.norm_weight else math.inf,
         least_lateness=lateness,
-        usual_overdraft=cost_per_work * form.sizes.sum() / np.maximum(form.supplied[-1], 1) / len(form.supplied[-1]),
+        usual_overdraft=cost_per_work * data.sizes.sum() / np.maximum(data.supplied[-1], 1) / len(data.supplied[-1]),
     )
 
 # %% ../../../nbs/engine/heuristics/annealing.ipynb #cc98a7dd
@@ -219,9 +219,9 @@ def _holding(state: State) -> State:
     return state._replace(latest=latest)
 
 
-def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Generator) -> Task:
+def anneal_from(incumbent: Incumbent, start: Plan, run: AnnealingRun, rng: np.random.Generator) -> Task:
     """One run, from a plan that may overdraw the resource."""
-    state, kept_dates = state_on_few_dates(incumbent.form, start)
+    state, kept_dates = state_on_few_dates(incumbent.data, start)
     holding = _holding(state)
     random = random_state(rng)
     is_smoothed = is_stepped(incumbent.cost) and rng.random() < _RUN.smooth_chance
@@ -230,7 +230,7 @@ def anneal_from(incumbent: Incumbent, start: Plan, run: Run, rng: np.random.Gene
     target = _draw_target(incumbent, run, rng)
     penalties = Penalties(
         np.outer(phase.usual_overdraft, np.ones(len(state.opens))),
-        _PENALTY.reserve * incumbent.form.supplied[-1],
+        _PENALTY.reserve * incumbent.data.supplied[-1],
         phase.least_lateness * state.speeds,
         math.inf,
         math.inf,
@@ -282,18 +282,18 @@ def _draw(lowest: float, highest: float, rng: np.random.Generator) -> float:
     return math.exp(rng.uniform(math.log(lowest), math.log(highest)))
 
 
-def _draw_run(incumbent: Incumbent, moves: int, rng: np.random.Generator) -> Run:
-    sizes = incumbent.form.sizes / incumbent.form.sizes.mean()
+def _draw_run(incumbent: Incumbent, moves: int, rng: np.random.Generator) -> AnnealingRun:
+    sizes = incumbent.data.sizes / incumbent.data.sizes.mean()
     if incumbent.cost.norm_weight:
         coolest, warmest = _RESTART.norm_warmths
         warmth = _draw(coolest, warmest * float(np.mean(sizes**2)), rng)
         last_warmth = _draw(*_RESTART.last_norm_warmths, rng)
     else:
         warmth = _draw(*_RESTART.makespan_warmths, rng)
-        warmth *= min(_RESTART.machines_to_recover / len(incumbent.form.speeds), 1)
+        warmth *= min(_RESTART.machines_to_recover / len(incumbent.data.speeds), 1)
         last_warmth = warmth * _draw(*_RESTART.makespan_coolings, rng)
     patience = min(moves / len(sizes) / _RESTART.moves_per_job_to_recover, 1)
-    return Run(moves, warmth * patience, last_warmth * patience)
+    return AnnealingRun(moves, warmth * patience, last_warmth * patience)
 
 
 def _growth(moves: int, jobs: int) -> float:
@@ -306,8 +306,8 @@ def _growth(moves: int, jobs: int) -> float:
 
 
 def anneal(incumbent: Incumbent, rng: np.random.Generator) -> Task:
-    """Run after run, without end."""
-    jobs = len(incumbent.form.sizes)
+    """AnnealingRun after run, without end."""
+    jobs = len(incumbent.data.sizes)
     if_many_jobs = _RESTART.moves_if_many_jobs + _RESTART.moves_per_job_if_many * jobs
     moves = _RESTART.fewest_moves + min(_RESTART.moves_per_job * jobs, if_many_jobs)
     while True:
@@ -315,7 +315,7 @@ def anneal(incumbent: Incumbent, rng: np.random.Generator) -> Task:
         run = _draw_run(incumbent, moves, rng)
         if incumbent.suggestions and rng.random() < _RESTART.suggestion_chance:
             suggestion = incumbent.suggestions[-1 - rng.integers(len(incumbent.suggestions))]
-            start = follow(incumbent.form, suggestion)
+            start = follow(incumbent.data, suggestion)
             run = run._replace(makespan=float(suggestion.loads.max()))
         yield from anneal_from(incumbent, start, run, rng)
         moves = int(moves * _growth(moves, jobs))

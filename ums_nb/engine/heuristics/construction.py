@@ -3,18 +3,92 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/heuristics/construction.ipynb #98f61c7a
+# %% ../../../nbs/engine/heuristics/construction.ipynb #c7fadedf
 from dataclasses import replace
 
 import numpy as np
 
-from ums_nb.engine.heuristics.queueing import first_dates
 from ums_nb.engine.model import effort
-from ums_nb.engine.model.compiled import kernel, step
+from ums_nb.engine.model.assignment import OPEN, Plan, Suggestion, copy_of, earliest_dates
 from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost, smooth
-from ums_nb.engine.model.form import Form
-from ums_nb.engine.model.plan import OPEN, Plan, Suggestion, copy_of, earliest_dates
+from ums_nb.engine.model.presolve import Presolved, once_per_instance, spread
 from ums_nb.exact import Array
+from ums_nb.runtime.compiled import kernel, step
+
+# %% ../../../nbs/engine/heuristics/construction.ipynb #311bb8b3
+_MOST_DELIVERIES = 300  # The queue gives the dates in between.
+_TRIES = 5  # Later ones hardly change the order.
+_TRIED_JOBS = 250_000  # In all tries, but there are always two: the first only finds what is urgent.
+_MOST_VISITS = 5e5  # Jobs times deliveries that go by urgency, since each of those may look at nearly all jobs.
+_MATERIALS_PER_JOB = 50  # A job with more counts as several, by the square, so that all stays within a second.
+_EVEN_WEIGHT = 0.01  # Of each material beside its own, so that one which is not short yet breaks ties.
+
+
+@kernel
+def admit(order: Array, demands: Array, stock: Array, is_admitted: Array) -> None:
+    """Go through the jobs, and admit each that the stock covers."""
+    for job in order:
+        fits = True
+        for material in range(len(stock)):
+            fits &= demands[job, material] <= stock[material]
+        is_admitted[job] = fits
+        for material in range(len(stock) if fits else 0):
+            stock[material] -= demands[job, material]
+
+
+def _queue(data: Presolved, deliveries: Array) -> Array:
+    """Settle these dates in this order."""
+    even_weights = _EVEN_WEIGHT * data.sizes.sum() / np.maximum(data.supplied[-1], 1)
+    earliest = data.releases.copy()
+    latest = np.full(len(data.sizes), len(data.dates) - 1)
+    densities = np.zeros(len(data.sizes))
+    taken = {0: 0 * data.supplied[0]}  # By each settled date, of the jobs before it.
+    for date in deliveries.tolist():
+        jobs = np.flatnonzero((earliest < date) & (date <= latest))
+        densities[jobs] = data.demands[jobs] @ (data.weights[date] + even_weights) / data.sizes[jobs]
+        stock = data.supplied[date - 1] - taken[max(settled for settled in taken if settled < date)]
+        is_admitted = np.zeros(len(data.sizes), dtype=bool)
+        order = jobs[np.argsort(densities[jobs], kind="stable")]
+        admit.for_work(effort.QUEUE_PER_DEMAND * len(jobs) * len(stock))(order, data.demands, stock, is_admitted)
+        taken[date] = data.supplied[date - 1] - stock
+        latest[is_admitted] = date - 1
+        earliest[jobs[~is_admitted[jobs]]] = date
+    return np.lexsort((densities, earliest, latest))
+
+
+def _fluid_ends(data: Presolved, dates: Array) -> Array:
+    """For each date, when the work that is released then or later could end."""
+    work = np.bincount(dates, data.sizes, len(data.dates))[::-1].cumsum()[::-1]
+    return data.dates + work / data.speeds.sum()
+
+
+def _order(urgency: Array, jobs: int) -> Array:
+    """The most urgent first. Each of the rest then halves a stretch, which leaves few jobs open."""
+    by_urgency = np.argsort(urgency, kind="stable")[::-1]
+    urgent, rest = np.split(by_urgency, [int(_MOST_VISITS / jobs)])
+    lowest_bits = (rest + 1) & -(rest + 1)
+    return np.concatenate([urgent, rest[np.argsort(-lowest_bits, kind="stable")]])
+
+
+def _best_dates(data: Presolved) -> Array:
+    deliveries = np.unique(data.limits[0]) + 1
+    deliveries = deliveries[spread(len(deliveries), _MOST_DELIVERIES)]
+    urgency = np.zeros(len(deliveries))
+    jobs = int(len(data.sizes) * max(data.demands.shape[1] / _MATERIALS_PER_JOB, 1) ** 2)
+    tries = min(_TRIES, max(_TRIED_JOBS // jobs, 2))
+    tried = []
+    for _ in range(tries if len(deliveries) > 1 else 1):
+        dates = earliest_dates(data, _queue(data, deliveries[_order(urgency, jobs)]))
+        ends = _fluid_ends(data, dates)
+        tried.append((ends.max(), ends.sum(), dates))
+        urgency = np.maximum(urgency, ends[deliveries])
+    return min(tried, key=lambda outcome: outcome[:2])[2]
+
+
+@once_per_instance
+def first_dates(data: Presolved) -> Array:
+    """A feasible date for each job."""
+    return earliest_dates(data, data.by_density[::-1]) if data.is_plain else _best_dates(data)
 
 # %% ../../../nbs/engine/heuristics/construction.ipynb #a729b6f4
 @step
@@ -51,13 +125,13 @@ def _fill(
 _SPEED_BANDS = 16  # Each job looks at the top of every band.
 
 
-def _place(form: Form, order: Array, caps: Array, front: Array, machine: Array) -> None:
-    logs = np.log(form.speeds) - np.log(form.speeds[0])
+def _place(data: Presolved, order: Array, caps: Array, front: Array, machine: Array) -> None:
+    logs = np.log(data.speeds) - np.log(data.speeds[0])
     band = np.floor(logs * (_SPEED_BANDS - 1) / (logs[-1] or 1))
     heap = np.lexsort((-front, band))
     bands = np.append(np.unique(band, return_index=True)[1], len(heap))
     _fill.for_work(effort.PLACE_PER_PAIR * len(order) * len(bands))(
-        order, form.sizes, caps, form.speeds, front, heap, bands, machine
+        order, data.sizes, caps, data.speeds, front, heap, bands, machine
     )
 
 # %% ../../../nbs/engine/heuristics/construction.ipynb #3fdfad26
@@ -65,69 +139,69 @@ def _first_fronts(targets: Array) -> Array:
     return np.where(targets > 0, targets, -np.inf)
 
 
-def fill(form: Form, targets: Array, date: Array | None = None) -> Plan:
+def fill(data: Presolved, targets: Array, date: Array | None = None) -> Plan:
     """A plan whose loads aim at `targets`. A machine with the target 0 gets no jobs."""
-    date = first_dates(form) if date is None else date
-    order = form.by_size[np.argsort(-date[form.by_size], kind="stable")]
+    date = first_dates(data) if date is None else date
+    order = data.by_size[np.argsort(-date[data.by_size], kind="stable")]
     machine = np.empty(len(date), dtype=np.int64)
-    _place(form, order, np.full(len(date), np.inf), _first_fronts(targets), machine)
+    _place(data, order, np.full(len(date), np.inf), _first_fronts(targets), machine)
     return Plan(machine, date)
 
 
-def _queue_by(form: Form, place: Array) -> Array:
+def _queue_by(data: Presolved, place: Array) -> Array:
     """The jobs by rising place, and within one by rising density."""
-    queue = form.by_density[::-1]
+    queue = data.by_density[::-1]
     return queue[np.argsort(place[queue], kind="stable")]
 
 
-def follow(form: Form, suggestion: Suggestion) -> Plan:
+def follow(data: Presolved, suggestion: Suggestion) -> Plan:
     """A plan that aims at the suggested loads. A job with a suggested date goes first in that date's queue."""
-    place = first_dates(form) + 0.5
-    place[suggestion.jobs] = np.searchsorted(form.dates, suggestion.dates)
-    return fill(form, suggestion.loads, earliest_dates(form, _queue_by(form, place)))
+    place = first_dates(data) + 0.5
+    place[suggestion.jobs] = np.searchsorted(data.dates, suggestion.dates)
+    return fill(data, suggestion.loads, earliest_dates(data, _queue_by(data, place)))
 
 # %% ../../../nbs/engine/heuristics/construction.ipynb #15e10c88
-def _open_dates(form: Form, partial: Plan) -> Array:
+def _open_dates(data: Presolved, partial: Plan) -> Array:
     """A date for each open job, from the stock that the others leave."""
     is_open = partial.machine == OPEN
-    taken = np.zeros_like(form.resource.supplied)
-    np.add.at(taken, partial.date[~is_open], form.resource.demands[~is_open])
-    stock = form.resource.supplied - taken.cumsum(axis=0)
+    taken = np.zeros_like(data.resource.supplied)
+    np.add.at(taken, partial.date[~is_open], data.resource.demands[~is_open])
+    stock = data.resource.supplied - taken.cumsum(axis=0)
     spare = np.minimum.accumulate(stock[::-1])[::-1]
-    queue = _queue_by(form, first_dates(form))
-    return earliest_dates(replace(form, resource=form.resource._replace(supplied=spare)), queue[is_open[queue]])
+    queue = _queue_by(data, first_dates(data))
+    return earliest_dates(replace(data, resource=data.resource._replace(supplied=spare)), queue[is_open[queue]])
 
 
-def complete(form: Form, targets: Array, partial: Plan) -> Plan:
+def complete(data: Presolved, targets: Array, partial: Plan) -> Plan:
     """Fill in the jobs that are `OPEN`. The plan overdraws the resource only if the others do."""
     machine, date = copy_of(partial)
     is_open = machine == OPEN
-    work = np.zeros((len(form.dates), len(form.speeds)))
-    np.add.at(work, (date[~is_open], machine[~is_open]), form.sizes[~is_open])
-    ends = form.dates[:, None] + work[::-1].cumsum(axis=0)[::-1] / form.speeds
+    work = np.zeros((len(data.dates), len(data.speeds)))
+    np.add.at(work, (date[~is_open], machine[~is_open]), data.sizes[~is_open])
+    ends = data.dates[:, None] + work[::-1].cumsum(axis=0)[::-1] / data.speeds
     ends = np.maximum.accumulate(ends)  # By date and machine: the load that a job of that date adds to.
-    date[is_open] = _open_dates(form, partial)[is_open]
-    by_size = form.by_size[is_open[form.by_size]]
+    date[is_open] = _open_dates(data, partial)[is_open]
+    by_size = data.by_size[is_open[data.by_size]]
     caps = np.full(len(date), np.inf)
     front = _first_fronts(targets)
     for now in np.unique(date[is_open])[::-1]:
         time_left = front - ends[now]
-        _place(form, by_size[date[by_size] == now], caps, time_left, machine)
+        _place(data, by_size[date[by_size] == now], caps, time_left, machine)
         front = time_left + ends[now]
     return Plan(machine, date)
 
 # %% ../../../nbs/engine/heuristics/construction.ipynb #ec1216fe
-def _forwards(form: Form) -> tuple[Array, Array]:
+def _forwards(data: Presolved) -> tuple[Array, Array]:
     """Each job's date, and the jobs by rising date and falling size."""
-    date = first_dates(form)
-    return date, form.by_size[np.argsort(date[form.by_size], kind="stable")]
+    date = first_dates(data)
+    return date, data.by_size[np.argsort(date[data.by_size], kind="stable")]
 
 
-def fill_forwards(form: Form) -> Plan:
+def fill_forwards(data: Presolved) -> Plan:
     """A plan in which each job, by date and size, goes where it ends first."""
-    date, order = _forwards(form)
-    machine = np.empty(len(form.sizes), dtype=np.int64)
-    _place(form, order, -form.dates[date], np.zeros(len(form.speeds)), machine)
+    date, order = _forwards(data)
+    machine = np.empty(len(data.sizes), dtype=np.int64)
+    _place(data, order, -data.dates[date], np.zeros(len(data.speeds)), machine)
     return Plan(machine, date)
 
 # %% ../../../nbs/engine/heuristics/construction.ipynb #698b1c9f
@@ -148,11 +222,11 @@ def _assign_greedily(
         loads[machine[job]] = best_end
 
 
-def greedy(form: Form, cost: Cost) -> Plan:
+def greedy(data: Presolved, cost: Cost) -> Plan:
     """A plan in which each job, by date and size, goes where it adds least to the cost."""
-    date, order = _forwards(form)
-    machine = np.zeros(len(form.sizes), dtype=np.int64)
-    loads = np.zeros(len(form.speeds))
+    date, order = _forwards(data)
+    machine = np.zeros(len(data.sizes), dtype=np.int64)
+    loads = np.zeros(len(data.speeds))
     assign = _assign_greedily.for_work(effort.PLACE_PER_PAIR * len(order) * len(loads))
-    assign(order, form.sizes, form.dates[date], form.speeds, loads, machine, smooth(cost))
+    assign(order, data.sizes, data.dates[date], data.speeds, loads, machine, smooth(cost))
     return Plan(machine, date)

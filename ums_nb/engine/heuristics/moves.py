@@ -6,12 +6,19 @@ __all__ = []
 # %% ../../../nbs/engine/heuristics/moves.ipynb #4bbe340e
 from typing import NamedTuple
 
-from ums_nb.engine.heuristics.dealing import try_deal
-from ums_nb.engine.heuristics.penalties import NO_PARTNER, Penalties, accept, move_demand, overdraft_change, shift
-from ums_nb.engine.model.compiled import below, step, uniform
+from ums_nb.engine.heuristics.penalties import (
+    NO_PARTNER,
+    Penalties,
+    accept,
+    move_demand,
+    overdraft_change,
+    shift,
+    try_deal,
+)
 from ums_nb.engine.model.cost import Cost
 from ums_nb.engine.model.state import BLOCK, MOST_IN_HAND, State, date_of
 from ums_nb.exact import Array
+from ums_nb.runtime.compiled import below, step, uniform
 
 # %% ../../../nbs/engine/heuristics/moves.ipynb #50d7b982
 class _MoveSettings(NamedTuple):

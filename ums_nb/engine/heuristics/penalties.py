@@ -3,13 +3,16 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/heuristics/penalties.ipynb #8d75c723
+# %% ../../../nbs/engine/heuristics/penalties.ipynb #e968eccd
 from typing import NamedTuple
 
-from ums_nb.engine.model.compiled import step
+import numpy as np
+
+from ums_nb.engine.model import effort
 from ums_nb.engine.model.cost import Cost, norm_cost
-from ums_nb.engine.model.state import State, add_work, load_of
+from ums_nb.engine.model.state import MOST_IN_HAND, State, add_work, load_of
 from ums_nb.exact import Array
+from ums_nb.runtime.compiled import below, step
 
 # %% ../../../nbs/engine/heuristics/penalties.ipynb #b3e8071f
 class Penalties(NamedTuple):
@@ -29,7 +32,7 @@ def shift(state: State, job: int, machine: int, period: int) -> None:
     state.machine[job] = machine
     state.period[job] = period
 
-# %% ../../../nbs/engine/heuristics/penalties.ipynb #3a898074
+# %% ../../../nbs/engine/heuristics/penalties.ipynb #38f78477
 @step
 def load_change(state: State, machine: int, load: float, penalties: Penalties, cost: Cost) -> float:
     old = state.loads[machine]
@@ -38,14 +41,20 @@ def load_change(state: State, machine: int, load: float, penalties: Penalties, c
 
 
 @step
+def pair_change(state: State, first: int, second: int, penalties: Penalties, cost: Cost) -> tuple[float, float, float]:
+    """What the two machines' work costs now, over what their stored loads did; and their new loads."""
+    load = load_of(state, first)
+    change = load_change(state, first, load, penalties, cost)
+    if second == first:
+        return change, load, load
+    other_load = load_of(state, second)
+    return change + load_change(state, second, other_load, penalties, cost), load, other_load
+
+
+@step
 def accept(state: State, first: int, second: int, allowance: float, penalties: Penalties, cost: Cost) -> bool:
     """Adopt the two machines' new loads if they cost no more than `allowance` extra."""
-    load = load_of(state, first)
-    other_load = load
-    change = load_change(state, first, load, penalties, cost)
-    if second != first:
-        other_load = load_of(state, second)
-        change += load_change(state, second, other_load, penalties, cost)
+    change, load, other_load = pair_change(state, first, second, penalties, cost)
     if not change <= allowance:
         return False
     state.loads[first] = load
@@ -80,3 +89,68 @@ def move_demand(state: State, job: int, partner: int, old: int, new: int) -> Non
         extra = _moved_demand(state, job, partner, material, new < old)
         for period in range(min(old, new), max(old, new) if extra else 0):
             state.overdraft[material, period] += extra
+
+# %% ../../../nbs/engine/heuristics/penalties.ipynb #36fa2860
+@step
+def _pick_up(state: State, first: int, second: int, random: Array) -> int:
+    count = 0
+    job = below(len(state.sizes), random)
+    for _ in range(len(state.sizes)):
+        job = job + 1 if job + 1 < len(state.sizes) else 0
+        if (state.machine[job] == first or state.machine[job] == second) and count < MOST_IN_HAND:
+            state.in_hand[count] = job
+            count += 1
+    return count
+
+
+@step
+def _trade(state: State, trade: int, first: int, second: int) -> None:
+    """As bits, `trade` has the jobs in hand that change sides."""
+    for bit, job in enumerate(state.in_hand):
+        if trade >> bit & 1:
+            shift(state, job, first + second - state.machine[job], state.period[job])
+
+
+@step
+def _best_trade(
+    state: State, count: int, first: int, second: int, least: float, penalties: Penalties, cost: Cost
+) -> int:
+    """The one that changes the cost least, and by less than `least`. 0 if there is none."""
+    on_first = trade = best = 0
+    for bit in range(count):
+        on_first |= (state.machine[state.in_hand[bit]] == first) << bit
+    work = other_work = 0.0
+    for date in range(len(state.dates)):
+        work += state.work[first, date]
+        other_work += state.work[second, date]
+    pace, other_pace = 1 / state.speeds[first], 1 / state.speeds[second]
+    state.dealt[0] += effort.DEAL_PER_JOB * len(state.sizes) + effort.DEAL_PER_SET * (1 << count)
+    shed = 0.0
+    for number in range(1, 1 << count):
+        bit = 0
+        while not number >> bit & 1:
+            bit += 1
+        is_leaving = (on_first ^ trade) >> bit & 1
+        shed += (2 * is_leaving - 1) * state.sizes[state.in_hand[bit]]
+        trade ^= 1 << bit
+        change = load_change(state, first, max(work - shed, 0.0) * pace, penalties, cost)
+        if change + load_change(state, second, max(other_work + shed, 0.0) * other_pace, penalties, cost) >= least:
+            continue
+        state.dealt[0] += effort.DEAL_PER_TRIED_SET
+        _trade(state, trade, first, second)
+        change, _, _ = pair_change(state, first, second, penalties, cost)
+        _trade(state, trade, first, second)
+        if change < least:
+            least = change
+            best = trade
+    return best
+
+
+@step
+def try_deal(state: State, first: int, allowance: float, penalties: Penalties, cost: Cost, random: Array) -> bool:
+    second = below(len(state.speeds), random)
+    if first == second or state.loads[first] <= penalties.target:
+        return False
+    trade = _best_trade(state, _pick_up(state, first, second, random), first, second, allowance, penalties, cost)
+    _trade(state, trade, first, second)
+    return trade != 0 and accept(state, first, second, np.inf, penalties, cost)

@@ -3,17 +3,20 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/engine/model/cost.ipynb #435379e4
+# %% ../../../nbs/engine/model/cost.ipynb #804e277c
 import math
 import sys
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ums_nb.core.instance import materials_of
 from ums_nb.core.result import TOO_LARGE
-from ums_nb.engine.model.compiled import step
-from ums_nb.engine.model.tolerances import LOOSE
+from ums_nb.engine.model.float_errors import FORMULA_ERROR, LOOSE, TOLERANCE
+from ums_nb.engine.model.presolve import Presolved
 from ums_nb.exact import LARGEST, Array, InputError, Number, exact
+from ums_nb.runtime.compiled import step
 
 # %% ../../../nbs/engine/model/cost.ipynb #916dbd55
 _STEP_MARGIN = LOOSE / 10  # On either side of the exponent at which `charged` steps up.
@@ -98,3 +101,59 @@ def makespan_beyond_floats(machines: int, cost: Cost) -> float:
 
 def total_cost(loads: Array, cost: Cost) -> float:
     return float(makespan_cost(loads.max(), cost) + norm_cost(loads, cost).sum())
+
+# %% ../../../nbs/engine/model/cost.ipynb #ce45cba9
+class _Extents(NamedTuple):
+    """Beyond these the attainable values lie too close to be worth finding."""
+
+    speeds_times_dates: float = 1e6
+    phi: int = 8
+    distinct_speeds: int = 100
+    least_scale: float = 1e-290  # A smaller one has lost digits.
+    least_quantum: float = 100 * TOLERANCE
+
+
+_EXTENTS = _Extents()
+
+# %% ../../../nbs/engine/model/cost.ipynb #f511e3e1
+def _has_steps(data: Presolved, speeds: Array) -> bool:
+    return bool(data.size_step) and len(speeds) * len(data.dates) <= _EXTENTS.speeds_times_dates
+
+
+def attainable_above(data: Presolved, load: float, speeds: Array) -> float:
+    """The nearest load at or above this one that a machine with one of these speeds can have."""
+    if not _has_steps(data, speeds):
+        return load
+    step_times = float(data.size_step) / speeds[:, None]
+    steps = np.maximum(np.ceil((load * (1 - FORMULA_ERROR) - data.dates) / step_times), 1)
+    return max(load, float(np.min(data.dates + step_times * steps)))
+
+
+def attainable_below(data: Presolved, load: float, speeds: Array) -> float:
+    """The nearest load at or below this one that a machine with one of these speeds can have."""
+    if not _has_steps(data, speeds):
+        return load
+    step_times = float(data.size_step) / speeds[:, None]
+    steps = np.floor((load * (1 + FORMULA_ERROR) - data.dates) / step_times)
+    return min(load, float(np.max((steps > 0) * (data.dates + step_times * steps))))
+
+# %% ../../../nbs/engine/model/cost.ipynb #a88c7c79
+def _gcd(*values: Fraction) -> Fraction:
+    numerator = math.gcd(*(value.numerator for value in values))
+    return Fraction(numerator, math.lcm(*(value.denominator for value in values)))
+
+
+def cost_quantum(data: Presolved, cost: Cost) -> float:
+    """A number of which every cost is a multiple, or 0."""
+    instance = data.instance
+    speeds = set(instance.speeds)
+    if not data.size_step or is_stepped(cost) or cost.phi % 1:
+        return 0.0
+    if cost.phi > _EXTENTS.phi or len(speeds) > _EXTENTS.distinct_speeds or cost.scale < _EXTENTS.least_scale:
+        return 0.0
+    step_times = (data.size_step / exact(speed) for speed in speeds)
+    arrivals = (time for material in materials_of(instance) for time, _ in material.supplies)
+    load_step = _gcd(*step_times, *map(exact, {*arrivals, *(instance.releases or ())}))
+    psi = exact(instance.psi)
+    quantum = _gcd(psi * load_step, (1 - psi) * load_step ** int(cost.phi)) / Fraction(cost.scale)
+    return float(quantum) if quantum > _EXTENTS.least_quantum else 0.0

@@ -10,11 +10,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ums_nb.engine.model.attainable import attainable_below
-from ums_nb.engine.model.cost import Cost, makespan_cost, norm_cost, total_cost
-from ums_nb.engine.model.form import Form
-from ums_nb.engine.model.plan import Plan, Suggestion, copy_of, earliest_dates, loads_of
-from ums_nb.engine.model.tolerances import REFUTED, TOLERANCE
+from ums_nb.engine.model.assignment import Plan, Suggestion, copy_of, earliest_dates, loads_of
+from ums_nb.engine.model.cost import Cost, attainable_below, makespan_cost, norm_cost, total_cost
+from ums_nb.engine.model.float_errors import REFUTED, TOLERANCE
+from ums_nb.engine.model.presolve import Presolved
 from ums_nb.exact import LARGEST, Array
 
 # %% ../../../nbs/engine/model/incumbent.ipynb #59c8f3fa
@@ -38,7 +37,7 @@ def last_true(test: Callable[[float], bool], low: float, high: float) -> float:
 class Incumbent:
     """The best plan so far, with its loads and its scaled cost `value`, and the best lower `bound` on that cost."""
 
-    form: Form
+    data: Presolved
     cost: Cost
     quantum: float
     plan: Plan
@@ -51,9 +50,9 @@ class Incumbent:
 
     def offer(self, plan: Plan, *, even_if_equal: bool = False) -> bool:
         """Adopt the plan if it is cheaper, and say whether it was. One below the bound would expose a fault of ours."""
-        if self.form.has_approximate_demands or len(self.form.dates) > SEARCHED_DATES:
-            plan = Plan(plan.machine, earliest_dates(self.form, np.argsort(plan.date, kind="stable")))
-        loads = loads_of(self.form, plan)
+        if self.data.has_approximate_demands or len(self.data.dates) > SEARCHED_DATES:
+            plan = Plan(plan.machine, earliest_dates(self.data, np.argsort(plan.date, kind="stable")))
+        loads = loads_of(self.data, plan)
         value = total_cost(loads, self.cost)
         if value < self.bound * (1 - REFUTED * self.cost.phi) < math.inf:
             raise AssertionError(f"a plan of cost {value} refutes the bound {self.bound}")
@@ -97,5 +96,5 @@ class Incumbent:
         while is_cheaper(high):
             high *= 2
         load = last_true(is_cheaper, 0, high) + high * 2.0**-_FLOAT_BITS
-        self._known_ceiling = cutoff, attainable_below(self.form, load, np.unique(self.form.speeds))
+        self._known_ceiling = cutoff, attainable_below(self.data, load, np.unique(self.data.speeds))
         return self._known_ceiling[1]

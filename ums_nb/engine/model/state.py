@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.engine.model.compiled import step
-from ums_nb.engine.model.form import Form, thinned
+from ums_nb.engine.model.assignment import Plan, loads_of
 from ums_nb.engine.model.incumbent import SEARCHED_DATES
-from ums_nb.engine.model.plan import Plan, loads_of
+from ums_nb.engine.model.presolve import Presolved, thinned
 from ums_nb.exact import Array
+from ums_nb.runtime.compiled import step
 
 # %% ../../../nbs/engine/model/state.ipynb #ed39a799
 MOST_IN_HAND = 12  # A move may try all sets of them.
@@ -20,7 +20,7 @@ BLOCK = 16  # Dates. On a long calendar most blocks of a machine are empty, and 
 
 
 class State(NamedTuple):
-    """The form's arrays, a plan's, and its sums."""
+    """The presolved instance's arrays, a plan's, and its sums."""
 
     sizes: Array
     demands: Array
@@ -43,39 +43,39 @@ class State(NamedTuple):
     late_ranks: Array  # scratch: places in `by_size` of the jobs on late machines
 
 
-def _opening_dates(form: Form) -> Array:
-    return np.union1d(0, form.limits[0] + 1)
+def _opening_dates(data: Presolved) -> Array:
+    return np.union1d(0, data.limits[0] + 1)
 
 
-def state_of(form: Form, plan: Plan) -> State:
-    opens = _opening_dates(form)
-    period, earliest = (np.searchsorted(opens, dates, side="right") - 1 for dates in (plan.date, form.releases))
-    plan = Plan(plan.machine, np.maximum(opens[period], form.releases))
-    shape = len(form.speeds), len(form.dates)
-    slots = plan.machine * len(form.dates) + plan.date
+def state_of(data: Presolved, plan: Plan) -> State:
+    opens = _opening_dates(data)
+    period, earliest = (np.searchsorted(opens, dates, side="right") - 1 for dates in (plan.date, data.releases))
+    plan = Plan(plan.machine, np.maximum(opens[period], data.releases))
+    shape = len(data.speeds), len(data.dates)
+    slots = plan.machine * len(data.dates) + plan.date
     jobs = np.bincount(slots, None, shape[0] * shape[1]).reshape(shape)
-    taken = np.zeros_like(form.supplied[opens])
-    np.add.at(taken, period, form.demands)
+    taken = np.zeros_like(data.supplied[opens])
+    np.add.at(taken, period, data.demands)
     return State(
-        sizes=form.sizes,
-        demands=form.demands,
-        releases=form.releases,
+        sizes=data.sizes,
+        demands=data.demands,
+        releases=data.releases,
         earliest=earliest,
-        latest=np.where(form.demands.any(axis=1) | form.is_plain, len(opens) - 1, earliest),
-        speeds=form.speeds,
-        dates=form.dates,
+        latest=np.where(data.demands.any(axis=1) | data.is_plain, len(opens) - 1, earliest),
+        speeds=data.speeds,
+        dates=data.dates,
         opens=opens,
-        by_size=form.by_size,
+        by_size=data.by_size,
         machine=plan.machine.copy(),
         period=period,
-        work=np.bincount(slots, form.sizes, shape[0] * shape[1]).reshape(shape),
+        work=np.bincount(slots, data.sizes, shape[0] * shape[1]).reshape(shape),
         jobs=jobs,
         block_jobs=np.add.reduceat(jobs, np.arange(0, shape[1], BLOCK), axis=1),
-        loads=loads_of(form, plan),
-        overdraft=np.ascontiguousarray((taken.cumsum(axis=0) - form.supplied[opens]).T),
+        loads=loads_of(data, plan),
+        overdraft=np.ascontiguousarray((taken.cumsum(axis=0) - data.supplied[opens]).T),
         in_hand=np.zeros(MOST_IN_HAND, dtype=int),
         dealt=np.zeros(1),
-        late_ranks=np.zeros_like(form.by_size),
+        late_ranks=np.zeros_like(data.by_size),
     )
 
 
@@ -121,25 +121,25 @@ _MOST_DATES = 1024
 _DATES_TIMES_JOBS = 4096  # The jobs of an average machine.
 
 
-def _slack_ruler(form: Form, plan: Plan) -> Array | None:
+def _slack_ruler(data: Presolved, plan: Plan) -> Array | None:
     """For each date a mark, with wider gaps where the plan has less slack. None if even gaps must do."""
-    machines, dates = len(form.speeds), len(form.dates)
+    machines, dates = len(data.speeds), len(data.dates)
     if machines * dates > _MOST_SLOTS:
         return None
-    work = np.bincount(plan.machine * dates + plan.date, form.sizes, machines * dates).reshape(machines, dates)
-    late_times = work[:, ::-1].cumsum(axis=1)[:, ::-1] / form.speeds[:, None]
-    ends = (form.dates + late_times) * (late_times > 0)
+    work = np.bincount(plan.machine * dates + plan.date, data.sizes, machines * dates).reshape(machines, dates)
+    late_times = work[:, ::-1].cumsum(axis=1)[:, ::-1] / data.speeds[:, None]
+    ends = (data.dates + late_times) * (late_times > 0)
     loads = ends.max(axis=1, keepdims=True)
     slack = np.where(late_times > 0, loads - ends, loads.max())
     tightness = np.mean(1 / (slack + _LEAST_SLACK * loads.max()), axis=0)
-    return np.append(0, np.cumsum(np.diff(form.dates) * tightness[1:]))
+    return np.append(0, np.cumsum(np.diff(data.dates) * tightness[1:]))
 
 
-def state_on_few_dates(form: Form, plan: Plan) -> tuple[State, Array]:
-    """The state of the plan, put off to a thinned calendar; and the indices that its dates have in the form."""
-    machines = len(form.speeds)
+def state_on_few_dates(data: Presolved, plan: Plan) -> tuple[State, Array]:
+    """The state of the plan, put off to a thinned calendar; and the indices of its dates among all."""
+    machines = len(data.speeds)
     most = SEARCHED_DATES
-    if len(_opening_dates(form)) <= SEARCHED_DATES:
-        most = max(most, int(min(_DATES_TIMES_JOBS * machines / len(form.sizes), _MOST_DATES, _MOST_SLOTS / machines)))
-    few, kept = thinned(form, most, earlier=False, ruler=_slack_ruler(form, plan) if len(form.dates) > most else None)
+    if len(_opening_dates(data)) <= SEARCHED_DATES:
+        most = max(most, int(min(_DATES_TIMES_JOBS * machines / len(data.sizes), _MOST_DATES, _MOST_SLOTS / machines)))
+    few, kept = thinned(data, most, earlier=False, ruler=_slack_ruler(data, plan) if len(data.dates) > most else None)
     return state_of(few, Plan(plan.machine, np.searchsorted(kept, plan.date))), kept
