@@ -152,5 +152,7 @@ def test_a_version_3_instance_and_its_plans_open_whole():
     for name in "solve.json", "schedule.csv", "schedule.xlsx":
         schedule = read_schedule(V3 / name, instance)
         assert (schedule.machine, schedule.start, schedule.tardiness) == ((1, 0), (6, 2), 7.5)
+    pickled = pickle.loads((V3 / "instance.pickle").read_bytes())
+    assert pickled == instance and pickled.calendar == instance.calendar
     result = pickle.loads((V3 / "solve.pickle").read_bytes())
     assert result.schedule.instance == instance and result.tardiness_bound == 7.5 and result.status in str(result)

@@ -50,7 +50,7 @@ def test_the_trees_alone_never_prove_too_much(seed, monkeypatch):
     """On fine and coarse clocks, with and without sand, and with the MILP's cost too."""
     rng = random.Random(seed)
     data, log_base = presolve(uneven_instance(rng)), rng.choice([0.0, 0.0, math.log(1.1)])
-    monkeypatch.setattr(branch_and_price, "_STAGES", [branch_and_price.Stage(12, 400, rng.choice([3e3, 1e6]))])
+    monkeypatch.setattr(branch_and_price, "_STAGES", [branch_and_price.TreeStage(12, 400, rng.choice([3e3, 1e6]))])
     if seed % 3 == 0:
         monkeypatch.setattr(branch_and_price, "_sand", lambda data, *_: data.sizes < np.median(data.sizes))
     assert_trees_are_sound(data, log_base, 50_000, monkeypatch)
@@ -160,7 +160,7 @@ def test_a_job_that_just_fills_a_rounded_clock_still_fits(speed):
 def test_pricing_skips_the_dates_beyond_a_slow_machines_clock(monkeypatch):
     """Uncompiled, so that reading outside an array raises an error."""
     monkeypatch.setattr(compiled.Kernel, "__call__", lambda kernel, *arguments: kernel.uncompiled(*arguments))
-    monkeypatch.setattr(branch_and_price, "_STAGES", [branch_and_price.Stage(12, 400, 3e3)])
+    monkeypatch.setattr(branch_and_price, "_STAGES", [branch_and_price.TreeStage(12, 400, 3e3)])
     sizes = [31.7, 52.1, 47.3, 66.9, 23.3, 58.7, 0.001]
     instance = Instance(sizes, speeds=[1, 1, 1, 0.01], releases=[0] * 5 + [100, 0], psi=0, phi=1.05)
     assert_trees_are_sound(presolve(instance), 0.0, 100_000, monkeypatch)

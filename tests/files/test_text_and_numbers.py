@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 from ums_nb import InputError, Instance, read
-from ums_nb.tools.formats import text as text_files
-from ums_nb.tools.formats import workbook as workbooks
+from ums_nb.files.sources import text as text_files
+from ums_nb.files.sources import workbook as workbooks
 
 CLEAN = "name,size,demand\nTür,1250.5,2\nbed,20,0.5\n"
 EXPECTED = Instance([1250.5, 20], [2, 0.5], [1], [(0, 3)], job_names=["Tür", "bed"])
@@ -64,8 +64,8 @@ ORDINARY = {
 
 
 @pytest.mark.parametrize("form", ORDINARY)
-def test_ordinary_forms_read_alike(data, read_jobs):
-    assert read_jobs(ORDINARY[data]) == EXPECTED
+def test_ordinary_forms_read_alike(form, read_jobs):
+    assert read_jobs(ORDINARY[form]) == EXPECTED
 
 
 def test_a_code_page_is_never_guessed_silently(read_jobs):

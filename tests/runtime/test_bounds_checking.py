@@ -49,7 +49,7 @@ def search_shops(seeds):
         assert solve(shop, gap=0, time_limit=0.3, due_first=seed % 5 < 2).lower_bound < math.inf
     kernels = (
         sequence_annealing._anneal,
-        machine_schedules.best_course,
+        machine_schedules.best_machine_schedule,
         decoding._decode,
         branch_and_bound._search,
         fluid_relaxation._spread,

@@ -60,7 +60,7 @@ def test_the_cache_follows_all_sources_and_stays_small(tmp_path):
     [
         "numba.core.caching.CompileResultCacheImpl",
         "numba.core.codegen.JITCodeLibrary",
-        "numba.core.cpu.CPUTargetOptions._nrt",
+        "numba.core.cpu.CPUTargetOptions.__base__._nrt",
     ],
 )
 def test_kernels_compile_and_run_if_a_private_name_of_numba_is_gone(gone, tmp_path):
