@@ -33,5 +33,6 @@ html_theme_options = {
 }
 html_static_path = ["_site/static"]
 html_css_files = ["book.css"]
+html_js_files = ["book.js"]
 html_show_copyright = False
 html_copy_source = False

@@ -1,6 +1,7 @@
 import json
 import os
 import shlex
+import shutil
 from pathlib import Path
 
 import openpyxl
@@ -11,6 +12,7 @@ from ums_nb.book.examples import workshop
 from ums_nb.report.writing import write_templates
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The tests already run on all cores.
 ROOT = Path(__file__).parent.parent
 
 
@@ -26,6 +28,18 @@ def pytest_generate_tests(metafunc):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "seeds(quick, thorough): how many seeds to run the test with")
+
+
+@pytest.fixture
+def browser():
+    """Chromium, driven by Playwright."""
+    sync_api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if program is None:
+        pytest.skip("the plan's page and the site were not tested in a browser: install Chromium or Chrome")
+    can_sandbox = hasattr(os, "geteuid") and os.geteuid() != 0  # Chromium's sandbox refuses to run as root.
+    with sync_api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, chromium_sandbox=can_sandbox)
 
 
 @pytest.fixture

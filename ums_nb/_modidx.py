@@ -21,7 +21,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
             'ums_nb.book.figures': { 'ums_nb.book.figures._bar': ('book/figures.html#_bar', 'ums_nb/book/figures.py'),
                                      'ums_nb.book.figures._draw_configuration': ( 'book/figures.html#_draw_configuration',
                                                                                   'ums_nb/book/figures.py'),
-                                     'ums_nb.book.figures._draw_table': ('book/figures.html#_draw_table', 'ums_nb/book/figures.py'),
+                                     'ums_nb.book.figures._draw_counts': ('book/figures.html#_draw_counts', 'ums_nb/book/figures.py'),
                                      'ums_nb.book.figures._mark_periods': ('book/figures.html#_mark_periods', 'ums_nb/book/figures.py'),
                                      'ums_nb.book.figures._power': ('book/figures.html#_power', 'ums_nb/book/figures.py'),
                                      'ums_nb.book.figures._share_label': ('book/figures.html#_share_label', 'ums_nb/book/figures.py'),

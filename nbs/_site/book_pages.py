@@ -2,9 +2,14 @@
 
 import ast
 import json
+import posixpath
 import re
+from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
+
+import ums_nb
 
 NOTEBOOKS = Path(__file__).parent.parent
 PACKAGE = NOTEBOOKS.parent / "ums_nb"
@@ -26,6 +31,11 @@ LISTING_PAGES = {"paper/appendix/index", *(f"{folder}/index" for folder in FOLDE
 _DIRECTIVE = re.compile(r"^#\|.*\n?", flags=re.MULTILINE)
 _DRAWS = re.compile(r"\bplt\.|\bnew_axes\(")
 _PROVES_BY_CASES = re.compile(r"\bprove_by_cases\(")
+_FIGURE = re.compile(r"\A# Figure: (.*\n(?:# .*\n)*)")  # A comment that opens a cell, and describes what it draws.
+_CLAIM = re.compile(r"^#+ ((?:Lemma|Theorem|Proposition|Inequality|Constraint) \(?\d+\)?)", flags=re.MULTILINE)
+_GLOSSARY = "paper/9_glossary"
+_GLOSSARY_ROW = re.compile(r"^\| \[(.+?)\]\((\S+?)\.ipynb#?(\S*)\) \|", flags=re.MULTILINE)
+_END_OF_ANSWER = "</details>"
 _MOST_OPEN_LINES = 4  # Of a cell that draws or proves by cases. A call or two is still worth reading.
 _FEWEST_IMPORTS = 3  # That make a cell one of set-up, whatever else it does.
 
@@ -48,10 +58,49 @@ def _is_folded(page: str, source: str, is_exported: bool) -> bool:
 
 def _for_the_page(page: str, cell: dict[str, Any]) -> dict[str, Any]:
     if cell["cell_type"] != "code":
-        return cell
+        return cell | {"source": "".join(cell["source"])}
     source, directives = _DIRECTIVE.subn("", "".join(cell["source"]))
-    tags = ["hide-input"] if _is_folded(page, source, is_exported=directives > 0) else []
-    return cell | {"source": source, "metadata": {"tags": tags}}
+    figure = _FIGURE.match(source)
+    description = (
+        " ".join(figure[1].replace("\n#", "").split()) if figure else "A figure that the text around it explains."
+    )
+    source = _FIGURE.sub("", source)
+    is_folded = "jupyter" in cell["metadata"] or _is_folded(page, source, is_exported=directives > 0)
+    metadata = {"tags": ["hide-input"] if is_folded else [], "mystnb": {"image": {"alt": description}}}
+    return cell | {"source": source, "metadata": metadata}
+
+
+def _with_code_inside_answers(cells: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    """In JupyterLab an answer's text and its code are folded one by one. Here they share a fold."""
+    is_in_answer = False
+    for cell in cells:
+        if is_in_answer:
+            yield cell | {"metadata": {}}
+            yield _markdown(_END_OF_ANSWER, f"after-{cell['id']}")
+        else:
+            yield cell | {"source": cell["source"].removesuffix(_END_OF_ANSWER)}
+        is_in_answer = cell["source"].endswith(_END_OF_ANSWER)
+
+
+@cache
+def _defined_words() -> list[tuple[str, str, str]]:
+    """Each word of the glossary, with the page and the anchor that it links to."""
+    cells = json.loads((NOTEBOOKS / f"{_GLOSSARY}.ipynb").read_text(encoding="utf-8"))["cells"]
+    rows = _GLOSSARY_ROW.findall("\n".join("".join(cell["source"]) for cell in cells))
+    return [(word, posixpath.normpath(f"{_GLOSSARY}/../{link}"), anchor) for word, link, anchor in rows]
+
+
+def _with_index_entries(page: str, text: str) -> str:
+    """The search ranks these above all else. A claim gets one where it is stated, and a word where it is defined."""
+
+    def with_entries(heading: re.Match[str]) -> str:
+        anchor = "" if heading[1] == "#" else jupyter_anchor(heading[2])
+        words = [word for word, *place in _defined_words() if place == [page, anchor]]
+        if re.match(r"paper/\d", page):
+            words += _CLAIM.findall(heading[0])
+        return "\n\n".join([heading[0], *(f"```{{index}} ! {word.lower()}\n```" for word in words)])
+
+    return re.sub(r"^(#+) (.*)", with_entries, text, flags=re.MULTILINE)
 
 
 def _markdown(text: str, name: str) -> dict[str, Any]:
@@ -70,17 +119,25 @@ def _public_names(module: Path) -> list[str]:
 
 def _reference() -> str:
     """Each name in a module's `__all__`, which is what a release promises to keep."""
+    paths = sorted(PACKAGE.rglob("[a-z]*.py"), key=lambda path: (len(path.parts), path))
+    members = {".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): _public_names(path) for path in paths}
+    in_modules = {name for names in members.values() for name in names}
+    only_at_the_top = [name for name in ums_nb.__all__ if name not in in_modules]
     lines = []
-    for path in sorted(PACKAGE.rglob("[a-z]*.py"), key=lambda path: (len(path.parts), path)):
-        if _public_names(path):
-            module = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
-            lines += [f"## `{module}`", "```{eval-rst}", f".. automodule:: {module}", "   :members:", "```"]
+    for module, names in ({"ums_nb": only_at_the_top} | members).items():
+        if names:
+            options = [f"   :members: {', '.join(names)}", "   :undoc-members:"]
+            lines += [f"## `{module}`", "```{eval-rst}", f".. automodule:: {module}", *options, "```"]
     return "\n".join(lines)
 
 
 def _prepare(app: Any, page: str, content: list[str]) -> None:
     notebook = json.loads(content[0])
     cells = [shown for cell in notebook["cells"] if (shown := _for_the_page(page, cell))["source"]]
+    cells = list(_with_code_inside_answers(cells))
+    for cell in cells:
+        if cell["cell_type"] == "markdown":
+            cell["source"] = _with_index_entries(page, cell["source"])
     if page == "index":
         cells.append(_markdown("\n".join(_toctree(pages, part) for part, pages in CONTENTS.items()), "contents"))
     elif page in LISTING_PAGES:

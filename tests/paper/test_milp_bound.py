@@ -65,7 +65,15 @@ def test_planted_schedules(seed):
 
 @pytest.mark.seeds(40, 1000)
 def test_no_guess_has_a_solution_below_its_bound(seed):
-    rules = Rules(round_instance(tiny_instance(9000 + seed, 4), Fraction(1, 2 + seed % 3)), rho=[2, 10][seed % 2])
+    instance = tiny_instance(9000 + seed, 4)
+    assert_bounds_hold(Rules(round_instance(instance, Fraction(1, 2 + seed % 3)), rho=[2, 10][seed % 2]))
+
+
+def test_a_slower_machine_may_end_last():
+    assert_bounds_hold(Rules(round_instance(Instance([1, 1], speeds=[1, 0.6], psi=0), "1/10")))
+
+
+def assert_bounds_hold(rules):
     bounds, listed = bounds_for(rules), by_enumeration(rules, math.inf)
     assert bounds.bound <= listed.bound == listed.solution.cost
     for fate in listed.guesses:

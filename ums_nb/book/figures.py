@@ -3,13 +3,15 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/book/figures.ipynb #abc91469
+# %% ../../nbs/book/figures.ipynb #ac2efc72
 from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from ums_nb.book.colours import palette
 from ums_nb.exact import Number, exact
@@ -22,6 +24,8 @@ from ums_nb.paper.transformation import Transformation
 from ums_nb.problem import Instance, Schedule
 
 SAND = "#e9dcbc"
+_GREYS = "0.92", "0.8", "0.68", "0.56"  # For what is no job of the running example, since those have the colours.
+_UNTIL_THE_BOUND = "0.95"
 _FONT_SIZE = 8
 _MOST_NAMED_JOBS = 8  # As many as there are colours.
 
@@ -66,8 +70,8 @@ def plot_rounding(rounded: RoundedInstance, ax: Axes | None = None) -> None:
     ax.grid(axis="x", color="0.85")
     ax.set_title("Given values (hollow) move to the grid (solid). Dates are drawn after their nudge.", size=10)
 
-# %% ../../nbs/book/figures.ipynb #462ace99
-def _draw_table(ax: Axes, configuration: Configuration, rules: Rules, sizes: list[int]) -> None:
+# %% ../../nbs/book/figures.ipynb #3a4b86f9
+def _draw_counts(ax: Axes, configuration: Configuration, rules: Rules, sizes: list[int]) -> None:
     numbers = list(rules.period_starts(configuration.load_bound or 0))
     cells: dict[tuple[int | None, int], int] = {}
     for period in configuration.periods:
@@ -75,7 +79,7 @@ def _draw_table(ax: Axes, configuration: Configuration, rules: Rules, sizes: lis
     for row, size in enumerate([*sizes, None]):
         for number in numbers:
             count = cells.get((size, number), 0)
-            colour = "white" if not count else SAND if size is None else palette(row)
+            colour = "white" if not count else SAND if size is None else _GREYS[row + 1]
             _bar(ax, number, number + 1, row, 1, str(count), fc=colour)
     ax.set_xticks([number + 0.5 for number in numbers], map(str, numbers))
     ax.set_yticks([row + 0.5 for row in range(len(sizes) + 1)], [*(f"size {_power(size)}" for size in sizes), "grains"])
@@ -105,21 +109,25 @@ def plot_machine(schedule: Schedule, configuration: Configuration, rules: Rules)
     left, right = new_axes(10, 2.5, 1, 2, width_ratios=[4, 1])
     sizes = sorted({size for period in configuration.periods for size, _ in period.big}, reverse=True)
 
-    def draw(row: float, size: int | None, start: Number, end: Number, otherwise: str) -> None:
-        colour = palette(sizes.index(size)) if size in sizes else SAND
-        _bar(left, start, end, row, 0.8, _power(size) if size in sizes else otherwise, fc=colour)
+    def draw(row: float, size: int | None, start: Number, end: Number, label: str) -> None:
+        if size in sizes:
+            _bar(left, start, end, row, 0.8, f"{label}\n{_power(size)}", fc=_GREYS[sizes.index(size) + 1])
+        else:
+            _bar(left, start, end, row, 0.8, label, fc=SAND)
 
-    for size, start, end in zip(rules.rounded.size_exponents, schedule.start, schedule.end):
-        draw(0.4, size, start, end, "")
+    for job, size in enumerate(rules.rounded.size_exponents):
+        draw(0.4, size, schedule.start[job], schedule.end[job], f"j{job}")
     for slot in generated_schedule(configuration, rules):
-        draw(1.6, slot.size, slot.start, slot.end, "sand")
+        draw(1.6, slot.size, slot.start, slot.end, "sand" if slot.size is None else "slot")
     _mark_periods(left, rules, configuration.load_bound or 0, 0)
-    left.set_yticks([0.8, 2], ["a schedule", "generated\nfrom the table"])
+    left.set_yticks([0.8, 2], ["a schedule", "generated from\nits configuration"])
+    left.set_title("Big jobs are grey, and show their sizes. Small jobs have the colour of sand.", size=_FONT_SIZE + 1)
+    right.set_title("The configuration", size=_FONT_SIZE + 1)
     left.set(xlabel="time", ylim=(2.7, -0.3))
-    left.set_xlim(0, 1.04 * left.get_xlim()[1])
-    _draw_table(right, configuration, rules, sizes)
+    left.set_xlim(0.7 * float(min(schedule.start)), 1.04 * left.get_xlim()[1])
+    _draw_counts(right, configuration, rules, sizes)
 
-# %% ../../nbs/book/figures.ipynb #52e4b17d
+# %% ../../nbs/book/figures.ipynb #5656a947
 def plot_periods(rules: Rules, load_bound: int) -> None:
     """The grid periods, the merged periods, and what a machine with this load bound sees of them."""
     ax = new_axes(9, 2.3)
@@ -132,7 +140,7 @@ def plot_periods(rules: Rules, load_bound: int) -> None:
 
     def draw(row: int, starts: dict[int, Any], end: Number) -> None:
         for (number, start), stop in zip(starts.items(), [*list(starts.values())[1:], end]):
-            _bar(ax, max(start, first), stop, row, 0.7, fc=palette(number))
+            _bar(ax, max(start, first), stop, row, 0.7, fc="white")
             ax.text(float(max(start, first) * stop) ** 0.5, row + 0.35, str(number), ha="center", va="center")
 
     draw(1, dict(enumerate(dates)), last)
@@ -146,7 +154,7 @@ def plot_periods(rules: Rules, load_bound: int) -> None:
     )
     ax.set(xlim=(float(first), float(last)), ylim=(2.9, -0.2), xlabel="time, on a logarithmic scale")
 
-# %% ../../nbs/book/figures.ipynb #cbe8a89d
+# %% ../../nbs/book/figures.ipynb #cb3fe702
 _ROW_GAP = 0.25  # In machines.
 
 
@@ -177,9 +185,9 @@ def _draw_configuration(ax: Axes, solution: MilpSolution, index: int, top: float
         return
     slots = generated_schedule(configuration, rules)
     w = float(rules.rounded.grid.power(configuration.load_bound))
-    ax.barh(top, w, height, align="edge", fc="0.95", zorder=-1)
+    ax.barh(top, w, height, align="edge", fc=_UNTIL_THE_BOUND, zorder=-1)
     for slot in slots:
-        _bar(ax, slot.start, slot.end, top, height, fc=SAND if slot.size is None else palette(0))
+        _bar(ax, slot.start, slot.end, top, height, fc=SAND if slot.size is None else _GREYS[2])
     ax.plot([w, w], [top, top + height], "k", lw=1.2)
     ax.text(w, top + height / 2, " $w$", va="center")
     if len(rules.rounded.size_exponents) > _MOST_NAMED_JOBS:
@@ -201,7 +209,7 @@ def _draw_configuration(ax: Axes, solution: MilpSolution, index: int, top: float
 def plot_solution(solution: MilpSolution, ax: Axes | None = None) -> None:
     """Each configuration as the schedule that it generates. Jobs are named if they are few."""
     heights = [float(z) for z in solution.z]
-    ax = ax or new_axes(8, 0.8 + 0.45 * (sum(heights) + _ROW_GAP * len(heights)))
+    ax = ax or new_axes(8, 1.1 + 0.45 * (sum(heights) + _ROW_GAP * len(heights)))
     fastest_first = sorted(range(len(heights)), key=lambda index: -solution.configurations[index].speed)
     tops, bottom = [0.0] * len(heights), 0.0
     for index in fastest_first:
@@ -211,12 +219,28 @@ def plot_solution(solution: MilpSolution, ax: Axes | None = None) -> None:
         _draw_configuration(ax, solution, index, top)
     labels = [f"$s$ = {_power(c.speed)},  $z$ = {z:.2g}" for z, c in zip(heights, solution.configurations)]
     ax.set_yticks([top + height / 2 for top, height in zip(tops, heights)], labels)
+    supply_style: dict[str, Any] = {"color": "0.4", "ls": ":", "lw": 0.8}
     for date in solution.rules.rounded.dates[1:]:
-        ax.axvline(float(date), color="0.4", ls=":", lw=0.8, zorder=0)
-    ax.set(ylim=(bottom, -0.2), xlabel="time (dotted: a supply)")
+        ax.axvline(float(date), zorder=0, **supply_style)
+    keys = [
+        Patch(fc=_UNTIL_THE_BOUND, label="idle, until the load bound $w$"),
+        Line2D([], [], label="a supply", **supply_style),
+    ]
+    if len(solution.rules.rounded.size_exponents) > _MOST_NAMED_JOBS:
+        keys += [Patch(fc=_GREYS[2], label="a big job"), Patch(fc=SAND, label="sand")]
+    ax.legend(
+        handles=keys,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=4,
+        borderaxespad=4,
+        frameon=False,
+        fontsize=_FONT_SIZE,
+    )
+    ax.set(ylim=(bottom, -0.2), xlabel="time")
     ax.set_xlim(0, 1.03 * ax.get_xlim()[1])
 
-# %% ../../nbs/book/figures.ipynb #c170313a
+# %% ../../nbs/book/figures.ipynb #dcbf294c
 def plot_bins(result: Transformation, ax: Axes, title: str) -> None:
     """The sand of period 0, machine by machine in the order of pouring, and the jobs that found no room."""
     rules = result.solution.rules
@@ -228,7 +252,7 @@ def plot_bins(result: Transformation, ax: Axes, title: str) -> None:
         level = 0.0
         for job in jobs:
             work = float(rules.rounded.instance.sizes[job])
-            ax.bar(column, work, 0.6, level, fc=palette(sorted(set(sizes)).index(sizes[job])), ec="0.3", lw=0.7)
+            ax.bar(column, work, 0.6, level, fc=_GREYS[sorted(set(sizes)).index(sizes[job])], ec="0.3", lw=0.7)
             ax.text(column, level, f"{work:.3g}", ha="center", va="bottom", size=_FONT_SIZE)
             level += work
         if column < len(machines):

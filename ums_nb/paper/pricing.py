@@ -50,10 +50,10 @@ def _add_from(master: Master, prices: Prices, most_items: int | None) -> float:
                 jobs_left -= master.slots_of(column)
     return sum(counted.fleet[speed] * saving for speed, saving in savings.items())
 
-# %% ../../nbs/paper/ours/1_pricing.ipynb #f919799d
+# %% ../../nbs/paper/ours/1_pricing.ipynb #47f83a31
 _CORE_ITEMS = 10  # To a period. The others are seldom chosen, and would take most of the time.
 _SMALL_GAIN = 0.03  # Times eps, as a share of the cost. The bound is weaker by about as much.
-_STALLED_ROUNDS = 5  # A degenerate program can stand still for a few rounds.
+_STALLED_ITERATIONS = 5  # A degenerate program can stand still for a few iterations.
 _HOPELESS = 1.05  # Times the highest cost. The excess is for the cost of waiting, and for the bound's own rounding.
 
 
@@ -62,7 +62,7 @@ def add_columns(master: Master, prices: Prices) -> float:
 
 
 def generate_columns(master: Master) -> Iterator[Relaxation]:
-    """The master's optimum, round after round."""
+    """The master's optimum, after each iteration."""
     hopeless = _HOPELESS * highest_cost(master.counted, master.makespan)
     costs: list[float] = []
     while True:
@@ -70,7 +70,7 @@ def generate_columns(master: Master) -> Iterator[Relaxation]:
         yield relaxation
         costs.append(relaxation.cost)
         small_gain = _SMALL_GAIN * master.counted.eps * relaxation.cost
-        if len(costs) > _STALLED_ROUNDS and costs[-1 - _STALLED_ROUNDS] - relaxation.cost < small_gain:
+        if len(costs) > _STALLED_ITERATIONS and costs[-1 - _STALLED_ITERATIONS] - relaxation.cost < small_gain:
             return
         saving = add_columns(master, relaxation.prices)
         if not saving or (relaxation.places_all and saving < small_gain) or relaxation.cost - saving > hopeless:

@@ -15,8 +15,8 @@ from ums_nb.exact import Array
 from ums_nb.paper.counted import HAIR, CountedInstance
 from ums_nb.paper.knapsack import Piece, Stage, best_pieces, binary_parts
 
-# %% ../../nbs/paper/appendix/values.ipynb #da8c4437
-_SHORT = 1 / 8  # Of the time left. More gives a weaker bound, and less takes more rounds.
+# %% ../../nbs/paper/appendix/values.ipynb #c91787a9
+_SHORT = 1 / 8  # Of the time left. More gives a weaker bound, and less takes more iterations.
 
 
 def band_edges(counted: CountedInstance) -> Array:

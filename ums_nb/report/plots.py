@@ -253,21 +253,24 @@ def plot_schedule(
         _draw_key(ax, keys)
     return ax
 
-# %% ../../nbs/report/plots.ipynb #3bf7dbd2
+# %% ../../nbs/report/plots.ipynb #dfcfd06e
 def plot_steps(
     steps: Mapping[str, Schedule], horizon: float | None = None, colours: Mapping[str, Any] | None = None
 ) -> list[Axes]:
     *_, last = steps.values()
     colours = colours or {last.instance.job_name(job): palette(job) for job in range(len(last.start))}
     horizon = horizon or max(float(schedule.makespan) for schedule in steps.values())
-    height = sum(1.5 + 0.24 * len(schedule.instance.speeds) for schedule in steps.values())
-    _, axes = plt.subplots(len(steps), figsize=(8, height), dpi=85, layout="constrained", squeeze=False)
+    height = 0.3 + sum(1.5 + 0.24 * len(schedule.instance.speeds) for schedule in steps.values())
+    figure, axes = plt.subplots(len(steps), figsize=(8, height), dpi=85, layout="constrained", squeeze=False)
     for ax, (title, schedule) in zip(axes.flat, steps.items()):
         plot_schedule(schedule, ax, horizon, colours)
         figures = f"makespan {float(schedule.makespan):.6g}, objective {float(schedule.objective):.6g}"
         ax.set_title(f"{title}: {figures}", size=_FONT_SIZE + 2)
     for ax in axes.flat[:-1]:
         ax.set_xlabel("")
+    if len(colours) <= len(PALETTE):  # A short job has no room for its name.
+        keys = [_key(name, fc=colour) for name, colour in colours.items()]
+        figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), frameon=False, fontsize=_FONT_SIZE)
     return list(axes.flat)
 
 # %% ../../nbs/report/plots.ipynb #5dd6d005
