@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/cli.ipynb #6557c5cc
+# %% ../nbs/cli.ipynb #32ae5175
 import argparse
 import io
 import os
@@ -36,6 +36,7 @@ from ums_nb.report.summary import (
     method_notes,
     plan_warnings,
     result_blocks,
+    rule_rows,
     tardiness_rows,
 )
 from ums_nb.report.writing import check_format, to_json, write, write_templates, write_texts
@@ -91,7 +92,7 @@ def _column(text: str) -> tuple[str, str]:
 def _machines(text: str) -> int | Path:
     return int(text) if text.removeprefix("-").isdecimal() else Path(text)
 
-# %% ../nbs/cli.ipynb #05ae7d2f
+# %% ../nbs/cli.ipynb #2bb47a23
 def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", type=Path, help="a table, a workbook, a JSON or p_cmax file, test timings, or a folder of them"
@@ -106,6 +107,10 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--needs", type=Path, metavar="FILE", help="a table of jobs, materials and quantities")
     group.add_argument("--stock", type=Path, metavar="FILE", help="a table of what is on hand at the start")
     group.add_argument("--products", type=Path, metavar="FILE", help="a table of the time for a piece of each product")
+    group.add_argument(
+        "--downtime", type=Path, metavar="FILE", help="a table of machines, and from when to when they stop"
+    )
+    group.add_argument("--changeovers", type=Path, metavar="FILE", help="a table of set-up times from family to family")
     group.add_argument("--psi", type=_number, help="the weight of the makespan, from 0 to 1 (default 1)")
     group.add_argument("--phi", type=_number, help="the power of the loads in the other term, above 1 (default 2)")
     group.add_argument(
@@ -136,7 +141,7 @@ def _add_output(parser: argparse.ArgumentParser, *, with_json: bool = True) -> N
     if with_json:
         group.add_argument("--json", action="store_true", help="print one JSON object instead of the summary")
 
-# %% ../nbs/cli.ipynb #ca0e7fe6
+# %% ../nbs/cli.ipynb #bf4bd15b
 def _parser() -> argparse.ArgumentParser:
     style: dict[str, Any] = {
         "epilog": _EXAMPLES,
@@ -163,6 +168,7 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--time-limit", type=_seconds, default=10, metavar="S", help="in seconds, or none (default 10)")
     solve.add_argument("--seed", type=int, default=0, metavar="N", help="of the search (default 0)")
     solve.add_argument("--due-first", action="store_true", help="least tardiness first, and then the cost")
+    solve.add_argument("--goals", metavar="A,B", help="some of cost, tardiness and setups, the most important first")
     eptas.add_argument("--eps", default="1/10", help="1/k for a whole k of at least 2 (default 1/10)")
     methods = ["auto", "enumerate", "milp", "generate"]
     eptas.add_argument("--method", choices=methods, default="auto", help="generate is a search, not the paper's MILP")
@@ -177,7 +183,7 @@ def _parser() -> argparse.ArgumentParser:
     example.add_argument("folder", type=Path)
     return parser
 
-# %% ../nbs/cli.ipynb #0f3d68f6
+# %% ../nbs/cli.ipynb #87d9269f
 def _say(text: str) -> None:
     """Print. A reader that has left, as `head` does, is no error, and must not change the exit status."""
     try:
@@ -189,7 +195,7 @@ def _say(text: str) -> None:
 
 
 def _reader(options: argparse.Namespace, plan: PlanFile | None = None) -> InstanceReader:
-    return InstanceReader(options.file, {name: getattr(options, name) for name in READING_OPTIONS}, plan)
+    return InstanceReader(options.file, {name: getattr(options, name, None) for name in READING_OPTIONS}, plan)
 
 
 def _inputs(reader: InstanceReader) -> list[Path]:
@@ -223,7 +229,7 @@ def _saving_after(item: "ums_nb.Result | Schedule", options: argparse.Namespace)
             outputs.callback(write, item, options.output)
         yield
 
-# %% ../nbs/cli.ipynb #bfe7f599
+# %% ../nbs/cli.ipynb #0d7b0829
 def _run_scheme(options: argparse.Namespace, instance: Instance, inputs: list[Path]) -> int:
     from ums_nb.runtime.model_files import writer_for
 
@@ -253,14 +259,16 @@ def _schedule(options: argparse.Namespace) -> int:
     if options.command == "eptas":
         return _run_scheme(options, instance, inputs)
     if options.command == "solve":
-        result = ums_nb.solve(instance, options.gap, options.time_limit, options.seed, due_first=options.due_first)
+        result = ums_nb.solve(
+            instance, options.gap, options.time_limit, options.seed, due_first=options.due_first, goals=options.goals
+        )
     else:
         result = ums_nb.solve(instance)
     with _saving_after(result, options):
         _print_result(result, options)
     return 0
 
-# %% ../nbs/cli.ipynb #a5aa07e6
+# %% ../nbs/cli.ipynb #418e80e5
 def _print_result(result: "ums_nb.Result", options: argparse.Namespace) -> None:
     instance = result.schedule.instance
     if options.json:
@@ -307,7 +315,13 @@ def _check(options: argparse.Namespace) -> int:
         text = "\n".join(map(printable, lines))
     else:
         warning_rows = [("warning", printable(warning)) for warning in (*doubts, *plan_warnings(schedule))]
-        rows = [("status", "feasible"), *warning_rows, *cost_rows(schedule), *tardiness_rows(schedule)]
+        rows = [
+            ("status", "feasible"),
+            *warning_rows,
+            *cost_rows(schedule),
+            *tardiness_rows(schedule),
+            *rule_rows(schedule),
+        ]
         text = as_text([Block((), rows)])
     with _saving_after(schedule, options):
         _say(text)
@@ -322,7 +336,7 @@ def _example(options: argparse.Namespace) -> int:
     _say("\n  ".join(["Wrote a made-up workshop as three tables, as one workbook, and as JSON:", *map(str, paths)]))
     shop = write_texts(moulding_shop(tomorrow), options.folder / "moulding")
     _say(f"Edit whichever suits you, then run one of:\n  ums solve {options.folder}\n  ums solve {paths[3]}")
-    _say(f"A shop with eligible machines, set-ups and due dates is in {shop}:\n  ums solve {shop} --due-first")
+    _say(f"A shop with shifts, changeovers, due dates and a firm order is in {shop}:\n  ums solve {shop} --due-first")
     return 0
 
 # %% ../nbs/cli.ipynb #2daac28c

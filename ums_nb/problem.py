@@ -67,11 +67,13 @@ def _release_plans(instance: Instance, dates: Array) -> Array:
         could_be_earlier &= demands <= np.take_along_axis(stock, plans - 1, axis=1)
     return plans[is_feasible & ~could_be_earlier.any(axis=1)]
 
-# %% ../nbs/paper/1_problem.ipynb #c55ddab5
+# %% ../nbs/paper/1_problem.ipynb #088c7029
 def brute_force(instance: Instance) -> Schedule:
     """An optimal schedule of a tiny instance, with exact times. Costs are compared as floats."""
     if has_shop_rules(instance):
-        raise InputError("brute force knows no eligible machines, busy machines or set-ups: use solve with gap=0")
+        raise InputError(
+            "brute force knows no rules of a shop, such as eligible machines or set-ups: use solve with gap=0"
+        )
     jobs, machines = len(instance.sizes), len(instance.speeds)
     arrivals = [float(time) for material in materials_of(instance) for time, _ in material.supplies]
     dates = np.unique([0, *arrivals, *float_releases(instance)])

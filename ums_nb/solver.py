@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../nbs/solver.ipynb #6ba9255a
+# %% ../nbs/solver.ipynb #eeddfb75
 import numbers
+from collections.abc import Sequence
 from contextlib import closing
 
 from ums_nb.core.arguments import checked_arguments
@@ -12,29 +13,50 @@ from ums_nb.core.fields import arrays_of, has_shop_rules
 from ums_nb.core.origin import origin_of, shifted, shifted_back
 from ums_nb.core.result import Result, idle_schedule
 from ums_nb.engine.solving import cheapest_plan, is_precise
-from ums_nb.exact import InputError, Number, checked
+from ums_nb.exact import InputError, Number, as_list, checked
 from ums_nb.problem import Instance
 from ums_nb.runtime.run import Listener, Proved, Run
-from ums_nb.shop.model.goals import COST_FIRST, DUE_FIRST, Goals
-from ums_nb.shop.shop_search import plan_shop
+from ums_nb.shop.model.goals import COST, COST_FIRST, DUE_FIRST, SETUPS, TARDINESS, Goals, goals_of, order_of
+from ums_nb.shop.shop_search import TARDINESS_SECONDS, plan_shop
 
-# %% ../nbs/solver.ipynb #0eb8c971
-_TARDINESS_SECONDS = 2  # Or as long as the cost took. Due dates alone must not make a quick run slow.
+# %% ../nbs/solver.ipynb #91792aea
+_GOALS = {"cost": COST, "tardiness": TARDINESS, "setups": SETUPS}
 _TARDINESS_SHARE = 0.15  # Of the time, kept back from the engine if there are due dates.
 
 
+def _goal_names(goals: str | Sequence[str] | None, due_first: bool) -> tuple[str, ...]:
+    if goals is None:
+        return ()
+    listed = goals.split(",") if isinstance(goals, str) else as_list(goals, "goals", len(_GOALS))
+    names = tuple(str(name).strip().lower().replace("set-up", "setup") for name in listed)
+    if not names or len(set(names)) < len(names) or not set(names) <= set(_GOALS):
+        raise InputError(f"goals must name some of {', '.join(_GOALS)}, each once, not {str(goals)[:80]!r}")
+    if due_first and names[0] != "tardiness":
+        raise InputError(f"due_first puts the tardiness first, but goals puts {names[0]} first: drop one")
+    return names
+
+
+def _goals_for(instance: Instance, names: tuple[str, ...], due_first: bool) -> Goals:
+    """A goal in which all plans tie is as good as not named."""
+    can_vary = {COST: True, TARDINESS: instance.due_dates, SETUPS: instance.setups or instance.changeovers}
+    named = [_GOALS[name] for name in names if can_vary[_GOALS[name]]]
+    if not named:
+        return DUE_FIRST if due_first and instance.due_dates else COST_FIRST
+    return goals_of([*dict.fromkeys([*named, *order_of(COST_FIRST)])], len(named))
+
+
 def _planned(instance: Instance, run: Run, goals: Goals) -> Proved:
-    if has_shop_rules(instance) or goals == DUE_FIRST:
+    if has_shop_rules(instance) or order_of(goals)[0] != COST:
         return plan_shop(instance, run, goals)
     cheapest = cheapest_plan(instance, run, run.seconds * (1 - _TARDINESS_SHARE) if instance.due_dates else run.seconds)
     is_settled = is_precise(cheapest.schedule)
     if (is_settled and cheapest.schedule.tardiness == 0) or cheapest.status == "interrupted" or run.is_stopped:
         return cheapest
-    if is_settled and run.gap > 0:
-        run.seconds = min(run.seconds, run.elapsed() + max(run.elapsed(), _TARDINESS_SECONDS))
+    if is_settled and run.gap > 0 and goals.named == 1:
+        run.seconds = min(run.seconds, run.elapsed() + max(run.elapsed(), TARDINESS_SECONDS))
     return plan_shop(instance, run, goals, cheapest)
 
-# %% ../nbs/solver.ipynb #9751be32
+# %% ../nbs/solver.ipynb #5c02f679
 def solve(
     instance: Instance,
     gap: Number = 0.001,
@@ -42,29 +64,41 @@ def solve(
     seed: int = 0,
     progress: bool | Listener | None = None,
     due_first: bool = False,
+    goals: Sequence[str] | None = None,
 ) -> Result:
     """The best schedule found once `gap` is proved, `time_limit` seconds (None: no limit) have passed, or on Ctrl-C.
 
-    The cost comes first, and the tardiness breaks ties. With `due_first` it is the other way round.
+    The cost comes first, and the tardiness breaks ties. `goals` gives another order of "cost", "tardiness" and
+    "setups", and `due_first` is short for the tardiness and then the cost.
     A function for `progress` gets the seconds so far, the best cost and the bound. It stops the run by returning True.
     """
     seconds = checked_arguments(instance, time_limit)
     gap = float(checked(gap, "gap"))
     if not isinstance(seed, numbers.Integral) or seed < 0:
         raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
-    goals = DUE_FIRST if due_first and instance.due_dates else COST_FIRST
+    names = _goal_names(goals, due_first)
+    ranked = _goals_for(instance, names, due_first)
     with closing(Run(seconds, progress, gap, int(seed))) as run:
         if not any(instance.sizes) and not (instance.eligible and arrays_of(instance).takes_time.any()):
             proved = Proved(idle_schedule(instance), 0.0, "optimal", 0.0)
         elif origin := origin_of(instance):
             run.origin = origin
-            proved = _planned(shifted(instance, origin), run, goals)
+            proved = _planned(shifted(instance, origin), run, ranked)
             schedule, bound = shifted_back(proved.schedule, proved.lower_bound, instance, origin)
             proved = proved._replace(schedule=schedule, lower_bound=bound)
         else:
-            proved = _planned(instance, run, goals)
+            proved = _planned(instance, run, ranked)
     schedule, bound, status, tardiness_gap = proved
     history = run.finish(float(schedule.objective), bound)
     least_late = max(float(schedule.tardiness) - tardiness_gap, 0.0)
-    runtime = history[-1].seconds
-    return Result(schedule, bound, status, runtime, history, tardiness_bound=least_late, due_first=goals == DUE_FIRST)
+    is_due_first = order_of(ranked)[0] == TARDINESS
+    return Result(
+        schedule,
+        bound,
+        status,
+        history[-1].seconds,
+        history,
+        tardiness_bound=least_late,
+        due_first=is_due_first,
+        goals=names,
+    )

@@ -7,10 +7,9 @@ from datetime import datetime
 from fractions import Fraction
 
 import pytest
+from exact_shops import UNIX, all_plans, as_typed, exact_values, typed_shop
 
 from ums_nb import Calendar, Instance, Schedule, eptas, read_schedule, solve, write
-
-UNIX = 1_700_000_000
 
 
 def test_a_due_date_that_is_just_met():
@@ -93,83 +92,10 @@ def test_our_own_dated_plans_of_short_jobs_pass(seed, tmp_path):
         assert read_schedule(tmp_path / name, result.schedule.instance).violations() == []
 
 
-def typed_shop(seed):
-    """The fields of a tiny instance, in exact fractions. Its due dates are the ends of a random plan, or near them."""
-    rng = random.Random(seed)
-    tick = rng.choice([Fraction(1, 10), Fraction(1, 3), Fraction(1, 60)])
-    offset = rng.choice([0, 0, 1000, 10**6, UNIX, 4 * 10**9])
-    jobs = range(rng.randint(1, 5))
-    machines = range(rng.randint(1, 3 if len(jobs) < 5 else 2))
-
-    def lengths(some, least=0):
-        return [tick * rng.randint(least, 6) for _ in some]
-
-    shop = {"sizes": lengths(jobs, 1), "speeds": [rng.choice([1, 1, 2, Fraction(3, 2)]) for _ in machines]}
-    shop |= {"psi": rng.choice([1, 1, 1, 0, Fraction(1, 2)]), "releases": [0] * len(jobs)}
-    for field, owners in ("releases", jobs), ("free_from", machines):
-        if rng.random() < 0.6:
-            are_all_late = rng.random() < 0.8
-            shop[field] = [time + offset * (are_all_late or rng.random() < 0.5) for time in lengths(owners)]
-    if rng.random() < 0.4:
-        shop["demands"] = [Fraction(rng.randint(0, 3), 10) for _ in jobs]
-        first = Fraction(rng.randint(0, 3), 10)
-        shop["supplies"] = [(rng.choice([0, offset]), first), (offset + tick * rng.randint(1, 9), sum(shop["demands"]))]
-    if rng.random() < 0.4:
-        own = [sorted(rng.sample(machines, rng.randint(1, len(machines)))) for _ in jobs]
-        shop["eligible"] = [rng.choice([None, some, dict(zip(some, lengths(some, 1)))]) for some in own]
-    if rng.random() < 0.4:
-        shop |= {"setups": lengths(jobs), "families": [rng.choice([None, "a", "b"]) for _ in jobs]}
-        shop["machine_families"] = [rng.choice([None, "a"]) for _ in machines]
-    if rng.random() < 0.8:
-        _, _, ends = rng.choice(list(all_plans(shop)))
-        shop["due_dates"] = [rng.choice([None, end, end, end, end - tick, end + tick]) for end in ends]
-        shop["weights"] = [rng.choice([1, 1, Fraction(1, 10), 3]) for _ in jobs]
-    return shop
-
-
-def all_plans(shop):
-    """The machines, starts and ends of every list with every choice of machines, written from the rules alone."""
-    jobs, machines = range(len(shop["sizes"])), range(len(shop["speeds"]))
-    eligible, families = shop.get("eligible", [None] * len(jobs)), shop.get("families", [None] * len(jobs))
-    for order in itertools.permutations(jobs):
-        ready, drawn = list(shop["releases"]), 0
-        for job in (job for job in order if "demands" in shop and shop["demands"][job]):
-            drawn += shop["demands"][job]
-            (first_date, first), (second_date, _) = shop["supplies"]
-            ready[job] = max(ready[job], first_date if drawn <= first else second_date)
-        for chosen in itertools.product(*(eligible[job] or machines for job in jobs)):
-            free = list(shop.get("free_from", [0] * len(machines)))
-            last = list(shop.get("machine_families", [None] * len(machines)))
-            starts, ends = {}, {}
-            for job, machine in ((job, chosen[job]) for job in order):
-                size = eligible[job][machine] if isinstance(eligible[job], dict) else shop["sizes"][job]
-                is_set_up = "setups" not in shop or (families[job] and families[job] == last[machine])
-                starts[job] = max(free[machine] + (0 if is_set_up else shop["setups"][job]), ready[job])
-                free[machine] = ends[job] = starts[job] + size / shop["speeds"][machine]
-                last[machine] = families[job]
-            yield chosen, [starts[job] for job in jobs], [ends[job] for job in jobs]
-
-
-def as_typed(value):
-    if isinstance(value, dict):
-        return {key: as_typed(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [as_typed(item) for item in value]
-    return float(value) if isinstance(value, Fraction) else value
-
-
-def exact_values(shop, chosen, ends):
-    """The cost and the tardiness."""
-    loads = [max(end for end, its in zip(ends, chosen) if its == machine) for machine in set(chosen)]
-    late = zip(shop.get("weights", ()), shop.get("due_dates", ()), ends)
-    tardiness = sum(weight * max(end - due, 0) for weight, due, end in late if due is not None)
-    return shop["psi"] * max(loads) + (1 - shop["psi"]) * sum(load**2 for load in loads), tardiness
-
-
 @pytest.mark.seeds(60, 5000)
 def test_a_typed_shop_matches_brute_force_in_exact_fractions(seed):
     shop = typed_shop(seed)
-    values = {exact_values(shop, chosen, ends) for chosen, _, ends in all_plans(shop)}
+    values = {exact_values(shop, chosen, ends) for chosen, _, ends, _ in all_plans(shop)}
     cheapest = min(values)[0]
     float_error = Fraction(4, 10**15)  # A sum of squares can differ by less than any float shows. That is a tie.
     for due_first in False, True:
@@ -220,7 +146,7 @@ def test_the_unit_and_the_origin_of_time_change_no_optimum(seed):
 def test_the_unit_and_the_origin_of_time_change_no_verdict(seed):
     """The checker in exact fractions, which forgives nothing, is the judge of the one in floats."""
     shop, rng = typed_shop(20_000 + seed), random.Random(seed)
-    chosen, starts, _ = next(itertools.islice(itertools.cycle(all_plans(shop)), rng.randrange(50), None))
+    chosen, starts, _, _ = next(itertools.islice(itertools.cycle(all_plans(shop)), rng.randrange(50), None))
     job = rng.randrange(len(starts))
     starts[job] = max(starts[job] - rng.choice([0, min(shop["sizes"]) / 10]), 0)
     judge = Schedule(Instance(**shop), chosen, map(Fraction, starts))

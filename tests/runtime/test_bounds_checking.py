@@ -42,11 +42,13 @@ def search_extremes(seeds):
 def search_shops(seeds):
     for seed in range(seeds):
         jobs, rules = [5, 14, 60][seed % 3], ["ebsd", "ubsd"][seed % 2]
+        floor = generate_shop(jobs, 1 + seed % 4, rules + "fcp", psi=seed // 3 % 3 / 2, seed=seed)
+        assert solve(floor, gap=0, time_limit=0.2, due_first=seed % 5 < 2).lower_bound < math.inf
         shop = generate_shop(jobs, 1 + seed % 4, rules, materials=seed % 4, psi=seed // 3 % 3 / 2, seed=seed)
         scale = [1, 1e-30, 1e30, 0.1][seed // 2 % 4]
         times = ("releases", "free_from", "setups", "due_dates")
         shop = replace(shop, **{name: [time * scale for time in getattr(shop, name) or ()] or None for name in times})
-        assert solve(shop, gap=0, time_limit=0.3, due_first=seed % 5 < 2).lower_bound < math.inf
+        assert solve(shop, gap=0, time_limit=0.2, due_first=seed % 5 < 2).lower_bound < math.inf
     kernels = (
         sequence_annealing._anneal,
         machine_schedules.best_machine_schedule,
@@ -59,7 +61,7 @@ def search_shops(seeds):
 
 @pytest.mark.parametrize("search", ["search_extremes", "search_shops"])
 def test_no_kernel_leaves_its_arrays_at_extreme_magnitudes(search, tmp_path, request):
-    seeds = 300 if request.config.getoption("thorough") else 15
+    seeds = 300 if request.config.getoption("thorough") else 9
     environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     program = f"import runtime.test_bounds_checking as tests; tests.{search}({seeds})"
     subprocess.run([sys.executable, "-c", program], cwd=ROOT / "tests", env=environment, check=True)

@@ -17,7 +17,7 @@ from ums_nb.shop.bounds.fluid_relaxation import Fluid
 from ums_nb.shop.bounds.lagrangian import Lagrangian
 from ums_nb.shop.dispatching import open_with
 from ums_nb.shop.exact.branch_and_bound import search_lists
-from ums_nb.shop.heuristics.sequence_annealing import Annealer
+from ums_nb.shop.heuristics.sequence_annealing import Annealer, worked
 from ums_nb.shop.model.goals import COST, COST_FIRST, DUE_FIRST, TARDINESS, ShopIncumbent
 from ums_nb.shop.shop_search import tables_for
 
@@ -110,7 +110,7 @@ def test_no_bound_is_false_by_itself(seed):
         bounds = (
             incumbent.lower_bounds[COST],
             incumbent.lower_bounds[TARDINESS],
-            incumbent.tied_bound,
+            incumbent.tied_bounds[TARDINESS],
             incumbent.makespan_bound,
         )
         least = (min(value[index] for value in some) for some in (values, as_cheap) for index in range(3))
@@ -132,18 +132,18 @@ def test_the_tables_never_cut_off_the_optimum(seed):
     list(itertools.islice(lagrangian.rounds(), 100))
     list(search_lists(incumbent, incumbent.goals, *tables_for(lagrangian, incumbent, incumbent.goals)))
     best = min(all_values(instance), key=lambda value: value[1::-1] if due_first else value)
-    assert all(map(close, incumbent.values, best))
+    assert all(map(close, incumbent.values[:2], best))
 
 
 def test_many_machines_and_no_time_mean_few_options_tried(monkeypatch):
     """The opening cannot be cut short, so its work must not grow with the jobs times the machines."""
-    tried, decode = [], dispatching.decode
+    tried, decode = [], dispatching.decode_around_pins
 
-    def counting(shop, order, choice):
+    def counting(shop, order, machines, choice):
         tried.append(np.minimum(shop.option_count, choice.most_options).sum())
-        return decode(shop, order, choice=choice)
+        return decode(shop, order, machines, choice)
 
-    monkeypatch.setattr(dispatching, "decode", counting)
+    monkeypatch.setattr(dispatching, "decode_around_pins", counting)
     monkeypatch.delattr(Fluid, "rounds")
     result = solve(generate_shop(5000, 5000, "bsd", psi=0), time_limit=1)
     assert 0 < sum(tried) < 5000 * 5000 / 2 and result.gap < 10
@@ -155,7 +155,7 @@ def excess_of_annealing_alone(seed):
     open_with(incumbent, incumbent.shop)
     annealer = Annealer(incumbent, np.random.default_rng(seed))
     for _ in range(5):
-        list(annealer.run(math.inf, incumbent.goals.first))
+        list(worked(annealer.stages(incumbent.order[0])))
     best = solve(instance, gap=0, due_first=bool(seed % 2))
     return incumbent.ranked(incumbent.values)[0] / (best.tardiness if seed % 2 else best.objective) - 1
 

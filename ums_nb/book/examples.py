@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/book/examples.ipynb #0bd4e21a
+# %% ../../nbs/book/examples.ipynb #0e97d260
+import math
 import random
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ums_nb.core.calendar import Calendar
+from ums_nb.core.instance import with_pins_that_hold
 from ums_nb.exact import InputError
 from ums_nb.problem import Instance, Schedule, earliest_schedule
 
@@ -139,7 +141,29 @@ def generate_with_materials(jobs: int, machines: int, materials: int, psi: float
     releases = (rng.uniform(0, horizon, jobs) * (rng.random(jobs) < 0.3)).astype(int)
     return replace(plain, demands=demands, supplies=supplies, releases=tuple(releases.tolist()))
 
-# %% ../../nbs/book/examples.ipynb #716cf139
+# %% ../../nbs/book/examples.ipynb #04e03eed
+def _with_floor_rules(shop: Instance, rules: str, horizon: float, rng: np.random.Generator) -> Instance:
+    machines, fields = range(len(shop.speeds)), dict[str, Any]()
+    if "f" in rules:  # A machine works two, three or four quarters of each day.
+        quarter = math.ceil(horizon / 20)
+        days = range(0, 60 * quarter, 4 * quarter)
+        worked = rng.integers(2, 5, len(machines)) * quarter
+        fields["breaks"] = [[(day + own, day + 4 * quarter) for day in days] for own in worked.tolist()]
+    if "c" in rules:
+        families = sorted({*(shop.families or ()), *(shop.machine_families or ())} - {None}, key=str)
+        pairs = [(last, family) for last in families for family in families if last != family]
+        tables = [dict(zip(pairs, rng.integers(2, 36, len(pairs)).tolist())) for _ in range(2)]
+        fields["changeovers"] = [tables[machine % 2] for machine in machines]
+    shop = replace(shop, **fields)
+    if "p" in rules:  # One job in ten is drawn, and keeps its pin if that can hold.
+        pins: list[Any] = [None] * len(shop.sizes)
+        for job in rng.permutation(len(pins))[: 1 + len(pins) // 10].tolist():
+            own = list((shop.eligible and shop.eligible[job]) or machines)
+            pins[job] = own[rng.integers(len(own))], int(rng.uniform(0.1, 1) * horizon)
+        shop = with_pins_that_hold(shop, pins)[0]
+    return shop
+
+
 def generate_shop(jobs: int, machines: int, rules: str, materials: int = 2, psi: float = 1, seed: int = 0) -> Instance:
     plain = generate_with_materials(jobs, machines, materials, psi, seed)
     rng = np.random.default_rng(seed)
@@ -163,4 +187,4 @@ def generate_shop(jobs: int, machines: int, rules: str, materials: int = 2, psi:
     if "d" in rules:
         fields["due_dates"] = rng.uniform(0.2 * horizon, 1.2 * horizon, jobs).astype(int)
         fields["weights"] = rng.choice([1, 1, 2, 5], jobs)
-    return replace(plain, **fields)
+    return _with_floor_rules(replace(plain, **fields), rules, horizon, rng)

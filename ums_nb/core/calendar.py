@@ -3,11 +3,11 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/calendar.ipynb #a441c526
+# %% ../../nbs/core/calendar.ipynb #5816d78e
 import heapq
 import re
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from fractions import Fraction
@@ -32,7 +32,7 @@ _SHORT_DECIMAL = 1000  # A float prints a time with three decimals as it is.
 
 Shift = tuple[int, int]  # From and until, in seconds after a Monday begins.
 
-# %% ../../nbs/core/calendar.ipynb #bb5dd8dd
+# %% ../../nbs/core/calendar.ipynb #e3a2c8ec
 def _clock_time(hour: str, minutes: str | None, half: str | None, after: int | None) -> int:
     """In seconds after midnight. `after` is the time before it on the same day, if there is one."""
     time = int(hour) * _HOUR + int(minutes or 0) * _MINUTE
@@ -80,18 +80,44 @@ def _shifts(hours: str | None) -> list[Shift]:
     return merged
 
 
+def _times_of_day(start: int, end: int) -> str:
+    return "-".join(f"{time % _DAY // _HOUR:02}:{time % _HOUR // _MINUTE:02}" for time in (start, end))
+
+
 def hours_in_full(hours: str | None) -> str:
     """The hours as they were understood, with the days that have the same ones together."""
     if hours is None:
         return "round the clock"
     by_day: dict[str, list[str]] = {}
     for start, end in sorted(set(_listed_shifts(hours))):
-        times = (f"{time % _DAY // _HOUR:02}:{time % _HOUR // _MINUTE:02}" for time in (start, end))
-        by_day.setdefault(_DAYS[start // _DAY].title(), []).append("-".join(times))
+        by_day.setdefault(_DAYS[start // _DAY].title(), []).append(_times_of_day(start, end))
     days: dict[str, list[str]] = {}
     for day, shifts in by_day.items():
         days.setdefault(", ".join(shifts), []).append(day)
     return "; ".join(f"{' '.join(names)} {shifts}" for shifts, names in days.items())
+
+
+def on_the_days_of(hours: str | None, times_of_day: str) -> str | None:
+    """Such as "06:00-14:00" on each day that has some of these hours."""
+    if hours is None:
+        return times_of_day
+    days = sorted({start // _DAY for start, _ in _listed_shifts(hours)})
+    return united_hours(f"{_DAYS[day].title()} {times_of_day}" for day in days)
+
+
+def united_hours(several: Iterable[str | None]) -> str | None:
+    """The hours in which any of these is open."""
+    texts = set(several)
+    if len(texts) == 1 or None in texts:
+        return None if None in texts else texts.pop()
+    shifts = sorted({shift for text in texts if text for shift in _listed_shifts(text)})
+    widest = [one for one in shifts if not any(a <= one[0] and one[1] <= b and (a, b) != one for a, b in shifts)]
+    runs: list[tuple[str, int, int]] = []  # The times of day, with the first and the last day that have them.
+    for times, day in sorted((_times_of_day(*shift), shift[0] // _DAY) for shift in widest):
+        goes_on = runs and runs[-1][0] == times and runs[-1][2] == day - 1
+        runs.append((times, runs.pop()[1] if goes_on else day, day))
+    days = ("-".join(_DAYS[day].title() for day in sorted({first, last})) for _, first, last in runs)
+    return ", ".join(f"{names} {times}" for names, (times, _, _) in zip(days, runs))
 
 
 def seconds_in(unit: str, hours: str | None = None) -> Fraction:
@@ -121,7 +147,7 @@ def on_wall_clock(moment: date) -> datetime:
 def _microseconds(moments: Sequence[datetime]) -> Array:
     return np.array([(moment - _A_MONDAY) // _MICROSECOND for moment in moments], dtype=np.int64)
 
-# %% ../../nbs/core/calendar.ipynb #eb8520ec
+# %% ../../nbs/core/calendar.ipynb #df3badca
 @dataclass(frozen=True)
 class Calendar:
     """When a plan begins, the unit of its times, its working hours (None: round the clock), and its days off."""
@@ -227,6 +253,16 @@ def hours_off(calendar: Calendar, until: float) -> Iterator[tuple[datetime, date
         if rested_until <= moment < end and (opening := calendar.date_at(calendar.time_at(moment))) > moment:
             yield moment, opening
             rested_until = opening
+
+
+@lru_cache(maxsize=256)
+def times_outside(hours: str, calendar: Calendar, weeks: int) -> list[tuple[Number, Number]]:
+    """The calendar's working times at which these hours are closed, from its start for at least so many weeks."""
+    edges = [0, *(edge for shift in _shifts(hours) for edge in shift), _WEEK]
+    monday = on_wall_clock(calendar.start.date()) - timedelta(days=calendar.start.weekday())
+    moments = [monday + timedelta(weeks=week, seconds=edge) for week in range(weeks + 1) for edge in edges]
+    times = calendar.times_at([max(moment, calendar.start) for moment in moments])
+    return [(begin, end) for begin, end in zip(times[::2], times[1::2]) if begin < end]
 
 # %% ../../nbs/core/calendar.ipynb #b0f093a8
 _NANOSECONDS = 10**9  # In a second.

@@ -3,25 +3,33 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/fields.ipynb #e87bade3
+# %% ../../nbs/core/fields.ipynb #df5eed14
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from ums_nb.core.calendar import TimeScale
-from ums_nb.core.rules import checked_deadlines, checked_eligible, checked_families, checked_numbers, in_machine_order
+from ums_nb.core.floor import checked_breaks, checked_changeovers, checked_hours, checked_pins
+from ums_nb.core.rules import (
+    FixedMapping,
+    checked_deadlines,
+    checked_eligible,
+    checked_families,
+    checked_numbers,
+    in_machine_order,
+)
 from ums_nb.exact import Array, InputError, Number, as_list, column
 
-# %% ../../nbs/core/fields.ipynb #e8e1ab87
+# %% ../../nbs/core/fields.ipynb #4f17a51a
 class Field(NamedTuple):
     name: str  # Of the attribute and the argument of `Instance`.
     axis: Literal["job", "machine"]
     key: str  # In the JSON record of a job or a machine.
     version: int  # Of the first file format that has it.
-    # Numbers of at least 0; deadlines, which may be None or negative; texts; or eligible machines.
-    values: Literal["numbers", "deadlines", "families", "names", "machines"]
+    # Numbers of at least 0; deadlines, which may be None or negative; texts; or a kind with a check of its own.
+    values: Literal["numbers", "deadlines", "families", "names", "machines", "breaks", "hours", "changeovers", "pins"]
     what: str = ""  # One value, in a message.
     default: Number | None = None  # A field that has only this value says nothing, and becomes None.
     time: Literal["duration", "arrival", "deadline"] | None = None  # Whether dates may be given, and a shift applies.
@@ -38,15 +46,19 @@ FIELDS = (
     Field("setups", "job", "setup", 3, "numbers", "set-up", default=0, time="duration", role="rule"),
     Field("due_dates", "job", "due", 3, "deadlines", "due date", time="deadline", role="goal"),
     Field("weights", "job", "weight", 3, "numbers", "weight", default=1, role="goal"),
+    Field("pinned", "job", "pinned", 4, "pins", role="rule"),
     Field("machine_names", "machine", "name", 1, "names"),
     Field("speeds", "machine", "speed", 1, "numbers"),
     Field("machine_families", "machine", "family", 3, "families", role="detail"),
     Field("free_from", "machine", "free_from", 3, "numbers", "free_from", default=0, time="arrival", role="rule"),
+    Field("breaks", "machine", "breaks", 4, "breaks", role="rule"),
+    Field("machine_hours", "machine", "hours", 4, "hours", role="rule"),
+    Field("changeovers", "machine", "changeovers", 4, "changeovers", role="rule"),
 )
 FORMAT_VERSION = max(field.version for field in FIELDS)
 MAX_JOBS, MAX_MACHINES = 5_000_000, 100_000
 
-# %% ../../nbs/core/fields.ipynb #4dfa3e0c
+# %% ../../nbs/core/fields.ipynb #79bcbb58
 def length_of(instance: Any, field: Field) -> int:
     return len(instance.sizes if field.axis == "job" else instance.speeds)
 
@@ -68,6 +80,8 @@ def checked_field(instance: Any, field: Field, given: Any, scale: TimeScale) -> 
         return None
     if field.values == "machines":
         given = in_machine_order(given, instance.machine_names)
+    if field.values == "changeovers" and isinstance(given, Mapping):
+        given = [given] * len(instance.speeds)
     most = MAX_MACHINES if field.name == "speeds" else MAX_JOBS
     values = scale.column(as_list(given, field.name, most), field.time)
     if not is_required and len(values) != (length := length_of(instance, field)):
@@ -81,8 +95,16 @@ def checked_field(instance: Any, field: Field, given: Any, scale: TimeScale) -> 
         return tuple(map(str, values))
     if field.values == "families":
         return checked_families(values)
-    if field.values == "machines":
-        return checked_eligible(values, [*map(instance.machine_name, range(len(instance.speeds)))], owner)
+    if field.values in ("machines", "pins"):
+        names = [*map(instance.machine_name, range(len(instance.speeds)))]
+        is_pin = field.values == "pins"
+        return checked_pins(values, names, scale, owner) if is_pin else checked_eligible(values, names, owner)
+    if field.values == "breaks":
+        return checked_breaks(values, scale, owner)
+    if field.values == "hours":
+        return checked_hours(values, scale.calendar, owner)
+    if field.values == "changeovers":
+        return checked_changeovers(values, scale, owner)
     if field.values == "deadlines":
         return checked_deadlines(values, field.what, owner)
     if field.what and field.default is not None:
@@ -90,7 +112,7 @@ def checked_field(instance: Any, field: Field, given: Any, scale: TimeScale) -> 
     numbers = column(values, field.name, most)
     return numbers if is_required or any(numbers) else None
 
-# %% ../../nbs/core/fields.ipynb #77150222
+# %% ../../nbs/core/fields.ipynb #899cb39e
 class RuleArrays(NamedTuple):
     """A job's options are a stretch of `option_machine`. The first stretch has all machines, and is shared."""
 
@@ -102,6 +124,8 @@ class RuleArrays(NamedTuple):
     setups: Array
     families: Array  # As numbers, with -1 for none.
     machine_families: Array
+    changeovers: Array  # By table, last family and next family, with -1 for none. Their families are numbered first.
+    changeover_tables: Array  # By machine.
     free_from: Array
     dues: Array  # Infinite for none.
     weights: Array
@@ -122,17 +146,47 @@ def number_arrays(instance: Any) -> dict[str, Array]:
     return {array: floats_of(instance, name) for array, name in names.items()}
 
 
+def _options_by_job(instance: Any) -> Sequence[Any]:
+    """As `eligible`, but a pinned job has only its own machine."""
+    if not instance.pinned:
+        return instance.eligible or ()
+    options = list(instance.eligible or [None] * len(instance.sizes))
+    for job, pin in enumerate(instance.pinned):
+        if pin:
+            own = options[job]
+            options[job] = FixedMapping({pin.machine: own[pin.machine]}) if isinstance(own, Mapping) else (pin.machine,)
+    return options
+
+
+def _changeover_arrays(instance: Any) -> tuple[list[str], Array, Array]:
+    """The families that both a table and the shop have, the tables over those, and each machine's table."""
+    by_machine = instance.changeovers or [None] * len(instance.speeds)
+    tables = {id(table): table for table in by_machine}
+    in_shop = {*(instance.families or ()), *(instance.machine_families or ())}
+    families = sorted(in_shop & {family for table in tables.values() if table is not None for family in table.families})
+    times = np.full((len(tables), len(families), len(families)), -1.0)
+    for square, table in zip(times, tables.values()):
+        if table is not None:
+            known = [number for number, family in enumerate(families) if family in table.places]
+            places = [table.places[families[number]] for number in known]
+            square[np.ix_(known, known)] = np.nan_to_num(np.array(table.times, float)[np.ix_(places, places)], nan=-1)
+    numbers = {key: number for number, key in enumerate(tables)}
+    return families, times, np.array([numbers[id(table)] for table in by_machine])
+
+
 def make_arrays(instance: Any) -> RuleArrays:
-    jobs, machines = len(instance.sizes), len(instance.speeds)
-    own = [entry for entry in instance.eligible or () if entry]
-    counts = np.array([len(entry or ()) for entry in instance.eligible]) if own else np.zeros(jobs, dtype=np.int64)
+    jobs, machines, options = len(instance.sizes), len(instance.speeds), _options_by_job(instance)
+    own = [entry for entry in options if entry]
+    counts = np.array([len(entry or ()) for entry in options]) if own else np.zeros(jobs, dtype=np.int64)
     first_option = np.where(counts > 0, machines + np.cumsum(counts) - counts, 0)
     option_machine = np.fromiter(itertools.chain(range(machines), *own), np.int64, machines + counts.sum())
     option_size = np.zeros(len(option_machine))
     for first, entry in zip(first_option[counts > 0].tolist(), own):
         if type(entry) is not tuple:
             option_size[first : first + len(entry)] = list(entry._values.values())
-    numbers = {family: number for number, family in enumerate(filter(None, dict.fromkeys(instance.families or ())))}
+    first_families, changeovers, changeover_tables = _changeover_arrays(instance)
+    every_family = dict.fromkeys([*first_families, *filter(None, instance.families or ())])
+    numbers = {family: number for number, family in enumerate(every_family)}
 
     def numbered(families: Sequence[str | None] | None, count: int) -> Array:
         return np.array([numbers.get(family or "", -1) for family in families]) if families else np.full(count, -1)
@@ -145,6 +199,8 @@ def make_arrays(instance: Any) -> RuleArrays:
         takes_time=(instance._sizes > 0) | (option_size[first_option] > 0),
         families=numbered(instance.families, jobs),
         machine_families=numbered(instance.machine_families, machines),
+        changeovers=changeovers,
+        changeover_tables=changeover_tables,
         **number_arrays(instance),
     )
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/instance.ipynb #2a002d9c
+# %% ../../nbs/core/instance.ipynb #4b6372a1
 import importlib
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
@@ -27,7 +27,9 @@ from ums_nb.core.fields import (
     number_arrays,
     stated_fields,
 )
+from ums_nb.core.floor import Breaks, Changeovers, Pin
 from ums_nb.core.rules import FixedMapping
+from ums_nb.core.working_time import pin_faults, pin_in_words
 from ums_nb.exact import (
     Array,
     InfeasibleError,
@@ -70,7 +72,7 @@ def _tidy(supplies: Any, scale: TimeScale) -> tuple[Supply, ...]:
         arrivals[exact(time)] = Supply(time, quantity)
     return tuple(supply for _, supply in sorted(arrivals.items()) if supply.quantity > 0)
 
-# %% ../../nbs/core/instance.ipynb #7576994b
+# %% ../../nbs/core/instance.ipynb #f9d3d2b9
 class ByMaterial(FixedMapping[str]):
     """Demands or supplies."""
 
@@ -131,6 +133,8 @@ def _validate(instance: "Instance") -> None:
     shortages = (_shortage(instance, *pair) for pair in zip(materials_of(instance), instance._resources))
     if message := "; ".join(filter(None, shortages)):
         raise InfeasibleError(message)
+    for job, fault in pin_faults(instance):
+        raise InputError(f"{pin_in_words(instance, job)}, but {fault}")
 
 
 def _fill(instance: "Instance", given: dict[str, Any]) -> None:
@@ -146,8 +150,8 @@ def _fill(instance: "Instance", given: dict[str, Any]) -> None:
         demands, supplies = demands_and_supplies_of(given["demands"], given["supplies"], len(instance.sizes), scale)
         vars(instance).update(demands=demands, supplies=supplies)
     _validate(instance)
-    if given.get("eligible") is not None:  # Millions of pairs take seconds, which must not count against a limit.
-        arrays_of(instance)
+    if given.get("eligible") is not None or given.get("changeovers") is not None:
+        arrays_of(instance)  # Millions of pairs take seconds, which must not count against a limit.
 
 
 def _shortage(instance: "Instance", material: "Material", resource: "Resource") -> str | None:
@@ -203,7 +207,7 @@ class Frozen:
         # Cached properties are cheaper to recompute than to pickle.
         return {part.name: getattr(self, part.name) for part in fields(self)}
 
-# %% ../../nbs/core/instance.ipynb #764739c7
+# %% ../../nbs/core/instance.ipynb #a78941dd
 @dataclass(frozen=True, init=False, repr=False)
 class Instance(Frozen):
     """Jobs, machines, dated supplies and the objective. With several materials, demands and supplies are mappings."""
@@ -234,6 +238,11 @@ class Instance(Frozen):
     # Jobs of the file that are not among these: the materials do not cover them, or they have begun.
     left_out: tuple[str, ...] = field(default=(), compare=False)
     started: tuple[Started, ...] = field(default=(), compare=False)
+    breaks: tuple[Breaks | None, ...] | None = None
+    changeovers: tuple[Changeovers | None, ...] | None = None
+    pinned: tuple[Pin | None, ...] | None = None
+    machine_hours: tuple[str | None, ...] | None = None
+    read_with: Mapping[str, Any] | None = field(default=None, compare=False)  # Options that a plan's file remembers.
 
     def __init__(
         self,
@@ -260,6 +269,11 @@ class Instance(Frozen):
         weights: Iterable[Any] | None = None,
         left_out: Iterable[str] = (),
         started: Iterable[Started] = (),
+        breaks: Iterable[Any] | None = None,
+        changeovers: Mapping[Any, Any] | Iterable[Any] | None = None,
+        pinned: Iterable[Any] | None = None,
+        machine_hours: Iterable[str | None] | None = None,
+        read_with: Mapping[str, Any] | None = None,
     ) -> None:
         given = locals()
         vars(self).update(
@@ -272,6 +286,7 @@ class Instance(Frozen):
             read_as=read_as,
             left_out=_names(left_out, "left_out"),
             started=tuple(started),
+            read_with=FixedMapping(read_with) if read_with else None,
         )
         _fill(self, {name: given[name] for name in (*(part.name for part in FIELDS), "demands", "supplies")})
 
@@ -312,7 +327,7 @@ class Instance(Frozen):
         summary = display("summary")
         return summary.as_html(summary.instance_blocks(self))
 
-# %% ../../nbs/core/instance.ipynb #3173e73f
+# %% ../../nbs/core/instance.ipynb #a955b92f
 def float_sizes(instance: Instance) -> Array:
     """The sizes as one shared array, which must not be changed."""
     return instance._sizes
@@ -361,7 +376,7 @@ def without_shop_rules(instance: Instance) -> Instance:
     """With a warning, if that changes which schedules are feasible."""
     if not has_shop_rules(instance):
         return instance
-    warning = "the paper's scheme ignores eligible machines, busy machines and set-ups: solve plans with them"
+    warning = "the paper's scheme ignores eligible and busy machines, set-ups, breaks and pins: solve plans with them"
     return with_remarks(without_fields(instance, "rule", "detail"), instance.notes, (warning, *instance.warnings))
 
 
@@ -369,14 +384,28 @@ def without_fields(instance: Instance, *roles: str) -> Instance:
     return changed(instance, **{part.name: None for part in FIELDS if part.role in roles})
 
 
+def _pinned_machines(instance: Instance) -> list[int | None]:
+    return [pin.machine if pin else None for pin in instance.pinned or ()]
+
+
 def changed(instance: Instance, **given: Any) -> Instance:
     """Like `replace`, for the fields and the materials. It checks only what is given, which can be far quicker."""
     new = object.__new__(Instance)
     vars(new).update(instance.__getstate__())
     _fill(new, ({"demands": instance.demands} if "supplies" in given else {}) | given)
-    if instance.eligible and given.keys().isdisjoint(["sizes", "eligible", "families", "machine_families"]):
+    in_arrays = "sizes", "eligible", "families", "machine_families", "changeovers"
+    keeps_options = "pinned" not in given or _pinned_machines(new) == _pinned_machines(instance)
+    if (instance.eligible or instance.changeovers) and given.keys().isdisjoint(in_arrays) and keeps_options:
         vars(new).update(_rules=arrays_of(instance)._replace(**number_arrays(new)))
     return new
+
+
+def with_pins_that_hold(instance: Instance, pins: Sequence[Any]) -> tuple[Instance, dict[int, str]]:
+    """With the reason for each job whose pin cannot hold, and is left out."""
+    trial = with_remarks(instance, instance.notes, instance.warnings)
+    vars(trial).update(pinned=[pin and Pin(*pin) for pin in pins])
+    faults = dict(pin_faults(trial))
+    return changed(instance, pinned=[None if job in faults else pin for job, pin in enumerate(pins)]), faults
 
 
 def with_remarks(instance: Instance, notes: Iterable[str], warnings: Iterable[str]) -> Instance:

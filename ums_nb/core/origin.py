@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/origin.ipynb #86c09bb2
+# %% ../../nbs/core/origin.ipynb #2ed653de
+import itertools
 import math
 from decimal import Decimal
 from typing import Any
@@ -13,21 +14,27 @@ import numpy as np
 from ums_nb.core.fields import arrays_of, stated_fields
 from ums_nb.core.instance import ByMaterial, Instance, changed, float_releases, float_sizes, materials_of, resources_of
 from ums_nb.core.schedule import Schedule
+from ums_nb.core.working_time import end_of_break, latest_begin, longest_setup
 from ums_nb.exact import SMALLEST, Number
 
-# %% ../../nbs/core/origin.ipynb #f87519e5
+# %% ../../nbs/core/origin.ipynb #6fb1fbbd
 def origin_of(instance: Instance) -> int:
-    if instance.psi < 1:
+    if instance.psi < 1 or instance.machine_hours:  # Hours belong to a calendar, which has its own origin.
         return 0
     rules, ready = arrays_of(instance), float_releases(instance)
     for material, (demands, supplied, _) in zip(materials_of(instance), resources_of(instance)):
         dates = np.array([0, *(time for time, _ in material.supplies)], dtype=float)
         ready = np.maximum(ready, dates[np.searchsorted(supplied, demands)])
-    first_setup = ready[rules.takes_time].min() - rules.setups.max()
-    origin = math.floor(max(first_setup, rules.free_from.min()))
+    if instance.pinned:
+        ready = np.maximum(ready, [float(pin.start) if pin else 0 for pin in instance.pinned])
+    first_start, setup = float(ready[rules.takes_time].min()), longest_setup(instance)
+    breaks = instance.breaks or [None]
+    first_setup = min(latest_begin(own or (), first_start, setup) for own in breaks)
+    first_free = min(end_of_break(own or (), free) for own, free in zip(itertools.cycle(breaks), rules.free_from))
+    origin = math.floor(max(first_setup, first_free))
     return origin if origin * math.fsum(instance.speeds) > float_sizes(instance).sum() else 0
 
-# %% ../../nbs/core/origin.ipynb #6477a3b9
+# %% ../../nbs/core/origin.ipynb #c52d9958
 def _since(origin: int, time: Number) -> Number:
     difference: Any = float(Decimal(str(time)) - origin) if isinstance(time, float) else time - origin
     return difference if abs(difference) >= SMALLEST else 0
@@ -46,6 +53,12 @@ def shifted(instance: Instance, origin: int) -> Instance:
         times = getattr(instance, field.name)
         if field.time == "arrival":
             changes[field.name] = [max(_since(origin, time), 0) for time in times]
+        elif field.values == "breaks":
+            changes[field.name] = [
+                [[max(_since(origin, time), 0) for time in pair] for pair in own or ()] for own in times
+            ]
+        elif field.values == "pins":
+            changes[field.name] = [pin and (pin.machine, max(_since(origin, pin.start), 0)) for pin in times]
         elif field.time == "deadline":  # A job that takes no time stays at time 0, and has none here.
             pairs = zip(times, arrays_of(instance).takes_time)
             changes[field.name] = [_since(origin, time) if time is not None and own else None for time, own in pairs]

@@ -30,7 +30,7 @@ class Progress(NamedTuple):
 def gap_between(objective: float, bound: float) -> float:
     return 0.0 if objective <= bound else objective / bound - 1 if bound > 0 else math.inf
 
-# %% ../../nbs/core/result.ipynb #b59a2ae7
+# %% ../../nbs/core/result.ipynb #4a8affba
 @dataclass(frozen=True, repr=False)
 class Result:
     """A checked schedule, with a lower bound on the cost of every schedule of its instance."""
@@ -40,9 +40,10 @@ class Result:
     status: Status
     runtime: float
     history: tuple[Progress, ...]
-    # No schedule that is as good in the first goal has a lower tardiness.
+    # No schedule that is as good in the goals before it has a lower tardiness.
     tardiness_bound: float = field(default=0.0, kw_only=True)
     due_first: bool = field(default=False, kw_only=True)
+    goals: tuple[str, ...] = field(default=(), kw_only=True)  # If they were named.
 
     def __post_init__(self) -> None:
         self.schedule.check()
@@ -60,6 +61,10 @@ class Result:
     @property
     def tardiness(self) -> float:
         return float(self.schedule.tardiness)
+
+    @property
+    def setup_time(self) -> float:
+        return float(self.schedule.setup_time)
 
     @property
     def gap(self) -> float:

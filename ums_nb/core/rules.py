@@ -101,8 +101,15 @@ def in_machine_order(mask: Any, machine_names: Sequence[str] | None) -> Any:
         raise InputError("the columns of eligible must be the machines' names, each once")
     return mask[list(machine_names)]
 
-# %% ../../nbs/core/rules.ipynb #d40675a1
-def _machine_index(machine: Any, known: Mapping[Any, int], job: str) -> int:
+# %% ../../nbs/core/rules.ipynb #a2136837
+def machines_by_key(machine_names: Sequence[str]) -> dict[Any, int]:
+    """A machine goes by its index, and by its name if no other has that."""
+    namesakes = Counter(machine_names)
+    known: dict[Any, int] = {index: index for index in range(len(machine_names))}
+    return known | {text: index for index, text in enumerate(machine_names) if namesakes[text] == 1}
+
+
+def machine_index(machine: Any, known: Mapping[Any, int], job: str) -> int:
     is_key = isinstance(machine, str | numbers.Integral) and not isinstance(machine, bool)
     if not is_key or machine not in known:
         raise InputError(f"{job} names the machine {reprlib.repr(machine)}, but there is no such machine, or several")
@@ -111,7 +118,7 @@ def _machine_index(machine: Any, known: Mapping[Any, int], job: str) -> int:
 
 def _own_machines(entry: Any, known: Mapping[Any, int], machines: int, job: str) -> Any:
     if isinstance(entry, Mapping):
-        sizes = {_machine_index(key, known, job): checked(size, f"a size of {job}") for key, size in entry.items()}
+        sizes = {machine_index(key, known, job): checked(size, f"a size of {job}") for key, size in entry.items()}
         if 0 in sizes.values() or len(sizes) < len(entry):
             raise InputError(f"{job} must have one positive size for each of its machines")
         own: Any = FixedMapping(dict(sorted(sizes.items())))
@@ -121,7 +128,7 @@ def _own_machines(entry: Any, known: Mapping[Any, int], machines: int, job: str)
             if len(listed) != machines:
                 raise InputError(f"the mask of {job} has {len(listed)} entries, but there are {machines} machines")
             listed = np.flatnonzero(listed).tolist()
-        own = tuple(sorted({_machine_index(machine, known, job) for machine in listed}))
+        own = tuple(sorted({machine_index(machine, known, job) for machine in listed}))
     if not own:
         raise InputError(f"{job} has no eligible machine: name one, or give None for any")
     return own
@@ -131,9 +138,7 @@ def checked_eligible(values: Sequence[Any], machine_names: Sequence[str], name: 
     """For each job None, its machines by rising index, or a mapping from those to its sizes."""
     indices = range(len(machine_names))
     _refuse_zeros_and_ones(values, len(indices), name)
-    known: dict[Any, int] = {index: index for index in indices}
-    namesakes = Counter(machine_names)
-    known |= {text: index for index, text in enumerate(machine_names) if namesakes[text] == 1}
+    known = machines_by_key(machine_names)
     everywhere, every_index = tuple(indices), set(indices)
     entries = []
     for job, entry in enumerate(values):

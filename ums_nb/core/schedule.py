@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/schedule.ipynb #80a9968e
+# %% ../../nbs/core/schedule.ipynb #fd658c4c
 import itertools
 import math
 from bisect import bisect_left, bisect_right
@@ -15,11 +15,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ums_nb.core.calendar import TimeScale, date_text
+from ums_nb.core.calendar import TimeScale
 from ums_nb.core.fields import MAX_JOBS
+from ums_nb.core.floor import Breaks
 from ums_nb.core.instance import Frozen, Instance, Material, Resource, display, materials_of, resources_of
 from ums_nb.core.tolerance import slack
-from ums_nb.exact import Array, InputError, Number, ScheduleError, as_list, column, exact, number_text, show
+from ums_nb.core.working_time import (
+    break_at,
+    breaks_of,
+    end_of_work,
+    has_breaks,
+    longest_setup,
+    pin_in_words,
+    setup_after,
+    when,
+)
+from ums_nb.exact import Array, InputError, Number, ScheduleError, as_list, column, exact, show
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +48,7 @@ def objective(loads: Sequence[Number], psi: Number, phi: Number) -> Number:
         return math.inf
     return float(psi) * max(loads) + float(1 - exact(psi)) * norm_cost
 
-# %% ../../nbs/core/schedule.ipynb #e5c241c1
+# %% ../../nbs/core/schedule.ipynb #69987bd7
 def _machine_indices(machine: Any, count: int) -> tuple[int, ...]:
     indices = np.array(column(machine, "machine", MAX_JOBS), dtype=float)
     for job in np.flatnonzero((indices >= count) | (indices % 1 != 0)):
@@ -60,10 +71,18 @@ def _in_machine_order(schedule: "Schedule") -> Array:
     return order[np.array(_sizes_where_placed(schedule), dtype=float)[order] > 0]
 
 
+def _ends_of_work(schedule: "Schedule", machines: Array, begins: Array, works: Array, margins: Array) -> Array:
+    """Each piece of work pauses in the breaks of its machine."""
+    if not has_breaks(schedule.instance):
+        return begins + works
+    breaks = (schedule._breaks[machine] for machine in machines.tolist())
+    return np.array([*map(end_of_work, breaks, begins.tolist(), works.tolist(), margins.tolist())], dtype=begins.dtype)
+
+
 def as_array(values: Iterable[Number], is_exact: bool) -> Array:
     return np.array([exact(value) for value in values], dtype=object) if is_exact else np.array(values, dtype=float)
 
-# %% ../../nbs/core/schedule.ipynb #fec8114e
+# %% ../../nbs/core/schedule.ipynb #824fc754
 @dataclass(frozen=True, init=False, repr=False)
 class Schedule(Frozen):
     """A machine and a start for each job, in the instance's order. If a start is a `Fraction`, all times are exact."""
@@ -82,11 +101,25 @@ class Schedule(Frozen):
         vars(self).update(instance=instance, machine=machine, start=start)
 
     @cached_property
-    def _arrays(self) -> tuple[Array, Array, Array]:
+    def _durations(self) -> Array:
         is_exact = Fraction in set(map(type, self.start))
-        machine, start = np.array(self.machine, dtype=int), as_array(self.start, is_exact)
-        durations = as_array(_sizes_where_placed(self), is_exact) / as_array(self.instance.speeds, is_exact)[machine]
-        return machine, start, start + durations
+        speeds = as_array(self.instance.speeds, is_exact)[np.array(self.machine, dtype=int)]
+        return as_array(_sizes_where_placed(self), is_exact) / speeds
+
+    @cached_property
+    def _breaks(self) -> list[Breaks]:
+        instance, is_exact = self.instance, self._durations.dtype == object
+        latest = max(*self.start, *(instance.free_from or ()), 0, 0)
+        breaks = breaks_of(instance, float(latest), float(self._durations.max(initial=0)) + longest_setup(instance))
+        convert = exact if is_exact else float
+        distinct = {id(own): own for own in breaks}
+        converted = {key: tuple((convert(a), convert(b)) for a, b in own) for key, own in distinct.items()}
+        return [converted[id(own)] for own in breaks]
+
+    @cached_property
+    def _arrays(self) -> tuple[Array, Array, Array]:
+        machine, start = np.array(self.machine, dtype=int), as_array(self.start, self._durations.dtype == object)
+        return machine, start, _ends_of_work(self, machine, start, self._durations, slack_of(self))
 
     @cached_property
     def end(self) -> tuple[Number, ...]:
@@ -119,18 +152,22 @@ class Schedule(Frozen):
 
     @cached_property
     def setups(self) -> tuple[Number, ...]:
-        """For each job, how long its machine is set up for it: 0 if the job before is of its family."""
+        """For each job, how long its machine is set up for it. That depends on the family of the job before."""
         instance = self.instance
         paid: list[Number] = [0] * len(self.start)
-        if not instance.setups:
+        if not instance.setups and not instance.changeovers:
             return tuple(paid)
-        families = instance.families or [None] * len(paid)
         set_up_for = list(instance.machine_families or [None] * len(instance.speeds))
         for job in _in_machine_order(self).tolist():
-            if families[job] is None or families[job] != set_up_for[self.machine[job]]:
-                paid[job] = instance.setups[job]
-            set_up_for[self.machine[job]] = families[job]
+            machine = self.machine[job]
+            paid[job] = setup_after(instance, set_up_for[machine], job, machine)
+            set_up_for[machine] = instance.families[job] if instance.families else None
         return tuple(paid)
+
+    @cached_property
+    def setup_time(self) -> Number:
+        """The time of all set-ups together."""
+        return sum(map(exact, self.setups)) if self._durations.dtype == object else math.fsum(self.setups)
 
     def violations(self) -> list[str]:
         """One sentence for each broken rule."""
@@ -154,7 +191,7 @@ class Schedule(Frozen):
             f"<Schedule, jobs: {len(self.start)}, makespan: {show(self.makespan)}, objective: {show(self.objective)}>"
         )
 
-# %% ../../nbs/core/schedule.ipynb #189bceb0
+# %% ../../nbs/core/schedule.ipynb #2bf71d44
 def times_of(schedule: Schedule) -> tuple[Array, Array]:
     """The starts and the ends, as floats."""
     return np.array(schedule.start, dtype=float), np.array(schedule.end, dtype=float)
@@ -162,8 +199,18 @@ def times_of(schedule: Schedule) -> tuple[Array, Array]:
 
 def slack_of(schedule: Schedule) -> Array:
     """By job."""
-    _, start, end = schedule._arrays
-    return slack(end, end - start)
+    durations = schedule._durations
+    return slack(as_array(schedule.start, durations.dtype == object) + durations, durations)
+
+
+def durations_of(schedule: Schedule) -> Array:
+    """By job, without its pauses."""
+    return schedule._durations.astype(float)
+
+
+def breaks_in(schedule: Schedule) -> list[Breaks]:
+    """By machine, at least until the schedule ends."""
+    return schedule._breaks
 
 
 def lateness_of(schedule: Schedule) -> Array:
@@ -174,18 +221,10 @@ def lateness_of(schedule: Schedule) -> Array:
     lateness[jobs] = end[jobs] - as_array([dues[job] or 0 for job in jobs], end.dtype == object)
     return np.where(lateness > slack_of(schedule), lateness, 0 * end)
 
-# %% ../../nbs/core/schedule.ipynb #35731d07
-def _latest_starts(schedule: Schedule) -> Array:
+# %% ../../nbs/core/schedule.ipynb #7c54871b
+def _starts_with_slack(schedule: Schedule) -> Array:
     """By job, the latest time that is equal to its start."""
     return schedule._arrays[1] + slack_of(schedule)
-
-
-def when(instance: Instance, time: Number, *, is_end: bool = False, in_full: bool = False) -> str:
-    """A time in words: its date if there is a calendar. `in_full` shows digits and seconds that a report leaves out."""
-    if instance.calendar is None:
-        return show(time) if in_full else number_text(time)
-    moment = instance.calendar.date_at(time, is_end=is_end)
-    return date_text(moment, with_seconds=moment.second > 0 if in_full else instance.unit in ("s", "ms"))
 
 
 _when = partial(when, in_full=True)
@@ -193,7 +232,7 @@ _when = partial(when, in_full=True)
 
 def _overlaps(schedule: Schedule) -> Iterator[str]:
     instance, (machine, start, end) = schedule.instance, schedule._arrays
-    order, latest = _in_machine_order(schedule), _latest_starts(schedule)
+    order, latest = _in_machine_order(schedule), _starts_with_slack(schedule)
     for jobs in np.split(order, np.flatnonzero(np.diff(machine[order])) + 1):
         busy_until = np.maximum.accumulate(end[jobs])
         for position in np.flatnonzero(latest[jobs[1:]] < busy_until[:-1]):
@@ -204,13 +243,13 @@ def _overlaps(schedule: Schedule) -> Iterator[str]:
                 f"where job {instance.job_name(running)} runs until {_when(instance, end[running], is_end=True)}"
             )
 
-# %% ../../nbs/core/schedule.ipynb #9c9a5956
+# %% ../../nbs/core/schedule.ipynb #b20402bd
 def _shortages(schedule: Schedule, material: Material, resource: Resource) -> Iterator[str]:
     instance = schedule.instance
     _, start, _ = schedule._arrays
     demands, supplied, unit = resource
     takers = np.flatnonzero(demands > 0)
-    latest = _latest_starts(schedule)
+    latest = _starts_with_slack(schedule)
     order = takers[np.argsort(latest[takers], kind="stable")]
     times = as_array([supply.time for supply in material.supplies], start.dtype == object)
     taken = demands[order].cumsum()
@@ -223,13 +262,13 @@ def _shortages(schedule: Schedule, material: Material, resource: Resource) -> It
             f"{show(used)} is needed by then and {show(there)} has arrived"
         )
 
-# %% ../../nbs/core/schedule.ipynb #48efdfed
+# %% ../../nbs/core/schedule.ipynb #fe6b2ae3
 def _early_starts(schedule: Schedule) -> Iterator[str]:
     instance = schedule.instance
     _, start, _ = schedule._arrays
     if instance.releases:
         releases = as_array(instance.releases, start.dtype == object)
-        for job in np.flatnonzero(_latest_starts(schedule) < releases):
+        for job in np.flatnonzero(_starts_with_slack(schedule) < releases):
             begin, release = _when(instance, start[job]), _when(instance, releases[job])
             yield f"job {instance.job_name(int(job))} starts at {begin}, before its release at {release}"
 
@@ -246,22 +285,43 @@ def _wrong_machines(schedule: Schedule) -> Iterator[str]:
 def _unready_machines(schedule: Schedule) -> Iterator[str]:
     """A job that starts before its machine is free, or leaves no time for its set-up."""
     instance, (machine, start, end) = schedule.instance, schedule._arrays
-    if not instance.free_from and not instance.setups:
+    if not (instance.free_from or instance.setups or instance.changeovers):
         return
     is_exact, order = start.dtype == object, _in_machine_order(schedule)
     is_first = np.diff(machine[order], prepend=-1) != 0
     free_from = as_array(instance.free_from or [0] * len(instance.speeds), is_exact)
     free = np.where(is_first, free_from[machine[order]], np.roll(end[order], 1))
     setups = as_array(schedule.setups, is_exact)[order]
-    is_early = (_latest_starts(schedule)[order] < free + setups) & (is_first | (setups > 0))
+    set_up = _ends_of_work(schedule, machine[order], free, setups, slack_of(schedule)[order])
+    is_early = (_starts_with_slack(schedule)[order] < set_up) & (is_first | (setups > 0))
     for position in np.flatnonzero(is_early):
         job = order[position]
-        ready, setup = free[position] + setups[position], f"{show(setups[position])} {instance.unit or ''}".strip()
+        ready, setup = set_up[position], f"{show(setups[position])} {instance.unit or ''}".strip()
         cause = f"its set-up of {setup} can end" if setups[position] else "that is free"
         yield (
             f"job {instance.job_name(job)} starts at {_when(instance, start[job])} on machine "
             f"{instance.machine_name(machine[job])}, before {cause} at {_when(instance, ready)}"
         )
+
+
+def _starts_in_breaks(schedule: Schedule) -> Iterator[str]:
+    instance, latest = schedule.instance, _starts_with_slack(schedule)
+    for job in _in_machine_order(schedule).tolist() if has_breaks(instance) else ():
+        machine = schedule.machine[job]
+        if pause := break_at(schedule._breaks[machine], latest[job]):
+            yield (
+                f"job {instance.job_name(job)} starts at {_when(instance, schedule.start[job])} on machine "
+                f"{instance.machine_name(machine)}, which has a break until {_when(instance, pause[1])}"
+            )
+
+
+def _broken_pins(schedule: Schedule) -> Iterator[str]:
+    instance, start, slacks = schedule.instance, schedule._arrays[1], slack_of(schedule)
+    for job, pin in enumerate(instance.pinned or ()):
+        machine = schedule.machine[job]
+        if pin and (machine != pin.machine or abs(start[job] - exact(pin.start)) > slacks[job]):
+            place = f"on machine {instance.machine_name(machine)} at {_when(instance, start[job])}"
+            yield f"{pin_in_words(instance, job)}, but starts {place}"
 
 
 def _violations(schedule: Schedule) -> Iterator[str]:
@@ -271,3 +331,5 @@ def _violations(schedule: Schedule) -> Iterator[str]:
     yield from _early_starts(schedule)
     yield from _wrong_machines(schedule)
     yield from _unready_machines(schedule)
+    yield from _starts_in_breaks(schedule)
+    yield from _broken_pins(schedule)

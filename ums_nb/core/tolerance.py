@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/tolerance.ipynb #d7bc6737
+# %% ../../nbs/core/tolerance.ipynb #367b9cf4
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,14 @@ _MOST_OF_LENGTH = 0.01
 _FLOAT_ERROR = 1e-15  # As a share of a time: what a few additions can lose.
 
 
+def float_slack(times: Any, lengths: Any) -> Any:
+    """Compiled code calls this too."""
+    of_time = np.minimum(np.maximum(_MOST_OF_LENGTH * lengths, _FLOAT_ERROR * times), _LAST_DIGIT * times)
+    return _SHARE_OF_LENGTH * lengths + of_time
+
+
 def slack(times: Any, lengths: Any) -> Any:
     """For jobs of these lengths, at these times. Arrays of exact fractions have none."""
     if np.asarray(times).dtype == object:
         return 0 * times
-    times = np.abs(times)
-    return _SHARE_OF_LENGTH * lengths + np.clip(_MOST_OF_LENGTH * lengths, _FLOAT_ERROR * times, _LAST_DIGIT * times)
+    return float_slack(np.abs(times), lengths)

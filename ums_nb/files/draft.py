@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/draft.ipynb #6d93eb25
+# %% ../../nbs/files/draft.ipynb #acc59c64
 import numbers
 import os
 from collections.abc import Container, Iterable, Mapping
@@ -21,6 +21,8 @@ from ums_nb.files.settings import READING_OPTIONS, settings_for, with_settings
 from ums_nb.files.sources.folder import FilePath, Tables, as_path
 from ums_nb.files.sources.timings import grouped_by_file
 from ums_nb.files.table import Table, read_numbers
+from ums_nb.files.tables.breaks import downtimes, read_breaks, read_hours
+from ums_nb.files.tables.changeovers import find_families, listed_changeovers, read_changeovers
 from ums_nb.files.tables.jobs import JobTable, split_copies
 from ums_nb.files.tables.machines import Fleet, busy_until, read_machines, tell_of_unused
 from ums_nb.files.tables.materials import (
@@ -35,6 +37,7 @@ from ums_nb.files.tables.materials import (
 )
 from ums_nb.files.tables.moments import TimeAxis, holidays_in, listed_holidays
 from ums_nb.files.tables.needs import listed_needs, own_needs, warn_of_shared_words
+from ums_nb.files.tables.pins import firm_machines, pin_fields
 from ums_nb.files.tables.products import with_products
 from ums_nb.files.tables.shop_rules import (
     due_moments,
@@ -44,7 +47,7 @@ from ums_nb.files.tables.shop_rules import (
     read_weights,
     setup_fields,
 )
-from ums_nb.files.vocabulary import HOLIDAYS, JOBS, MACHINES, NEEDS, PRODUCTS, STOCK, SUPPLIES
+from ums_nb.files.vocabulary import CHANGEOVERS, DOWNTIME, HOLIDAYS, JOBS, MACHINES, NEEDS, PRODUCTS, STOCK, SUPPLIES
 from ums_nb.problem import Instance
 
 # %% ../../nbs/files/draft.ipynb #e5bc736a
@@ -86,7 +89,7 @@ def _plain_fields(jobs: JobTable, fleet: Fleet, already_read: Container[str]) ->
                 fleet.found[field.key] = index
     return found
 
-# %% ../../nbs/files/draft.ipynb #775395c9
+# %% ../../nbs/files/draft.ipynb #159570e0
 class NoMachines(InputError):
     """The jobs were read, but nothing says what they run on."""
 
@@ -108,7 +111,7 @@ class InstanceReader:
         self.path = as_path(path)
         self.settings = settings_for(self.path)
         self.plan = plan
-        self._given = dict.fromkeys(READING_OPTIONS) | (plan.stated if plan else {})
+        self._given = dict.fromkeys(READING_OPTIONS) | (plan.options if plan else {})
         self._given |= {name: value for name, value in given.items() if value is not None}
         self._given["column"] = Options(columns=self._given["column"]).columns or None
         self.arguments = arguments = with_settings(self._given, self.settings)
@@ -152,7 +155,7 @@ class InstanceReader:
             if not getattr(reading.options, key) and stated.get(key):
                 setattr(reading.options, key, str(stated[key]))
         if old_plan := self.old_plan:
-            reading.options.hours = reading.options.hours or old_plan.stated.get("hours")
+            reading.options.hours = reading.options.hours or old_plan.options.get("hours")
             reading.options.unit = reading.options.unit or old_plan.stated.get("unit")
         if self.plan and reading.options.start is None and (start := self.plan.likely_start(reading.options.hours)):
             reading.options.start = start
@@ -247,6 +250,8 @@ class InstanceReader:
         delivered = {lot.material for part in deliveries for lot in part.lots}
         supplied = {key_of(str(name)) for name in (supplies if isinstance(supplies, Mapping) else delivered)}
         given_fleet = self._fleet()
+        usual_hours = reading.options.hours
+        machine_hours = read_hours(given_fleet, self.arguments["shifts"] or {}, reading) if given_fleet else None
         jobs = self._job_table(table, supplied, given_fleet)
         fleet = given_fleet or fleet_named_by(jobs, reading) or Fleet(None)
         sizes, unit = jobs.sizes()
@@ -256,10 +261,19 @@ class InstanceReader:
         deliveries = pooled_if_unnamed(deliveries, lots, reading)
 
         releases, due_dates, free_from = jobs.moments("release"), due_moments(jobs, reading), busy_until(fleet, reading)
-        columns = releases, due_dates, free_from, *(part.moments for part in deliveries)
+        firm, firm_starts = firm_machines(jobs, fleet, reading), jobs.moments("firm_start")
+        stops = downtimes(tables.get(DOWNTIME, self.arguments["downtime"]), fleet, reading)
+        changeover_table = tables.get(CHANGEOVERS, self.arguments["changeovers"])
+        changeovers = listed_changeovers(changeover_table, fleet, unit, reading)
+        if changeover_table and changeovers:
+            find_families(jobs, changeovers, changeover_table.source, reading)
+        columns = [releases, due_dates, free_from, firm_starts, *(part.moments for part in deliveries)]
+        columns += [moments for stop in stops for moments in (stop.begins, stop.ends)]
         axis = TimeAxis(unit, [column for column in columns if column], reading, self._holidays())
         if self.old_plan:
             axis.needed_calendar("with --continue-from")
+        if machine_hours:
+            axis.needed_calendar("with hours for each machine")
         fields = {
             "sizes": sizes,
             "job_names": jobs.names,
@@ -272,11 +286,18 @@ class InstanceReader:
             "free_from": axis.times(free_from, "free_from") if free_from else None,
             **setup_fields(jobs, fleet, unit, reading),
             "eligible": read_eligible(jobs, fleet, sizes, reading) if fleet.speeds else None,
+            "breaks": read_breaks(stops, fleet, axis) if fleet.speeds else None,
+            "machine_hours": machine_hours,
+            "read_with": {"hours": usual_hours} if machine_hours else None,
             "unit": unit,
-            "calendar": axis.calendar,
             "read_as": jobs.read_as(),
         }
-        fields |= _plain_fields(jobs, fleet, already_read={*fields, "families", "setups", "machine_families"})
+        fields["changeovers"] = (
+            read_changeovers(changeover_table, changeovers, fleet, fields, reading) if fleet.speeds else None
+        )
+        fields |= pin_fields(jobs, firm, firm_starts, fields, axis, reading)
+        fields["calendar"] = axis.calendar
+        fields |= _plain_fields(jobs, fleet, already_read={*fields, "pinned", "families", "setups", "machine_families"})
         if reading.options.split_copies:
             fields = split_copies(fields, jobs)
         jobs.tell_of_the_rest(has_supplies=any(part.lots for part in deliveries), has_needs=bool(lots) or not sizes)

@@ -12,9 +12,9 @@ from ums_nb.core.fields import FIELDS, stated_fields
 from ums_nb.core.instance import Instance, materials_of
 from ums_nb.exact import simplest
 
-# %% ../../nbs/files/instance_json.ipynb #6975947a
+# %% ../../nbs/files/instance_json.ipynb #30a663c6
 def _json_value(value: Any) -> Any:
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return [*map(_json_value, value)]
     return str(value) if isinstance(value := simplest(value), Fraction) else value
 
@@ -42,8 +42,12 @@ def _records(instance: Instance, axis: str) -> list[dict[str, Any]]:
     columns: dict[str, Sequence[Any]] = {}
     for field in FIELDS:
         values = getattr(instance, field.name)
-        if values is not None and field.axis == axis:
+        if values is not None and field.axis == axis and field.values != "changeovers":
             columns[field.key] = values
+            if field.values == "pins":
+                columns[field.key] = [
+                    pin and {"machine": pin.machine, "start": _json_value(pin.start)} for pin in values
+                ]
             if field.values == "machines":
                 columns[field.key] = [own and list(own) for own in values]
                 columns["sizes"] = [list(own.values()) if isinstance(own, Mapping) else None for own in values]
@@ -51,6 +55,18 @@ def _records(instance: Instance, axis: str) -> list[dict[str, Any]]:
             columns |= _demand_column(instance)
     rows = zip(*columns.values())
     return [{key: _json_value(value) for key, value in zip(columns, row) if value is not None} for row in rows]
+
+
+def _changeover_tables(instance: Instance) -> list[dict[str, Any]]:
+    users: dict[Any, list[int]] = {}
+    for machine, table in enumerate(instance.changeovers or ()):
+        users.setdefault(table, []).append(machine)
+    return [
+        ({"machines": machines} if len(users) > 1 else {})
+        | {"families": list(table.families), "times": _json_value(table.times)}
+        for table, machines in users.items()
+        if table is not None
+    ]
 
 
 def instance_document(instance: Instance) -> dict[str, Any]:
@@ -67,4 +83,5 @@ def instance_document(instance: Instance) -> dict[str, Any]:
         for supply in own
     ]
     records = {"jobs": _records(instance, "job"), "machines": _records(instance, "machine")}
-    return document | records | {"supplies": supplies}
+    changeovers = {"changeovers": _changeover_tables(instance)} if instance.changeovers else {}
+    return document | records | {"supplies": supplies} | changeovers

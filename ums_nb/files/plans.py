@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/plans.ipynb #70cedde4
+# %% ../../nbs/files/plans.ipynb #9d19d5b7
+import json
 from bisect import bisect_right
 from collections import defaultdict, deque
 from collections.abc import Iterable
@@ -14,7 +15,8 @@ from typing import Any, NamedTuple
 
 from ums_nb.core.calendar import Calendar, date_text, seconds_in
 from ums_nb.core.instance import Started, float_releases, materials_of, only_jobs, some_of
-from ums_nb.core.schedule import slack_of, times_of, when
+from ums_nb.core.schedule import breaks_in, durations_of, slack_of, times_of
+from ums_nb.core.working_time import breaks_within, end_of_work, when
 from ums_nb.exact import InputError, ScheduleError, printable
 from ums_nb.files.cells.dates import column_order, date_of, readings, settled
 from ums_nb.files.cells.numbers import Uncomputed
@@ -54,9 +56,15 @@ def labels(names: Iterable[str]) -> list[str]:
         unique.append(label)
     return unique
 
-# %% ../../nbs/files/plans.ipynb #be3e7553
+# %% ../../nbs/files/plans.ipynb #05c38afb
+_REMEMBERED: dict[str, Any] = {"hours": str | None}
+
+
 class PlanFile:
-    """`table` has a row for each planned job, and `found` its columns. `stated` has arguments of `read`."""
+    """`table` has a row for each planned job, and `found` its columns.
+
+    `stated` has its calendar, and `options` the arguments of `read` that gave its instance.
+    """
 
     def __init__(self, path: Path, decimal: str | None = None, encoding: str | None = None, dates: str | None = None):
         self.path = path
@@ -75,6 +83,7 @@ class PlanFile:
             self.table = only_rows(table, [row for row, begun in enumerate(has_begun) if not begun])
             self._earlier = only_rows(table, [row for row, begun in enumerate(has_begun) if begun])
         self.stated = self._stated(table)
+        self.options = self.stated | self._remembered()
 
     def _stated(self, table: Table) -> dict[str, Any]:
         stated = {key: self._settings.get(key) or None for key in ("start", "hours", "holidays", "unit")}
@@ -87,6 +96,14 @@ class PlanFile:
         stated["holidays"] = stated["holidays"] and listed_holidays(stated["holidays"], self.reading.options.dates)
         stated["partial"] = bool(self._settings.get("left_out"))
         return {key: value for key, value in stated.items() if value}
+
+    def _remembered(self) -> dict[str, Any]:
+        options = self._settings.get("read_with") or {}
+        with suppress(ValueError):
+            options = json.loads(options) if isinstance(options, str) else options
+        if not isinstance(options, dict):
+            raise InputError(f"{self.path}: its 'read_with' has been changed, and cannot be read: restore or remove it")
+        return {name: value for name, value in options.items() if isinstance(value, _REMEMBERED.get(name, ()))}
 
     @property
     def calendar(self) -> Calendar | None:
@@ -187,7 +204,7 @@ class Audit(NamedTuple):
     notes: list[str]
     warnings: list[str]
 
-# %% ../../nbs/files/plans.ipynb #56e07260
+# %% ../../nbs/files/plans.ipynb #5e6c43fa
 _SECOND = timedelta(seconds=1)
 _ALMOST = 1 - 1e-4  # So that float errors cannot make a whole second look like less.
 
@@ -224,15 +241,22 @@ def _without_rounding(schedule: Schedule) -> Schedule:
     starts = [float(start) for start in schedule.start]
     free = [float(time) for time in instance.free_from or [0] * len(instance.speeds)]
     supplies = sorted(float(time) for material in materials_of(instance) for time, _ in material.supplies)
+    durations, breaks, margins = durations_of(schedule).tolist(), breaks_in(schedule), slack_of(schedule)
     for job in sorted(range(len(starts)), key=lambda job: (starts[job], schedule.end[job])):
-        machine, duration = schedule.machine[job], float(schedule.end[job]) - starts[job]
+        machine, pin = schedule.machine[job], instance.pinned[job] if instance.pinned else None
         last_supply = bisect_right(supplies, starts[job] + second) - 1
-        waits = [free[machine] + float(schedule.setups[job]), float_releases(instance)[job]]
-        waits += supplies[last_supply : last_supply + 1]
-        rounded_away = [time for time in waits if time - starts[job] < _ALMOST * second]
-        if duration:
-            starts[job] = float(max([starts[job], *rounded_away]))
-            free[machine] = starts[job] + duration
+        set_up = end_of_work(breaks[machine], free[machine], float(schedule.setups[job]), margins[job])
+        waits = [
+            set_up,
+            float(pin.start) if pin else float_releases(instance)[job],
+            *supplies[last_supply : last_supply + 1],
+        ]
+        waits += [until for _, until in breaks_within(breaks[machine], starts[job] - second, starts[job] + second)]
+        rounded_away = [time for time in waits if abs(time - starts[job]) < _ALMOST * second]
+        if durations[job]:
+            may_be_late = rounded_away and (pin or breaks[machine])
+            starts[job] = float(max(rounded_away if may_be_late else [starts[job], *rounded_away]))
+            free[machine] = float(end_of_work(breaks[machine], starts[job], durations[job], margins[job]))
     return Schedule(instance, schedule.machine, starts)
 
 # %% ../../nbs/files/plans.ipynb #97608c46

@@ -14,17 +14,18 @@ from typing import Any, NamedTuple
 from ums_nb.exact import InputError
 from ums_nb.files.sources.text import decode, read_bytes
 
-# %% ../../nbs/files/settings.ipynb #572592e1
+# %% ../../nbs/files/settings.ipynb #d76f67bb
 _NUMBER = int, float, str
 READING_OPTIONS: dict[str, tuple[type, ...]] = {
     "machines": (int, str),
     "speeds": (list, str),
-    **dict.fromkeys(["supplies", "needs", "stock", "products", "continue_from"], (str,)),
+    **dict.fromkeys(["supplies", "needs", "stock", "products", "downtime", "changeovers", "continue_from"], (str,)),
     **dict.fromkeys(["psi", "phi"], _NUMBER),
     **dict.fromkeys(["decimal", "encoding", "hours", "unit", "dates", "group_by"], (str,)),
     "start": (str, datetime.date, datetime.datetime),
     "holidays": (list, str, datetime.date),
     "column": (dict, list),
+    "shifts": (dict,),
     "split_copies": (bool,),
     "partial": (bool,),
 }
@@ -34,8 +35,19 @@ RUNNING_OPTIONS: dict[str, tuple[type, ...]] = {
     "method": (str,),
     "json": (bool,),
     "due_first": (bool,),
+    "goals": (str, list),
 }
-_FILE_OPTIONS = "machines", "supplies", "needs", "stock", "products", "holidays", "continue_from"
+_FILE_OPTIONS = (
+    "machines",
+    "supplies",
+    "needs",
+    "stock",
+    "products",
+    "holidays",
+    "downtime",
+    "changeovers",
+    "continue_from",
+)
 _WRITING_OPTIONS = "output", "o", "plot"
 _TYPE_NAMES = {int: "a number", str: "a text in quotes", list: "a list", dict: "a table", bool: "true or false"}
 
@@ -46,7 +58,7 @@ class Settings(NamedTuple):
     path: Path | None
     values: dict[str, Any]
 
-# %% ../../nbs/files/settings.ipynb #fda37fbc
+# %% ../../nbs/files/settings.ipynb #7a58d3e2
 def _checked_name(key: str, value: Any, path: Path) -> str:
     name = key.replace("-", "_")
     known = READING_OPTIONS | RUNNING_OPTIONS
@@ -54,7 +66,7 @@ def _checked_name(key: str, value: Any, path: Path) -> str:
         raise InputError(f"{path}: {key!r} names a file to write, which only the command line may do")
     if name not in known:
         close = difflib.get_close_matches(name, known, n=1)
-        hint = f"is it {close[0].replace('_', '-')!r}?" if close else "see ums solve --help for the long reading"
+        hint = f"is it {close[0].replace('_', '-')!r}?" if close else "see ums solve --help for the long options"
         raise InputError(f"{path}: there is no option {key!r}: {hint}")
     if type(value) not in known[name]:
         raise InputError(f"{path}: {key} must be {_TYPE_NAMES[known[name][0]]}, not {str(value)[:40]}")
@@ -65,6 +77,8 @@ def _as_argument(name: str, value: Any, path: Path) -> Any:
     if name == "column":
         pairs = value.items() if isinstance(value, dict) else [str(text).partition("=")[::2] for text in value]
         return [(field, one) for field, headers in pairs for one in (headers if type(headers) is list else [headers])]
+    if name == "goals" and isinstance(value, list):
+        return ",".join(map(str, value))
     if name == "speeds" and isinstance(value, str):
         return value.split(",")
     if name == "machines" and isinstance(value, str) and value.isdecimal():

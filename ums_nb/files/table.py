@@ -176,7 +176,7 @@ def note_ignored(table: Table, spare: list[int], reading: Reading) -> None:
     if spare:
         reading.notes.append(f"ignored in {table.source}: {listed(table.headers[index] for index in spare)}")
 
-# %% ../../nbs/files/table.ipynb #92a050a5
+# %% ../../nbs/files/table.ipynb #5a49b1eb
 def _without_units(cells: Sequence[Any]) -> Sequence[Any]:
     if Measure not in set(map(type, cells)):
         return cells
@@ -199,6 +199,13 @@ def read_numbers(table: Table, columns: Mapping[int, Sequence[Any]], decimal: st
     texts = dict.fromkeys([cell for cells in bare.values() for cell in cells if type(cell) is str])
     values = parse_texts(texts, decimal or ".,", table.usual_mark, where, fractions=table.is_json)
     return {index: for_each_cell(read, cells) for index, cells in columns.items()}
+
+
+def json_numbers(values: Sequence[Any], where: str) -> Sequence[Any]:
+    """A list within a JSON record, in which a fraction may stand as text."""
+    if str not in set(map(type, values)):
+        return values
+    return read_numbers(Table(where, ["number"], [values], range(len(values)), is_json=True), {0: values}, ".")[0]
 
 
 def checked_column(table: Table, index: int, values: Sequence[Any], field: str) -> tuple[Number, ...]:

@@ -3,14 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/unread.ipynb #930c6289
+# %% ../../nbs/files/unread.ipynb #501ccbb2
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable
 
 from ums_nb.files.options import Reading
 from ums_nb.files.table import Table, is_blank, listed, note_ignored, words_in
-from ums_nb.files.vocabulary import Kind, field_of, names_an_identifier, pattern, words_of
+from ums_nb.files.vocabulary import INSTANCE_KINDS, Kind, field_of, names_an_identifier, pattern, words_of
 
 # %% ../../nbs/files/unread.ipynb #dd7165e7
 _STATUS = pattern("status")
@@ -64,7 +64,7 @@ def _closed_states(table: Table, index: int) -> list[str]:
     closed = (value for value in values if _NOT_OPEN.search(value) and not _STILL_OPEN.search(value))
     return [] if is_history else sorted(closed)
 
-# %% ../../nbs/files/unread.ipynb #2e44b470
+# %% ../../nbs/files/unread.ipynb #ce641ac0
 def _warn_of_hidden(table: Table, spare: list[int], reading: Reading) -> None:
     if hidden := [header for i, header in enumerate(table.headers) if header in table.hidden and i not in spare]:
         reading.warnings.append(f"the hidden column {listed(hidden)} of {table.source} was read")
@@ -135,5 +135,5 @@ def tell_of_unread(names: list[str], place: object, reading: Reading) -> None:
     if mattering := [name for name in names if not HARMLESS_TABLE.search(name)]:
         reading.warnings.append(
             f"the plan ignores {listed(mattering)} in {place}: "
-            "tables that are read are called jobs, products, machines, supplies, stock, needs or holidays"
+            f"tables that are read are called {', '.join(kind.word for kind in INSTANCE_KINDS)}"
         )

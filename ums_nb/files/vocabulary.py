@@ -65,7 +65,7 @@ class Kind:
     fields: dict[str, ColumnRole]
     ignored: tuple[Rule, ...]
 
-# %% ../../nbs/files/vocabulary.ipynb #3ac0ab37
+# %% ../../nbs/files/vocabulary.ipynb #2fb1f3b4
 def _field(name: str, entry: dict[str, Any]) -> ColumnRole:
     headers = [header for header in dict.fromkeys(_expanded(entry["headers"])) if header != name]
     ranks = {header: rank for rank, header in enumerate(dict.fromkeys(map(squeezed, [name, *headers])))}
@@ -91,10 +91,12 @@ MACHINES = _kind("machines")
 SUPPLIES = _kind("supplies")
 STOCK = _kind("stock", rules_of="supplies")
 NEEDS = _kind("needs", rules_of="jobs")
+DOWNTIME = _kind("downtime")
+CHANGEOVERS = _kind("changeovers")
 HOLIDAYS = _kind("holidays")
 SCHEDULE = _kind("schedule")
 STARTED = replace(SCHEDULE, word="started_jobs", titles=("started",))  # Those of a plan that had begun before it.
-INSTANCE_KINDS = JOBS, PRODUCTS, MACHINES, SUPPLIES, STOCK, NEEDS, HOLIDAYS
+INSTANCE_KINDS = JOBS, PRODUCTS, MACHINES, SUPPLIES, STOCK, NEEDS, DOWNTIME, CHANGEOVERS, HOLIDAYS
 
 # %% ../../nbs/files/vocabulary.ipynb #74552665
 _LONGEST_HEADER = 200

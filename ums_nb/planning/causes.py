@@ -3,64 +3,41 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/planning/causes.ipynb #0e341877
-from collections import defaultdict
-from typing import Any
-
+# %% ../../nbs/planning/causes.ipynb #b37ff317
 import numpy as np
 
 from ums_nb.core.fields import arrays_of, has_shop_rules
-from ums_nb.core.instance import Instance, changed, without_fields
-from ums_nb.core.schedule import Schedule, when
+from ums_nb.core.instance import Instance
+from ums_nb.core.schedule import Schedule
+from ums_nb.core.working_time import when
 from ums_nb.engine.bounds import formulas
 from ums_nb.engine.model.presolve import Presolved, presolve
 from ums_nb.exact import number_text, printable, short_name
-from ums_nb.shop.bounds.fluid_relaxation import first_setups
-from ums_nb.shop.bounds.simple_bounds import time_for_work
+from ums_nb.shop.bounds.bottlenecks import Bottleneck, bottlenecks, without_rules
 from ums_nb.shop.model.shop_data import shop_of
 
-# %% ../../nbs/planning/causes.ipynb #40bb502a
-_MOST_GROUPS = 200  # Of eligible machines. A group that holds the plan back has many jobs, or few machines.
+# %% ../../nbs/planning/causes.ipynb #92143c38
 _MOST_NAMED = 3
-_NOTABLE = 1.03  # A rule is a cause only if it adds this factor to what the plain capacity needs.
 
 
-def least_sizes(instance: Instance) -> list[Any]:
-    pairs = zip(instance.sizes, instance.eligible or [None] * len(instance.sizes))
-    return [size if own is None or type(own) is tuple else min(own.values()) for size, own in pairs]
-
-
-def relaxed(instance: Instance) -> Instance:
-    """Without the rules, and with each job at its least size. No plan of the shop is cheaper than this one's best."""
-    return changed(without_fields(instance, "rule", "detail", "goal"), sizes=least_sizes(instance))
+def _in_words(instance: Instance, bottleneck: Bottleneck) -> str:
+    _, rule, subjects = bottleneck
+    if rule == "pin":
+        job = int(np.flatnonzero(arrays_of(instance).takes_time)[subjects[0]])
+        return f"the pinned job {short_name(instance.job_name(job))}"
+    names = " or ".join(map(instance.machine_name, subjects[:_MOST_NAMED]))
+    return {
+        "busy": f"busy machines, above all {names}",
+        "breaks": f"the machines' breaks, above all those of {names}",
+        "setups": f"the work with its {'changeovers' if instance.changeovers else 'set-ups'}",
+        "eligible": f"the work that only {names}{' and the like' if len(subjects) > _MOST_NAMED else ''} can do",
+    }[rule]
 
 
 def rule_causes(instance: Instance) -> list[tuple[float, str]]:
-    rules, shop = arrays_of(instance), shop_of(instance)
-    sizes, speeds = np.array(least_sizes(instance), dtype=float), shop.speeds
-    causes = []
-    if rules.free_from.any():
-        latest = instance.machine_name(int((rules.free_from * speeds).argmax()))
-        causes.append((time_for_work(sizes.sum(), speeds, rules.free_from), f"busy machines, above all {latest}"))
-    setups = float(shop.setups[shop.families < 0].sum()) + first_setups(shop)
-    with_setups = time_for_work(sizes.sum() + setups * speeds.min(), speeds, rules.free_from)
-    if with_setups > _NOTABLE * time_for_work(sizes.sum(), speeds, rules.free_from):
-        causes.append((with_setups, "the work with its set-ups"))
-    groups = defaultdict(list)
-    for job, own in enumerate(instance.eligible or ()):
-        if own and len(own) < len(speeds) and rules.takes_time[job]:
-            groups[tuple(own)].append(job)
-    for machines in sorted(groups, key=lambda machines: len(groups[machines]) / len(machines))[-_MOST_GROUPS:]:
-        jobs, own = groups[machines], list(machines)
-        theirs = np.isin(np.flatnonzero(rules.takes_time), jobs)
-        part = shop._replace(setups=shop.setups[theirs], families=shop.families[theirs])
-        part = part._replace(machine_families=shop.machine_families[own])
-        work = sizes[jobs].sum() + (part.setups[part.families < 0].sum() + first_setups(part)) * speeds[own].min()
-        names = " or ".join(map(instance.machine_name, own[:_MOST_NAMED])) + " and the like" * (len(own) > _MOST_NAMED)
-        causes.append((time_for_work(work, speeds[own], rules.free_from[own]), f"the work that only {names} can do"))
-    return [(time, cause) for time, cause in causes if time > _NOTABLE * sizes.sum() / speeds.sum()]
+    return [(bottleneck.time, _in_words(instance, bottleneck)) for bottleneck in bottlenecks(shop_of(instance))]
 
-# %% ../../nbs/planning/causes.ipynb #951de705
+# %% ../../nbs/planning/causes.ipynb #289115f6
 _EXPLAINED = 0.95
 
 
@@ -84,7 +61,7 @@ def bottleneck(schedule: Schedule) -> str | None:
     if not schedule.makespan:
         return None
     has_rules = has_shop_rules(schedule.instance)
-    data = presolve(relaxed(schedule.instance) if has_rules else schedule.instance)
+    data = presolve(without_rules(schedule.instance) if has_rules else schedule.instance)
     fluid = formulas.fluid_makespans(data)
     job = int(data.by_size[0])
     name = short_name(schedule.instance.job_name(int(data.jobs[job])))

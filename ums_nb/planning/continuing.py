@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/planning/continuing.ipynb #7ec7be85
+# %% ../../nbs/planning/continuing.ipynb #84946d4a
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import timedelta
@@ -11,14 +11,14 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from ums_nb.core.calendar import Calendar, date_text
+from ums_nb.core.calendar import Calendar, date_text, seconds_in
 from ums_nb.core.instance import Instance, Material, Started, Supply, some_of
 from ums_nb.exact import exact, simplest
 from ums_nb.files.draft import Draft
 from ums_nb.files.options import Reading
 from ums_nb.files.plans import labels, name_key
 
-# %% ../../nbs/planning/continuing.ipynb #d1c3589c
+# %% ../../nbs/planning/continuing.ipynb #810cb2e4
 _SAME_END = timedelta(minutes=1)
 
 
@@ -26,7 +26,9 @@ def _completed(begun: Started, job: int, machine: int, shop: Instance, calendar:
     """With what the tables know of it."""
     own = shop.eligible[job] if shop.eligible else None
     size = own.get(machine, shop.sizes[job]) if isinstance(own, Mapping) else shop.sizes[job]
-    by_size = calendar.date_at(calendar.time_at(begun.start) + exact(size) / exact(shop.speeds[machine]), is_end=True)
+    its_own = replace(calendar, hours=(shop.machine_hours and shop.machine_hours[machine]) or calendar.hours, unit="s")
+    seconds = exact(size) / exact(shop.speeds[machine]) * seconds_in(calendar.unit, calendar.hours)
+    by_size = its_own.date_at(its_own.time_at(begun.start) + seconds, is_end=True)
     end = max(by_size, begun.end)
     if end > calendar.start and begun.end > begun.start and abs(by_size - begun.end) > _SAME_END:
         reading.warnings.append(

@@ -37,7 +37,7 @@ def planned_instance(reader: InstanceReader) -> Instance:
         reader.warn_of_rivals(instance)
     return with_remarks(instance, dict.fromkeys(reading.notes), dict.fromkeys(reading.warnings))
 
-# %% ../../nbs/planning/reading.ipynb #48e11365
+# %% ../../nbs/planning/reading.ipynb #8956aa36
 def read(
     path: FilePath,
     *,
@@ -61,6 +61,9 @@ def read(
     split_copies: bool | None = None,
     partial: bool | None = None,
     continue_from: FilePath | None = None,
+    downtime: FilePath | None = None,
+    changeovers: FilePath | None = None,
+    shifts: Mapping[str, str] | None = None,
 ) -> Instance:
     """The instance in a file or folder. The arguments outrank what it says, and a `ums.toml` beside it."""
     given = {name: value for name, value in locals().items() if name in READING_OPTIONS}

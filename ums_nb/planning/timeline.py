@@ -3,42 +3,58 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/planning/timeline.ipynb #67b59971
+# %% ../../nbs/planning/timeline.ipynb #560da529
 from typing import NamedTuple
 
 import numpy as np
 
 from ums_nb.core.fields import floats_of
+from ums_nb.core.floor import Breaks
 from ums_nb.core.instance import Material, Resource, float_releases, materials_of, resources_of
-from ums_nb.core.schedule import lateness_of, slack_of, times_of
+from ums_nb.core.schedule import breaks_in, durations_of, lateness_of, slack_of, times_of
+from ums_nb.core.working_time import breaks_within, has_breaks, latest_begin, working_time
 from ums_nb.exact import Array, printable
 from ums_nb.problem import Schedule
 
-# %% ../../nbs/planning/timeline.ipynb #793da754
+# %% ../../nbs/planning/timeline.ipynb #2079b632
 class Timeline(NamedTuple):
-    """By job: when its machine falls idle, when its set-up begins, its start and end, and how late it is."""
+    """By job: when its machine falls idle, when its set-up begins, its start and end, and how late it is.
+
+    `waits` is the idle time and `pauses` the time within the job that is lost to breaks. No break counts as a wait.
+    """
 
     idle_from: Array
     setup_from: Array
     start: Array
     end: Array
     lateness: Array
-
-    @property
-    def waits(self) -> Array:
-        return self.setup_from - self.idle_from
+    waits: Array
+    pauses: Array
 
 
 def timeline_of(schedule: Schedule) -> Timeline:
     (start, end), machine = times_of(schedule), np.array(schedule.machine, dtype=int)
-    setup_from = start - np.array(schedule.setups, dtype=float)
+    setups, slack = np.array(schedule.setups, dtype=float), slack_of(schedule).astype(float)
     order = np.lexsort((start, machine))
     order = order[end[order] > start[order]]
-    free = setup_from.copy()
+    free = start.copy()
     is_first = np.diff(machine[order], prepend=-1)
     free[order] = np.where(is_first, floats_of(schedule.instance, "free_from")[machine[order]], np.roll(end[order], 1))
-    idle_from = np.where(setup_from - free > slack_of(schedule), free, setup_from)
-    return Timeline(idle_from, setup_from, start, end, lateness_of(schedule).astype(float))
+    setup_from, pauses = start - setups, 0 * start
+    waits = setup_from - free
+    if has_breaks(schedule.instance):
+        breaks = [breaks_in(schedule)[one] for one in schedule.machine]
+        setup_from = np.array([*map(latest_begin, breaks, start, np.maximum(setups - slack, 0))], dtype=float)
+        waits = np.array([*map(working_time, breaks, free, start)], dtype=float) - setups
+        pauses = end - start - durations_of(schedule)
+    waits, pauses = (np.where(times > slack, times, 0) for times in (waits, pauses))
+    idle_from = np.where(waits, free, setup_from)
+    return Timeline(idle_from, setup_from, start, end, lateness_of(schedule).astype(float), waits, pauses)
+
+
+def breaks_during(schedule: Schedule) -> list[Breaks]:
+    """By machine, those that begin before the plan ends."""
+    return [breaks_within(own, 0, schedule.makespan) for own in breaks_in(schedule)]
 
 
 def awaited(schedule: Schedule) -> dict[int, str]:
@@ -52,7 +68,8 @@ def awaited(schedule: Schedule) -> dict[int, str]:
         last = arrivals[np.searchsorted(arrivals, start[jobs] + slack[jobs], side="right") - 1]
         causes |= dict.fromkeys(jobs[last >= start[jobs] - slack[jobs]].tolist(), material.name or "a delivery")
     is_release = np.abs(float_releases(instance) - start)[waiting] <= slack[waiting]
-    return causes | dict.fromkeys(waiting[is_release].tolist(), "its release")
+    pinned = [job for job in waiting.tolist() if instance.pinned and instance.pinned[job]]
+    return causes | dict.fromkeys(waiting[is_release].tolist(), "its release") | dict.fromkeys(pinned, "its firm start")
 
 
 def needs_in_words(schedule: Schedule) -> list[str]:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/report/page.ipynb #39362122
+# %% ../../nbs/report/page.ipynb #e08f29ff
 import base64
 import hashlib
 import html
@@ -22,7 +22,7 @@ from ums_nb.core.instance import Instance, only_jobs
 from ums_nb.core.schedule import times_of
 from ums_nb.exact import Number, number_text, printable
 from ums_nb.files.plans import labels
-from ums_nb.planning.timeline import awaited, needed_materials, stock_of, timeline_of
+from ums_nb.planning.timeline import awaited, breaks_during, needed_materials, stock_of, timeline_of
 from ums_nb.problem import Schedule
 from ums_nb.report.sheets import Columns, jobs_by_machine, material_rows, with_materials, with_unit
 from ums_nb.report.summary import duration_text, headline, plan_warnings, sentences
@@ -62,7 +62,7 @@ def _omissions(schedule: Schedule, shown: Schedule, rests: int) -> list[str]:
         texts.append(f"Only the first {_MOST_RESTS:,} spells of hours off are marked.")
     return texts
 
-# %% ../../nbs/report/page.ipynb #93ff7433
+# %% ../../nbs/report/page.ipynb #2109101e
 def _seconds(moment: datetime) -> float:
     return (moment - datetime(1970, 1, 1)).total_seconds()
 
@@ -73,7 +73,7 @@ def _place(instance: Instance, time: Number, *, is_end: bool = False) -> float:
 
 def _job_data(schedule: Schedule, columns: Columns, lanes: dict[int, int]) -> list[dict[str, Any]]:
     instance, causes, jobs = schedule.instance, awaited(schedule), []
-    for job, (idle_from, setup_from, start, end, _) in enumerate(zip(*timeline_of(schedule))):
+    for job, (idle_from, setup_from, start, end, _, wait, _) in enumerate(zip(*timeline_of(schedule))):
         facts = [[with_unit(title, instance), _text(cells[job])] for title, cells in columns.items() if title != "name"]
         data = {"name": columns["name"][job], "lane": lanes[schedule.machine[job]]}
         data |= {"start": _place(instance, start), "end": _place(instance, end, is_end=end > start)}
@@ -82,18 +82,21 @@ def _job_data(schedule: Schedule, columns: Columns, lanes: dict[int, int]) -> li
         if idle_from < setup_from:
             data["wait"] = _place(instance, idle_from)
             cause = f", for {printable(causes[job])}" if job in causes else ""
-            facts.append(["waits", duration_text(instance, setup_from - idle_from) + cause])
-        data |= {key: columns[key][job] for key in ("late", "family") if key in columns and columns[key][job]}
+            facts.append(["waits", duration_text(instance, wait) + cause])
+        data |= {key: columns[key][job] for key in ("late", "family", "pinned") if key in columns and columns[key][job]}
         jobs.append(data | {"facts": [pair for pair in facts if pair[1] not in ("", "0") or pair[0] == "start"]})
     return sorted(jobs, key=lambda data: (data["lane"], data["start"], data["end"]))
 
 
-def _lane_data(instance: Instance, machines: Iterable[int]) -> list[dict[str, Any]]:
+def _lane_data(schedule: Schedule, machines: Iterable[int]) -> list[dict[str, Any]]:
+    instance, breaks = schedule.instance, breaks_during(schedule)
     names = labels(map(instance.machine_name, range(len(instance.speeds))))
     running = {job.machine: job.name for job in sorted(instance.started, key=lambda job: job.end)}
     lanes = []
     for machine in machines:
         lane: dict[str, Any] = {"name": names[machine]}
+        own = breaks[machine][:_MOST_RESTS]
+        lane["breaks"] = [[_place(instance, begin), _place(instance, end, is_end=True)] for begin, end in own]
         if instance.free_from and instance.free_from[machine]:
             lane["busy"] = _place(instance, instance.free_from[machine], is_end=True)
             lane["running"] = running.get(names[machine], "")
@@ -121,14 +124,14 @@ def _data(shown: Schedule, columns: Columns, rests: list[tuple[datetime, datetim
         "from": _seconds(instance.calendar.start) if instance.calendar else 0,
         "to": _place(instance, shown.makespan, is_end=True),
         "rests": [list(map(_seconds, rest)) for rest in rests[:_MOST_RESTS]],
-        "lanes": _lane_data(instance, machines),
+        "lanes": _lane_data(shown, machines),
         "jobs": _job_data(shown, columns, {machine: lane for lane, machine in enumerate(machines)}),
         "stocks": [_stock_data(shown, index, known_until) for index in needed_materials(shown)[:_MOST_MATERIALS]],
         "stocksUntil": _place(instance, known_until, is_end=is_whole),
     }
     return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
 
-# %% ../../nbs/report/page.ipynb #17d93699
+# %% ../../nbs/report/page.ipynb #589fe077
 def _text(cell: Any) -> str:
     if isinstance(cell, datetime):
         return date_text(cell)
@@ -149,7 +152,7 @@ def _table(header: Iterable[str], rows: Iterable[Sequence[Any]], are_late: Itera
 
 def _machine_lists(schedule: Schedule, columns: Columns) -> str:
     listed = {title: cells for title, cells in columns.items() if title != "machine"}
-    for title in {"setup", "late"} & set(listed):
+    for title in {"setup", "late", "paused"} & set(listed):
         listed[title] = [value or None for value in listed[title]]
     header = [with_unit(title, schedule.instance) for title in listed]
     sections = []

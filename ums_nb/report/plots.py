@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/report/plots.ipynb #d3bd2d53
+# %% ../../nbs/report/plots.ipynb #e4ece368
 import itertools
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -26,7 +26,7 @@ from ums_nb.core.fields import floats_of
 from ums_nb.core.instance import materials_of, resources_of
 from ums_nb.core.result import Result
 from ums_nb.exact import Array, Number, printable, shortened
-from ums_nb.planning.timeline import Stock, Timeline, awaited, needed_materials, stock_of, timeline_of
+from ums_nb.planning.timeline import Stock, Timeline, awaited, breaks_during, needed_materials, stock_of, timeline_of
 from ums_nb.problem import Instance, Schedule
 from ums_nb.report.summary import headline
 
@@ -78,14 +78,22 @@ def _family_colours(families: Sequence[str | None]) -> tuple[Array, list[Artist]
 def _short_time(instance: Instance, time: Number) -> str:
     return f"{instance.calendar.date_at(time):%a %d %b}" if instance.calendar else f"time {float(time):g}"
 
-# %% ../../nbs/report/plots.ipynb #4bf32f8e
+# %% ../../nbs/report/plots.ipynb #7e48147c
 def _draw_rules(ax: Axes, schedule: Schedule, timeline: Timeline) -> list[Artist]:
-    """Busy times and set-ups are hatched, and a late job has a thick red frame. Returns their key."""
+    """Busy times, set-ups and breaks are hatched, a late job has a red frame, and a pin a mark. Returns the key."""
     instance, rows = schedule.instance, np.array(schedule.machine)
     start, end, busy = timeline.start, timeline.end, floats_of(instance, "free_from")
+    breaks = [(row, *pair) for row, own in enumerate(breaks_during(schedule)) for pair in own]
+    break_rows, break_starts, break_ends = np.array(breaks, dtype=float).reshape(-1, 3).T
     marks: dict[str, tuple[Array, Array, Array, dict[str, Any]]] = {
         "busy": (np.arange(len(busy)), 0 * busy, busy, {"fc": "0.85", "ec": "0.6", "hatch": "xxx", "lw": 0}),
         "set-up": (rows, timeline.setup_from, start, {"fc": "white", "ec": "0.35", "hatch": "////", "lw": 0.4}),
+        "break": (
+            break_rows,
+            break_starts,
+            break_ends,
+            {"fc": "0.93", "ec": "0.7", "hatch": "...", "lw": 0, "alpha": 0.85},
+        ),
         "late": (rows, start, np.where(timeline.lateness, end, start), {"fc": "none", "ec": "#b00020", "lw": 1.8}),
     }
     keys: list[Artist] = []
@@ -94,6 +102,8 @@ def _draw_rules(ax: Axes, schedule: Schedule, timeline: Timeline) -> list[Artist
         if len(boxes := corners.transpose(2, 0, 1)[finish > begin]):
             ax.add_collection(PolyCollection(list(boxes), **style), autolim=False)
             keys.append(_key(label, **style))
+    if pinned := [job for job, pin in enumerate(instance.pinned or ()) if pin]:
+        keys += ax.plot(start[pinned], rows[pinned] - 0.4, "kv", ms=5, label="pinned")
     return keys
 
 

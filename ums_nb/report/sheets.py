@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/report/sheets.ipynb #7b4912b4
+# %% ../../nbs/report/sheets.ipynb #6956c23c
+import json
 import re
 from collections import defaultdict
 from datetime import timedelta
@@ -14,10 +15,11 @@ import numpy as np
 
 from ums_nb.core.calendar import seconds_in
 from ums_nb.core.instance import Instance, Started
+from ums_nb.core.working_time import has_breaks
 from ums_nb.exact import Number, exact, printable
 from ums_nb.files.plans import labels
 from ums_nb.files.vocabulary import plain
-from ums_nb.planning.timeline import needed_materials, needs_in_words, stock_of, timeline_of
+from ums_nb.planning.timeline import breaks_during, needed_materials, needs_in_words, stock_of, timeline_of
 from ums_nb.problem import Schedule
 from ums_nb.report.spreadsheets import Page
 from ums_nb.report.summary import headline, plan_warnings, sentences
@@ -27,23 +29,37 @@ if TYPE_CHECKING:
 
 Columns = dict[str, list[Any]]
 
-# %% ../../nbs/report/sheets.ipynb #5a35dab8
+# %% ../../nbs/report/sheets.ipynb #084d74da
 def figures_of(item: object) -> dict[str, Any]:
-    keys = "status", "objective", "lower_bound", "gap", "makespan", "tardiness", "tardiness_bound", "runtime"
+    keys = (
+        "status",
+        "objective",
+        "lower_bound",
+        "gap",
+        "makespan",
+        "tardiness",
+        "tardiness_bound",
+        "setup_time",
+        "runtime",
+    )
     figures = {key: getattr(item, key) for key in (*keys, "eps", "guarantee") if hasattr(item, key)}
     return {key: float(value) if isinstance(value, Fraction) else value for key, value in figures.items()}
 
 
 def rule_columns(schedule: Schedule) -> Columns:
-    """By job: its set-up, its due date, by how much it is late and its family, if the instance has such."""
+    """By job: its set-up, due date, lateness, family, pauses and pin, if the instance has such."""
     instance, columns = schedule.instance, Columns()
-    if instance.setups:
+    if instance.setups or instance.changeovers:
         columns["setup"] = list(map(float, schedule.setups))
     if instance.due_dates:
         columns["due"] = [None if due is None else float(due) for due in instance.due_dates or ()]
         columns["late"] = [float(f"{late:.9g}") for late in timeline_of(schedule).lateness.tolist()]
     if instance.families:
         columns["family"] = [family and printable(family) for family in instance.families]
+    if has_breaks(instance):
+        columns["paused"] = [float(f"{pause:.9g}") for pause in timeline_of(schedule).pauses.tolist()]
+    if instance.pinned:
+        columns["pinned"] = ["yes" if pin else None for pin in instance.pinned]
     return columns
 
 
@@ -95,10 +111,18 @@ def csv_rows(schedule: Schedule) -> list[Any]:
         columns["plan start"] = [instance.calendar.start] * len(columns["name"])
     return _rows(columns)
 
-# %% ../../nbs/report/sheets.ipynb #9c36ec46
+# %% ../../nbs/report/sheets.ipynb #6f71fccd
 _MOST_MACHINE_SHEETS = 100
 _LONGEST_TITLE = 26  # Of 31, with room for a number.
-_OWN_TITLES = "schedule", "plan", "summary", "materials", "started", "history"  # Excel keeps the last for itself.
+_OWN_TITLES = (
+    "schedule",
+    "plan",
+    "summary",
+    "materials",
+    "breaks",
+    "started",
+    "history",
+)  # Excel keeps the last for itself.
 
 
 def jobs_by_machine(schedule: Schedule) -> dict[int, list[int]]:
@@ -110,7 +134,7 @@ def jobs_by_machine(schedule: Schedule) -> dict[int, list[int]]:
 
 
 def with_unit(title: str, instance: Instance) -> str:
-    return f"{title} ({printable(instance.unit)})" if instance.unit and title in ("setup", "late") else title
+    return f"{title} ({printable(instance.unit)})" if instance.unit and title in ("setup", "late", "paused") else title
 
 
 def _page(columns: Columns, instance: Instance, jobs: range | list[int], **style: bool) -> Page:
@@ -145,6 +169,13 @@ def material_rows(schedule: Schedule) -> list[list[Any]]:
     return rows
 
 
+def break_rows(schedule: Schedule) -> list[list[Any]]:
+    instance, rows = schedule.instance, [["machine", "from", "until"]]
+    for name, breaks in zip(labels(map(instance.machine_name, range(len(instance.speeds)))), breaks_during(schedule)):
+        rows += [[name, _moment(instance, begin, is_end=True), _moment(instance, end)] for begin, end in breaks]
+    return rows
+
+
 def _summary_rows(item: "Result | Schedule", schedule: Schedule, machines: int) -> list[Any]:
     instance = schedule.instance
     rows: list[Any] = [("figure", "value"), ("in short", headline(schedule)), *(("", text) for text in sentences(item))]
@@ -153,6 +184,8 @@ def _summary_rows(item: "Result | Schedule", schedule: Schedule, machines: int) 
         rows += [("start", calendar.start), ("finish", calendar.date_at(schedule.makespan, is_end=True))]
         rows += [("hours", calendar.hours), ("holidays", ", ".join(map(str, calendar.holidays)))]
     rows += [("unit", instance.unit), ("left_out", printable(", ".join(instance.left_out))), *figures_of(item).items()]
+    if instance.read_with:
+        rows.append(("read_with", json.dumps(dict(instance.read_with))))
     if machines > _MOST_MACHINE_SHEETS:
         rows.append(("note", f"Only {_MOST_MACHINE_SHEETS} machines have a list. For the others, filter the schedule."))
     advice = "To move a job, change its machine and start on the sheet 'schedule'. ums check then tests the plan, "
@@ -168,6 +201,8 @@ def workbook_pages(item: "Result | Schedule") -> dict[str, Page]:
     }
     if "materials" in columns:
         pages["materials"] = Page(material_rows(schedule), is_locked=True)
+    if has_breaks(instance):
+        pages["breaks"] = Page(break_rows(schedule), is_locked=True)
     if instance.started:
         pages["started"] = Page([Started._fields, *instance.started])
     return pages | _machine_pages(schedule, columns, by_machine)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/report/summary.ipynb #5af8bc53
+# %% ../../nbs/report/summary.ipynb #1b03b77c
 import html
 import math
 from collections.abc import Sequence
@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ums_nb.core.instance import Instance, materials_of, some_of
-from ums_nb.core.schedule import when
+from ums_nb.core.working_time import has_breaks, when, working_time
 from ums_nb.exact import Number, number_text, printable, short_name
 from ums_nb.planning.causes import bottleneck
-from ums_nb.planning.timeline import timeline_of
+from ums_nb.planning.timeline import breaks_during, timeline_of
 from ums_nb.problem import Schedule
 
 # %% ../../nbs/report/summary.ipynb #521d9bf8
@@ -66,7 +66,7 @@ def plan_warnings(schedule: Schedule) -> list[str]:
     late = [instance.job_name(job) for job in np.flatnonzero(timeline_of(schedule).lateness).tolist()]
     return [*instance.warnings, *[f"these jobs end after their due dates: {some_of(late)}"] * bool(late)]
 
-# %% ../../nbs/report/summary.ipynb #fb46ae01
+# %% ../../nbs/report/summary.ipynb #e3f16859
 def _remarks(label: str, texts: Sequence[str]) -> list[tuple[str, str]]:
     return [(label, printable(text)) for text in texts]
 
@@ -110,11 +110,14 @@ def machine_block(schedule: Schedule, most: int = 50) -> Block:
     counts, idle = (
         np.bincount(where, weights, len(instance.speeds)) for weights in (None, timeline_of(schedule).waits)
     )
-    rows = []
+    rows, breaks = [], breaks_during(schedule) if has_breaks(instance) else None
     for machine, (speed, load) in enumerate(zip(instance.speeds[:most], schedule.loads)):
-        numbers = speed, counts[machine], load, idle[machine]
+        numbers = [speed, counts[machine], load, idle[machine]]
+        if breaks:
+            numbers.append(load - working_time(breaks[machine], 0, load))
         rows.append((short_name(instance.machine_name(machine)), *map(number_text, numbers)))
-    return Block(("machine", "speed", "jobs", "load", "idle"), rows, len(instance.speeds) - len(rows))
+    header = ["machine", "speed", "jobs", "load", "idle", *(["in breaks"] if breaks else [])]
+    return Block(header, rows, len(instance.speeds) - len(rows))
 
 # %% ../../nbs/report/summary.ipynb #f9671d09
 def job_block(schedule: Schedule, most: int = 20) -> Block:
@@ -134,7 +137,7 @@ def job_block(schedule: Schedule, most: int = 20) -> Block:
     ]
     return Block(("job", "machine", "start", "end"), rows, len(schedule.start) - len(rows))
 
-# %% ../../nbs/report/summary.ipynb #fb4614f4
+# %% ../../nbs/report/summary.ipynb #2a41e1a9
 def cost_rows(schedule: Schedule) -> list[tuple[str, str]]:
     instance = schedule.instance
     makespan = f"{number_text(schedule.makespan)} {printable(instance.unit or '')}".strip()
@@ -147,6 +150,8 @@ def rival_plan(result: "Result") -> str:
     """What `tardiness_bound` speaks of."""
     if result.due_first:
         return "plan"
+    if "setups" in (*result.goals, "tardiness")[: (*result.goals, "tardiness").index("tardiness")]:
+        return "plan that is as good in the goals before"
     return "plan that ends as soon" if result.schedule.instance.psi == 1 else "plan that costs as little"
 
 
@@ -158,6 +163,18 @@ def tardiness_rows(schedule: Schedule, result: "Result | None" = None) -> list[t
     if result is not None and schedule.tardiness:
         text += f"; no {rival_plan(result)} has less than {number_text(result.tardiness_bound)}"
     return [("tardiness", text)]
+
+
+def rule_rows(schedule: Schedule) -> list[tuple[str, str]]:
+    instance, rows = schedule.instance, []
+    if instance.setups or instance.changeovers:
+        count = sum(map(bool, schedule.setups))
+        rows.append(("set-ups", f"{count:,}, of {duration_text(instance, schedule.setup_time)} in all"))
+    paused = np.flatnonzero(timeline_of(schedule).pauses).tolist() if has_breaks(instance) else []
+    for label, jobs in ("paused", paused), ("pinned", [job for job, pin in enumerate(instance.pinned or ()) if pin]):
+        if jobs:
+            rows.append((label, some_of([instance.job_name(job) for job in jobs])))
+    return rows
 
 
 def _noise(instance: Instance) -> list[str]:
@@ -183,10 +200,15 @@ def method_notes(result: "Result") -> list[str]:
     return [f"{cause}the schedule comes from {origin}, not from the paper's MILP"]
 
 
+def _goal_before_cost(result: "Result") -> str | None:
+    return "the due dates" if result.due_first else "the set-ups" if result.goals[:1] == ("setups",) else None
+
+
 def result_blocks(result: "Result", most: int = 50) -> list[Block]:
     *cost, makespan = cost_rows(result.schedule)
     gap = f"{result.gap:.3%}" if result.gap == 0 or result.gap >= 1e-5 else "below 0.001%"
-    gap += ", if the due dates did not come first" * (result.due_first and result.gap > 0)
+    if result.gap > 0 and (first := _goal_before_cost(result)):
+        gap += f", if {first} did not come first"
     rows = [
         ("status", result.status),
         *_remarks("warning", plan_warnings(result.schedule)),
@@ -195,6 +217,7 @@ def result_blocks(result: "Result", most: int = 50) -> list[Block]:
         ("gap", gap),
         makespan,
         *tardiness_rows(result.schedule, None if hasattr(result, "eps") else result),
+        *rule_rows(result.schedule),
     ]
     if hasattr(result, "eps") and hasattr(result, "guarantee"):
         proved = "none" if result.guarantee is None else f"at most {result.guarantee:.4g} times the optimum"
@@ -210,7 +233,7 @@ def result_blocks(result: "Result", most: int = 50) -> list[Block]:
     rows += [("note", printable(note)) for note in (*instance.notes, *_noise(instance), *method_notes(result))]
     return [Block((), rows), machine_block(result.schedule, most)]
 
-# %% ../../nbs/report/summary.ipynb #6f50c904
+# %% ../../nbs/report/summary.ipynb #db4cc304
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
 
@@ -243,11 +266,16 @@ def _nearness(result: "Result") -> str:
         bound = f"ends before {_moment(instance, result.lower_bound)}"
     if math.isinf(result.gap):
         return "Nothing is proved about how near the best it is."
-    if result.due_first:
-        if result.status == "optimal":
+    if first := _goal_before_cost(result):
+        if (
+            result.status == "optimal"
+            and result.due_first
+            and result.goals[1:2] in ((), ("cost",))
+            and len(result.goals) != 1
+        ):
             rival = "ends sooner" if instance.psi == 1 else "costs less"
             return f"The due dates come first. It is proved that no plan {rival} without more delay."
-        return f"The due dates come first. Even without them, it is proved that no plan {bound}."
+        return f"{first.capitalize()} come first. Even without them, it is proved that no plan {bound}."
     percent = math.ceil(result.gap * 10_000) / 100
     return f"It is proved that no plan {bound}, so this one is at most {percent:g}% above the best."
 

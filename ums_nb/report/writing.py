@@ -3,16 +3,18 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/report/writing.ipynb #e8638130
+# %% ../../nbs/report/writing.ipynb #6f3fb13d
 import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ums_nb.core.instance import materials_of
+from ums_nb.core.working_time import has_breaks
 from ums_nb.exact import InputError
 from ums_nb.files.instance_json import instance_document
 from ums_nb.files.sources.folder import FilePath, as_path
+from ums_nb.planning.timeline import breaks_during
 from ums_nb.problem import Instance, Schedule
 from ums_nb.report.page import page_of
 from ums_nb.report.sheets import csv_rows, figures_of, rule_columns, workbook_pages
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
 
 _MAX_SHEET_ROWS = 1_048_575
 
-# %% ../../nbs/report/writing.ipynb #d4d2a0f0
+# %% ../../nbs/report/writing.ipynb #c1911498
 def _schedule_document(item: "Result | Schedule") -> dict[str, Any]:
     schedule = item if isinstance(item, Schedule) else item.schedule
     jobs = [
@@ -38,6 +40,10 @@ def _schedule_document(item: "Result | Schedule") -> dict[str, Any]:
     instance = schedule.instance
     document = {"version": 1, **figures_of(item), "unit": instance.unit, "warnings": plan_warnings(schedule)}
     document |= {"left_out": list(instance.left_out), "started": [job.name for job in instance.started]}
+    if instance.read_with:
+        document["read_with"] = dict(instance.read_with)
+    if has_breaks(instance):
+        document["breaks"] = [[list(map(float, pair)) for pair in own] for own in breaks_during(schedule)]
     if calendar := instance.calendar:
         document |= {"start": calendar.start.isoformat(), "hours": calendar.hours}
         document["holidays"] = [day.isoformat() for day in calendar.holidays]

@@ -23,9 +23,9 @@ from numba.core.serialize import dumps
 
 import ums_nb
 
-# %% ../../nbs/runtime/kernel_cache.ipynb #12d9651b
+# %% ../../nbs/runtime/kernel_cache.ipynb #22064bdd
 _KEPT_FOLDERS = 3  # A user may have a few versions installed side by side.
-_COMPILED = "engine", "shop", "runtime"  # The folders that hold kernels or steps.
+_COMPILED = "engine", "shop", "runtime", "core"  # The folders that hold kernels or steps.
 _FOLDER_NAME = re.compile("kernels-[0-9a-f]{64}")
 
 

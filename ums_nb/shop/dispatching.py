@@ -3,19 +3,23 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/shop/dispatching.ipynb #90f17d4f
+# %% ../../nbs/shop/dispatching.ipynb #ba74ceff
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
+from ums_nb.engine.bounds.formulas import makespan_bound
+from ums_nb.engine.model.presolve import presolve
 from ums_nb.exact import Array
+from ums_nb.shop.bounds.bottlenecks import bottlenecks, without_rules
+from ums_nb.shop.bounds.setup_bounds import least_setup_time
 from ums_nb.shop.bounds.simple_bounds import Alone, capacity_bound, each_alone, last_supply_bound, norm_bound
-from ums_nb.shop.model.decoding import Choice, decode
-from ums_nb.shop.model.goals import ShopIncumbent
-from ums_nb.shop.model.shop_data import Shop
+from ums_nb.shop.model.decoding import Choice, decode_around_pins
+from ums_nb.shop.model.goals import SETUPS, ShopIncumbent
+from ums_nb.shop.model.shop_data import Shop, has_setups
 
-# %% ../../nbs/shop/dispatching.ipynb #f8b7119a
+# %% ../../nbs/shop/dispatching.ipynb #c41cfe0a
 _JOBS_TO_A_RUN = 0, 3, 10  # Of one family, on one machine. 0 is no grouping.
 _SETUP_WEIGHT = 3.0
 _POWERS = 1.0, 3.0, 20.0  # Which is best varies, with the goal and with how unlike the machines are.
@@ -33,8 +37,8 @@ def _lists(shop: Shop, alone: Alone, horizon: float, *, by_due_date: bool) -> It
     turns = np.empty(jobs)
     turns[order] = (np.cumsum(alone.durations[order]) - alone.durations[order]) / alone.durations.sum() * horizon
     turns = np.maximum(turns, alone.ready)
-    has_setups = shop.setups.any() and shop.families.max() >= 0
-    for run in _JOBS_TO_A_RUN if has_setups else _JOBS_TO_A_RUN[:1]:
+    has_families = has_setups(shop) and shop.families.max() >= 0
+    for run in _JOBS_TO_A_RUN if has_families else _JOBS_TO_A_RUN[:1]:
         span = horizon * run * (shop.families.max() + 1) / jobs
         keys = (turns, shop.families, np.floor(turns / span)) if run else (turns,)
         yield np.lexsort(keys), Choice(setup_weight=_SETUP_WEIGHT * bool(run))
@@ -54,12 +58,15 @@ def open_with(incumbent: ShopIncumbent, relaxed: Shop, seconds: float = math.inf
     kinds = (False, True) if np.isfinite(shop.dues).any() else (False,)
     lists = (pair for kind in kinds for pair in _lists(shop, alone, horizon, by_due_date=kind))
     lists = ((order, choice._replace(most_options=most_options)) for order, choice in lists)
-    plans = ((decode(shop, order, choice=choice), choice) for order, choice in lists)
+    plans = ((decode_around_pins(shop, order, None, choice), choice) for order, choice in lists)
     best, choice = min(plans, key=lambda pair: incumbent.ranked(incumbent.values_of(pair[0])))
     incumbent.offer(best)
     for power in _POWERS:
-        incumbent.offer(decode(shop, best.order, choice=choice._replace(power=power)))
+        incumbent.offer(decode_around_pins(shop, best.order, None, choice._replace(power=power)))
     incumbent.raise_makespan_bound(max(horizon, float(alone.ends.max()), last_supply_bound(relaxed, alone)))
+    incumbent.raise_makespan_bound(max((time for time, _, _ in bottlenecks(relaxed)), default=0))
+    incumbent.raise_makespan_bound(makespan_bound(presolve(without_rules(incumbent.instance))))
+    incumbent.lower_bounds[SETUPS] = least_setup_time(relaxed)
     incumbent.raise_norm_bound(norm_bound(relaxed, incumbent.phi))
     incumbent.raise_tardiness_bound(tardiness)
     return alone

@@ -3,12 +3,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/shop/shop_search.ipynb #dba5ad91
-import itertools
+# %% ../../nbs/shop/shop_search.ipynb #35d7c953
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from threading import Event
 from typing import NamedTuple
 
 import numpy as np
@@ -19,53 +17,52 @@ from ums_nb.core.result import TOO_LARGE, Status
 from ums_nb.engine.solving import is_precise
 from ums_nb.exact import InputError
 from ums_nb.runtime.run import Proved, Run
-from ums_nb.runtime.tasks import CLOCK, Background
+from ums_nb.runtime.tasks import CLOCK, Background, Task, Turn, limited, take_turns
 from ums_nb.shop.bounds.bound_problems import Measure, bound_problem, incumbent_value
 from ums_nb.shop.bounds.fluid_relaxation import Fluid
 from ums_nb.shop.bounds.lagrangian import BoundTables, Lagrangian, cell_for
 from ums_nb.shop.dispatching import open_with
 from ums_nb.shop.exact.branch_and_bound import search_lists
-from ums_nb.shop.heuristics.sequence_annealing import Annealer
+from ums_nb.shop.heuristics.sequence_annealing import Annealer, CoolingStage, worked
 from ums_nb.shop.model.decoding import plan_from_starts, schedule_of
-from ums_nb.shop.model.goals import COST, COST_FIRST, DUE_FIRST, NO_GOAL, SAFETY, TARDINESS, Goals, ShopIncumbent
+from ums_nb.shop.model.goals import COST, SAFETY, TARDINESS, Goals, ShopIncumbent, goals_of, order_of
 from ums_nb.shop.model.shop_data import has_long_amounts, relaxed_for_bounds
 
-# %% ../../nbs/shop/shop_search.ipynb #ff09bdb6
+# %% ../../nbs/shop/shop_search.ipynb #de71d789
 class _ShopSearchSettings(NamedTuple):
-    second_goal_share: float = 0.15  # Of the time, if the first goal is not proved by then.
-    bound_share: float = 0.6  # Of one thread's time for a goal. The rest goes to annealing.
-    bounded_options: float = 4e6  # For each second left. With more, a round of a bound takes a fifth of the time.
+    work_per_second: float = 1e6
+    later_goal_share: float = 0.15  # Of the time, for each that is pursued, if those before are not proved by then.
+    short_share: float = 0.03  # Likewise for a goal that nobody named.
+    least_share: float = 0.15  # Of a goal's work, for a run of annealing after all that work is done.
+    bound_share: float = 0.6  # Of one thread's work for a goal. The rest goes to annealing.
+    bounded_options: float = 4e6  # For each second. With more, a round of a bound takes a fifth of the time.
     tiny_jobs: int = 9
-    tiny_looks: int = 140  # Of the exact search, before anything else starts.
-    few_jobs: int = 24  # Up to here the exact search may end within a usual limit.
-    stalled_runs: int = 2  # Of annealing in a row that find nothing, after which the second goal is given up.
-    least_patience: float = 0.3  # Seconds for the second goal. It gets as long again after each gain.
+    tiny_work: float = 1e6  # Of the exact search, before anything else starts.
+    few_jobs: int = 24  # Up to here the exact search may end within a usual limit,
+    very_few_jobs: int = 12  # and up to here it mostly does so soon.
+    stalled_runs: int = 2  # Of annealing in a row that find nothing, after which a later goal is given up.
+    least_patience: float = 3e5  # Work for a later goal. It gets as much again after each gain.
+    patience_with_very_few: float = 3e6
+    short_patience: float = 3e4
 
 
 _SEARCH = _ShopSearchSettings()
-Task = Iterator[None]
-
-
-def _until(deadline: float, task: Task) -> Task:
-    return itertools.takewhile(lambda _: CLOCK.now() < deadline, task)
 
 
 def _in_turns(*tasks: Task) -> Task:
-    """Each step goes to the task that has had the least time."""
-    spent = dict.fromkeys(tasks, 0.0)
-    while spent:
-        task, started = min(spent, key=spent.__getitem__), CLOCK.now()
-        try:
-            next(task)
-            spent[task] += CLOCK.now() - started
-        except StopIteration:
-            del spent[task]
-        yield
+    return take_turns([Turn(task, weight=1) for task in tasks])
 
-# %% ../../nbs/shop/shop_search.ipynb #bc6badd7
+
+class _Limit(NamedTuple):
+    """When the work on a goal ends, by the clock, and how much work we expect to have done by then."""
+
+    deadline: float
+    work: float
+
+# %% ../../nbs/shop/shop_search.ipynb #5e3ef393
 def tables_for(lagrangian: Lagrangian, incumbent: ShopIncumbent, goals: Goals) -> tuple[BoundTables, float]:
     """For the exact search: the bound's tables, and a cutoff that no better plan's bound exceeds."""
-    limit = incumbent.highest_load() - (incumbent.time_step / 2 if goals.second == NO_GOAL else 0)
+    limit = incumbent.highest_load() - (incumbent.time_step / 2 if len(order_of(goals)) == 1 else 0)
     problem = bound_problem(lagrangian.measure, incumbent, trial=limit)
     cutoff, psi = incumbent_value(problem, incumbent), incumbent.psi
     cutoff += 2 * problem.tardiness * (incumbent.margins.tardiness + incumbent.forgiven_tardiness)
@@ -76,16 +73,19 @@ def tables_for(lagrangian: Lagrangian, incumbent: ShopIncumbent, goals: Goals) -
 
 
 class ShopSearch:
-    def __init__(self, incumbent: ShopIncumbent, gap: float, deadline: float, seed: int) -> None:
-        self.incumbent, self._gap, self._deadline = incumbent, gap, deadline
+    """`seconds` is the time that we plan the work for. The clock ends it at the deadline."""
+
+    def __init__(self, incumbent: ShopIncumbent, gap: float, seconds: float, deadline: float, seed: int) -> None:
+        self.incumbent, self._gap, self._seconds, self._deadline = incumbent, gap, seconds, deadline
         self._is_exact = not has_long_amounts(incumbent.instance)
         self._relaxed = relaxed_for_bounds(incumbent.shop, incumbent.instance)
-        self._alone = open_with(incumbent, self._relaxed, deadline - CLOCK.now())
+        self._alone = open_with(incumbent, self._relaxed, seconds)
         self._annealers = [Annealer(incumbent, rng) for rng in np.random.default_rng(seed).spawn(2)]
         self._lagrangians: dict[Measure, Lagrangian] = {}
+        self._started, self._work = CLOCK.now(), 0.0
 
     def _bound(self, measure: Measure) -> Task:
-        incumbent, shop, seconds = self.incumbent, self._relaxed, max(self._deadline - CLOCK.now(), 1)
+        incumbent, shop, seconds = self.incumbent, self._relaxed, max(self._seconds, 1)
         if shop.option_count.sum() > _SEARCH.bounded_options * seconds:
             return
         while True:
@@ -97,104 +97,128 @@ class ShopSearch:
             self._lagrangians[measure] = Lagrangian(incumbent, shop, self._alone, fluid, cell)
             yield from self._lagrangians[measure].rounds()
 
-    def _cost_bounds(self) -> Task:
-        psi = self.incumbent.psi
-        measures: list[Measure] = ["makespan"] if psi == 1 else ["norm"] if psi == 0 else ["makespan", "norm"]
+    def _bounds(self, goal: int) -> Task:
+        psi, first = self.incumbent.psi, self.incumbent.order[0]
+        measures: list[Measure] = []
+        if goal == COST:
+            measures = ["makespan"] if psi == 1 else ["norm"] if psi == 0 else ["makespan", "norm"]
+        elif goal == TARDINESS:
+            measures = ["tied tardiness" if first == COST else "tardiness"]
         return _in_turns(*map(self._bound, measures))
 
-    def _exact(self, goals: Goals) -> Task:
+    def _exact(self, order: list[int]) -> Task:
         """With the tables of the first goal, where those bound that goal alone."""
-        incumbent = self.incumbent
-        measure: Measure = "tardiness" if goals.first == TARDINESS else "makespan" if incumbent.psi == 1 else "norm"
+        incumbent, goals = self.incumbent, goals_of(order)
+        measure: Measure = "tardiness" if order[0] == TARDINESS else "makespan" if incumbent.psi == 1 else "norm"
         if self._is_exact:
-            lagrangian = self._lagrangians.get(measure)
+            lagrangian = self._lagrangians.get(measure) if order[0] in (COST, TARDINESS) else None
             yield from search_lists(incumbent, goals, *(tables_for(lagrangian, incumbent, goals) if lagrangian else ()))
 
-    def _annealing(self, thread: int, deadline: float, goal: int) -> Task:
-        while CLOCK.now() < deadline:
-            yield from self._annealers[thread].run(deadline, goal)
+    def _stages(self, thread: int, goal: int, limit: _Limit) -> Iterator[CoolingStage]:
+        least = _SEARCH.least_share * max(limit.work - self._work, _SEARCH.short_patience)
+        while True:
+            yield from self._annealers[thread].stages(goal, max(limit.work - self._work, least), limit.deadline)
 
-    def _proving(self, deadline: float, goal: int) -> Task:
-        incumbent, now = self.incumbent, CLOCK.now()
-        goals = Goals(goal) if goal == incumbent.goals.first else incumbent.goals
-        if goal == COST:
-            bounds = self._cost_bounds()
-        else:
-            bounds = self._bound("tardiness" if goal == goals.first else "tied tardiness")
-        yield from _until(now + _SEARCH.bound_share * (deadline - now), bounds)
-        tasks = [self._annealing(0, deadline, goal)]
-        if len(incumbent.shop.sizes) <= _SEARCH.few_jobs:
-            yield from self._exact(goals)
-        elif deadline == math.inf:  # So that a run with no limit ends.
-            tasks.append(self._exact(goals))
+    def _proving(self, goal: int, limit: _Limit) -> Task:
+        incumbent, jobs = self.incumbent, len(self.incumbent.shop.sizes)
+        order = incumbent.order[: incumbent.order.index(goal) + 1]
+        is_pursued = len(order) <= incumbent.goals.pursued
+        bounds = limited(self._bounds(goal), _SEARCH.bound_share * (limit.work - self._work))
+        if is_pursued and jobs <= _SEARCH.very_few_jobs:  # It may well end before the bounds do.
+            yield from take_turns(
+                [Turn(bounds, 1), Turn(limited(self._exact(order), _SEARCH.patience_with_very_few), 1)]
+            )
+        yield from bounds
+        tasks = [worked(self._stages(0, goal, limit))]
+        if is_pursued and jobs <= _SEARCH.few_jobs:
+            yield from self._exact(order)
+        elif is_pursued and limit.deadline == math.inf:  # So that a run with no limit ends.
+            tasks.append(self._exact(order))
         yield from _in_turns(*tasks)
 
-    def _work(self, goal: int, deadline: float, is_done: Callable[[], bool], watch: Callable[[], None]) -> None:
-        stop = Event()
+    def _improve(self, goal: int, share: float, is_done: Callable[[], bool], watch: Callable[[], None]) -> None:
+        """Until that share of all the time has passed."""
+        deadline = self._started + share * (self._deadline - self._started)
+        limit = _Limit(deadline, share * self._seconds * _SEARCH.work_per_second)
+        stages, proving, lead = self._stages(1, goal, limit), self._proving(goal, limit), 0.0
+        while not is_done() and CLOCK.now() < deadline:
+            stage = next(stages)
+            side = Background(stage.run)
+            lead -= stage.work
+            try:
+                while lead < 0 and not is_done() and CLOCK.now() < deadline:
+                    lead += next(proving)
+            finally:
+                side.has_ended(within=None)
+            if not side.has_started:
+                stage.run()
+            stage.offer()
+            self._work += stage.work
+            watch()
 
-        def anneal() -> None:
-            for _ in self._annealing(1, deadline, goal):
-                if stop.is_set():
-                    return
-
-        if is_done() or CLOCK.now() >= deadline:
-            return
-        side = Background(anneal)
-        try:
-            for _ in _until(deadline, self._proving(deadline, goal)):
-                watch()
-                side.has_ended(within=0)  # So that an error there ends the run.
-                if is_done():
-                    break
-        finally:
-            stop.set()
-            side.has_ended(within=None)
-
-    def _second_is_done(self) -> Callable[[], bool]:
-        started = last_gain = CLOCK.now()
+    def _has_stalled(self, goal: int, least_patience: float) -> Callable[[], bool]:
+        started = last_gain = self._work
         best, runs_at_gain = math.inf, 0
 
-        def is_done() -> bool:
+        def has_stalled() -> bool:
             nonlocal best, last_gain, runs_at_gain
-            second = self.incumbent.ranked(self.incumbent.values)[1]
-            runs = sum(annealer.runs[self.incumbent.goals.second] for annealer in self._annealers)
-            if second < best * (1 - self._gap):
-                best, last_gain, runs_at_gain = second, CLOCK.now(), runs
-            has_waited = CLOCK.now() - last_gain > max(last_gain - started, _SEARCH.least_patience)
-            has_stalled = self._gap > 0 and has_waited and runs - runs_at_gain > _SEARCH.stalled_runs
-            return self.incumbent.gaps[1] <= self._gap or has_stalled
+            runs = self._annealers[1].runs[goal]
+            if self.incumbent.values[goal] < best * (1 - self._gap):
+                best, last_gain, runs_at_gain = self.incumbent.values[goal], self._work, runs
+            has_waited = self._work - last_gain > max(last_gain - started, least_patience)
+            return has_waited and runs - runs_at_gain > _SEARCH.stalled_runs
 
-        return is_done
+        return has_stalled
+
+    def _is_done(self, goal: int) -> Callable[[], bool]:
+        incumbent, rank = self.incumbent, self.incumbent.order.index(goal)
+        patience = _SEARCH.least_patience
+        if rank >= incumbent.goals.pursued:
+            patience = _SEARCH.short_patience
+        elif rank == 0 or self._gap == 0:
+            patience = math.inf
+        elif len(incumbent.shop.sizes) <= _SEARCH.very_few_jobs:
+            patience = _SEARCH.patience_with_very_few
+        has_stalled = self._has_stalled(goal, patience)
+        return lambda: incumbent.gap_of(goal) <= self._gap or has_stalled()
+
+    def _settle_if_tiny(self, order: list[int], work: float = _SEARCH.tiny_work) -> None:
+        for _ in limited(self._exact(order), work) if len(self.incumbent.shop.sizes) <= _SEARCH.tiny_jobs else ():
+            if CLOCK.now() >= self._deadline:
+                break
 
     def run(self, watch: Callable[[], None], *, first_is_settled: bool = False) -> None:
         """`watch` is called between steps."""
-        incumbent, deadline, now = self.incumbent, self._deadline, CLOCK.now()
-        first, second = incumbent.goals
-        has_second_goal = first == TARDINESS or bool(np.isfinite(incumbent.shop.dues).any())
-        is_tiny = len(incumbent.shop.sizes) <= _SEARCH.tiny_jobs
-        if is_tiny and max(incumbent.gaps) > 0:
-            list(itertools.islice(_until(deadline, self._exact(incumbent.goals)), _SEARCH.tiny_looks))
+        incumbent, order, count = self.incumbent, self.incumbent.order, self.incumbent.goals.pursued
+        pursued, others = (
+            [goal for goal in part if incumbent.can_vary[goal]] for part in (order[:count], order[count:])
+        )
+        for ranks in sorted({count, len(order)}):
+            if any(incumbent.gap_of(goal) > 0 for goal in order[:ranks]):
+                self._settle_if_tiny(order[:ranks])
+        end = 1 - _SEARCH.short_share * len(others)
+        turns = [
+            (goal, end - _SEARCH.later_goal_share * (len(pursued) - 1 - rank)) for rank, goal in enumerate(pursued)
+        ]
+        turns += [(goal, end) for goal in pursued[:1]]  # Time may be left, if the later goals were quick.
+        turns += [(goal, end + _SEARCH.short_share * (1 + rank)) for rank, goal in enumerate(others)]
+        for goal, share in turns:
+            if not (first_is_settled and goal == order[0]):
+                self._improve(goal, share, self._is_done(goal), watch)
+        if order[0] != COST:  # The bound on the cost is over all plans.
+            self._settle_if_tiny([COST], math.inf)
 
-        def first_is_done() -> bool:
-            return first_is_settled or incumbent.gaps[0] <= self._gap
-
-        if has_second_goal:
-            self._work(first, now + (deadline - now) * (1 - _SEARCH.second_goal_share), first_is_done, watch)
-            self._work(second, deadline, self._second_is_done(), watch)
-        self._work(first, deadline, first_is_done, watch)  # Time may be left, if the second goal was quick.
-        if first != COST and is_tiny:  # The bound on the cost is over all plans.
-            list(_until(deadline, self._exact(Goals(COST))))
-
-# %% ../../nbs/shop/shop_search.ipynb #1ba0ad5c
+# %% ../../nbs/shop/shop_search.ipynb #4a9f5453
 _CLOSING_PER_JOB = 8e-6  # Seconds that making and checking the schedule take.
+TARDINESS_SECONDS = 2  # After the engine, or as long as that took. Due dates alone must not make a quick run slow.
 _REFUTED = 1e-6  # A bound that exceeds a plan's value by this share is a fault of ours.
 
 
 def _status(incumbent: ShopIncumbent, gap: float) -> Status:
-    first, second = incumbent.gaps
-    if incumbent.goals == DUE_FIRST and first == second == 0:
+    named = incumbent.gaps[: incumbent.goals.named]
+    if incumbent.order[: len(named)] != [COST] and not any(named):
         return "optimal"
-    is_within = first <= gap and (gap > 0 or incumbent.goals == COST_FIRST)
+    is_within = named[0] <= gap and (gap > 0 or len(named) == 1)
     return "within_gap" if is_within else "time_limit"
 
 
@@ -207,7 +231,7 @@ def _reported(bound: float, value: float, margin: float, fault: float) -> float:
 
 def _tardiness_gap(incumbent: ShopIncumbent) -> float:
     value, margin = incumbent.values.tardiness, incumbent.margins.tardiness
-    bound = incumbent.bounds[incumbent.goals.index(TARDINESS)]
+    bound = incumbent.bound_of(TARDINESS)
     return value - _reported(bound, value, margin, 2 * (margin + incumbent.forgiven_tardiness))
 
 
@@ -220,13 +244,14 @@ def plan_shop(instance: Instance, run: Run, goals: Goals, cheapest: Proved | Non
         incumbent.offer(plan_from_starts(incumbent.shop, machines, starts))
         incumbent.lower_bounds[COST] = cheapest.lower_bound
     deadline = run.started + run.seconds - _CLOSING_PER_JOB * len(instance.sizes)
+    seconds = min(run.seconds, TARDINESS_SECONDS) if cheapest else run.seconds
     with np.errstate(over="ignore"):
-        search = ShopSearch(incumbent, run.gap, deadline, run.seed)
+        search = ShopSearch(incumbent, run.gap, seconds, deadline, run.seed)
     if not math.isfinite(sum(incumbent.values)):
         raise InputError(TOO_LARGE)
 
     def watch() -> None:
-        cost, tardiness = incumbent.values
+        cost, tardiness, *_ = incumbent.values
         run.note(cost, incumbent.lower_bounds[COST], f"tardiness {tardiness:.8g}" if instance.due_dates else "")
 
     status: Status = "interrupted"
@@ -238,6 +263,6 @@ def plan_shop(instance: Instance, run: Run, goals: Goals, cheapest: Proved | Non
     schedule = schedule_of(instance, incumbent.plan)
     cost, margin = float(schedule.objective), incumbent.margins.cost
     bound = _reported(incumbent.lower_bounds[COST], cost, margin, margin)
-    if bound == cost and goals == COST_FIRST:
+    if bound == cost and incumbent.order[: goals.named] == [COST]:
         status = "optimal"
     return Proved(schedule, bound, status, _tardiness_gap(incumbent))

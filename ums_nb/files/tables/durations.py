@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/durations.ipynb #4dffcba7
+# %% ../../../nbs/files/tables/durations.ipynb #13bcc711
 import datetime
 import re
 from fractions import Fraction
@@ -13,9 +13,9 @@ from ums_nb.core.calendar import seconds_in
 from ums_nb.exact import InputError, Number, simplest
 from ums_nb.files.cells.units import TIME_UNITS, Measure, header_unit, measure, scaled
 from ums_nb.files.options import Reading
-from ums_nb.files.table import Amounts, Table, for_each_cell
+from ums_nb.files.table import Amounts, Table, checked_amounts, for_each_cell, is_blank, read_numbers, with_column
 
-# %% ../../../nbs/files/tables/durations.ipynb #03a143ae
+# %% ../../../nbs/files/tables/durations.ipynb #a8943a04
 _DAYS = r"(\d{1,6})(?: ?d(?:ays?)?,? |-|\.(?=\d\d:\d\d:))"
 _CLOCK = re.compile("(?:" + _DAYS + r")?(\d{1,9}):([0-5]\d)(?::([0-5]\d))?([.,]\d{1,9})?")
 _NUMBER = r"(\d{1,3}(?:[.,]\d{3})+(?:[.,]\d{1,9})?|\d{1,12}(?:[.,]\d{1,9})?)"
@@ -129,3 +129,18 @@ def in_time_unit(amounts: Amounts, bare_unit: str | None, unit: str | None, hour
         return amounts.numbers
     factors = {own: seconds_in(source or unit, hours) / seconds_in(unit, hours) for own, source in sources.items()}
     return tuple(scaled(number, factors[own]) for number, own in zip(amounts.numbers, amounts.units))
+
+
+def durations_in(
+    table: Table, index: int, bare_unit: str | None, unit: str | None, reading: Reading
+) -> list[Number | None]:
+    """A column in the sizes' unit, with None for an empty cell. `bare_unit` is for numbers that name none."""
+    is_empty = [is_blank(cell) or cell == "-" for cell in table.columns[index]]
+    filled = with_column(table, index, [0 if empty else cell for empty, cell in zip(is_empty, table.columns[index])])
+    cells = read_numbers(table, {index: duration_cells(filled, index, reading)}, reading.options.decimal)[index]
+    amounts = checked_amounts(table, index, cells, "time")
+    if unit is None and (bare_unit or any(amounts.units)):
+        reading.warnings.append(f"the times in {table.source} have a unit, but the sizes none: give --unit")
+    durations = in_time_unit(amounts, bare_unit, unit, reading.options.hours)
+    reading.understanding.record(table.source, index, durations, unit=unit)
+    return [None if empty else duration for empty, duration in zip(is_empty, durations)]

@@ -103,7 +103,7 @@ def read_weights(jobs: JobTable, reading: Reading) -> list[Number] | None:
     reading.notes += [f"{table.headers[index]!r} in {table.source} weighs the lateness"] * (not table.is_json)
     return list(weights)
 
-# %% ../../../nbs/files/tables/shop_rules.ipynb #ece45c21
+# %% ../../../nbs/files/tables/shop_rules.ipynb #5919defb
 _ANY = "", "any", "all", "*", "-"
 _MACHINE_CLASS = pattern("machine_class")
 _SURE_HEADERS = "machines", *word_list("eligible_machines")
@@ -123,7 +123,7 @@ def _parts(text: str) -> list[str]:
     return [part.strip() for part in re.split(r"[|,;\n]", text) if part.strip()]
 
 
-def _by_name(fleet: Fleet, reading: Reading) -> Lookup:
+def machines_by_name(fleet: Fleet, reading: Reading) -> Lookup:
     """A table may have both a name and a number for each machine. The name wins."""
     lookup = Lookup(fleet.names or [f"m{machine}" for machine in range(len(fleet.speeds))])
     for index, header in enumerate(fleet.table.headers if fleet.table else ()):
@@ -164,6 +164,19 @@ def _named(jobs: JobTable, index: int, lookup: Lookup) -> list[Any]:
     return [machines[text] or None for text in texts]
 
 
+def machines_in(table: Table, index: int | None, lookup: Lookup) -> list[list[int] | None]:
+    """For each row of some other table, the machines that it names, or None for all."""
+    texts = [""] * len(table.rows) if index is None else read_texts(table, index)
+    machines = {}
+    for text in dict.fromkeys(texts):
+        words = _words(text, lookup)
+        for word in (word for word in words if key_of(word) not in lookup):
+            where = table.where(index or 0, texts.index(text))
+            raise InputError(f"{where}: there is no machine {word!r} among {listed(lookup.spellings)}")
+        machines[text] = sorted(set().union(*(lookup[key_of(word)] for word in words))) or None
+    return [machines[text] for text in texts]
+
+
 def _routed(jobs: JobTable, index: int, lookup: Lookup, sizes: tuple[Number, ...]) -> list[Any]:
     def own_sizes(row: int, route: Route) -> dict[int, Number]:
         words = ((word, share) for text, share in route.shares for word in _words(text, lookup))
@@ -172,7 +185,7 @@ def _routed(jobs: JobTable, index: int, lookup: Lookup, sizes: tuple[Number, ...
 
     return [own_sizes(row, route) or None for row, route in enumerate(jobs.table.columns[index])]
 
-# %% ../../../nbs/files/tables/shop_rules.ipynb #86297e5f
+# %% ../../../nbs/files/tables/shop_rules.ipynb #6427a2da
 def _shared_column(header: str, fleet: Fleet) -> int | None:
     if fleet.table is None or fleet.found is None:
         return None
@@ -201,19 +214,19 @@ def _lookup_for(jobs: JobTable, index: int, fleet: Fleet, names: Lookup, reading
     return names if known == 1 and not is_numeric(jobs.table, index) else None
 
 
-def _both(first: Any, second: Any) -> Any:
+def both_of(first: Any, second: Any) -> Any:
     if first is None or second is None:
         return second if first is None else first
     if isinstance(second, dict):
         return {machine: size for machine, size in second.items() if machine in first}
-    return _both(second, first) if isinstance(first, dict) else sorted(set(first) & set(second))
+    return both_of(second, first) if isinstance(first, dict) else sorted(set(first) & set(second))
 
 
 def read_eligible(jobs: JobTable, fleet: Fleet, sizes: tuple[Number, ...], reading: Reading) -> list[Any] | None:
     """As `Instance` takes it."""
     if ("machines", "") in reading.options.columns:
         return None
-    table, names = jobs.table, _by_name(fleet, reading)
+    table, names = jobs.table, machines_by_name(fleet, reading)
     eligible: list[Any] | None = None
     headers = []
     for index in jobs.spare():
@@ -229,7 +242,7 @@ def read_eligible(jobs: JobTable, fleet: Fleet, sizes: tuple[Number, ...], readi
             continue
         jobs.used.add(index)
         reading.understanding.record(table.source, index, field="machines")
-        eligible = list(map(_both, eligible, own)) if eligible else own
+        eligible = list(map(both_of, eligible, own)) if eligible else own
         headers.append(table.headers[index])
         if len(headers) > 1 and (stuck := [row for row, one in enumerate(eligible) if one is not None and not one]):
             raise InputError(

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/split_columns.ipynb #1fbd1363
+# %% ../../../nbs/files/tables/split_columns.ipynb #1ef2479f
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,10 +13,10 @@ from ums_nb.exact import InputError
 from ums_nb.files.cells.dates import readings
 from ums_nb.files.cells.units import TIME_UNITS
 from ums_nb.files.options import Reading
-from ums_nb.files.table import Table, is_blank, read_numbers, with_column
+from ums_nb.files.table import Table, is_blank, json_numbers, with_column
 from ums_nb.files.vocabulary import SUPPLIES, Kind, plain
 
-# %% ../../../nbs/files/tables/split_columns.ipynb #7d027546
+# %% ../../../nbs/files/tables/split_columns.ipynb #1420f264
 _TIME_OF_DAY = re.compile(r"[012]?\d:\d\d(:\d\d)?( ?[ap]m)?", re.IGNORECASE)
 _MINUTES_IN_AN_HOUR = 60
 
@@ -72,8 +72,7 @@ def with_own_sizes(table: Table) -> Table:
             is_beside = isinstance(own, list) and isinstance(keys, list) and len(own) == len(keys)
             if not is_beside or not all(isinstance(key, int | str) for key in keys) or len(set(keys)) < len(keys):
                 raise InputError(f"{table.where(sizes, row)}: must have one size for each of the job's machines")
-            flat = Table(table.where(sizes, row), ["size"], [own], range(len(own)), is_json=True)
-            cells[row] = dict(zip(keys, read_numbers(flat, {0: own}, ".")[0] if str in map(type, own) else own))
+            cells[row] = dict(zip(keys, json_numbers(own, table.where(sizes, row))))
     return _joined(table, machines, sizes, cells, Reading())
 
 

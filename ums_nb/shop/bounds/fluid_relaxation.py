@@ -3,14 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/bounds/fluid_relaxation.ipynb #dc08a038
-from collections.abc import Iterator
+# %% ../../../nbs/shop/bounds/fluid_relaxation.ipynb #62536772
 from typing import NamedTuple
 
 import numpy as np
 
 from ums_nb.exact import Array
 from ums_nb.runtime.compiled import kernel, step
+from ums_nb.runtime.tasks import Task
 from ums_nb.shop.bounds.bound_problems import (
     BoundProblem,
     Measure,
@@ -19,14 +19,17 @@ from ums_nb.shop.bounds.bound_problems import (
     report,
     slope_at_horizon,
 )
-from ums_nb.shop.bounds.simple_bounds import Alone, least_setups
+from ums_nb.shop.bounds.setup_bounds import LeastSetups, least_setups, sure_setup
+from ums_nb.shop.bounds.simple_bounds import Alone
 from ums_nb.shop.model.goals import SAFETY, ShopIncumbent
 from ums_nb.shop.model.shop_data import Shop, duration_at
+from ums_nb.shop.model.timing import working_times_by_machine
 
-# %% ../../../nbs/shop/bounds/fluid_relaxation.ipynb #49c30d4d
+# %% ../../../nbs/shop/bounds/fluid_relaxation.ipynb #adc78223
 class _PricesAndUse(NamedTuple):
     """Prices and use, by machine or material and then by period. The last period begins at the horizon."""
 
+    setups: LeastSetups
     edges: Array
     time_prices: Array
     material_prices: Array  # For taking it in this period, all rows together.
@@ -45,7 +48,7 @@ _NEGLIGIBLE = 6  # In units of the softness.
 
 
 @step
-def _fill_costs(shop: Shop, state: _PricesAndUse, problem: BoundProblem, job: int, ready: float) -> float:
+def _fill_costs(shop: Shop, state: _PricesAndUse, problem: BoundProblem, job: int, alone: Alone) -> float:
     """Returns the least."""
     periods = len(state.edges)
     for period in range(periods):
@@ -53,21 +56,22 @@ def _fill_costs(shop: Shop, state: _PricesAndUse, problem: BoundProblem, job: in
         for need in range(shop.first_need[job], shop.first_need[job + 1]):
             price = state.material_prices[shop.need_material[need], period]
             state.for_materials[period] += shop.need_amount[need] * price
-    setup = shop.setups[job] if shop.families[job] < 0 else 0.0
+    own_setup = shop.setups[job] if shop.families[job] < 0 else 0.0
+    latest = alone.ends[job] if shop.is_pinned[job] else np.inf
     least = np.inf
     for index in range(shop.option_count[job]):
         machine = shop.option_machine[shop.first_option[job] + index]
         duration = duration_at(shop, job, shop.first_option[job] + index)
-        begin = max(ready, shop.free_from[machine] + setup)
+        begin = max(alone.ready[job], shop.free_from[machine] + own_setup)
         fits = problem.is_open or begin + duration <= problem.horizon * (1 + SAFETY)
-        for_setup, cheapest = setup * state.lowest_prices[machine], np.inf
+        for_setup, cheapest = sure_setup(shop, state.setups, job, machine) * state.lowest_prices[machine], np.inf
         for period in range(periods):
             cost = duration * state.time_prices[machine, period] + state.for_materials[period] + for_setup
             overdue = max(state.edges[period], begin) - shop.on_time_until[job]
             if problem.tardiness and overdue >= 0:
                 cost += shop.weights[job] * duration * (np.floor(overdue / duration) + 1)
             is_usable = state.edges[period + 1] > begin if period + 1 < periods else problem.is_open
-            state.costs[index, period] = cost if fits and is_usable else np.inf
+            state.costs[index, period] = cost if fits and is_usable and state.edges[period] <= latest else np.inf
             cheapest = min(cheapest, state.costs[index, period])
         state.least_costs[index] = cheapest
         least = min(least, cheapest)
@@ -78,7 +82,7 @@ def _fill_costs(shop: Shop, state: _PricesAndUse, problem: BoundProblem, job: in
 def _add_use(shop: Shop, state: _PricesAndUse, job: int, option: int, period: int, share: float) -> None:
     machine = shop.option_machine[option]
     state.time_use[machine, period] += share * duration_at(shop, job, option)
-    state.setup_use[machine] += share * shop.setups[job] * (shop.families[job] < 0)
+    state.setup_use[machine] += share * sure_setup(shop, state.setups, job, machine)
     for need in range(shop.first_need[job], shop.first_need[job + 1]):
         state.material_use[shop.need_material[need], period] += share * shop.need_amount[need]
 
@@ -87,7 +91,7 @@ def _add_use(shop: Shop, state: _PricesAndUse, job: int, option: int, period: in
 def _spread(shop: Shop, state: _PricesAndUse, problem: BoundProblem, alone: Alone, softness: float) -> None:
     periods = len(state.edges)
     for job in range(len(shop.sizes)):
-        least = state.payments[job] = _fill_costs(shop, state, problem, job, alone.ready[job])
+        least = state.payments[job] = _fill_costs(shop, state, problem, job, alone)
         own_softness = softness * alone.durations[job]
         dearest, total = least + _NEGLIGIBLE * own_softness, 0.0
         for index in range(shop.option_count[job]):
@@ -101,18 +105,23 @@ def _spread(shop: Shop, state: _PricesAndUse, problem: BoundProblem, alone: Alon
                     share = state.costs[index, period] / total
                     _add_use(shop, state, job, shop.first_option[job] + index, period, share)
 
-# %% ../../../nbs/shop/bounds/fluid_relaxation.ipynb #b88b7fb9
+# %% ../../../nbs/shop/bounds/fluid_relaxation.ipynb #b0355e84
+def _working_stretches(shop: Shop, edges: Array) -> tuple[Array, Array]:
+    """By machine and period: when the machine is first free in it, and its working time from then on."""
+    opens = np.clip(shop.free_from[:, None], edges[:-1], edges[1:])
+    closes = np.broadcast_to(edges[1:], opens.shape)
+    return opens, working_times_by_machine(shop, closes) - working_times_by_machine(shop, opens)
+
+
 def _machine_losses(
-    shop: Shop, edges: Array, prices: Array, problem: BoundProblem, softness: float
+    opens: Array, lengths: Array, prices: Array, problem: BoundProblem, softness: float
 ) -> tuple[float, Array]:
     """Their sum, and the time that each machine offers in each period. `prices` are for those before the horizon."""
-    opens = np.clip(shop.free_from[:, None], edges[:-1], edges[1:])
-    lengths = edges[1:] - opens
     if not problem.norm:
         return -float(np.sum(prices * lengths)), lengths
     unit, phi = problem.unit, problem.phi
-    loads = np.clip(unit * (prices * unit / phi) ** (1 / (phi - 1)), opens, edges[1:])
-    losses = (loads / unit) ** phi - np.cumsum(prices * lengths, axis=1) + prices * (edges[1:] - loads)
+    loads = np.clip(unit * (prices * unit / phi) ** (1 / (phi - 1)), opens, opens + lengths)
+    losses = (loads / unit) ** phi - np.cumsum(prices * lengths, axis=1) + prices * (opens + lengths - loads)
     losses[lengths == 0] = np.inf
     least = np.minimum(losses.min(axis=1, keepdims=True), 0)
     weights = np.exp((least - losses) / softness)
@@ -121,26 +130,25 @@ def _machine_losses(
     return float(least.sum()), weights * (loads - opens) + ending_later * lengths
 
 
-def _least_makespan(shop: Shop, edges: Array, prices: Array, owed: float) -> float:
-    """The time by which the machines can have earned so much, or else the horizon."""
-    times = np.unique(np.append(edges, shop.free_from[shop.free_from < edges[-1]]))
-    rises = np.zeros(len(times) + 1)
-    opens = np.clip(shop.free_from[:, None], edges[:-1], edges[1:])
-    np.add.at(rises, np.searchsorted(times, opens), prices)
-    np.add.at(rises, np.broadcast_to(np.searchsorted(times, edges[1:]), prices.shape), -prices)
+def _least_makespan(opens: Array, lengths: Array, prices: Array, owed: float) -> float:
+    """The time by which the machines can have earned so much, or else the last at which they earn."""
+    times, places = np.unique(np.append(0, [opens, opens + lengths]), return_inverse=True)
+    rises = np.bincount(places[1:], np.append(prices, -prices), len(times))
     earned = np.append(0, np.cumsum(np.maximum(np.cumsum(rises)[: len(times) - 1], 0) * np.diff(times)))
     reached = int(np.searchsorted(earned, owed))
     if reached == 0 or reached == len(times):
         return float(times[-1]) if reached else 0.0
     return float(np.interp(owed, earned[reached - 1 : reached + 1], times[reached - 1 : reached + 1]))
 
-# %% ../../../nbs/shop/bounds/fluid_relaxation.ipynb #d0757d6b
+# %% ../../../nbs/shop/bounds/fluid_relaxation.ipynb #4b94bdda
 class _FluidSettings(NamedTuple):
     rounds: int = 300
     most_costs: float = 4e7  # Options times periods, in a round.
     most_costs_per_second: float = 1e7  # Of the time limit, since a round cannot be cut short.
     most_periods: int = 40
     periods_for_tardiness: int = 40  # Spread evenly, beside the dates.
+    periods_for_breaks: int = 24
+    periods_for_releases: int = 8
     first_step: float = 0.25
     last_step: float = 0.005
     first_softness: float = 0.04  # As a share of the usual price.
@@ -150,6 +158,7 @@ class _FluidSettings(NamedTuple):
 
 
 SETTINGS = _FluidSettings()
+_WORK_PER_ROUND, _WORK_PER_COST = 400, 0.006
 
 
 class Adam:
@@ -175,17 +184,15 @@ def _edges(shop: Shop, problem: BoundProblem, seconds: float) -> Array:
     most = int(np.clip(most_costs / shop.option_count.sum(), 3, SETTINGS.most_periods))
     dates = shop.dates[shop.dates < problem.horizon]
     dates = dates[:: 1 + len(dates) // most]
-    wanted = SETTINGS.periods_for_tardiness if problem.tardiness else 8 * bool(shop.releases.any())
+    wanted = max(
+        SETTINGS.periods_for_tardiness if problem.tardiness else 0,
+        SETTINGS.periods_for_breaks if shop.break_count.any() else 0,
+        SETTINGS.periods_for_releases if shop.releases.any() else 0,
+    )
     evenly = np.linspace(0, problem.horizon, min(wanted, most - len(dates)) + 2)
     return np.unique(np.append(dates, evenly))
 
-
-def first_setups(shop: Shop) -> float:
-    """The shortest set-up of each family that no machine starts with, all together."""
-    families, firsts = np.unique(shop.families, return_index=True)
-    return float(least_setups(shop)[firsts][(families >= 0) & ~np.isin(families, shop.machine_families)].sum())
-
-# %% ../../../nbs/shop/bounds/fluid_relaxation.ipynb #d655eb9c
+# %% ../../../nbs/shop/bounds/fluid_relaxation.ipynb #8277e1ba
 class Fluid:
     """`job_prices` and `supply_prices` are the best found. The latter are by material and date."""
 
@@ -194,7 +201,7 @@ class Fluid:
         self.problem = bound_problem(measure, incumbent, trial=float(incumbent.plan.loads.max()))
         self.job_prices = np.zeros(len(shop.sizes))
         self.supply_prices = np.zeros(shop.arrived.shape)
-        self._best = -np.inf
+        self._best, self._setups = -np.inf, least_setups(shop)
 
     def _usual_price(self) -> float:
         """Of a unit of time on a machine of speed 1."""
@@ -215,22 +222,26 @@ class Fluid:
         is_short = shop.arrived[:, before_edges] < shop.arrived[:, -1:]
         on_supply *= is_short & (problem.is_open | (edges[1:] < problem.horizon))
         time_prices = np.column_stack([prices, np.full(machines, slope_at_horizon(problem))])
-        is_free = edges[1:] > np.maximum(shop.free_from[:, None], edges[:-1])
-        has_time = np.column_stack([is_free, np.full(machines, problem.is_open)])
+        opens, lengths = _working_stretches(shop, edges)
+        has_time = np.column_stack([lengths > 0, np.full(machines, problem.is_open)])
         usable = np.where(has_time, time_prices, np.inf)
         lowest = np.where(has_time.any(axis=1), usable.min(axis=1), prices.max())
         material_prices = np.cumsum(np.column_stack([on_supply, np.zeros(len(on_supply))])[:, ::-1], axis=1)[:, ::-1]
         use = np.zeros(time_prices.shape), np.zeros(material_prices.shape), np.zeros(machines)
         room = np.zeros(len(shop.sizes)), np.zeros(len(edges)), np.zeros((machines, len(edges))), np.zeros(machines)
-        state = _PricesAndUse(edges, time_prices, material_prices.copy(), lowest, *use, *room)
+        state = _PricesAndUse(self._setups, edges, time_prices, material_prices.copy(), lowest, *use, *room)
         _spread(shop, state, problem, self._alone, softness * float(np.mean(shop.speeds)))
 
-        losses, offered = _machine_losses(shop, edges, prices, problem, softness * float(self._alone.durations.mean()))
-        paid = float(state.payments.sum()) + self._first_setups * float(lowest.min())
-        worth = float(np.sum(on_supply * shop.arrived[:, before_edges]))
+        losses, offered = _machine_losses(
+            opens, lengths, prices, problem, softness * float(self._alone.durations.mean())
+        )
+        paid = float(state.payments.sum()) + self._setups.for_entries * float(lowest.min())
+        worth = float(np.sum(on_supply * shop.arrived[:, before_edges]) + self._setups.rebates @ lowest)
         owed = paid * (1 - SAFETY) - worth * (1 + SAFETY)
         value = (
-            _least_makespan(shop, edges, prices, owed) if self.measure == "makespan" else owed + losses * (1 + SAFETY)
+            _least_makespan(opens, lengths, prices, owed)
+            if self.measure == "makespan"
+            else owed + losses * (1 + SAFETY)
         )
         report(self.measure, problem, value, self._incumbent)
         if value > self._best and np.isfinite(paid):
@@ -238,7 +249,8 @@ class Fluid:
             self.supply_prices = np.zeros(shop.arrived.shape)
             np.add.at(self.supply_prices.T, before_edges, on_supply.T)
 
-        state.setup_use[lowest.argmin()] += self._first_setups
+        state.setup_use[lowest.argmin()] += self._setups.for_entries
+        state.setup_use[:] -= self._setups.rebates
         state.time_use[np.arange(machines), usable.argmin(axis=1)] += state.setup_use
         overdraft = (np.cumsum(state.material_use, axis=1)[:, :-1] - shop.arrived[:, before_edges]) * (on_supply > 0)
         if self.measure == "makespan" and losses:  # Only the prices' ratios matter, so the offer is scaled to the use.
@@ -249,13 +261,13 @@ class Fluid:
         """Whether our plan now has much higher loads than the one that the horizon came from."""
         return bool(self._incumbent.plan.loads.max() > SETTINGS.outgrown * self.problem.unit)
 
-    def rounds(self, seconds: float = np.inf) -> Iterator[None]:
+    def rounds(self, seconds: float = np.inf) -> Task:
         shop, incumbent = self._shop, self._incumbent
-        self._first_setups = first_setups(shop)
         edges, usual, adam = _edges(shop, self.problem, seconds), self._usual_price(), Adam()
         work = float(self._alone.durations.sum() * np.mean(shop.speeds))
         per_amount = 0.01 * work / np.maximum(shop.arrived[:, -1], 1) / len(edges) ** 0.5
         logs = np.log(usual * np.append(shop.speeds, per_amount))[:, None] * np.ones(len(edges) - 1)
+        round_work = _WORK_PER_ROUND + _WORK_PER_COST * float(shop.option_count.sum()) * len(edges)
         for progress in np.linspace(0, 1, SETTINGS.rounds):
             if self.measure == "makespan":
                 trial = min(incumbent.makespan_bound * (1 + SETTINGS.trial_margin), edges[-1])
@@ -263,6 +275,6 @@ class Fluid:
             softness = SETTINGS.first_softness * (SETTINGS.last_softness / SETTINGS.first_softness) ** progress
             size = SETTINGS.first_step * (SETTINGS.last_step / SETTINGS.first_step) ** progress
             logs += size * adam.direction(self._round(logs, edges, float(softness * usual)))
-            yield
+            yield round_work
             if self.is_outdated():
                 return

@@ -3,18 +3,20 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/bounds/lagrangian.ipynb #5b7a6d40
+# %% ../../../nbs/shop/bounds/lagrangian.ipynb #b5e72eec
 import math
-from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ums_nb.exact import Array
+from ums_nb.runtime.tasks import Task
 from ums_nb.shop.bounds.bound_problems import BoundProblem, bound_problem, incumbent_value, report, slope_at_horizon
 from ums_nb.shop.bounds.fluid_relaxation import Fluid
 from ums_nb.shop.bounds.machine_schedules import (
     LossTable,
+    MachineCells,
     MachineJobs,
     Multipliers,
     Use,
@@ -22,11 +24,13 @@ from ums_nb.shop.bounds.machine_schedules import (
     in_cells,
     new_table,
 )
-from ums_nb.shop.bounds.simple_bounds import Alone, least_setups
+from ums_nb.shop.bounds.setup_bounds import family_count, own_setups
+from ums_nb.shop.bounds.simple_bounds import Alone
 from ums_nb.shop.model.goals import SAFETY, ShopIncumbent
-from ums_nb.shop.model.shop_data import Shop, machine_classes
+from ums_nb.shop.model.shop_data import Shop, has_changeovers, machine_classes
+from ums_nb.shop.model.timing import real_times, working_times
 
-# %% ../../../nbs/shop/bounds/lagrangian.ipynb #6e1fb639
+# %% ../../../nbs/shop/bounds/lagrangian.ipynb #9f586759
 class _LagrangianSettings(NamedTuple):
     most_entries: float = 3e6  # Cells times options, in one round.
     most_cells: int = 6000
@@ -48,6 +52,9 @@ class _LagrangianSettings(NamedTuple):
 
 
 SETTINGS = _LagrangianSettings()
+_WORK_PER_ROUND, _WORK_PER_CLASS, _WORK_PER_ENTRY = 300, 60, 0.012
+_NO_LATEST = 2**60
+_SHORT_OF_A_CELL = 1e-6
 
 
 def cell_for(shop: Shop, alone: Alone, horizon: float, time_step: float) -> float | None:
@@ -56,46 +63,83 @@ def cell_for(shop: Shop, alone: Alone, horizon: float, time_step: float) -> floa
     restricted = shop.option_count < len(shop.speeds)
     share = len(classes) / len(shop.speeds)
     options = float(shop.option_count[restricted].sum()) * share + float((~restricted).sum()) * len(classes)
-    columns = len(classes) * (len(np.unique(shop.families)) + 1)
+    families = len(np.unique(shop.families)) + 1
+    options += len(classes) * families**2 if has_changeovers(shop) else 0
+    columns = len(classes) * families
     cells = min(SETTINGS.most_entries / options, SETTINGS.most_cells, SETTINGS.most_table_entries / columns)
     cell = math.ceil(horizon / cells / time_step) * time_step if time_step else horizon / cells
     is_fine = cell == time_step or cell * SETTINGS.fewest_cells_to_a_job <= alone.durations.mean()
     return cell if is_fine else None
 
 
+def _changeovers_between(shop: Shop, machine: int, families: Array, *, by_any_way: bool) -> Array:
+    """The least times between these families. The first stands for the machine's own, and -1 for jobs with none."""
+    usual = own_setups(shop)[families]
+    times = np.where((families[:, None] == families) & (families >= 0), 0, usual)
+    known = np.flatnonzero((families >= 0) & (families < shop.changeovers.shape[1]))
+    given = shop.changeovers[shop.changeover_tables[machine]][np.ix_(families[known], families[known])]
+    times[np.ix_(known, known)] = np.where(given >= 0, given, times[np.ix_(known, known)])
+    for between in range(1, len(families)) if by_any_way else ():
+        times = np.minimum(times, times[:, between, None] + times[between])
+    return times
+
+
 def _jobs_by_class(shop: Shop, alone: Alone, cell: float, classes: Array) -> tuple[list[MachineJobs], Array]:
     """One for each class, and which jobs are kept."""
     is_kept = in_cells(alone.durations, cell) > 0
-    setups = shop.setups if is_kept.all() else least_setups(shop)
+    setups = shop.setups if is_kept.all() else np.where(shop.families < 0, shop.setups, own_setups(shop)[shop.families])
     job_of = np.repeat(np.arange(len(shop.sizes)), shop.option_count)
     options = np.arange(len(job_of)) + (shop.first_option - np.cumsum(shop.option_count) + shop.option_count)[job_of]
     families = np.where(np.isin(shop.families, shop.families[shop.setups > 0]), shop.families, -1)
     by_class = []
     for machine in classes.tolist():
-        own = (shop.option_machine[options] == machine) & is_kept[job_of]
+        is_here = shop.option_machine[options] == machine
+        own = is_here & is_kept[job_of]
         jobs, own_sizes = job_of[own], shop.option_size[options[own]]
         durations = np.where(own_sizes > 0, own_sizes, shop.sizes[jobs]) / shop.speeds[machine]
-        known, columns = np.unique(np.append(-1, families[jobs]), return_inverse=True)
+        if has_changeovers(shop):
+            known = np.append(shop.machine_families[machine], np.unique(shop.families[job_of[is_here]]))
+            columns = 1 + np.searchsorted(known[1:], shop.families[jobs])
+            changeovers = _changeovers_between(shop, machine, known, by_any_way=not is_kept.all())
+            family = int(np.argmax(np.append(False, known[1:] == known[0]))) if known[0] >= 0 else 0
+        else:
+            known = np.unique(np.append(-1, families[jobs]))
+            columns, changeovers = np.searchsorted(known, families[jobs]), np.zeros((0, 0))
+            family = int(np.argmax(known == shop.machine_families[machine]))
+        earliest = in_cells(working_times(shop, machine, alone.ready[jobs]), cell)
         own = MachineJobs(
             jobs=jobs,
             durations=durations,
             lengths=in_cells(durations, cell),
             setups=in_cells(setups[jobs], cell),
-            earliest=in_cells(alone.ready[jobs], cell),
-            families=columns[1:].copy(),
-            free=int(in_cells(shop.free_from[machine], cell)),
-            family=int(np.argmax(known == shop.machine_families[machine])),
+            earliest=earliest,
+            latest=np.where(shop.is_pinned[jobs], earliest, _NO_LATEST),
+            families=columns,
+            free=int(in_cells(working_times(shop, machine, shop.free_from[machine]), cell)),
+            family=family,
+            changeovers=in_cells(changeovers, cell),
         )
         by_class.append(own)
     return by_class, is_kept
 
-# %% ../../../nbs/shop/bounds/lagrangian.ipynb #3353ede5
+
+def _cells_of(shop: Shop, machine: int, problem: BoundProblem, cell: float) -> MachineCells:
+    count = int(in_cells(working_times(shop, machine, problem.horizon), cell)) + 1
+    periods = np.searchsorted(in_cells(working_times(shop, machine, shop.dates), cell), np.arange(count), "right") - 1
+    worked = np.arange(2 * count if problem.is_open else count + 1) * cell  # The last job may pass the horizon.
+    ends = real_times(shop, machine, worked)
+    cost_of_load = (ends / problem.unit) ** problem.phi if problem.norm else np.zeros(len(ends))
+    cost_of_load[-1] = cost_of_load[-1] if problem.is_open else np.inf
+    return MachineCells(periods, ends - worked, cost_of_load)
+
+# %% ../../../nbs/shop/bounds/lagrangian.ipynb #516defb3
 class BoundTables(NamedTuple):
     """Prices with their tables, from which the exact search bounds a plan that is partly made."""
 
     problem: BoundProblem
     prices: Multipliers
     tables: list[LossTable]
+    cells: list[MachineCells]
     class_of: Array  # By machine, the index of its table.
     constant: float  # The first three terms.
 
@@ -112,9 +156,12 @@ class Lagrangian:
             machine_classes(shop), return_inverse=True, return_counts=True
         )
         self._jobs_by_class, is_kept = _jobs_by_class(shop, alone, cell, classes)
+        self._cells_for = lru_cache(1)(
+            lambda problem: [_cells_of(shop, one, problem, cell) for one in classes.tolist()]
+        )
         self._need_job = np.repeat(np.arange(len(shop.sizes)), np.diff(shop.first_need))
-        families = np.arange(shop.families.max() + 2)  # The last stands for no family.
-        must_set_up = np.isin(families, shop.families[is_kept & (shop.setups > 0)])
+        families = np.arange(family_count(shop) + 1)  # The last stands for no family.
+        must_set_up = np.isin(families, shop.families[is_kept & ((shop.setups > 0) | has_changeovers(shop))])
         must_set_up &= ~np.isin(families, shop.machine_families) & (families < families[-1])
         self._is_free = np.concatenate([is_kept, must_set_up, (shop.arrived < shop.arrived[:, -1:]).ravel()])
         self._cuts = len(is_kept), len(is_kept) + len(families)
@@ -129,7 +176,8 @@ class Lagrangian:
         shop, alone = self._shop, self._alone
         ends = np.maximum(problem.horizon + alone.durations, alone.ends)
         lateness = shop.weights * np.maximum(ends - shop.on_time_until, 0) if problem.tardiness else 0
-        return (slope_at_horizon(problem) * alone.durations + lateness) * (1 - SAFETY)
+        costs = (slope_at_horizon(problem) * alone.durations + lateness) * (1 - SAFETY)
+        return np.where(shop.is_pinned & (shop.releases <= problem.horizon), np.inf, costs)
 
     def _allowed(self, vector: Array, problem: BoundProblem) -> Array:
         vector = np.maximum(vector, 0) * self._is_free
@@ -149,20 +197,14 @@ class Lagrangian:
         from_period_on = np.cumsum(of_supplies[:, ::-1], axis=1)[:, ::-1]
         materials = np.zeros((len(of_jobs), len(shop.dates)))
         np.add.at(materials, self._need_job, from_period_on[shop.need_material] * shop.need_amount[:, None])
-        cells = int(in_cells(problem.horizon, cell)) + 1
-        periods = np.searchsorted(in_cells(shop.dates, cell), np.arange(cells), side="right") - 1
-        ends = np.arange(2 * cells if problem.is_open else cells + 1) * cell  # The last job may pass the horizon.
-        cost_of_load = (ends / problem.unit) ** problem.phi if problem.norm else np.zeros(len(ends))
-        cost_of_load[-1] = cost_of_load[-1] if problem.is_open else np.inf
-        prices = Multipliers(
-            of_jobs, of_families[shop.families], materials, periods, cost_of_load, cell, problem.tardiness
-        )
+        prices = Multipliers(of_jobs, of_families[shop.families], materials, cell, problem.tardiness)
 
         use = Use(np.zeros(len(of_jobs)), np.zeros(len(of_jobs)), np.zeros(materials.shape))
-        tables = [new_table(cells, int(own.families.max(initial=0))) for own in self._jobs_by_class]
+        all_cells = self._cells_for(problem)
+        tables = [new_table(len(cells.periods), own) for own, cells in zip(self._jobs_by_class, all_cells)]
         losses = sum(
-            copies * best_machine_schedule(shop, own, prices, table, float(copies), use)
-            for own, table, copies in zip(self._jobs_by_class, tables, self._copies.tolist())
+            copies * best_machine_schedule(shop, own, cells, prices, table, float(copies), use)
+            for own, cells, table, copies in zip(self._jobs_by_class, all_cells, tables, self._copies.tolist())
         )
         owed, worth = float(of_jobs.sum() + of_families.sum()), float(np.sum(of_supplies * shop.arrived))
         constant = owed - worth - SAFETY * (owed + worth)
@@ -171,7 +213,7 @@ class Lagrangian:
         np.add.at(taken, shop.need_material, use.periods[self._need_job] * shop.need_amount[:, None])
         setups = np.bincount(shop.families % len(of_families), use.setups, len(of_families))
         gradient = np.concatenate([1 - use.jobs, 1 - setups, (np.cumsum(taken, axis=1) - shop.arrived).ravel()])
-        proof = BoundTables(problem, prices, tables, self._class_of, constant)
+        proof = BoundTables(problem, prices, tables, all_cells, self._class_of, constant)
         return constant + losses * (1 + SAFETY), gradient * self._is_free, proof
 
     def _next_trial(self) -> BoundProblem:
@@ -179,16 +221,26 @@ class Lagrangian:
         incumbent = self._incumbent
         bound, step = incumbent.makespan_bound, incumbent.time_step
         trial = max(min(bound * (1 + SETTINGS.trial_margin), float(incumbent.plan.loads.max()) - step), bound)
-        return bound_problem("makespan", incumbent, trial=(int(in_cells(trial, self._cell)) + 0.5) * self._cell)
+        cells = int(in_cells(trial, self._cell)) + 1 - _SHORT_OF_A_CELL
+        return bound_problem("makespan", incumbent, trial=cells * self._cell)
 
-    def rounds(self) -> Iterator[None]:
+    @property
+    def _work(self) -> float:
+        """Of one round."""
+        pairs = zip(self._jobs_by_class, self._cells_for(self.problem))
+        entries = sum(
+            (len(own.jobs) + own.changeovers.size) * max(len(cells.periods) - own.free, 0) for own, cells in pairs
+        )
+        return _WORK_PER_ROUND + _WORK_PER_CLASS * len(self._jobs_by_class) + _WORK_PER_ENTRY * entries
+
+    def rounds(self) -> Task:
         """The first method gains quickly, and then stalls on ridges. The second gets to the top."""
         can_dilate = self.measure != "makespan" and self._is_free.sum() <= SETTINGS.most_dilated_prices
         yield from self._climb(SETTINGS.last_step_before_dilation if can_dilate else SETTINGS.last_step)
         if can_dilate:
             yield from self._climb_ridges()
 
-    def _climb(self, last_step: float) -> Iterator[None]:
+    def _climb(self, last_step: float) -> Task:
         """The volume algorithm: step from the best prices so far, along a mean of the recent gradients."""
         incumbent, is_makespan = self._incumbent, self.measure == "makespan"
         self.problem = self._next_trial() if is_makespan else bound_problem(self.measure, incumbent)
@@ -196,15 +248,15 @@ class Lagrangian:
         size = SETTINGS.first_step
         rounds = idle_rounds = 0
         while size > last_step and math.isfinite(best_value):
-            if is_makespan and best_value > 0:  # No plan ends within the trial's cell.
-                report(self.measure, self.problem, self.problem.horizon + self._cell * 0.5 * (1 - SAFETY), incumbent)
-                yield
+            if is_makespan and best_value > 0:  # No plan ends by the trial.
+                report(self.measure, self.problem, self.problem.horizon, incumbent)
+                yield self._work
                 self.problem = self._next_trial()
                 best_value = self.evaluate(self.best, self.problem)[0]
                 continue
             if not is_makespan:
                 report(self.measure, self.problem, best_value, incumbent)
-            yield
+            yield self._work
             scale = float(self.best[: self._cuts[0]].sum())
             target = 0.03 * scale if is_makespan else incumbent_value(self.problem, incumbent) * 1.02
             moving = direction * self._scales * ((self.best > 0) | (direction > 0))
@@ -222,9 +274,10 @@ class Lagrangian:
             elif idle_rounds % SETTINGS.patience == 0:
                 size *= SETTINGS.shrink
 
-    def _climb_ridges(self) -> Iterator[None]:
+    def _climb_ridges(self) -> Task:
         """Shor's r-algorithm: step until the bound falls, and then shrink the space across the ridge that we passed."""
-        problem, free = bound_problem(self.measure, self._incumbent), np.flatnonzero(self._is_free)
+        self.problem = problem = bound_problem(self.measure, self._incumbent)
+        free = np.flatnonzero(self._is_free)
         space = np.diag(np.sqrt(self._scales[free]))
         size = SETTINGS.first_dilated_step * float(np.linalg.norm(self.best[free] / np.diag(space)))
         vector, best_value, idle_rounds = self.best.copy(), -math.inf, 0
@@ -237,7 +290,7 @@ class Lagrangian:
             if value > best_value:
                 self.best, best_value = allowed, value
                 report(self.measure, problem, value, self._incumbent)
-            yield
+            yield self._work + _WORK_PER_ENTRY * space.size / 4
             way_back = np.sign(allowed - vector)[free]  # Outside the allowed prices the gradient points inwards.
             gradient = np.where(way_back, way_back * np.maximum(np.abs(gradient[free]), 1e-3), gradient[free])
             if direction @ gradient > 0:

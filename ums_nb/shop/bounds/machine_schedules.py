@@ -14,7 +14,7 @@ from ums_nb.shop.model.goals import SAFETY
 from ums_nb.shop.model.shop_data import Shop
 from ums_nb.shop.model.timing import tardiness_at
 
-# %% ../../../nbs/shop/bounds/machine_schedules.ipynb #7f157443
+# %% ../../../nbs/shop/bounds/machine_schedules.ipynb #d3e1b3a4
 def in_cells(times: Array | float, cell: float) -> Array:
     return np.floor(np.minimum(np.asarray(times) / cell + SAFETY, 2.0**60)).astype(np.int64)
 
@@ -27,9 +27,19 @@ class MachineJobs(NamedTuple):
     lengths: Array
     setups: Array
     earliest: Array
+    latest: Array
     families: Array  # Numbered from 1 for this machine. 0 is none, and so is any that no set-up hangs on.
     free: int
     family: int
+    changeovers: Array  # By last and next family. If it is not empty, it replaces the set-ups, and no job has family 0.
+
+
+class MachineCells(NamedTuple):
+    """What each cell of one machine's working time means."""
+
+    periods: Array
+    paused: Array  # The breaks before it.
+    cost_of_load: Array  # It is infinite beyond a limit.
 
 
 class Multipliers(NamedTuple):
@@ -38,8 +48,6 @@ class Multipliers(NamedTuple):
     jobs: Array
     setups: Array
     materials: Array
-    period_of_cell: Array
-    cost_of_load: Array  # By cell. It is infinite beyond a limit.
     cell: float
     tardiness: float
 
@@ -48,6 +56,7 @@ class LossTable(NamedTuple):
     """By cell, column and rank: the two least losses from then on that begin with different jobs, and those jobs.
 
     In column 0 the next job pays its set-up. In column f it is of family f, and needs none.
+    With changeovers there is a second half of columns, by the machine's last family, in which the next job pays those.
     """
 
     losses: Array
@@ -56,29 +65,31 @@ class LossTable(NamedTuple):
     # By cell: the least loss if the next job starts then or later, with its set-up's price but no time.
     by_start: Array
 
-# %% ../../../nbs/shop/bounds/machine_schedules.ipynb #2ebc7074
+# %% ../../../nbs/shop/bounds/machine_schedules.ipynb #cc1177c2
 @step
-def _best_next(table: LossTable, cell: int, family: int, item: int) -> tuple[float, int, int]:
+def _best_next(own: MachineJobs, table: LossTable, cell: int, family: int, item: int) -> tuple[float, int, int]:
     """The least loss of going on after this item, and its column and rank."""
     cell = min(cell, len(table.losses) - 1)
-    column, rank = 0, 1 if table.items[cell, 0, 0] == item else 0
-    own_rank = 1 if table.items[cell, family, 0] == item else 0
-    if table.losses[cell, family, own_rank] < table.losses[cell, 0, rank]:
-        column, rank = family, own_rank
+    column = family + len(own.changeovers)
+    rank = 1 if table.items[cell, column, 0] == item else 0
+    other_rank = 1 if table.items[cell, 0, 0] == item else 0
+    if table.losses[cell, 0, other_rank] <= table.losses[cell, column, rank]:
+        column, rank = 0, other_rank
     return table.losses[cell, column, rank], column, rank
 
 
 @step
-def _loss_from(shop: Shop, own: MachineJobs, prices: Multipliers, table: LossTable, item: int, start: int) -> float:
+def _loss_from(
+    shop: Shop, own: MachineJobs, cells: MachineCells, prices: Multipliers, table: LossTable, item: int, start: int
+) -> float:
     """Of doing this item from this cell, and the best after it."""
-    end, job = start + own.lengths[item], own.jobs[item]
-    if start < own.earliest[item] or start >= len(table.losses) - 1:
+    if start < own.earliest[item] or start > own.latest[item] or start >= len(table.losses) - 1:
         return np.inf
-    stop = prices.cost_of_load[min(end, len(prices.cost_of_load) - 1)]
-    loss = min(stop, _best_next(table, end, own.families[item], item)[0]) - prices.jobs[job]
-    loss += prices.materials[job, prices.period_of_cell[start]]
+    end, job = min(start + own.lengths[item], len(cells.cost_of_load) - 1), own.jobs[item]
+    loss = min(cells.cost_of_load[end], _best_next(own, table, end, own.families[item], item)[0]) - prices.jobs[job]
+    loss += prices.materials[job, cells.periods[start]]
     if prices.tardiness:
-        loss += tardiness_at(shop, job, start * prices.cell + own.durations[item])
+        loss += tardiness_at(shop, job, start * prices.cell + own.durations[item] + cells.paused[end])
     return loss
 
 
@@ -97,7 +108,21 @@ def _enter(table: LossTable, cell: int, column: int, loss: float, item: int, sta
 
 
 @step
-def _fill(shop: Shop, own: MachineJobs, prices: Multipliers, table: LossTable) -> None:
+def _enter_changeovers(own: MachineJobs, prices: Multipliers, table: LossTable, cell: int) -> None:
+    families = len(own.changeovers)
+    for last in range(families):
+        for family in range(1, families):
+            ready = min(cell + own.changeovers[last, family], len(table.losses) - 1)
+            for rank in range(2):
+                item = table.items[ready, family, rank]
+                if item >= 0:
+                    reward = prices.setups[own.jobs[item]] if family != last else 0.0
+                    loss = table.losses[ready, family, rank] - reward
+                    _enter(table, cell, families + last, loss, item, table.starts[ready, family, rank])
+
+
+@step
+def _fill(shop: Shop, own: MachineJobs, cells: MachineCells, prices: Multipliers, table: LossTable) -> None:
     last = len(table.losses) - 1
     for cell in range(last, min(own.free, last) - 1, -1):
         table.by_start[cell] = table.by_start[cell + 1] if cell < last else np.inf
@@ -107,14 +132,17 @@ def _fill(shop: Shop, own: MachineJobs, prices: Multipliers, table: LossTable) -
                 table.items[cell, column, rank] = table.items[cell + 1, column, rank] if cell < last else -1
                 table.starts[cell, column, rank] = table.starts[cell + 1, column, rank] if cell < last else 0
         for item in range(len(own.jobs)):
-            loss = _loss_from(shop, own, prices, table, item, cell)
+            loss = _loss_from(shop, own, cells, prices, table, item, cell)
             reward = prices.setups[own.jobs[item]]
             table.by_start[cell] = min(table.by_start[cell], loss - reward)
             if own.families[item]:
                 _enter(table, cell, own.families[item], loss, item, cell)
+            if len(own.changeovers):
+                continue
             if own.setups[item]:
-                loss = _loss_from(shop, own, prices, table, item, cell + own.setups[item])
+                loss = _loss_from(shop, own, cells, prices, table, item, cell + own.setups[item])
             _enter(table, cell, 0, loss - reward, item, cell + own.setups[item])
+        _enter_changeovers(own, prices, table, cell)
 
 
 class Use(NamedTuple):
@@ -127,24 +155,25 @@ class Use(NamedTuple):
 
 @kernel
 def best_machine_schedule(
-    shop: Shop, own: MachineJobs, prices: Multipliers, table: LossTable, copies: float, use: Use
+    shop: Shop, own: MachineJobs, cells: MachineCells, prices: Multipliers, table: LossTable, copies: float, use: Use
 ) -> float:
     """The machine's least loss, which is 0 if it stays idle. The jobs of so many such machines are added to `use`."""
-    _fill(shop, own, prices, table)
-    cell, stop = min(own.free, len(table.losses) - 1), 0.0
-    loss, column, rank = _best_next(table, cell, own.family, -2)
+    _fill(shop, own, cells, prices, table)
+    cell, stop, family = min(own.free, len(table.losses) - 1), 0.0, own.family
+    loss, column, rank = _best_next(own, table, cell, family, -2)
     least = min(loss, 0.0)
     while loss < stop:
         item, start = table.items[cell, column, rank], table.starts[cell, column, rank]
+        has_setup = own.families[item] != family if len(own.changeovers) else column == 0
         use.jobs[own.jobs[item]] += copies
-        use.setups[own.jobs[item]] += copies * (column == 0)
-        use.periods[own.jobs[item], prices.period_of_cell[start]] += copies
-        stop = prices.cost_of_load[min(start + own.lengths[item], len(prices.cost_of_load) - 1)]
-        cell = min(start + own.lengths[item], len(table.losses) - 1)
-        loss, column, rank = _best_next(table, cell, own.families[item], item)
+        use.setups[own.jobs[item]] += copies * has_setup
+        use.periods[own.jobs[item], cells.periods[start]] += copies
+        stop = cells.cost_of_load[min(start + own.lengths[item], len(cells.cost_of_load) - 1)]
+        cell, family = min(start + own.lengths[item], len(table.losses) - 1), own.families[item]
+        loss, column, rank = _best_next(own, table, cell, family, item)
     return least
 
 
-def new_table(cells: int, families: int) -> LossTable:
-    shape = cells + 1, families + 1, 2
+def new_table(cells: int, own: MachineJobs) -> LossTable:
+    shape = cells + 1, 2 * len(own.changeovers) or int(own.families.max(initial=0)) + 1, 2
     return LossTable(np.zeros(shape), np.zeros(shape, np.int32), np.zeros(shape, np.int32), np.zeros(cells + 1))

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/bounds/simple_bounds.ipynb #7556b0f9
+# %% ../../../nbs/shop/bounds/simple_bounds.ipynb #e1365ade
 import math
 from typing import NamedTuple
 
@@ -11,25 +11,19 @@ import numpy as np
 
 from ums_nb.exact import Array
 from ums_nb.runtime.compiled import kernel
+from ums_nb.shop.bounds.setup_bounds import least_setups
 from ums_nb.shop.model.decoding import ready_time
 from ums_nb.shop.model.goals import SAFETY
 from ums_nb.shop.model.shop_data import Shop, duration_at
-from ums_nb.shop.model.timing import tardiness_at
+from ums_nb.shop.model.timing import end_after_setup, tardiness_at, working_times_by_machine
 
-# %% ../../../nbs/shop/bounds/simple_bounds.ipynb #7412aff5
+# %% ../../../nbs/shop/bounds/simple_bounds.ipynb #8be26cf6
 class Alone(NamedTuple):
     """By job: when it is ready, its shortest duration, and its earliest end."""
 
     ready: Array
     durations: Array
     ends: Array
-
-
-def least_setups(shop: Shop) -> Array:
-    """For each job, the shortest set-up in its family."""
-    least = np.full(shop.families.max() + 2, np.inf)
-    np.minimum.at(least, shop.families, shop.setups)
-    return np.where(shop.families < 0, shop.setups, least[shop.families])
 
 
 @kernel
@@ -40,9 +34,10 @@ def _fill_alone(shop: Shop, setups: Array, nothing_drawn: Array, alone: Alone) -
         for option in range(shop.first_option[job], shop.first_option[job] + shop.option_count[job]):
             machine = shop.option_machine[option]
             is_set_up = shop.families[job] >= 0 and shop.families[job] == shop.machine_families[machine]
-            start = max(alone.ready[job], shop.free_from[machine] + (0.0 if is_set_up else setups[job]))
-            alone.durations[job] = min(alone.durations[job], duration_at(shop, job, option))
-            alone.ends[job] = min(alone.ends[job], start + duration_at(shop, job, option))
+            duration, setup = duration_at(shop, job, option), 0.0 if is_set_up else setups[job]
+            end = end_after_setup(shop, machine, shop.free_from[machine], setup, alone.ready[job], duration)
+            alone.durations[job] = min(alone.durations[job], duration)
+            alone.ends[job] = min(alone.ends[job], end)
         tardiness += tardiness_at(shop, job, alone.ends[job])
     return tardiness
 
@@ -53,29 +48,53 @@ _WORK_PER_OPTION = 0.05
 def _with_one_ideal_machine(shop: Shop) -> Shop:
     first = np.zeros(len(shop.sizes), dtype=np.int64)
     shop = shop._replace(first_option=first, option_count=first + 1, option_machine=first[:1], option_size=np.zeros(1))
-    setups = np.where(np.isin(shop.families, shop.machine_families) & (shop.families >= 0), 0, shop.setups)
     machine = {"speeds": shop.speeds.max(keepdims=True), "free_from": shop.free_from.min(keepdims=True)}
-    return shop._replace(sizes=shop.least_sizes, setups=setups, machine_families=np.full(1, -1), **machine)
+    return shop._replace(sizes=shop.least_sizes, machine_families=np.full(1, -1), break_count=first[:1], **machine)
 
 
 def each_alone(shop: Shop, most_options: float = math.inf) -> tuple[Alone, float]:
     """With the tardiness that the earliest ends have."""
+    setups = least_setups(shop).entering
     if shop.option_count.sum() > most_options:
+        setups = np.where(np.isin(shop.families, shop.machine_families) & (shop.families >= 0), 0, setups)
         shop = _with_one_ideal_machine(shop)
     alone = Alone(*np.full((3, len(shop.sizes)), np.inf))
     fill = _fill_alone.for_work(_WORK_PER_OPTION * float(shop.option_count.sum()))
-    return alone, float(fill(shop, least_setups(shop), np.zeros(len(shop.arrived)), alone))
+    return alone, float(fill(shop, setups, np.zeros(len(shop.arrived)), alone))
 
-# %% ../../../nbs/shop/bounds/simple_bounds.ipynb #807c8724
+# %% ../../../nbs/shop/bounds/simple_bounds.ipynb #ac0c852b
 def time_for_work(work: float, speeds: Array, free_from: Array) -> float:
     by_time = np.argsort(free_from)
     speeds, free_from = speeds[by_time], free_from[by_time]
     return float(np.min((work + np.cumsum(speeds * free_from)) / np.cumsum(speeds)))
 
 
+_BISECTIONS = 40
+
+
+def time_around_breaks(shop: Shop, work: float, machines: Array) -> float:
+    """The time by which these machines can have done this work between them."""
+    speeds = np.zeros(len(shop.speeds))
+    speeds[machines] = shop.speeds[machines]
+    low = time_for_work(work, shop.speeds[machines], shop.free_from[machines])
+    if not shop.break_count[machines].any():
+        return low
+    before = working_times_by_machine(shop, shop.free_from)
+
+    def is_enough(time: float) -> bool:
+        worked = working_times_by_machine(shop, np.full(len(speeds), time))
+        return bool(speeds @ np.maximum(worked - before, 0) >= work * (1 - SAFETY))
+
+    high = low + float(shop.break_ends.max())
+    for _ in range(_BISECTIONS):
+        middle = math.sqrt(low * high)
+        low, high = (low, middle) if is_enough(middle) else (middle, high)
+    return low
+
+
 def capacity_bound(shop: Shop) -> float:
     """The time by which the machines can have done the least work that the jobs take."""
-    return time_for_work(float(shop.least_sizes.sum()), shop.speeds, shop.free_from)
+    return time_around_breaks(shop, float(shop.least_sizes.sum()), np.arange(len(shop.speeds)))
 
 
 @np.errstate(over="ignore", under="ignore")

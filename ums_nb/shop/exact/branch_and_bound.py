@@ -3,21 +3,22 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #bc451d42
-from collections.abc import Iterator
+# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #c1ec7163
 from typing import NamedTuple
 
 import numpy as np
 
 from ums_nb.exact import Array
 from ums_nb.runtime.compiled import kernel, step
+from ums_nb.runtime.tasks import Task
 from ums_nb.shop.bounds.lagrangian import BoundTables
+from ums_nb.shop.bounds.setup_bounds import family_count, least_setups
 from ums_nb.shop.model.decoding import decode, draw, ready_time
-from ums_nb.shop.model.goals import NO_GOAL, SAFETY, Goals, ShopIncumbent, Values, beats
+from ums_nb.shop.model.goals import SAFETY, Goals, ShopIncumbent, Values, beats, order_of
 from ums_nb.shop.model.shop_data import Shop, duration_at, machine_classes
-from ums_nb.shop.model.timing import place, tardiness_at
+from ums_nb.shop.model.timing import end_after_setup, first_above, place, tardiness_at
 
-# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #42251179
+# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #c75773d3
 class _Node(NamedTuple):
     """A list that is partly made. `depth` has its length, as an array so that the search can pause."""
 
@@ -29,6 +30,8 @@ class _Node(NamedTuple):
     old_free: Array
     old_families: Array
     tardiness: Array
+    setups: Array
+    moved: Array
     priced: Array
     # By job, machine and material.
     is_listed: Array
@@ -37,6 +40,8 @@ class _Node(NamedTuple):
     counts: Array
     twins: Array  # The machine before it in its class, or -1.
     drawn: Array
+    entering: Array  # By job, the least time for entering its family.
+    is_entered: Array  # Room for a mark on each family.
 
 
 class _Aim(NamedTuple):
@@ -48,12 +53,22 @@ class _Aim(NamedTuple):
     phi: float
     goals: Goals
 
-
+# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #17e2bb40
 @step
-def _is_better(aim: _Aim, cost: float, tardiness: float) -> bool:
-    return beats(Values(cost, tardiness), aim.values, aim.margins, aim.goals)
+def _setups_to_come(shop: Shop, node: _Node) -> float:
+    for family in range(len(node.is_entered)):
+        node.is_entered[family] = False
+    for family in node.families:
+        node.is_entered[family] = True
+    total = 0.0
+    for job in range(len(node.is_listed)):
+        family = shop.families[job]
+        if not node.is_listed[job] and (family < 0 or not node.is_entered[family]):
+            node.is_entered[family] = True
+            total += node.entering[job]
+    return total
 
-# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #f71c96de
+
 @step
 def _may_be_better(shop: Shop, node: _Node, aim: _Aim, depth: int) -> bool:
     now, tardiness = node.starts[depth - 1], node.tardiness[depth]
@@ -66,11 +81,14 @@ def _may_be_better(shop: Shop, node: _Node, aim: _Aim, depth: int) -> bool:
     for job in range(len(node.is_listed)):
         if not node.is_listed[job]:
             ready = max(ready_time(shop, job, node.drawn), now)
-            sure_setup = shop.setups[job] if shop.families[job] < 0 else 0.0
+            if shop.is_pinned[job] and now > shop.releases[job]:
+                return False
             end = least_work = least_rise = np.inf
             for option in range(shop.first_option[job], shop.first_option[job] + shop.option_count[job]):
                 machine, duration = shop.option_machine[option], duration_at(shop, job, option)
-                own_end = max(ready, node.free[machine] + sure_setup) + duration
+                is_set_up = shop.families[job] >= 0 and shop.families[job] == node.families[machine]
+                setup = 0.0 if is_set_up else node.entering[job]
+                own_end = end_after_setup(shop, machine, node.free[machine], setup, ready, duration)
                 end = min(end, own_end)
                 least_work = min(least_work, duration * shop.speeds[machine])
                 if aim.psi < 1:
@@ -82,7 +100,9 @@ def _may_be_better(shop: Shop, node: _Node, aim: _Aim, depth: int) -> bool:
             rise = max(rise, least_rise if aim.psi < 1 else 0.0)
     if work > 0 and aim.psi > 0:
         makespan = _water_level(shop, node, now, makespan, work)
-    return _is_better(aim, aim.psi * makespan + (1 - aim.psi) * (norm + rise), tardiness)
+    cost = aim.psi * makespan + (1 - aim.psi) * (norm + rise)
+    least = Values(cost, tardiness, node.setups[depth] + _setups_to_come(shop, node), node.moved[depth])
+    return beats(least, aim.values, aim.margins, aim.goals)
 
 
 @step
@@ -94,31 +114,38 @@ def _water_level(shop: Shop, node: _Node, now: float, level: float, work: float)
         speed += shop.speeds[machine]
     return level + max(work, 0.0) / speed
 
-# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #423e4e1b
+# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #0f6ccc00
 class _Tables(NamedTuple):
     by_start: Array  # By class and cell.
     class_of: Array
     job_prices: Array
     setup_prices: Array
     material_prices: Array  # By job and period.
-    cost_of_load: Array
+    cost_of_load: Array  # Likewise.
     cell: float
     tardiness: float
     cutoff: float  # Less the bound's constant terms. Infinite if there are no tables.
 
 
 @step
-def _is_priced_out(node: _Node, tables: _Tables, depth: int) -> bool:
+def _cell_at(shop: Shop, machine: int, time: float, cell: float, cells: int) -> int:
+    first = shop.first_break[machine]
+    last = first_above(shop.break_starts, first, first + shop.break_count[machine], time) - 1
+    worked = shop.worked_before[last] + max(time - shop.break_ends[last], 0.0) if last >= first else time
+    return int(min(worked / cell + SAFETY, cells - 1))
+
+
+@step
+def _is_priced_out(shop: Shop, node: _Node, tables: _Tables, depth: int) -> bool:
     total = node.priced[depth] + tables.tardiness * node.tardiness[depth]
     for machine in range(len(node.free)):
-        load = int(min(node.free[machine] / tables.cell + SAFETY, len(tables.cost_of_load) - 1))
-        now = max(node.free[machine], node.starts[depth - 1])
-        cell = int(min(now / tables.cell + SAFETY, tables.by_start.shape[1] - 1))
-        stop = tables.cost_of_load[load] if node.counts[machine] else 0.0
-        total += min(stop, tables.by_start[tables.class_of[machine], cell])
+        row, now = tables.class_of[machine], max(node.free[machine], node.starts[depth - 1])
+        load = _cell_at(shop, machine, node.free[machine], tables.cell, tables.cost_of_load.shape[1])
+        stop = tables.cost_of_load[row, load] if node.counts[machine] else 0.0
+        total += min(stop, tables.by_start[row, _cell_at(shop, machine, now, tables.cell, tables.by_start.shape[1])])
     return total > tables.cutoff
 
-# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #9c925cb0
+# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #434b2c96
 @step
 def _push(shop: Shop, node: _Node, tables: _Tables, depth: int) -> bool:
     """Add the job and option that stand at this depth, unless the starts would fall or a twin is still empty."""
@@ -127,7 +154,9 @@ def _push(shop: Shop, node: _Node, tables: _Tables, depth: int) -> bool:
     if node.twins[machine] >= 0 and node.counts[node.twins[machine]] == 0:
         return False
     duration, ready = duration_at(shop, job, option), ready_time(shop, job, node.drawn)
-    _, start, end = place(shop, job, machine, duration, node.free[machine], node.families[machine], ready)
+    setup, start, end = place(shop, job, machine, duration, node.free[machine], node.families[machine], ready)
+    if end == np.inf:
+        return False
     if depth and start <= node.starts[depth - 1]:
         is_behind = shop.option_machine[node.options[depth - 1]] == machine
         if start < node.starts[depth - 1] or (job < node.jobs[depth - 1] and not is_behind):
@@ -142,6 +171,8 @@ def _push(shop: Shop, node: _Node, tables: _Tables, depth: int) -> bool:
         node.priced[depth + 1] -= tables.setup_prices[job] * has_setup
     node.starts[depth] = start
     node.tardiness[depth + 1] = node.tardiness[depth] + tardiness_at(shop, job, end)
+    node.setups[depth + 1] = node.setups[depth] + setup
+    node.moved[depth + 1] = node.moved[depth] + (shop.homes[job] >= 0 and shop.homes[job] != machine)
     node.old_free[depth], node.old_families[depth] = node.free[machine], node.families[machine]
     node.free[machine], node.families[machine] = end, shop.families[job]
     node.counts[machine] += 1
@@ -186,7 +217,7 @@ def _search(shop: Shop, node: _Node, aim: _Aim, tables: _Tables, steps: int) -> 
             depth -= 1
             _pop(shop, node, depth)
         elif _push(shop, node, tables, depth):
-            is_out = tables.cutoff < np.inf and _is_priced_out(node, tables, depth + 1)
+            is_out = tables.cutoff < np.inf and _is_priced_out(shop, node, tables, depth + 1)
             if is_out or not _may_be_better(shop, node, aim, depth + 1):
                 _pop(shop, node, depth)
                 continue
@@ -198,7 +229,7 @@ def _search(shop: Shop, node: _Node, aim: _Aim, tables: _Tables, steps: int) -> 
     node.depth[0] = depth
     return _PAUSED
 
-# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #392de4e3
+# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #03fa5c0b
 def _root(shop: Shop) -> _Node:
     jobs, classes = len(shop.sizes), machine_classes(shop).tolist()
     last_of_class: dict[int, int] = {}
@@ -214,6 +245,8 @@ def _root(shop: Shop) -> _Node:
         old_free=np.zeros(jobs),
         old_families=np.zeros(jobs, dtype=np.int64),
         tardiness=np.zeros(jobs + 1),
+        setups=np.zeros(jobs + 1),
+        moved=np.zeros(jobs + 1),
         priced=np.zeros(jobs + 1),
         is_listed=np.zeros(jobs, dtype=bool),
         free=shop.free_from.copy(),
@@ -221,26 +254,35 @@ def _root(shop: Shop) -> _Node:
         counts=np.zeros(len(classes), dtype=np.int64),
         twins=np.array(twins),
         drawn=np.zeros(len(shop.arrived)),
+        entering=least_setups(shop).entering,
+        is_entered=np.zeros(family_count(shop) + 1, dtype=bool),
     )
+
+
+def _stacked(rows: list[Array]) -> Array:
+    """A short row goes on with its last value."""
+    return np.array([np.pad(row, (0, max(map(len, rows)) - len(row)), mode="edge") for row in rows])
 
 
 def _tables_of(proof: BoundTables | None, cutoff: float) -> _Tables:
     if proof is None:
         row, grid = np.zeros(1), np.zeros((1, 1))
-        return _Tables(grid, np.zeros(1, dtype=np.int64), row, row, grid, row, 1.0, 0.0, np.inf)
-    prices, by_start = proof.prices, np.array([table.by_start for table in proof.tables])
-    lookups = prices.jobs, prices.setups, prices.materials, prices.cost_of_load, prices.cell, prices.tardiness
+        return _Tables(grid, np.zeros(1, dtype=np.int64), row, row, grid, grid, 1.0, 0.0, np.inf)
+    prices, by_start = proof.prices, _stacked([table.by_start for table in proof.tables])
+    cost_of_load = _stacked([cells.cost_of_load for cells in proof.cells])
+    lookups = prices.jobs, prices.setups, prices.materials, cost_of_load, prices.cell, prices.tardiness
     return _Tables(by_start, proof.class_of, *lookups, cutoff - proof.constant)
 
 
-_FIRST_STEPS, _MOST_STEPS = 300, 200_000  # Between two looks at the clock.
+_FIRST_STEPS, _MOST_STEPS = 300, 100_000  # Between two looks at the clock.
 _WORK_PER_STEP = 0.2
+_WORK_PER_CALL = 100
 
 
 def search_lists(
     incumbent: ShopIncumbent, goals: Goals, proof: BoundTables | None = None, cutoff: float = np.inf
-) -> Iterator[None]:
-    """Offer each better plan, and in the end raise the bounds. The goals need not be the incumbent's.
+) -> Task:
+    """Offer each better plan, and in the end raise the bounds. The goals are one, or the incumbent's first few.
 
     A node is pruned once its Lagrangian bound, from the tables `proof`, exceeds `cutoff`.
     """
@@ -248,7 +290,7 @@ def search_lists(
     aim = _Aim(incumbent.values, incumbent.margins, incumbent.psi, incumbent.phi, goals)
     steps = _FIRST_STEPS
     while (outcome := _search.for_work(_WORK_PER_STEP * steps)(shop, node, aim, tables, steps)) != _EXHAUSTED:
-        plans = [incumbent.plan]
+        plans, work = [incumbent.plan], _WORK_PER_CALL + (_WORK_PER_STEP * steps if outcome == _PAUSED else 0)
         if outcome == _FOUND:
             machines = np.empty(len(shop.sizes), dtype=np.int64)
             machines[node.jobs[:-1]] = shop.option_machine[node.options[:-1]]
@@ -258,9 +300,10 @@ def search_lists(
         else:
             steps = min(2 * steps, _MOST_STEPS * 15 // (15 + len(shop.sizes)) + 1)
         for plan in plans:
-            if _is_better(aim, *(values := incumbent.values_of(plan))):
+            if beats(values := incumbent.values_of(plan), aim.values, aim.margins, goals):
                 aim = aim._replace(values=values, margins=incumbent.margins_of(plan))
-        yield
-    incumbent.lower_bounds[goals.first] = max(incumbent.lower_bounds[goals.first], aim.values[goals.first])
-    if goals.second != NO_GOAL:
-        incumbent.tied_bound = max(incumbent.tied_bound, aim.values[goals.second])
+        yield work
+    first, *later = order_of(goals)
+    incumbent.lower_bounds[first] = max(incumbent.lower_bounds[first], aim.values[first])
+    for goal in later:
+        incumbent.tied_bounds[goal] = max(incumbent.tied_bounds[goal], aim.values[goal])

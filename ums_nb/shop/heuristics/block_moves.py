@@ -3,13 +3,16 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/heuristics/block_moves.ipynb #b3434983
+# %% ../../../nbs/shop/heuristics/block_moves.ipynb #467c86e9
 from typing import NamedTuple
+
+import numpy as np
 
 from ums_nb.exact import Array
 from ums_nb.runtime.compiled import below, step, uniform
 from ums_nb.shop.heuristics.sequences import Sequences, restore, retime_next, save, set_claim, splice
 from ums_nb.shop.model.shop_data import Shop, duration_on
+from ums_nb.shop.model.timing import setup_before
 
 # %% ../../../nbs/shop/heuristics/block_moves.ipynb #c8b041d5
 class Neighbours(NamedTuple):
@@ -75,32 +78,71 @@ def random_move(shop: Shop, state: Sequences, near: Neighbours, job: int, rng: A
         return Move(first, last, state.previous[other_first], other_last)
     return Move(first, last, other_last if uniform(rng) < 0.5 else state.previous[other_first], -1)
 
-# %% ../../../nbs/shop/heuristics/block_moves.ipynb #d895aa40
+# %% ../../../nbs/shop/heuristics/block_moves.ipynb #353fe784
+class Effect(NamedTuple):
+    """The changes in the work on the two machines, in all set-ups, and in the number of jobs that are not at home."""
+
+    source_work: float
+    target_work: float
+    setups: float
+    moved: float
+
+
+_IMPOSSIBLE = Effect(np.inf, np.inf, 0.0, 0.0)
+
+
 @step
-def _fits(shop: Shop, state: Sequences, first: int, last: int, machine: int, avoided: int, also_avoided: int) -> bool:
-    """Whether the block may run on the machine, and holds neither of two nodes."""
-    job = first
-    while job != avoided and job != also_avoided:
-        if state.machines[job] != machine and duration_on(shop, job, machine) == 0:
-            return False
+def _carried(shop: Shop, state: Sequences, first: int, last: int, after: int, avoided: int) -> Effect:
+    """Of putting a block behind the node `after`. The block may hold neither that nor `avoided`."""
+    machine, family, job = state.machines[after], state.families[after], first
+    old_work = new_work = setups = moved = 0.0
+    while job != after and job != avoided:
+        duration = state.durations[job]
+        if state.machines[job] != machine:
+            duration = duration_on(shop, job, machine)
+            if duration == 0:
+                break
+            moved += float(shop.homes[job] == state.machines[job]) - float(shop.homes[job] == machine)
+        setup = setup_before(shop, job, machine, family)
+        old_work += state.durations[job] + state.setups[job]
+        new_work += duration + setup
+        setups += setup - state.setups[job]
         if job == last:
-            return True
-        job = state.next[job]
-    return False
+            return Effect(-old_work, new_work, setups, moved)
+        family, job = state.families[job], state.next[job]
+    return _IMPOSSIBLE
 
 
 @step
-def is_possible(shop: Shop, state: Sequences, move: Move) -> bool:
-    """Blocks that touch are left to the moves with no second block."""
+def _change_in_setup(shop: Shop, state: Sequences, node: int, new_previous: int) -> float:
+    if node >= len(state.claims):
+        return 0.0
+    return setup_before(shop, node, state.machines[node], state.families[new_previous]) - state.setups[node]
+
+
+@step
+def effect_of(shop: Shop, state: Sequences, move: Move) -> Effect:
+    """The work is infinite if the move is not possible. Blocks that touch are left to moves with no second block."""
     before = state.previous[move.first]
-    target = state.machines[move.after]
-    if before == move.after or not _fits(shop, state, move.first, move.last, target, move.after, -1):
-        return False
-    if move.other_last < 0:
-        return True
-    return _fits(shop, state, state.next[move.after], move.other_last, state.machines[before], before, move.first)
+    if before == move.after:
+        return _IMPOSSIBLE
+    there = _carried(shop, state, move.first, move.last, move.after, -1)
+    if there.target_work == np.inf:
+        return there
+    back, last_at_source, last_at_target = Effect(0.0, 0.0, 0.0, 0.0), before, move.after
+    if move.other_last >= 0:
+        back = _carried(shop, state, state.next[move.after], move.other_last, before, move.first)
+        last_at_source = last_at_target = move.other_last
+    at_source = _change_in_setup(shop, state, state.next[move.last], last_at_source)
+    at_target = _change_in_setup(shop, state, state.next[last_at_target], move.last)
+    return Effect(
+        there.source_work + back.target_work + at_source,
+        there.target_work + back.source_work + at_target,
+        there.setups + back.setups + at_source + at_target,
+        there.moved + back.moved,
+    )
 
-
+# %% ../../../nbs/shop/heuristics/block_moves.ipynb #2bfaa356
 @step
 def _put(shop: Shop, state: Sequences, first: int, last: int, after: int) -> None:
     splice(state, first, last, after)
@@ -131,32 +173,40 @@ def _give_up_claims(shop: Shop, state: Sequences, first: int, last: int) -> None
             save(state, job)
             set_claim(shop, state, job, len(shop.dates) - 1)
 
-# %% ../../../nbs/shop/heuristics/block_moves.ipynb #38d6fa0c
+# %% ../../../nbs/shop/heuristics/block_moves.ipynb #79a9659e
 @step
 def make(shop: Shop, state: Sequences, move: Move) -> tuple[Move, float]:
-    """Returns the way back, for `unmake`, and the change in the tardiness."""
+    """Returns the way back, for `unmake`, and the change in the tardiness. That is infinite if a pin is broken."""
     jobs = len(state.claims)
     state.saved[0] = 0
     one, other = state.previous[move.first], move.after
+    # The last job on each side whose set-up may change.
+    one_until, other_until = state.next[move.last], state.next[move.after if move.other_last < 0 else move.other_last]
     _give_up_claims(shop, state, move.first, move.last)
     if move.other_last >= 0:
         _give_up_claims(shop, state, state.next[move.after], move.other_last)
-    is_one_machine = state.machines[one] == state.machines[other]
-    if is_one_machine and state.ends[one] == state.ends[other]:  # Times too close to tell the order by.
-        one = jobs + state.machines[one]
-    elif is_one_machine and state.ends[other] < state.ends[one]:
-        one = other
+    if state.machines[one] == state.machines[other]:
+        if state.ends[one] == state.ends[other]:  # Times too close to tell the order by.
+            one = other_until = jobs + state.machines[one]
+        elif state.ends[other] < state.ends[one]:
+            one, other_until = other, one_until
+        one_until, other = other_until, -1
     back = exchange(shop, state, move)
     change = 0.0
     while True:
-        goes_on = state.next[one] < jobs
-        other_goes_on = not is_one_machine and state.next[other] < jobs
+        goes_on = one >= 0 and state.next[one] < jobs
+        other_goes_on = other >= 0 and state.next[other] < jobs
         if not goes_on and not other_goes_on:
             return back, change
         if other_goes_on and (not goes_on or state.ends[other] < state.ends[one]):
-            one, other = other, one
+            one, other, one_until, other_until = other, one, other_until, one_until
+        job = state.next[one]
+        old_end = state.ends[job]
         change += retime_next(shop, state, one)
-        one = state.next[one]
+        if state.ends[job] == np.inf:
+            return back, np.inf
+        one_until = -1 if job == one_until else one_until
+        one = -1 if one_until < 0 and state.ends[job] == old_end else job
 
 
 @step

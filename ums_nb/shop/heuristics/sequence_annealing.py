@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #9278018c
+# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #7fffb276
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,13 +14,14 @@ from ums_nb.engine.model.float_errors import TINY
 from ums_nb.exact import Array
 from ums_nb.runtime.compiled import below, kernel, random_state, step, uniform
 from ums_nb.runtime.tasks import CLOCK
-from ums_nb.shop.heuristics.block_moves import Neighbours, is_possible, make, random_move, unmake
+from ums_nb.shop.heuristics.block_moves import Effect, Move, Neighbours, effect_of, make, random_move, unmake
 from ums_nb.shop.heuristics.sequences import Sequences, load_of, sequences_of
 from ums_nb.shop.model.decoding import plan_from_starts
-from ums_nb.shop.model.goals import COST, TARDINESS, Goals, ShopIncumbent, Values, beats
-from ums_nb.shop.model.shop_data import Shop
+from ums_nb.shop.model.goals import COST, MOVED, SETUPS, TARDINESS, Goals, ShopIncumbent, Values, beats
+from ums_nb.shop.model.shop_data import Shop, has_setups
+from ums_nb.shop.model.timing import real_time
 
-# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #8a865a37
+# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #67f817fd
 class Energy(NamedTuple):
     """The weights of its terms. Loads count in units of `unit`, so that their powers fit in a float."""
 
@@ -28,13 +29,14 @@ class Energy(NamedTuple):
     loads: float
     norm: float
     tardiness: float
+    setups: float
+    moved: float
     target: float
     unit: float
     phi: float
     # The true cost is in proportion to these two weights, on the makespan and the norm in those units.
     true_makespan: float
     true_norm: float
-    goals: Goals
 
 
 @step
@@ -52,35 +54,58 @@ def _energy_of(energy: Energy, load: float) -> float:
 @step
 def _true_cost(state: Sequences, energy: Energy) -> float:
     makespan = norm = 0.0
-    for machine in range(len(state.ends) - len(state.claims)):
+    for machine in range(len(state.busy)):
         makespan = max(makespan, load_of(state, machine))
         norm += _power(energy, load_of(state, machine)) if energy.true_norm else 0.0
     return energy.true_makespan * makespan / energy.unit + energy.true_norm * norm
 
-# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #23cf59ff
+
+@step
+def _energy_of_loads(state: Sequences, energy: Energy, source: int, target: int) -> float:
+    at_target = _energy_of(energy, load_of(state, target)) if target != source else 0.0
+    return _energy_of(energy, load_of(state, source)) + at_target
+
+
+@step
+def _least_energy_of_loads(shop: Shop, state: Sequences, energy: Energy, move: Move, effect: Effect) -> float:
+    """After the move, if neither machine had to wait."""
+    jobs, source, target = len(state.claims), state.machines[move.first], state.machines[move.after]
+    work = effect.target_work + (effect.source_work if source == target else 0.0)
+    least = _energy_of(energy, real_time(shop, target, state.busy[target] + work))
+    is_emptied = move.other_last < 0 and state.previous[move.first] >= jobs and state.next[move.last] >= jobs
+    if source != target and not is_emptied:
+        least += _energy_of(energy, real_time(shop, source, state.busy[source] + effect.source_work))
+    return least
+
+# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #06d6d35d
 class _Best(NamedTuple):
-    """The best plan of a run: its machines and starts, and its cost and tardiness."""
+    """The best plan of a stage: its machines, starts and values. Its cost is in the energy's units."""
 
     machines: Array
     starts: Array
     values: Array
     margins: Values
+    goals: Goals
 
 
-_JOBS_PER_LOOK = 200  # A large plan takes long to judge and to copy, so we look at it only every so many moves.
+_JOBS_PER_LOOK = 50  # A large plan takes long to judge and to copy, so we look at it only every so many moves.
+_HOPELESS = 15  # A rise of so many temperatures is accepted less than once in a million times.
+# In work units.
+_WORK_PER_MOVE, _WORK_PER_MADE_MOVE, _WORK_PER_RETIMED_JOB, _WORK_PER_LOOK_AT_A_MACHINE = 0.14, 0.1, 0.022, 0.003
 
 
 @step
-def _keep_if_best(state: Sequences, energy: Energy, tardiness: float, best: _Best) -> bool:
-    if energy.goals.first == TARDINESS and tardiness > best.values[1] + best.margins.tardiness:
+def _keep_if_best(state: Sequences, energy: Energy, sums: Array, best: _Best) -> bool:
+    values = Values(_true_cost(state, energy), max(sums[TARDINESS], 0.0), sums[SETUPS], sums[MOVED])
+    if not beats(
+        values, Values(best.values[0], best.values[1], best.values[2], best.values[3]), best.margins, best.goals
+    ):
         return False
-    values = Values(_true_cost(state, energy), tardiness)
-    if not beats(values, Values(best.values[0], best.values[1]), best.margins, energy.goals):
-        return False
-    best.values[0], best.values[1] = values
+    for goal in range(len(values)):
+        best.values[goal] = values[goal]
     for job in range(len(best.starts)):
         best.machines[job] = state.machines[job]
-        best.starts[job] = state.ends[job] - state.durations[job]
+        best.starts[job] = state.starts[job]
     return True
 
 
@@ -91,49 +116,69 @@ def _anneal(
     near: Neighbours,
     energy: Energy,
     best: _Best,
-    tardiness: float,
+    sums: Array,
     temperature: float,
-    moves: int,
+    work: float,
     rng: Array,
 ) -> bool:
-    """Whether the best plan changed."""
+    """Whether the best plan changed. `sums` has the state's values by goal, but for the cost."""
     jobs = len(state.claims)
-    has_changed, next_look = False, 0
-    for turn in range(moves):
+    has_changed, turn, next_look = False, 0, 0
+    while work > 0:
+        turn += 1
+        work -= _WORK_PER_MOVE
         move = random_move(shop, state, near, below(jobs, rng), rng)
-        if not is_possible(shop, state, move):
+        effect = effect_of(shop, state, move)
+        if effect.source_work == np.inf:
             continue
         source, target = state.machines[move.first], state.machines[move.after]
-        source_load, target_load = load_of(state, source), load_of(state, target)
+        change = energy.setups * effect.setups + energy.moved * effect.moved
+        change -= _energy_of_loads(state, energy, source, target)
+        least_change = change + _least_energy_of_loads(shop, state, energy, move, effect)
+        least_change -= energy.tardiness * sums[TARDINESS]
+        if least_change > _HOPELESS * temperature:
+            continue
+        allowed = -temperature * math.log(1 - uniform(rng))
+        if least_change > allowed:
+            continue
         back, later = make(shop, state, move)
-        change = energy.tardiness * later + _energy_of(energy, load_of(state, source)) - _energy_of(energy, source_load)
-        if target != source:
-            change += _energy_of(energy, load_of(state, target)) - _energy_of(energy, target_load)
-        if change <= 0 or (change < 20 * temperature and uniform(rng) < math.exp(-change / temperature)):
-            tardiness += later
-            if turn >= next_look and (change < 0 or later < 0):
-                has_changed |= _keep_if_best(state, energy, max(tardiness, 0.0), best)
-                next_look = turn + jobs // _JOBS_PER_LOOK
-        else:
+        work -= _WORK_PER_MADE_MOVE + _WORK_PER_RETIMED_JOB * state.saved[0]
+        change += energy.tardiness * later + _energy_of_loads(state, energy, source, target)
+        if later == np.inf or not change <= allowed:
             unmake(shop, state, back)
-    return has_changed
+            continue
+        state.busy[source] += effect.source_work
+        state.busy[target] += effect.target_work
+        sums[TARDINESS] += later
+        sums[SETUPS] += effect.setups
+        sums[MOVED] += effect.moved
+        if turn >= next_look and (change < 0 or later < 0):
+            has_changed |= _keep_if_best(state, energy, sums, best)
+            work -= _WORK_PER_LOOK_AT_A_MACHINE * len(state.busy)
+            next_look = turn + jobs // _JOBS_PER_LOOK
+    return _keep_if_best(state, energy, sums, best) or has_changed
 
-# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #a437432a
+# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #9c5319b1
 class _CoolingSettings(NamedTuple):
-    hot: Values = Values(cost=0.1, tardiness=0.3)
-    cold: Values = Values(cost=0.004, tardiness=0.005)
+    hot: Values = Values(cost=0.1, tardiness=0.3, setups=0.05, moved=0.1)
+    cold: Values = Values(cost=0.004, tardiness=0.005, setups=0.003, moved=0.004)
     hot_over_tardiness: float = 2.5  # At most, for each job. More heat would drown a tardiness that is near 0.
     least_cooling: float = 8
     load_weight: float = 0.15  # Beside the excess over the target.
+    setup_weight: float = 0.0  # While we work on another goal. A set-up that is saved makes room for later moves.
     target_gap: float = 0.05  # Below the best makespan, in mean durations.
-    first_goal_weight: float = 10  # While we work on the second.
+    first_hold: float = 10  # The weight of an earlier goal, which rises as the run cools.
+    last_hold: float = 300
     family_share: float = 0.3
-    first_run: int = 200  # Moves for each job.
-    growth: float = 3  # From one run to the next.
-    longest_run: int = 30_000  # Moves for each job, and as many again for each further 100 jobs.
-    full_heat: int = 2000  # Moves for each job. A shorter run starts cooler, as it could not cool down again.
+    # A run's work, for each job.
+    first_run: float = 40
+    growth: float = 4
+    longest_run: float = 8000  # And as much again for each further 100 jobs.
+    full_heat: float = 500  # A shorter run starts cooler, as it could not cool down again.
+    last_short_run: float = 0.12  # As a share of the work that is left. A longer one takes it all.
     stages: int = 40  # The fewest temperatures in a run.
-    stage_seconds: float = 0.03  # The longest that we stay in compiled code.
+    longest_stage: float = 25_000
+    hurry: float = 0.1  # By this share of a run the clock may be ahead of the work, before it sets the pace.
 
 
 SETTINGS = _CoolingSettings()
@@ -145,30 +190,36 @@ def _per_usual_weight(shop: Shop) -> float:
     return 1 / float(shop.weights[is_due].mean()) if is_due.any() else 0.0
 
 
-def _energy(incumbent: ShopIncumbent, duration: float, goal: int) -> Energy:
+def _energy(incumbent: ShopIncumbent, duration: float, weights: Values) -> Energy:
+    """The target lies below the best makespan if the cost has the weight 1, and so is the goal that we work on."""
     loads, psi, phi, shop = incumbent.plan.loads, incumbent.psi, incumbent.phi, incumbent.shop
     unit = float(loads.max())
     with np.errstate(divide="ignore"):
         log_weights = np.log([psi, 1 - psi]) + np.array([1, phi]) * math.log(unit)
     on_makespan, on_norm = np.exp(log_weights - log_weights.max()).tolist()
     slope = on_makespan + on_norm * phi * float(np.mean((loads[loads > 0] / unit) ** (phi - 1)))
-    weights = [0.0, 0.0]  # By goal.
-    weights[incumbent.goals.first] = SETTINGS.first_goal_weight
-    weights[goal] = 1.0
-    of_cost, of_tardiness = weights
-    holds_cost = (goal, incumbent.goals.first) == (TARDINESS, COST)
+    lowers_cost = weights.cost == 1
     return Energy(
-        excess=float(of_cost * on_makespan / slope),
-        loads=float(SETTINGS.load_weight * on_makespan / slope) if goal == COST else 0.0,
-        norm=float(of_cost * on_norm * unit / slope),
-        tardiness=of_tardiness * _per_usual_weight(shop),
-        target=unit if holds_cost else unit - max(SETTINGS.target_gap * duration, incumbent.time_step),
+        excess=float(weights.cost * on_makespan / slope),
+        loads=float(SETTINGS.load_weight * on_makespan / slope) if lowers_cost else 0.0,
+        norm=float(weights.cost * on_norm * unit / slope),
+        tardiness=weights.tardiness * _per_usual_weight(shop),
+        setups=float(weights.setups),
+        moved=weights.moved * duration,
+        target=unit - max(SETTINGS.target_gap * duration, incumbent.time_step) if lowers_cost else unit,
         unit=unit,
         phi=phi,
         true_makespan=on_makespan,
         true_norm=on_norm,
-        goals=incumbent.goals,
     )
+
+
+def _weights(incumbent: ShopIncumbent, goal: int, progress: float) -> Values:
+    rank = incumbent.order.index(goal)
+    is_pursued = rank < incumbent.goals.pursued
+    hold = SETTINGS.first_hold * (SETTINGS.last_hold / SETTINGS.first_hold) ** (progress if is_pursued else 1)
+    weights = {SETUPS: SETTINGS.setup_weight} | dict.fromkeys(incumbent.order[:rank], hold) | {goal: 1.0}
+    return Values(*(float(weights.get(one, 0)) for one in range(len(Values._fields))))
 
 
 def _neighbours(shop: Shop, ends: Array) -> Neighbours:
@@ -176,55 +227,82 @@ def _neighbours(shop: Shop, ends: Array) -> Neighbours:
     lists = np.array([by_time, by_time[np.argsort(shop.families[by_time], kind="stable")]])
     ranks = np.empty_like(lists)
     np.put_along_axis(ranks, lists, np.arange(len(ends)), axis=1)
-    return Neighbours(lists, ranks, SETTINGS.family_share * float(shop.setups.any() and shop.families.max() >= 0))
+    has_runs = np.bincount(shop.families + 1)[1:].max(initial=0) > 1
+    return Neighbours(lists, ranks, SETTINGS.family_share * float(has_runs and has_setups(shop)))
 
 
 def _best_of(incumbent: ShopIncumbent, energy: Energy) -> _Best:
-    plan = incumbent.plan
+    plan, margins, goals = incumbent.plan, incumbent.margins, incumbent.goals
     shares = plan.loads / energy.unit
     cost = energy.true_makespan * shares.max() + energy.true_norm * np.sum(shares**energy.phi)
-    of_cost = cost * incumbent.margins.cost / max(incumbent.values.cost, TINY)
-    margins = Values(float(of_cost), incumbent.margins.tardiness + incumbent.forgiven_tardiness)  # Our sum drifts.
-    return _Best(plan.machines.copy(), plan.starts.copy(), np.array([cost, plan.tardiness]), margins)
+    scale = float(cost / max(incumbent.values.cost, TINY))
+    # Our sums drift.
+    margins = margins._replace(cost=scale * margins.cost, tardiness=margins.tardiness + incumbent.forgiven_tardiness)
+    goals = goals._replace(enough=goals.enough * (scale if incumbent.order[0] == COST else 1))
+    values = np.array(incumbent.values._replace(cost=cost))
+    return _Best(plan.machines.copy(), plan.starts.copy(), values, margins, goals)
 
-# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #047c703b
+# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #2dee4fce
+class CoolingStage:
+    def __init__(
+        self, incumbent: ShopIncumbent, state: Sequences, energy: Energy, temperature: float, work: float, rng: Array
+    ) -> None:
+        shop = incumbent.shop
+        ends, machines = state.ends[: len(shop.sizes)], state.machines[: len(shop.sizes)]
+        tardiness = shop.weights @ np.where(ends > shop.on_time_until, ends - shop.dues, 0)
+        sums = np.array([0, tardiness, state.setups.sum(), np.sum((shop.homes >= 0) & (shop.homes != machines))], float)
+        self.work, self._incumbent, self._best = work, incumbent, _best_of(incumbent, energy)
+        self._arguments = shop, state, _neighbours(shop, ends), energy, self._best, sums, temperature, work, rng
+        self._has_found = False
+
+    def run(self) -> None:
+        self._has_found = _anneal(*self._arguments)
+
+    def offer(self) -> None:
+        if self._has_found:
+            self._incumbent.offer(plan_from_starts(self._incumbent.shop, self._best.machines, self._best.starts))
+
+
 class Annealer:
     def __init__(self, incumbent: ShopIncumbent, rng: np.random.Generator) -> None:
         self._incumbent = incumbent
         self._rng = random_state(rng)
-        self._moves_per_second = 1e5  # Until it is measured.
-        self.runs = [0, 0]  # By goal.
+        self.runs = [0] * len(Values._fields)  # By goal.
 
-    def run(self, deadline: float, goal: int) -> Iterator[None]:
-        """Yields after each stage."""
-        incumbent, shop, started = self._incumbent, self._incumbent.shop, CLOCK.now()
-        jobs, seconds = len(shop.sizes), deadline - started
-        longest = SETTINGS.longest_run * (1 + jobs / 100)
-        moves = jobs * min(SETTINGS.first_run * SETTINGS.growth ** min(self.runs[goal], 20), longest)
-        if moves * (1 + SETTINGS.growth / 2) > seconds * self._moves_per_second and self.runs[goal]:
-            moves = max(moves, min(seconds * self._moves_per_second, jobs * longest))  # No further run would fit.
-        self.runs[goal] += 1
+    def _length(self, goal: int, work_left: float) -> float:
+        jobs = len(self._incumbent.shop.sizes)
+        longest = jobs * SETTINGS.longest_run * (1 + jobs / 100)
+        work = min(jobs * SETTINGS.first_run * SETTINGS.growth ** min(self.runs[goal], 20), longest)
+        return min(work_left, longest) if work > SETTINGS.last_short_run * work_left else work
+
+    def _temperatures(self, goal: int, duration: float, work: float) -> tuple[float, float]:
+        shop, plan = self._incumbent.shop, self._incumbent.plan
         hot, cold = SETTINGS.hot[goal], SETTINGS.cold[goal]
-        state, duration = sequences_of(shop, incumbent.plan), float(incumbent.plan.durations.mean())
-        if goal == TARDINESS and incumbent.plan.tardiness:
-            per_job = incumbent.plan.tardiness * _per_usual_weight(shop) / jobs
+        if goal == TARDINESS and plan.tardiness:
+            per_job = plan.tardiness * _per_usual_weight(shop) / len(shop.sizes)
             hot = min(hot, SETTINGS.hot_over_tardiness * per_job / duration)
             cold = min(cold, hot / SETTINGS.least_cooling)
-        done = progress = 0.0
-        while progress < 1 and seconds > 0:
-            affordable = min(moves, seconds * self._moves_per_second) / jobs
-            start = max(hot * min(affordable / SETTINGS.full_heat, 1), cold)
-            temperature = duration * start * (cold / start) ** progress
-            count = 1 + int(min(moves / SETTINGS.stages, SETTINGS.stage_seconds * self._moves_per_second))
-            self._stage(state, _energy(incumbent, duration, goal), temperature, count)
-            done += count
-            progress = max(done / moves, (CLOCK.now() - started) / seconds)
-            yield
+        hot = max(hot * min(work / len(shop.sizes) / SETTINGS.full_heat, 1), cold)
+        return hot * duration, cold * duration
 
-    def _stage(self, state: Sequences, energy: Energy, temperature: float, moves: int) -> None:
-        incumbent, shop, started = self._incumbent, self._incumbent.shop, CLOCK.now()
-        ends, best = state.ends[: len(shop.sizes)], _best_of(incumbent, energy)
-        tardiness = float(shop.weights @ np.where(ends > shop.on_time_until, ends - shop.dues, 0))
-        if _anneal(shop, state, _neighbours(shop, ends), energy, best, tardiness, temperature, moves, self._rng):
-            incumbent.offer(plan_from_starts(shop, best.machines, best.starts))
-        self._moves_per_second = (self._moves_per_second + moves / max(CLOCK.now() - started, 1e-4)) / 2
+    def stages(self, goal: int, work_left: float = math.inf, deadline: float = math.inf) -> Iterator[CoolingStage]:
+        """Of one run. The caller runs and offers each before it asks for the next."""
+        incumbent, started, work = self._incumbent, CLOCK.now(), self._length(goal, work_left)
+        self.runs[goal] += 1
+        state = sequences_of(incumbent.shop, incumbent.plan)
+        duration = float(np.mean(incumbent.plan.durations + incumbent.plan.setups))
+        hot, cold = self._temperatures(goal, duration, work)
+        stages = max(SETTINGS.stages, math.ceil(work / SETTINGS.longest_stage))
+        for stage in range(stages):
+            by_clock = (CLOCK.now() - started) / max(deadline - started, TINY)
+            progress = min(max(stage / (stages - 1), (by_clock - SETTINGS.hurry) / (1 - SETTINGS.hurry)), 1)
+            energy = _energy(incumbent, duration, _weights(incumbent, goal, progress))
+            yield CoolingStage(incumbent, state, energy, hot * (cold / hot) ** progress, work / stages, self._rng)
+
+
+def worked(stages: Iterator[CoolingStage]) -> Iterator[float]:
+    """The stages as a task for this thread."""
+    for stage in stages:
+        stage.run()
+        stage.offer()
+        yield stage.work

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/heuristics/sequences.ipynb #992e55df
+# %% ../../../nbs/shop/heuristics/sequences.ipynb #a35c6dac
 from typing import NamedTuple
 
 import numpy as np
@@ -12,22 +12,27 @@ from ums_nb.exact import Array
 from ums_nb.runtime.compiled import step
 from ums_nb.shop.model.decoding import TimedList
 from ums_nb.shop.model.shop_data import Shop
-from ums_nb.shop.model.timing import place, tardiness_at
+from ums_nb.shop.model.timing import place, tardiness_at, working_times_by_machine
 
-# %% ../../../nbs/shop/heuristics/sequences.ipynb #8b5c60b2
+# %% ../../../nbs/shop/heuristics/sequences.ipynb #b2a2ed81
 class Sequences(NamedTuple):
-    # By node.
+    # By node, or by job.
     next: Array
     previous: Array
     machines: Array
     families: Array
     durations: Array
     ends: Array
+    starts: Array
+    setups: Array
     claims: Array
     spare: Array
-    # The jobs that a move has re-timed, with their old ends and claims, and how many they are.
+    busy: Array  # By machine: the working time at which it would end if it never had to wait.
+    # The jobs that a move has re-timed, with their old times and claims, and how many they are.
     saved_jobs: Array
     saved_ends: Array
+    saved_starts: Array
+    saved_setups: Array
     saved_claims: Array
     saved: Array
 
@@ -54,10 +59,16 @@ def sequences_of(shop: Shop, plan: TimedList) -> Sequences:
         families=np.append(shop.families, shop.machine_families),
         durations=plan.durations.copy(),
         ends=np.append(plan.ends, shop.free_from),
+        starts=plan.starts.copy(),
+        setups=plan.setups.copy(),
         claims=claims,
+        busy=working_times_by_machine(shop, shop.free_from)
+        + np.bincount(plan.machines, plan.durations + plan.setups, machines),
         spare=shop.arrived - np.cumsum(claimed, axis=1),
         saved_jobs=np.zeros(room, dtype=np.int64),
         saved_ends=np.zeros(room),
+        saved_starts=np.zeros(room),
+        saved_setups=np.zeros(room),
         saved_claims=np.zeros(room, dtype=np.int64),
         saved=np.zeros(1, dtype=np.int64),
     )
@@ -78,12 +89,14 @@ def splice(state: Sequences, first: int, last: int, after: int) -> None:
     state.next[after], state.previous[first] = first, after
     state.next[last], state.previous[behind] = behind, last
 
-# %% ../../../nbs/shop/heuristics/sequences.ipynb #9a4ce206
+# %% ../../../nbs/shop/heuristics/sequences.ipynb #5d8ca16f
 @step
 def save(state: Sequences, job: int) -> None:
     count = state.saved[0]
     state.saved_jobs[count] = job
     state.saved_ends[count] = state.ends[job]
+    state.saved_starts[count] = state.starts[job]
+    state.saved_setups[count] = state.setups[job]
     state.saved_claims[count] = state.claims[job]
     state.saved[0] = count + 1
 
@@ -103,6 +116,8 @@ def restore(shop: Shop, state: Sequences) -> None:
     for index in range(state.saved[0] - 1, -1, -1):
         job = state.saved_jobs[index]
         state.ends[job] = state.saved_ends[index]
+        state.starts[job] = state.saved_starts[index]
+        state.setups[job] = state.saved_setups[index]
         if state.claims[job] != state.saved_claims[index]:
             set_claim(shop, state, job, state.saved_claims[index])
     state.saved[0] = 0
@@ -140,5 +155,5 @@ def retime_next(shop: Shop, state: Sequences, node: int) -> float:
         if supplied > timing.start:
             timing = place(shop, job, machine, duration, free, family, supplied)
     before = tardiness_at(shop, job, state.ends[job])
-    state.ends[job] = timing.end
+    state.setups[job], state.starts[job], state.ends[job] = timing
     return tardiness_at(shop, job, state.ends[job]) - before

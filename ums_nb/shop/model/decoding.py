@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/model/decoding.ipynb #4823b380
+# %% ../../../nbs/shop/model/decoding.ipynb #239e4c3a
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +14,9 @@ from ums_nb.core.schedule import Schedule
 from ums_nb.exact import Array
 from ums_nb.runtime.compiled import kernel, step
 from ums_nb.shop.model.shop_data import Shop, duration_at, duration_on
-from ums_nb.shop.model.timing import place, tardiness_at
+from ums_nb.shop.model.timing import Timing, place, tardiness_at
 
-# %% ../../../nbs/shop/model/decoding.ipynb #541dc553
+# %% ../../../nbs/shop/model/decoding.ipynb #b0aa4c98
 class TimedList(NamedTuple):
     """A decoded list. `order` is the list, `loads` is by machine, and the other arrays are by job."""
 
@@ -26,6 +26,7 @@ class TimedList(NamedTuple):
     ends: Array
     durations: Array
     loads: Array
+    setups: Array
     tardiness: float
 
 
@@ -57,24 +58,46 @@ def draw(shop: Shop, job: int, drawn: Array, sign: float) -> None:
     for need in range(shop.first_need[job], shop.first_need[job + 1]):
         drawn[shop.need_material[need]] += sign * shop.need_amount[need]
 
-# %% ../../../nbs/shop/model/decoding.ipynb #72d25a11
+# %% ../../../nbs/shop/model/decoding.ipynb #21ad5f85
 class Choice(NamedTuple):
     power: float = 0.0  # 0 stands for the machine on which the job ends first.
     setup_weight: float = 0.0
     most_options: int = MAX_MACHINES  # If a job has more, we try only so many, and other ones for each job.
 
 
+class _Machines(NamedTuple):
+    """How the jobs so far have left each machine, and its next pin if the list leaves those out."""
+
+    free: Array
+    families: Array
+    next_pin: Array
+
+
 @step
-def _best_machine(
-    shop: Shop, job: int, ready: float, plan: TimedList, free: Array, families: Array, choice: Choice
-) -> int:
+def _next_place(
+    shop: Shop, job: int, machine: int, duration: float, ready: float, state: _Machines
+) -> tuple[Timing, int]:
+    """With the pin that comes after it."""
+    free, family, pin = state.free[machine], state.families[machine], state.next_pin[machine]
+    while True:
+        timing = place(shop, job, machine, duration, free, family, ready)
+        if pin < 0:
+            return timing, pin
+        of_pin = duration_on(shop, pin, machine)
+        if place(shop, pin, machine, of_pin, timing.end, shop.families[job], 0.0).end < np.inf:
+            return timing, pin
+        free = place(shop, pin, machine, of_pin, free, family, 0.0).end
+        family, pin = shop.families[pin], shop.next_pin[pin]
+
+
+@step
+def _best_machine(shop: Shop, job: int, ready: float, plan: TimedList, state: _Machines, choice: Choice) -> int:
     best, least, options = 0, np.inf, shop.option_count[job]
     skipped = job * choice.most_options % options if options > choice.most_options else 0
     for turn in range(min(options, choice.most_options)):
         option = shop.first_option[job] + skipped + turn - (options if skipped + turn >= options else 0)
         machine = shop.option_machine[option]
-        duration = duration_at(shop, job, option)
-        setup, _, end = place(shop, job, machine, duration, free[machine], families[machine], ready)
+        setup, _, end = _next_place(shop, job, machine, duration_at(shop, job, option), ready, state)[0]
         cost = end + choice.setup_weight * setup
         if choice.power:
             cost = np.log(cost - plan.loads[machine]) + choice.power * np.log(end + plan.loads[machine])
@@ -84,20 +107,20 @@ def _best_machine(
 
 
 @kernel
-def _decode(shop: Shop, plan: TimedList, free: Array, families: Array, drawn: Array, choice: Choice) -> float:
+def _decode(shop: Shop, plan: TimedList, state: _Machines, drawn: Array, choice: Choice) -> float:
     tardiness = 0.0
     for job in plan.order:
         ready = ready_time(shop, job, drawn)
         draw(shop, job, drawn, 1.0)
         if plan.machines[job] < 0:
-            plan.machines[job] = _best_machine(shop, job, ready, plan, free, families, choice)
+            plan.machines[job] = _best_machine(shop, job, ready, plan, state, choice)
         machine = plan.machines[job]
         plan.durations[job] = duration_on(shop, job, machine)
-        timing = place(shop, job, machine, plan.durations[job], free[machine], families[machine], ready)
-        plan.starts[job] = timing.start
-        free[machine] = plan.loads[machine] = plan.ends[job] = timing.end
-        families[machine] = shop.families[job]
-        tardiness += tardiness_at(shop, job, free[machine])
+        timing, state.next_pin[machine] = _next_place(shop, job, machine, plan.durations[job], ready, state)
+        plan.setups[job], plan.starts[job] = timing.setup, timing.start
+        state.free[machine] = plan.loads[machine] = plan.ends[job] = timing.end
+        state.families[machine] = shop.families[job]
+        tardiness += tardiness_at(shop, job, timing.end)
     return tardiness
 
 
@@ -105,14 +128,30 @@ _WORK_PER_JOB = 0.05
 _FIRST_TO_END = Choice()
 
 
+def _decoded(shop: Shop, order: Array, machines: Array, next_pin: Array, choice: Choice) -> TimedList:
+    jobs = len(shop.sizes)
+    work = _WORK_PER_JOB * float(np.where(machines < 0, shop.option_count, 1).sum())
+    starts, ends, durations, setups = (np.zeros(jobs) for _ in range(4))
+    plan = TimedList(order, machines, starts, ends, durations, np.zeros(len(shop.speeds)), setups, tardiness=0.0)
+    state = _Machines(shop.free_from.copy(), shop.machine_families.copy(), next_pin)
+    tardiness = _decode.for_work(work)(shop, plan, state, np.zeros(len(shop.arrived)), choice)
+    return plan._replace(tardiness=float(tardiness))
+
+
 def decode(shop: Shop, order: Array, machines: Array | None = None, choice: Choice = _FIRST_TO_END) -> TimedList:
-    jobs = len(order)
-    work = _WORK_PER_JOB * (jobs if machines is not None else float(shop.option_count.sum()))
-    chosen = np.full(jobs, -1) if machines is None else np.array(machines, dtype=np.int64)
-    times = np.zeros(jobs), np.zeros(jobs), np.zeros(jobs), np.zeros(len(shop.speeds))
-    plan = TimedList(np.array(order, dtype=np.int64), chosen, *times, tardiness=0.0)
-    state = shop.free_from.copy(), shop.machine_families.copy(), np.zeros(len(shop.arrived))
-    return plan._replace(tardiness=float(_decode.for_work(work)(shop, plan, *state, choice)))
+    """A machine of -1 is left open."""
+    chosen = np.full(len(order), -1) if machines is None else np.array(machines, dtype=np.int64)
+    return _decoded(shop, np.array(order, dtype=np.int64), chosen, np.full(len(shop.speeds), -1), choice)
+
+
+def decode_around_pins(shop: Shop, order: Array, machines: Array | None, choice: Choice) -> TimedList:
+    """It makes no difference where the pinned jobs stand in the list."""
+    if not shop.is_pinned.any():
+        return decode(shop, order, machines, choice)
+    chosen = np.full(len(order), -1) if machines is None else np.array(machines, dtype=np.int64)
+    chosen[shop.is_pinned] = shop.option_machine[shop.first_option[shop.is_pinned]]
+    plan = _decoded(shop, order[~shop.is_pinned[order]], chosen, shop.first_pin.copy(), choice)
+    return plan_from_starts(shop, plan.machines, np.where(shop.is_pinned, shop.releases, plan.starts))
 
 
 def plan_from_starts(shop: Shop, machines: Array, starts: Array) -> TimedList:

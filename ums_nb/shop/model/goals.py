@@ -3,9 +3,9 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/model/goals.ipynb #d3deada7
+# %% ../../../nbs/shop/model/goals.ipynb #2af279c1
 import math
-from threading import Lock
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,46 +16,72 @@ from ums_nb.core.schedule import objective
 from ums_nb.core.tolerance import slack
 from ums_nb.runtime.compiled import step
 from ums_nb.shop.model.decoding import TimedList
-from ums_nb.shop.model.shop_data import common_step, shop_of, time_step
+from ums_nb.shop.model.shop_data import common_step, has_setups, shop_of, time_step
 
 SAFETY = 1e-9  # The share by which a bound that comes from prices is lowered.
 
-# %% ../../../nbs/shop/model/goals.ipynb #874dad8e
+# %% ../../../nbs/shop/model/goals.ipynb #826ec836
 _LONG_SUM = 1e-11  # As a share of what is summed.
 
 
 class Values(NamedTuple):
     cost: float
     tardiness: float
+    setups: float
+    moved: float
 
 
-COST, TARDINESS = range(2)  # A goal is an index into `Values`.
+COST, TARDINESS, SETUPS, MOVED = range(4)  # A goal is an index into `Values`.
 NO_GOAL = -1
+_MOST_RANKS = 5  # Compiled code wants one length. The first goal may stand twice.
 
 
 class Goals(NamedTuple):
-    first: int
-    second: int = NO_GOAL
+    """The first `named` must be proved for a plan to be optimal, and the first `pursued` get a search in earnest."""
+
+    padded: tuple[int, ...]
+    named: int
+    pursued: int
+    enough: float = 0.0  # In the first rank, all values up to this tie.
 
 
-COST_FIRST, DUE_FIRST = Goals(COST, TARDINESS), Goals(TARDINESS, COST)
+def goals_of(order: Sequence[int], named: int | None = None, pursued: int | None = None) -> Goals:
+    named = len(order) if named is None else named
+    return Goals((*order, *[NO_GOAL] * (_MOST_RANKS - len(order))), named, named if pursued is None else pursued)
+
+
+def order_of(goals: Goals) -> list[int]:
+    return [goal for goal in goals.padded if goal != NO_GOAL]
+
+
+COST_FIRST = goals_of([COST, TARDINESS, SETUPS], named=1, pursued=2)
+DUE_FIRST = goals_of([TARDINESS, COST, SETUPS], named=2)
+
+
+@step
+def deciding_rank(values: Values, best: Values, margins: Values, goals: Goals) -> int:
+    """The first rank in which the values are better, if they tie in those before it, and else -1."""
+    for rank in range(len(goals.padded)):
+        goal = goals.padded[rank]
+        if goal == NO_GOAL:
+            break
+        enough = goals.enough if rank == 0 else 0.0
+        excess = max(values[goal], enough) - max(best[goal], enough)
+        if excess < -margins[goal]:
+            return rank
+        if not excess <= margins[goal]:
+            break
+    return -1
 
 
 @step
 def beats(values: Values, best: Values, margins: Values, goals: Goals) -> bool:
-    """Whether the values are better in the first goal, or tie in that and are better in the second."""
-    first, second = goals
-    if values[first] < best[first] - margins[first]:
-        return True
-    ties = values[first] <= best[first] + margins[first]
-    return ties and second != NO_GOAL and values[second] < best[second] - margins[second]
+    return deciding_rank(values, best, margins, goals) >= 0
 
-# %% ../../../nbs/shop/model/goals.ipynb #63e493b9
+# %% ../../../nbs/shop/model/goals.ipynb #1f9706ab
 class ShopIncumbent:
-    """`tied_bound` bounds the second goal over the plans that are at least as good as this one in the first."""
-
     def __init__(self, instance: Instance, goals: Goals = COST_FIRST, origin: float = 0) -> None:
-        self.instance, self.origin = instance, origin
+        self.instance = instance
         self.shop = shop = shop_of(instance, origin)
         self.psi, self.phi = float(instance.psi), float(instance.phi)
         self.goals = goals
@@ -64,35 +90,44 @@ class ShopIncumbent:
         self._tardiness_step = common_step(np.append(shop.dues[is_due], self.time_step)) * bool(self.time_step)
         self._tardiness_step *= common_step(shop.weights[is_due])
         self.forgiven_tardiness = float(shop.weights[is_due] @ (shop.on_time_until[is_due] - shop.dues[is_due]))
-        self.values, self.margins = Values(math.inf, math.inf), Values(0.0, 0.0)
-        self.lower_bounds = [0.0, 0.0]  # By goal, over all plans.
-        self.tied_bound = 0.0
+        self.can_vary = [True, bool(is_due.any()), has_setups(shop), True]  # By goal, as are the bounds.
+        self.values, self.margins = Values(*[math.inf] * 4), Values(*[0.0] * 4)
+        self.lower_bounds = [0.0] * 4
+        self.tied_bounds = [0.0] * 4
         self.makespan_bound = 0.0  # Over the plans that cost no more than this one.
-        self._lock = Lock()
         self.plan: TimedList
 
-    def ranked(self, values: Values) -> tuple[float, float]:
-        return values[self.goals.first], values[self.goals.second]
+    @property
+    def order(self) -> list[int]:
+        return order_of(self.goals)
+
+    def ranked(self, values: Values) -> list[float]:
+        return [values[goal] for goal in self.order]
 
     def values_of(self, plan: TimedList) -> Values:
-        return Values(float(objective(plan.loads.tolist(), self.psi, self.phi)), plan.tardiness)
+        cost = float(objective(plan.loads.tolist(), self.psi, self.phi))
+        moved = np.count_nonzero((self.shop.homes >= 0) & (self.shop.homes != plan.machines))
+        return Values(cost, plan.tardiness, float(plan.setups.sum()), float(moved))
 
     def margins_of(self, plan: TimedList) -> Values:
         ends, values = plan.ends, self.values_of(plan)
-        slacks, makespan = slack(ends + self.origin, plan.durations), ends.max()
+        slacks, makespan = slack(ends + self.shop.origin, plan.durations), ends.max()
         in_a_load = slacks[ends.argmax()] + _LONG_SUM * min(makespan, plan.durations.sum())
         of_cost = values.cost * (in_a_load / makespan) * (self.phi if self.psi < 1 else 1)
         of_tardiness = (self.shop.weights * slacks)[ends > self.shop.on_time_until].sum()
-        return Values(*np.nan_to_num([of_cost, of_tardiness], posinf=0).tolist())
+        return Values(*np.nan_to_num([of_cost, of_tardiness, _LONG_SUM * values.setups, 0], posinf=0).tolist())
 
     def offer(self, plan: TimedList) -> bool:
         """Whether the plan is better."""
         values = self.values_of(plan)
-        with self._lock:
-            is_better = not hasattr(self, "plan") or beats(values, self.values, self.margins, self.goals)
-            if is_better:
-                self.plan, self.values, self.margins = plan, values, self.margins_of(plan)
-            return is_better
+        is_first = not hasattr(self, "plan")
+        rank = 0 if is_first else deciding_rank(values, self.values, self.margins, self.goals)
+        if rank < 0 or not (is_first or plan.ends.max() < math.inf):
+            return False
+        self.plan, self.values, self.margins = plan, values, self.margins_of(plan)
+        for goal in self.order[rank + 2 :]:  # The goal in between may have got worse, so more plans are as good.
+            self.tied_bounds[goal] = 0.0
+        return True
 
     def highest_load(self) -> float:
         """No plan with a higher load costs as little as this one."""
@@ -100,12 +135,9 @@ class ShopIncumbent:
         by_norm = (cost / (1 - self.psi)) ** (1 / self.phi) if self.psi < 1 else math.inf
         return min(cost / self.psi if self.psi else math.inf, by_norm)
 
-    def rounded_time(self, bound: float) -> float:
-        return _rounded_up(bound, self.time_step)
-
     def raise_makespan_bound(self, bound: float) -> None:
         """A makespan is a load, and so bounds the whole cost."""
-        self.makespan_bound = max(self.makespan_bound, self.rounded_time(bound))
+        self.makespan_bound = max(self.makespan_bound, _rounded_up(bound, self.time_step))
         self.raise_norm_bound(float(objective([self.makespan_bound], 0, self.phi)) if self.psi < 1 else 0)
 
     def raise_norm_bound(self, bound: float) -> None:
@@ -114,23 +146,20 @@ class ShopIncumbent:
             self.lower_bounds[COST] = max(self.lower_bounds[COST], cost)
 
     def raise_tardiness_bound(self, bound: float, *, among_ties: bool = False) -> None:
-        rounded = _rounded_up(bound, self._tardiness_step, self.forgiven_tardiness)
-        if among_ties:
-            self.tied_bound = max(self.tied_bound, rounded)
-        else:
-            self.lower_bounds[TARDINESS] = max(self.lower_bounds[TARDINESS], rounded)
+        bounds = self.tied_bounds if among_ties else self.lower_bounds
+        bounds[TARDINESS] = max(bounds[TARDINESS], _rounded_up(bound, self._tardiness_step, self.forgiven_tardiness))
+
+    def bound_of(self, goal: int) -> float:
+        """Over the plans that are as good as ours in the goals before this one."""
+        return max(self.lower_bounds[goal], self.tied_bounds[goal])
+
+    def gap_of(self, goal: int) -> float:
+        return gap_between(self.values[goal] - self.margins[goal], self.bound_of(goal))
 
     @property
-    def bounds(self) -> tuple[float, float]:
-        """Of the first goal, and of the second among its ties."""
-        first, second = self.ranked(Values(*self.lower_bounds))
-        return first, max(second, self.tied_bound)
-
-    @property
-    def gaps(self) -> tuple[float, float]:
-        least = Values(*(value - margin for value, margin in zip(self.values, self.margins)))
-        first, second = map(gap_between, self.ranked(least), self.bounds)
-        return first, second
+    def gaps(self) -> list[float]:
+        """Of the goals that are pursued."""
+        return [self.gap_of(goal) for goal in self.order[: self.goals.pursued]]
 
 
 def _rounded_up(bound: float, unit: float, error: float = 0) -> float:

@@ -3,24 +3,29 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/model/shop_data.ipynb #407f521b
+# %% ../../../nbs/shop/model/shop_data.ipynb #3ded7112
+import itertools
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ums_nb.core.fields import arrays_of, floats_of, stated_fields
-from ums_nb.core.instance import MAX_DEMANDS, Instance, materials_of, resources_of
+from ums_nb.core.instance import MAX_DEMANDS, Instance, Resource, materials_of, resources_of
 from ums_nb.core.tolerance import slack
+from ums_nb.core.working_time import breaks_of, longest_setup, supplies_before_pin
 from ums_nb.exact import Array, InputError
 from ums_nb.runtime.compiled import step
 
-# %% ../../../nbs/shop/model/shop_data.ipynb #2a62c0f7
+# %% ../../../nbs/shop/model/shop_data.ipynb #9e5051e9
 class Shop(NamedTuple):
     # By job.
     sizes: Array
     least_sizes: Array  # Over its machines.
-    releases: Array
+    releases: Array  # Of a pinned job, its start.
+    is_pinned: Array
+    next_pin: Array  # The pinned job after it on its machine, or -1.
+    homes: Array  # Its machine in the plan that we started from, or -1.
     setups: Array
     families: Array  # -1 for none.
     dues: Array  # Infinite for none.
@@ -37,12 +42,22 @@ class Shop(NamedTuple):
     free_from: Array
     machine_families: Array
     machine_kinds: Array  # The first machine that has the same values in all fields.
+    first_pin: Array
+    changeover_tables: Array
+    first_break: Array
+    break_count: Array
+    # By break. Machines that have the same breaks share a stretch.
+    break_starts: Array
+    break_ends: Array
+    worked_before: Array  # The machine's working time from 0 until the break.
+    changeovers: Array  # By table, last family and next family. A family beyond these has none, nor has -1.
     # By need.
     need_material: Array
     need_amount: Array
     # Time 0 and the dates of the supplies, and by material and date all that has arrived.
     dates: Array
     arrived: Array
+    origin: float  # What has been taken off all times, which are no more precise for that.
 
 
 @step
@@ -68,12 +83,25 @@ def duration_on(shop: Shop, job: int, machine: int) -> float:
             high = middle
     return 0.0
 
-# %% ../../../nbs/shop/model/shop_data.ipynb #35a0abca
+# %% ../../../nbs/shop/model/shop_data.ipynb #c0575c15
 _EXACT_BITS = 52
 
 
+def _left_for_unpinned(instance: Instance, supplies: Any, resource: Resource) -> Resource:
+    pinned = [job for job, pin in enumerate(instance.pinned or ()) if pin and resource.demands[job]]
+    if not pinned:
+        return resource
+    demands, left = resource.demands.copy(), resource.supplied.copy()
+    for job in pinned:
+        left[supplies_before_pin(instance, job, supplies) :] -= demands[job]
+        demands[job] = 0
+    return resource._replace(demands=demands, supplied=np.minimum.accumulate(left[::-1])[::-1])
+
+
 def _materials(instance: Instance, jobs: Array, *, for_bounds: bool) -> tuple[Array, Array, Array, Array, Array]:
-    used = [pair for pair in zip(materials_of(instance), resources_of(instance)) if pair[1].demands.any()]
+    pairs = zip(materials_of(instance), resources_of(instance))
+    unpinned = ((material, _left_for_unpinned(instance, material.supplies, resource)) for material, resource in pairs)
+    used = [pair for pair in unpinned if pair[1].demands.any()]
     times = [np.array([float(time) for time, _ in material.supplies]) for material, _ in used]
     needed = (np.searchsorted(supplied, demands.sum()) for _, (demands, supplied, _) in used)
     dates = np.unique(np.concatenate([[0.0], *(own[:count] for own, count in zip(times, needed))]))
@@ -96,7 +124,7 @@ def _materials(instance: Instance, jobs: Array, *, for_bounds: bool) -> tuple[Ar
     first_need = np.searchsorted(need_job[by_job], np.arange(len(jobs) + 1))
     return first_need, need_material[by_job], np.concatenate([np.zeros(0), *amounts])[by_job], dates, arrived
 
-
+# %% ../../../nbs/shop/model/shop_data.ipynb #7b9dd7d8
 def _least_sizes(instance: Instance) -> Array:
     rules, sizes = arrays_of(instance), np.array(instance.sizes, dtype=float)
     listing = rules.first_option > 0  # Their stretches of the options follow each other.
@@ -112,17 +140,50 @@ def _machine_kinds(instance: Instance) -> Array:
     return np.array([firsts.setdefault(values, machine) for machine, values in enumerate(zip(*columns))])
 
 
+def _pins(instance: Instance, jobs: Array) -> dict[str, Array]:
+    releases, is_pinned = floats_of(instance, "releases")[jobs], np.zeros(len(jobs), dtype=bool)
+    first_pin, next_pin = np.full(len(instance.speeds), -1), np.full(len(jobs), -1)
+    pins = [instance.pinned[job] for job in jobs.tolist()] if instance.pinned else []
+    for start, machine, job in sorted(
+        ((pin.start, pin.machine, job) for job, pin in enumerate(pins) if pin), reverse=True
+    ):
+        releases[job], is_pinned[job] = start, True
+        next_pin[job], first_pin[machine] = first_pin[machine], job
+    return {"releases": releases, "is_pinned": is_pinned, "first_pin": first_pin, "next_pin": next_pin}
+
+
+def _breaks(instance: Instance, last_arrival: float) -> dict[str, Array]:
+    """A machine's own hours are spelt out for as long as it would take to do all the jobs by itself."""
+    rules, work = arrays_of(instance), 0.0
+    if instance.machine_hours:
+        sizes = np.maximum(np.array(instance.sizes, dtype=float), rules.option_size.max())
+        work = float(np.sum(sizes / float(min(instance.speeds)) + longest_setup(instance)))
+    by_machine = breaks_of(instance, max(last_arrival, rules.free_from.max()), work)
+    stretches = {
+        id(own): np.array(own, dtype=float).reshape(-1, 2) for own in {id(own): own for own in by_machine}.values()
+    }
+    firsts = dict(zip(stretches, itertools.accumulate(map(len, stretches.values()), initial=0)))
+    starts, ends = np.concatenate(list(stretches.values())).T.copy()
+    worked = [np.cumsum(own[:, 0] - np.append(0, own[:, 1])[:-1]) for own in stretches.values()]
+    return {
+        "first_break": np.array([firsts[id(own)] for own in by_machine]),
+        "break_count": np.array([len(own) for own in by_machine]),
+        "break_starts": starts,
+        "break_ends": ends,
+        "worked_before": np.concatenate(worked),
+    }
+
+
 def shop_of(instance: Instance, origin: float = 0) -> Shop:
-    """`origin` is what has been taken off all times, which are no more precise for that."""
     rules = arrays_of(instance)
     jobs = np.flatnonzero(rules.takes_time)
     first_need, need_material, need_amount, dates, arrived = _materials(instance, jobs, for_bounds=False)
     sizes = np.array(instance.sizes, dtype=float)[jobs]
     dues = np.where(rules.weights[jobs] > 0, rules.dues[jobs], np.inf)
-    least_sizes = _least_sizes(instance)[jobs]
+    least_sizes, pins = _least_sizes(instance)[jobs], _pins(instance, jobs)
     return Shop(
         sizes=sizes,
-        releases=floats_of(instance, "releases")[jobs],
+        homes=np.full(len(jobs), -1),
         setups=rules.setups[jobs],
         families=rules.families[jobs],
         least_sizes=least_sizes,
@@ -142,7 +203,20 @@ def shop_of(instance: Instance, origin: float = 0) -> Shop:
         need_amount=need_amount,
         dates=dates,
         arrived=arrived,
+        changeovers=rules.changeovers,
+        changeover_tables=rules.changeover_tables,
+        origin=float(origin),
+        **pins,
+        **_breaks(instance, max(dates[-1], pins["releases"].max(initial=0))),
     )
+
+
+def has_changeovers(shop: Shop) -> bool:
+    return bool(shop.changeovers.size)
+
+
+def has_setups(shop: Shop) -> bool:
+    return bool(shop.setups.any() or (shop.changeovers > 0).any())
 
 
 def has_long_amounts(instance: Instance) -> bool:
@@ -155,7 +229,7 @@ def relaxed_for_bounds(shop: Shop, instance: Instance) -> Shop:
     _, _, amounts, _, arrived = _materials(instance, np.flatnonzero(arrays_of(instance).takes_time), for_bounds=True)
     return shop._replace(need_amount=amounts, arrived=arrived)
 
-# %% ../../../nbs/shop/model/shop_data.ipynb #1ae61249
+# %% ../../../nbs/shop/model/shop_data.ipynb #f091dcee
 def machine_classes(shop: Shop) -> Array:
     """For each machine, the first that is like it."""
     machines = len(shop.speeds)
@@ -166,15 +240,15 @@ def machine_classes(shop: Shop) -> Array:
     by_machine = np.argsort(shop.option_machine[own], kind="stable")
     edges = np.searchsorted(shop.option_machine[own][by_machine], np.arange(machines + 1))
     firsts: dict[tuple[object, ...], int] = {}
-    classes = []
+    classes, homes = [], set(shop.homes.tolist())
     for machine in range(machines):
         options = by_machine[edges[machine] : edges[machine + 1]]
         jobs = owners[options].tobytes(), shop.option_size[own][options].tobytes()
-        key = shop.machine_kinds[machine], *jobs
+        key = shop.machine_kinds[machine], machine if machine in homes else -1, *jobs
         classes.append(firsts.setdefault(key, machine))
     return np.array(classes)
 
-# %% ../../../nbs/shop/model/shop_data.ipynb #5f1cdeb9
+# %% ../../../nbs/shop/model/shop_data.ipynb #4bed8df0
 _LARGEST_DENOMINATOR = 10_000
 _MOST_PAIRS = 1_000_000  # Of a size and a speed.
 _MOST_OWN_SIZES = 3_000_000  # More would take a tenth of a second to sort.
@@ -206,4 +280,5 @@ def time_step(shop: Shop) -> float:
     if len(sizes) * len(speeds) > _MOST_PAIRS:
         return 0.0
     durations = (sizes[:, None] / speeds).ravel()
-    return common_step(np.concatenate([durations, shop.releases, shop.setups, shop.free_from, shop.dates]))
+    times = shop.releases, shop.setups, shop.free_from, shop.dates, shop.break_starts, shop.break_ends
+    return common_step(np.concatenate([durations, *times, shop.changeovers[shop.changeovers > 0]]))

@@ -3,27 +3,133 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/model/timing.ipynb #860228ca
+# %% ../../../nbs/shop/model/timing.ipynb #2f60d90a
 from typing import NamedTuple
 
+import numpy as np
+
+from ums_nb.core.tolerance import float_slack
+from ums_nb.exact import Array
 from ums_nb.runtime.compiled import step
 from ums_nb.shop.model.shop_data import Shop
 
-# %% ../../../nbs/shop/model/timing.ipynb #6b42158a
+# %% ../../../nbs/shop/model/timing.ipynb #f40b0658
 class Timing(NamedTuple):
     setup: float
     start: float
     end: float
 
 
+step(float_slack)
+
+
+@step
+def setup_before(shop: Shop, job: int, machine: int, family: int) -> float:
+    own, known = shop.families[job], shop.changeovers.shape[1]
+    if 0 <= family < known and 0 <= own < known:
+        changeover = shop.changeovers[shop.changeover_tables[machine], family, own]
+        if changeover >= 0:
+            return changeover
+    return 0.0 if family >= 0 and own == family else shop.setups[job]
+
+
+@step
+def first_above(values: Array, low: int, high: int, value: float) -> int:
+    while low < high:
+        middle = (low + high) // 2
+        if values[middle] > value:
+            high = middle
+        else:
+            low = middle + 1
+    return low
+
+
+@step
+def _work_through(shop: Shop, index: int, stop: int, time: float, work: float, margin: float) -> tuple[int, float]:
+    """`index` is the first break that ends after `time`. Returns that for the work's end, and the end."""
+    while index < stop and time + work > shop.break_starts[index] + margin:
+        work -= max(shop.break_starts[index] - time, 0.0)
+        time = shop.break_ends[index]
+        index += 1
+    return index, time + work
+
+
+@step
+def _around_breaks(shop: Shop, machine: int, free: float, setup: float, ready: float, duration: float) -> Timing:
+    stop = shop.first_break[machine] + shop.break_count[machine]
+    index = first_above(shop.break_ends, shop.first_break[machine], stop, free)
+    margin = float_slack(max(free + setup, ready) + duration + shop.origin, duration)
+    index, start = _work_through(shop, index, stop, free, setup, margin)
+    start = max(start, ready)
+    while index < stop and shop.break_starts[index] <= start + margin:
+        start = max(start, shop.break_ends[index])
+        index += 1
+    return Timing(setup, start, _work_through(shop, index, stop, start, duration, margin)[1])
+
+
 @step
 def place(shop: Shop, job: int, machine: int, duration: float, free: float, family: int, supplied: float) -> Timing:
     """The machine is `free` from then, and is set up for `family`. The job's materials are there from `supplied` on."""
-    setup = 0.0 if family >= 0 and shop.families[job] == family else shop.setups[job]
-    start = max(free + setup, shop.releases[job], supplied)
-    return Timing(setup, start, start + duration)
+    setup, ready = setup_before(shop, job, machine, family), max(shop.releases[job], supplied)
+    if shop.break_count[machine]:
+        _, start, end = _around_breaks(shop, machine, free, setup, ready, duration)
+    else:
+        start = max(free + setup, ready)
+        end = start + duration
+    if shop.is_pinned[job] and start > shop.releases[job]:
+        is_in_time = start <= shop.releases[job] + float_slack(end + shop.origin, duration)
+        return Timing(setup, shop.releases[job], end if is_in_time else np.inf)
+    return Timing(setup, start, end)
+
+
+@step
+def end_after_setup(shop: Shop, machine: int, free: float, setup: float, ready: float, duration: float) -> float:
+    """For the bounds, which know only the least that a set-up can take."""
+    if shop.break_count[machine]:
+        return _around_breaks(shop, machine, free, setup, ready, duration).end
+    return max(free + setup, ready) + duration
 
 
 @step
 def tardiness_at(shop: Shop, job: int, end: float) -> float:
     return shop.weights[job] * (end - shop.dues[job]) if end > shop.on_time_until[job] else 0.0
+
+# %% ../../../nbs/shop/model/timing.ipynb #1a6e290b
+_LEAN = 1 - 1e-9
+
+
+@step
+def real_time(shop: Shop, machine: int, worked: float) -> float:
+    first = shop.first_break[machine]
+    last = first_above(shop.worked_before, first, first + shop.break_count[machine], worked * _LEAN) - 1
+    return worked + shop.break_ends[last] - shop.worked_before[last] if last >= first else worked
+
+
+def _own_breaks(shop: Shop, machine: int) -> tuple[Array, Array, Array]:
+    """With an empty one at time 0 in front."""
+    own = slice(shop.first_break[machine], shop.first_break[machine] + shop.break_count[machine])
+    starts, ends, worked = (np.append(0, row[own]) for row in (shop.break_starts, shop.break_ends, shop.worked_before))
+    return starts, ends, worked
+
+
+def real_times(shop: Shop, machine: int, worked: Array) -> Array:
+    _, ends, before = _own_breaks(shop, machine)
+    last = np.maximum(np.searchsorted(before, worked * _LEAN) - 1, 0)
+    return worked + (ends - before)[last]
+
+
+def working_times(shop: Shop, machine: int, times: Array | float) -> Array:
+    if not shop.break_count[machine]:
+        return np.asarray(times)
+    starts, ends, before = _own_breaks(shop, machine)
+    last = np.maximum(np.searchsorted(starts, times, side="right") - 1, 0)
+    return before[last] + np.maximum(times - ends[last], 0)
+
+
+def working_times_by_machine(shop: Shop, times: Array) -> Array:
+    """`times` has an entry or a row for each machine."""
+    worked = np.array(times, dtype=float)
+    for first in np.unique(shop.first_break[shop.break_count > 0]).tolist():
+        alike = np.flatnonzero((shop.first_break == first) & (shop.break_count > 0))
+        worked[alike] = working_times(shop, alike[0], worked[alike])
+    return worked
