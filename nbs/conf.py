@@ -26,6 +26,7 @@ add_module_names = False
 
 html_theme = "sphinx_book_theme"
 html_theme_options = {
+    "collapse_navbar": True,  # With every page in every sidebar, the site takes twice as long to build.
     "home_page_in_toc": True,
     "navbar_persistent": [],  # The sidebar has a search field already.
     "show_toc_level": 2,

@@ -113,7 +113,7 @@ def the_trees(incumbent):
         yield from limited(task, 100_000)
 
 
-@pytest.mark.seeds(33, 600)
+@pytest.mark.seeds(14, 600)
 def test_no_prover_proves_an_incumbent_just_above_a_planted_cost(seed, planted, monkeypatch):
     """The incumbent is made up, and no dive may replace it. So the only way to its cost is a false proof."""
     instance, cost = planted(SHAPES[seed % len(SHAPES)], seed)

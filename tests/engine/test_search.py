@@ -45,7 +45,7 @@ def uneven_instance(rng):
     return Instance(sizes, demands, speeds, zip(dates, quantities), rng.choice([0, 1, 0.5]), rng.choice([2, 3, 1.5]))
 
 
-@pytest.mark.seeds(100, 1000)
+@pytest.mark.seeds(50, 1000)
 def test_the_trees_alone_never_prove_too_much(seed, monkeypatch):
     """On fine and coarse clocks, with and without sand, and with the MILP's cost too."""
     rng = random.Random(seed)

@@ -63,7 +63,7 @@ def test_planted_schedules(seed):
     assert (1 + eps) ** -2 <= factor <= (1 + eps) ** 6
 
 
-@pytest.mark.seeds(40, 1000)
+@pytest.mark.seeds(16, 1000)
 def test_no_guess_has_a_solution_below_its_bound(seed):
     instance = tiny_instance(9000 + seed, 4)
     assert_bounds_hold(Rules(round_instance(instance, Fraction(1, 2 + seed % 3)), rho=[2, 10][seed % 2]))

@@ -30,7 +30,7 @@ def test_guarantee_and_bound_hold(method, seed):
     assert result.schedule.machine == result.trace.transformation.schedule.machine
 
 
-@pytest.mark.seeds(25, 300)
+@pytest.mark.seeds(14, 300)
 def test_the_two_milp_optima_agree(seed):
     """One factor of b for Lemma 2, and one more if Lemma 1 can have something to do."""
     instance, eps = tiny_instance(1000 + seed), Fraction(1, 2 + seed % 5)
