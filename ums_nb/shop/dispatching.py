@@ -19,9 +19,9 @@ from ums_nb.shop.model.decoding import Choice, decode_around_pins
 from ums_nb.shop.model.goals import SETUPS, ShopIncumbent
 from ums_nb.shop.model.shop_data import Shop, has_setups
 
-# %% ../../nbs/shop/dispatching.ipynb #c41cfe0a
+# %% ../../nbs/shop/dispatching.ipynb #992c080e
 _JOBS_TO_A_RUN = 0, 3, 10  # Of one family, on one machine. 0 is no grouping.
-_SETUP_WEIGHT = 3.0
+_SETUP_WEIGHT = 1.0  # For each job of a run.
 _POWERS = 1.0, 3.0, 20.0  # Which is best varies, with the goal and with how unlike the machines are.
 
 
@@ -41,7 +41,12 @@ def _lists(shop: Shop, alone: Alone, horizon: float, *, by_due_date: bool) -> It
     for run in _JOBS_TO_A_RUN if has_families else _JOBS_TO_A_RUN[:1]:
         span = horizon * run * (shop.families.max() + 1) / jobs
         keys = (turns, shop.families, np.floor(turns / span)) if run else (turns,)
-        yield np.lexsort(keys), Choice(setup_weight=_SETUP_WEIGHT * bool(run))
+        yield np.lexsort(keys), Choice(setup_weight=_SETUP_WEIGHT * run)
+    if has_families and shop.families.max() >= len(shop.speeds):
+        families = np.where(shop.families < 0, shop.families.max() + 1 + np.arange(jobs), shop.families)
+        work = np.bincount(families, alone.durations)[families]
+        mean_turns = np.bincount(families, turns * alone.durations)[families] / work
+        yield np.lexsort((turns, families, mean_turns)), Choice(setup_weight=float(jobs))
 
 
 _OPTIONS_PER_SECOND = 1e6  # Of the time limit, in each list. All lists together then take about a tenth of the time.

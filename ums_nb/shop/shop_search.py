@@ -28,14 +28,14 @@ from ums_nb.shop.model.decoding import plan_from_starts, schedule_of
 from ums_nb.shop.model.goals import COST, SAFETY, TARDINESS, Goals, ShopIncumbent, goals_of, order_of
 from ums_nb.shop.model.shop_data import has_long_amounts, relaxed_for_bounds
 
-# %% ../../nbs/shop/shop_search.ipynb #de71d789
+# %% ../../nbs/shop/shop_search.ipynb #caa08ab0
 class _ShopSearchSettings(NamedTuple):
-    work_per_second: float = 1e6
+    work_per_second: float = 7e5  # A little less than a usual machine does with both cores busy.
     later_goal_share: float = 0.15  # Of the time, for each that is pursued, if those before are not proved by then.
     short_share: float = 0.03  # Likewise for a goal that nobody named.
     least_share: float = 0.15  # Of a goal's work, for a run of annealing after all that work is done.
     bound_share: float = 0.6  # Of one thread's work for a goal. The rest goes to annealing.
-    bounded_options: float = 4e6  # For each second. With more, a round of a bound takes a fifth of the time.
+    bounded_options: float = 2e5  # For each second. With more, no bound could make enough rounds.
     tiny_jobs: int = 9
     tiny_work: float = 1e6  # Of the exact search, before anything else starts.
     few_jobs: int = 24  # Up to here the exact search may end within a usual limit,

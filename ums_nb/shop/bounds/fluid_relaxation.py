@@ -140,11 +140,13 @@ def _least_makespan(opens: Array, lengths: Array, prices: Array, owed: float) ->
         return float(times[-1]) if reached else 0.0
     return float(np.interp(owed, earned[reached - 1 : reached + 1], times[reached - 1 : reached + 1]))
 
-# %% ../../../nbs/shop/bounds/fluid_relaxation.ipynb #4b94bdda
+# %% ../../../nbs/shop/bounds/fluid_relaxation.ipynb #01bb9079
 class _FluidSettings(NamedTuple):
-    rounds: int = 300
+    most_rounds: int = 300
+    fewest_rounds: int = 40  # With fewer the prices would not settle, and the time is better spent on the plan.
+    work_per_second: float = 4e5  # Of the time limit.
     most_costs: float = 4e7  # Options times periods, in a round.
-    most_costs_per_second: float = 1e7  # Of the time limit, since a round cannot be cut short.
+    most_costs_per_second: float = 3e5  # Of the time limit, so that there are enough rounds.
     most_periods: int = 40
     periods_for_tardiness: int = 40  # Spread evenly, beside the dates.
     periods_for_breaks: int = 24
@@ -158,7 +160,7 @@ class _FluidSettings(NamedTuple):
 
 
 SETTINGS = _FluidSettings()
-_WORK_PER_ROUND, _WORK_PER_COST = 400, 0.006
+_WORK_PER_ROUND, _WORK_PER_COST = 700, 0.014
 
 
 class Adam:
@@ -192,7 +194,7 @@ def _edges(shop: Shop, problem: BoundProblem, seconds: float) -> Array:
     evenly = np.linspace(0, problem.horizon, min(wanted, most - len(dates)) + 2)
     return np.unique(np.append(dates, evenly))
 
-# %% ../../../nbs/shop/bounds/fluid_relaxation.ipynb #8277e1ba
+# %% ../../../nbs/shop/bounds/fluid_relaxation.ipynb #9200fd03
 class Fluid:
     """`job_prices` and `supply_prices` are the best found. The latter are by material and date."""
 
@@ -268,7 +270,8 @@ class Fluid:
         per_amount = 0.01 * work / np.maximum(shop.arrived[:, -1], 1) / len(edges) ** 0.5
         logs = np.log(usual * np.append(shop.speeds, per_amount))[:, None] * np.ones(len(edges) - 1)
         round_work = _WORK_PER_ROUND + _WORK_PER_COST * float(shop.option_count.sum()) * len(edges)
-        for progress in np.linspace(0, 1, SETTINGS.rounds):
+        rounds = int(min(SETTINGS.work_per_second * seconds / round_work, SETTINGS.most_rounds))
+        for progress in np.linspace(0, 1, rounds if rounds >= SETTINGS.fewest_rounds else 0):
             if self.measure == "makespan":
                 trial = min(incumbent.makespan_bound * (1 + SETTINGS.trial_margin), edges[-1])
                 self.problem = self.problem._replace(horizon=float(trial))

@@ -30,7 +30,7 @@ from ums_nb.shop.model.goals import SAFETY, ShopIncumbent
 from ums_nb.shop.model.shop_data import Shop, has_changeovers, machine_classes
 from ums_nb.shop.model.timing import real_times, working_times
 
-# %% ../../../nbs/shop/bounds/lagrangian.ipynb #9f586759
+# %% ../../../nbs/shop/bounds/lagrangian.ipynb #e4c7bebd
 class _LagrangianSettings(NamedTuple):
     most_entries: float = 3e6  # Cells times options, in one round.
     most_cells: int = 6000
@@ -52,7 +52,7 @@ class _LagrangianSettings(NamedTuple):
 
 
 SETTINGS = _LagrangianSettings()
-_WORK_PER_ROUND, _WORK_PER_CLASS, _WORK_PER_ENTRY = 300, 60, 0.012
+_WORK_PER_ROUND, _WORK_PER_CLASS, _WORK_PER_ENTRY = 600, 80, 0.022
 _NO_LATEST = 2**60
 _SHORT_OF_A_CELL = 1e-6
 
@@ -132,7 +132,7 @@ def _cells_of(shop: Shop, machine: int, problem: BoundProblem, cell: float) -> M
     cost_of_load[-1] = cost_of_load[-1] if problem.is_open else np.inf
     return MachineCells(periods, ends - worked, cost_of_load)
 
-# %% ../../../nbs/shop/bounds/lagrangian.ipynb #516defb3
+# %% ../../../nbs/shop/bounds/lagrangian.ipynb #03690a9a
 class BoundTables(NamedTuple):
     """Prices with their tables, from which the exact search bounds a plan that is partly made."""
 
@@ -231,7 +231,11 @@ class Lagrangian:
         entries = sum(
             (len(own.jobs) + own.changeovers.size) * max(len(cells.periods) - own.free, 0) for own, cells in pairs
         )
-        return _WORK_PER_ROUND + _WORK_PER_CLASS * len(self._jobs_by_class) + _WORK_PER_ENTRY * entries
+        return (
+            _WORK_PER_ROUND
+            + _WORK_PER_CLASS * len(self._jobs_by_class)
+            + _WORK_PER_ENTRY * entries * (2 if self.problem.tardiness else 1)
+        )
 
     def rounds(self) -> Task:
         """The first method gains quickly, and then stalls on ridges. The second gets to the top."""

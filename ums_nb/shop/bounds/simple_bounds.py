@@ -62,7 +62,7 @@ def each_alone(shop: Shop, most_options: float = math.inf) -> tuple[Alone, float
     fill = _fill_alone.for_work(_WORK_PER_OPTION * float(shop.option_count.sum()))
     return alone, float(fill(shop, setups, np.zeros(len(shop.arrived)), alone))
 
-# %% ../../../nbs/shop/bounds/simple_bounds.ipynb #ac0c852b
+# %% ../../../nbs/shop/bounds/simple_bounds.ipynb #6c03575e
 def time_for_work(work: float, speeds: Array, free_from: Array) -> float:
     by_time = np.argsort(free_from)
     speeds, free_from = speeds[by_time], free_from[by_time]
@@ -70,6 +70,7 @@ def time_for_work(work: float, speeds: Array, free_from: Array) -> float:
 
 
 _BISECTIONS = 40
+_WIDEST_LOG_PRICE = 50.0
 
 
 def time_around_breaks(shop: Shop, work: float, machines: Array) -> float:
@@ -97,11 +98,20 @@ def capacity_bound(shop: Shop) -> float:
     return time_around_breaks(shop, float(shop.least_sizes.sum()), np.arange(len(shop.speeds)))
 
 
-@np.errstate(over="ignore", under="ignore")
+@np.errstate(all="ignore")
 def norm_bound(shop: Shop, phi: float) -> float:
-    fastest = shop.speeds.max()
-    machines = np.sum((shop.speeds / fastest) ** (phi / (phi - 1)))  # Counted in fastest ones.
-    return float(machines * (shop.least_sizes.sum() / fastest / machines) ** phi * (1 - SAFETY))
+    work = float(shop.least_sizes.sum())
+    unit = time_for_work(work, shop.speeds, shop.free_from)
+    speeds, free_from = shop.speeds * unit / work, shop.free_from / unit
+    low, high, best = -_WIDEST_LOG_PRICE, _WIDEST_LOG_PRICE, 0.0
+    for _ in range(_BISECTIONS):
+        price = math.exp(middle := (low + high) / 2)
+        loads = np.maximum((price * speeds / phi) ** (1 / (phi - 1)), free_from)
+        done = speeds * (loads - free_from)
+        losses = loads**phi - price * done
+        best = np.fmax(best, price * (1 - SAFETY) + np.minimum(losses, 0).sum() * (1 + SAFETY))
+        low, high = (middle, high) if done[losses < 0].sum() < 1 else (low, middle)
+    return float(best * np.float64(unit) ** phi) if best > 0 else 0.0
 
 
 def last_supply_bound(shop: Shop, alone: Alone) -> float:

@@ -229,7 +229,7 @@ def _search(shop: Shop, node: _Node, aim: _Aim, tables: _Tables, steps: int) -> 
     node.depth[0] = depth
     return _PAUSED
 
-# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #03fa5c0b
+# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #b7b92dfd
 def _root(shop: Shop) -> _Node:
     jobs, classes = len(shop.sizes), machine_classes(shop).tolist()
     last_of_class: dict[int, int] = {}
@@ -275,7 +275,7 @@ def _tables_of(proof: BoundTables | None, cutoff: float) -> _Tables:
 
 
 _FIRST_STEPS, _MOST_STEPS = 300, 100_000  # Between two looks at the clock.
-_WORK_PER_STEP = 0.2
+_WORK_PER_STEP = 0.35
 _WORK_PER_CALL = 100
 
 

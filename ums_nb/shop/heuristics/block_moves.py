@@ -3,24 +3,28 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/heuristics/block_moves.ipynb #467c86e9
+# %% ../../../nbs/shop/heuristics/block_moves.ipynb #8d3c8239
 from typing import NamedTuple
 
 import numpy as np
 
+from ums_nb.engine.model.float_errors import TINY
 from ums_nb.exact import Array
 from ums_nb.runtime.compiled import below, step, uniform
-from ums_nb.shop.heuristics.sequences import Sequences, restore, retime_next, save, set_claim, splice
+from ums_nb.shop.heuristics.sequences import Sequences, load_of, restore, retime_next, save, set_claim, splice
 from ums_nb.shop.model.shop_data import Shop, duration_on
-from ums_nb.shop.model.timing import setup_before
+from ums_nb.shop.model.timing import setup_before, tardiness_at
 
-# %% ../../../nbs/shop/heuristics/block_moves.ipynb #c8b041d5
+# %% ../../../nbs/shop/heuristics/block_moves.ipynb #c3cd3a29
 class Neighbours(NamedTuple):
-    """Row 0 has the jobs by their ends, and row 1 by family first. `ranks` has each job's place in them."""
+    """Row 0 has the jobs by machine and row 1 by family, each then by time. `ranks` has each job's place in them."""
 
     lists: Array
     ranks: Array
+    machine_starts: Array  # In row 0, with one more for the end.
     family_share: float  # Of the moves that use row 1.
+    scan_share: float  # Of the moves that look for the best place.
+    draws: int  # Of a machine.
 
 
 class Move(NamedTuple):
@@ -32,13 +36,24 @@ class Move(NamedTuple):
     other_last: int  # -1 for none.
 
 
-_TO_AN_END = 0.03  # The share of moves that go to either end of a machine, which may be empty.
-_ANY_TIME = 0.25
-_NEAR = 3  # Jobs to each machine, at most, between a job and its partner.
+_OWN_MACHINE = 0.2  # The share of moves that stay on it for sure.
 _SWAPS = 0.5
 _RUNS = 0.2
 _LONGER = 0.25  # The chance that a block takes one more job.
 _LONGEST_BLOCK = 30
+_NEAR_IN_FAMILY = 30  # Jobs, at most, between a job and its partner.
+_LONGEST_SCAN = 30
+
+
+@step
+def list_by_machine(state: Sequences, near: Neighbours) -> None:
+    jobs, rank = len(state.claims), 0
+    for machine in range(len(state.busy)):
+        job = state.next[jobs + machine]
+        while job < jobs:
+            near.lists[0, rank], near.ranks[0, job] = job, rank
+            job, rank = state.next[job], rank + 1
+        near.machine_starts[machine + 1] = rank
 
 
 @step
@@ -59,26 +74,77 @@ def _block_around(state: Sequences, job: int, has_families: bool, rng: Array) ->
 
 
 @step
+def _drawn_machine(shop: Shop, job: int, draws: int, rng: Array) -> int:
+    best = shop.first_option[job] + below(shop.option_count[job], rng)
+    for _ in range(draws - 1):
+        option = shop.first_option[job] + below(shop.option_count[job], rng)
+        best = option if shop.option_size[option] < shop.option_size[best] else best
+    return shop.option_machine[best]
+
+
+@step
+def _partner(shop: Shop, state: Sequences, near: Neighbours, job: int, rng: Array) -> int:
+    """A machine's own node stands for both its ends."""
+    jobs, kind, spread = len(state.claims), uniform(rng), 2 * uniform(rng) - 1
+    if kind < near.family_share:
+        distance = int(spread * abs(spread) * _NEAR_IN_FAMILY) + (1 if spread > 0 else -1)
+        return near.lists[1, min(max(near.ranks[1, job] + distance, 0), jobs - 1)]
+    machine = state.machines[job] if kind > 1 - _OWN_MACHINE else _drawn_machine(shop, job, near.draws, rng)
+    first, count = near.machine_starts[machine], near.machine_starts[machine + 1] - near.machine_starts[machine]
+    rank = near.ranks[0, job] - first + (1 if spread > 0 else -1)
+    if machine != state.machines[job]:
+        free = shop.free_from[machine]
+        rank = int(
+            count * (state.starts[job] - free) / max(load_of(state, machine) - free, abs(state.ends[job] - free), TINY)
+        )
+    rank += int(spread * spread * spread * (count + 1))
+    if not 0 <= rank < count:
+        rank = below(count + 1, rng)
+    return near.lists[0, first + rank] if rank < count else jobs + machine
+
+
+@step
+def _change_in_setup(shop: Shop, state: Sequences, node: int, new_previous: int) -> float:
+    if node >= len(state.claims):
+        return 0.0
+    return setup_before(shop, node, state.machines[node], state.families[new_previous]) - state.setups[node]
+
+
+@step
+def _best_place(shop: Shop, state: Sequences, first: int, last: int, start: int) -> int:
+    """Among the nodes from `start` on, the one behind which the block adds least to the set-ups."""
+    jobs, machine, node = len(state.claims), state.machines[start], start
+    best, least = start, np.inf
+    for _ in range(_LONGEST_SCAN):
+        following = state.next[node]
+        if following == first:
+            following = state.next[last]
+        else:
+            added = setup_before(shop, first, machine, state.families[node])
+            if added < least + (state.setups[following] if following < jobs else 0.0):
+                added += _change_in_setup(shop, state, following, last)
+                if added < least:
+                    best, least = node, added
+        node = following
+        if node == start:
+            break
+    return best
+
+
+@step
 def random_move(shop: Shop, state: Sequences, near: Neighbours, job: int, rng: Array) -> Move:
-    jobs = len(state.claims)
     first, last = _block_around(state, job, near.family_share > 0, rng)
-    kind = uniform(rng)
-    if kind < _TO_AN_END:
-        closer = jobs + shop.option_machine[shop.first_option[job] + below(shop.option_count[job], rng)]
-        return Move(first, last, closer if uniform(rng) < 0.5 else state.previous[closer], -1)
-    if kind < _TO_AN_END + _ANY_TIME:
-        partner = below(jobs, rng)
-    else:
-        row = 1 if uniform(rng) < near.family_share else 0
-        distance = 1 + int(uniform(rng) ** 2 * min(_NEAR * len(shop.speeds), jobs))
-        rank = near.ranks[row, job] + (distance if uniform(rng) < 0.5 else -distance)
-        partner = near.lists[row, rank] if 0 <= rank < jobs else below(jobs, rng)
-    other_first, other_last = _block_around(state, partner, near.family_share > 0, rng)
-    if uniform(rng) < _SWAPS:
-        return Move(first, last, state.previous[other_first], other_last)
+    partner, kind = _partner(shop, state, near, job, rng), uniform(rng)
+    if kind < near.scan_share:
+        return Move(first, last, _best_place(shop, state, first, last, partner), -1)
+    other_first = other_last = partner
+    if partner < len(state.claims):
+        other_first, other_last = _block_around(state, partner, near.family_share > 0, rng)
+        if uniform(rng) < _SWAPS:
+            return Move(first, last, state.previous[other_first], other_last)
     return Move(first, last, other_last if uniform(rng) < 0.5 else state.previous[other_first], -1)
 
-# %% ../../../nbs/shop/heuristics/block_moves.ipynb #353fe784
+# %% ../../../nbs/shop/heuristics/block_moves.ipynb #84094ffb
 class Effect(NamedTuple):
     """The changes in the work on the two machines, in all set-ups, and in the number of jobs that are not at home."""
 
@@ -102,7 +168,7 @@ def _carried(shop: Shop, state: Sequences, first: int, last: int, after: int, av
             duration = duration_on(shop, job, machine)
             if duration == 0:
                 break
-            moved += float(shop.homes[job] == state.machines[job]) - float(shop.homes[job] == machine)
+            moved += 1.0 if shop.homes[job] == state.machines[job] else -1.0 if shop.homes[job] == machine else 0.0
         setup = setup_before(shop, job, machine, family)
         old_work += state.durations[job] + state.setups[job]
         new_work += duration + setup
@@ -111,13 +177,6 @@ def _carried(shop: Shop, state: Sequences, first: int, last: int, after: int, av
             return Effect(-old_work, new_work, setups, moved)
         family, job = state.families[job], state.next[job]
     return _IMPOSSIBLE
-
-
-@step
-def _change_in_setup(shop: Shop, state: Sequences, node: int, new_previous: int) -> float:
-    if node >= len(state.claims):
-        return 0.0
-    return setup_before(shop, node, state.machines[node], state.families[new_previous]) - state.setups[node]
 
 
 @step
@@ -141,6 +200,38 @@ def effect_of(shop: Shop, state: Sequences, move: Move) -> Effect:
         there.setups + back.setups + at_source + at_target,
         there.moved + back.moved,
     )
+
+# %% ../../../nbs/shop/heuristics/block_moves.ipynb #64a43f1e
+@step
+def _block_tardiness(
+    shop: Shop, state: Sequences, first: int, last: int, machine: int, time: float, shift: float
+) -> float:
+    """The least change for a block that follows `time` there. Less the `shift` that its late jobs were counted with."""
+    change, job = 0.0, state.previous[first]
+    while job != last:
+        job = state.next[job]
+        time += state.durations[job] if state.machines[job] == machine else duration_on(shop, job, machine)
+        change += tardiness_at(shop, job, time) - tardiness_at(shop, job, state.ends[job])
+        change -= shift * shop.weights[job] if state.ends[job] > shop.on_time_until[job] else 0.0
+    return change
+
+
+@step
+def least_change_in_tardiness(shop: Shop, state: Sequences, move: Move, effect: Effect) -> float:
+    """An estimate from below, which leaves out what the jobs' new claims on the stock could gain."""
+    before, source, target = state.previous[move.first], state.machines[move.first], state.machines[move.after]
+    goes_later = source == target and state.ends[before] < state.ends[move.after]
+    at_source = effect.target_work if source == target and not goes_later else 0.0
+    at_target = effect.source_work if goes_later else 0.0
+    change = _block_tardiness(shop, state, move.first, move.last, target, state.ends[move.after] + at_target, at_source)
+    behind = state.next[move.after]
+    if move.other_last >= 0:
+        change += _block_tardiness(
+            shop, state, behind, move.other_last, source, state.ends[before] + at_source, at_target
+        )
+        behind = state.next[move.other_last]
+    change += effect.source_work * state.late_weights[state.next[move.last]]
+    return change + effect.target_work * state.late_weights[behind]
 
 # %% ../../../nbs/shop/heuristics/block_moves.ipynb #2bfaa356
 @step

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #7fffb276
+# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #6c2797ac
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -12,25 +12,36 @@ import numpy as np
 
 from ums_nb.engine.model.float_errors import TINY
 from ums_nb.exact import Array
-from ums_nb.runtime.compiled import below, kernel, random_state, step, uniform
+from ums_nb.runtime.compiled import kernel, random_state, step, uniform
 from ums_nb.runtime.tasks import CLOCK
-from ums_nb.shop.heuristics.block_moves import Effect, Move, Neighbours, effect_of, make, random_move, unmake
-from ums_nb.shop.heuristics.sequences import Sequences, load_of, sequences_of
+from ums_nb.shop.heuristics.block_moves import (
+    Effect,
+    Move,
+    Neighbours,
+    effect_of,
+    least_change_in_tardiness,
+    list_by_machine,
+    make,
+    random_move,
+    unmake,
+)
+from ums_nb.shop.heuristics.sequences import Sequences, load_of, loads_of, sequences_of, weigh_late_jobs
 from ums_nb.shop.model.decoding import plan_from_starts
 from ums_nb.shop.model.goals import COST, MOVED, SETUPS, TARDINESS, Goals, ShopIncumbent, Values, beats
-from ums_nb.shop.model.shop_data import Shop, has_setups
+from ums_nb.shop.model.shop_data import Shop, has_changeovers, has_setups
 from ums_nb.shop.model.timing import real_time
 
-# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #67f817fd
+# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #0e11af51
 class Energy(NamedTuple):
     """The weights of its terms. Loads count in units of `unit`, so that their powers fit in a float."""
 
+    priced: float  # Of the square of the time by which a load exceeds its machine's level.
     excess: float
-    loads: float
     norm: float
     tardiness: float
     setups: float
     moved: float
+    levels: Array  # By machine, the load at which its price is 0.
     target: float
     unit: float
     phi: float
@@ -46,9 +57,10 @@ def _power(energy: Energy, load: float) -> float:
 
 
 @step
-def _energy_of(energy: Energy, load: float) -> float:
+def _energy_of(energy: Energy, machine: int, load: float) -> float:
     norm = energy.norm * _power(energy, load) if energy.norm else 0.0
-    return energy.excess * max(load - energy.target, 0.0) + energy.loads * load + norm
+    above = max(load - energy.levels[machine], 0.0)
+    return energy.priced * above * above + energy.excess * max(load - energy.target, 0.0) + norm
 
 
 @step
@@ -62,8 +74,8 @@ def _true_cost(state: Sequences, energy: Energy) -> float:
 
 @step
 def _energy_of_loads(state: Sequences, energy: Energy, source: int, target: int) -> float:
-    at_target = _energy_of(energy, load_of(state, target)) if target != source else 0.0
-    return _energy_of(energy, load_of(state, source)) + at_target
+    at_target = _energy_of(energy, target, load_of(state, target)) if target != source else 0.0
+    return _energy_of(energy, source, load_of(state, source)) + at_target
 
 
 @step
@@ -71,13 +83,13 @@ def _least_energy_of_loads(shop: Shop, state: Sequences, energy: Energy, move: M
     """After the move, if neither machine had to wait."""
     jobs, source, target = len(state.claims), state.machines[move.first], state.machines[move.after]
     work = effect.target_work + (effect.source_work if source == target else 0.0)
-    least = _energy_of(energy, real_time(shop, target, state.busy[target] + work))
+    least = _energy_of(energy, target, real_time(shop, target, state.busy[target] + work))
     is_emptied = move.other_last < 0 and state.previous[move.first] >= jobs and state.next[move.last] >= jobs
     if source != target and not is_emptied:
-        least += _energy_of(energy, real_time(shop, source, state.busy[source] + effect.source_work))
+        least += _energy_of(energy, source, real_time(shop, source, state.busy[source] + effect.source_work))
     return least
 
-# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #06d6d35d
+# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #a2cdb3fa
 class _Best(NamedTuple):
     """The best plan of a stage: its machines, starts and values. Its cost is in the energy's units."""
 
@@ -89,9 +101,12 @@ class _Best(NamedTuple):
 
 
 _JOBS_PER_LOOK = 50  # A large plan takes long to judge and to copy, so we look at it only every so many moves.
+_MOVES_PER_LISTING = 2  # For each job.
+_WORDS_PER_JOB, _SLOW_WORDS = 25, 1e6  # With so many numbers in memory, every step takes twice as long.
 _HOPELESS = 15  # A rise of so many temperatures is accepted less than once in a million times.
 # In work units.
-_WORK_PER_MOVE, _WORK_PER_MADE_MOVE, _WORK_PER_RETIMED_JOB, _WORK_PER_LOOK_AT_A_MACHINE = 0.14, 0.1, 0.022, 0.003
+_WORK_PER_MOVE, _WORK_PER_SCAN = 0.22, 0.2
+_WORK_PER_MADE_MOVE, _WORK_PER_RETIMED_JOB, _WORK_PER_LOOK_AT_A_MACHINE = 0.2, 0.045, 0.003
 
 
 @step
@@ -124,10 +139,16 @@ def _anneal(
     """Whether the best plan changed. `sums` has the state's values by goal, but for the cost."""
     jobs = len(state.claims)
     has_changed, turn, next_look = False, 0, 0
+    move_work = _WORK_PER_MOVE + _WORK_PER_SCAN * near.scan_share
+    work /= 1 + min(len(shop.option_machine) + _WORDS_PER_JOB * jobs + shop.changeovers.size, _SLOW_WORDS) / _SLOW_WORDS
+    for machine in range(len(state.busy)):
+        weigh_late_jobs(shop, state, machine)
     while work > 0:
+        if turn % (_MOVES_PER_LISTING * jobs) == 0:
+            list_by_machine(state, near)
         turn += 1
-        work -= _WORK_PER_MOVE
-        move = random_move(shop, state, near, below(jobs, rng), rng)
+        work -= move_work
+        move = random_move(shop, state, near, near.lists[0, turn % jobs], rng)
         effect = effect_of(shop, state, move)
         if effect.source_work == np.inf:
             continue
@@ -135,20 +156,27 @@ def _anneal(
         change = energy.setups * effect.setups + energy.moved * effect.moved
         change -= _energy_of_loads(state, energy, source, target)
         least_change = change + _least_energy_of_loads(shop, state, energy, move, effect)
-        least_change -= energy.tardiness * sums[TARDINESS]
+        if energy.tardiness:
+            has_breaks = shop.break_count[source] or shop.break_count[target]
+            least_later = -sums[TARDINESS] if has_breaks else least_change_in_tardiness(shop, state, move, effect)
+            least_change += energy.tardiness * least_later
         if least_change > _HOPELESS * temperature:
             continue
         allowed = -temperature * math.log(1 - uniform(rng))
         if least_change > allowed:
             continue
         back, later = make(shop, state, move)
-        work -= _WORK_PER_MADE_MOVE + _WORK_PER_RETIMED_JOB * state.saved[0]
+        work -= _WORK_PER_MADE_MOVE + _WORK_PER_RETIMED_JOB * state.saved[0] * (2 if shop.break_count[target] else 1)
         change += energy.tardiness * later + _energy_of_loads(state, energy, source, target)
         if later == np.inf or not change <= allowed:
             unmake(shop, state, back)
             continue
         state.busy[source] += effect.source_work
         state.busy[target] += effect.target_work
+        if energy.tardiness:
+            weigh_late_jobs(shop, state, source)
+            weigh_late_jobs(shop, state, target)
+            work -= _WORK_PER_LOOK_AT_A_MACHINE * 2 * jobs / len(state.busy)
         sums[TARDINESS] += later
         sums[SETUPS] += effect.setups
         sums[MOVED] += effect.moved
@@ -158,24 +186,39 @@ def _anneal(
             next_look = turn + jobs // _JOBS_PER_LOOK
     return _keep_if_best(state, energy, sums, best) or has_changed
 
-# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #9c5319b1
+# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #d513d116
 class _CoolingSettings(NamedTuple):
-    hot: Values = Values(cost=0.1, tardiness=0.3, setups=0.05, moved=0.1)
-    cold: Values = Values(cost=0.004, tardiness=0.005, setups=0.003, moved=0.004)
+    hot: Values = Values(cost=0.1, tardiness=1.5, setups=0.05, moved=0.1)  # For a run of the usual length.
+    cold: Values = Values(cost=0.015, tardiness=0.1, setups=0.003, moved=0.004)
+    usual_run: float = 1000  # Work for each job. A longer run starts hotter, since it has the time to cool down again.
+    heat_power: float = 0.4
+    most_heat: float = 5
+    reheats: tuple[float, ...] = 1, 0.1, 0.3  # In turn, once runs grow no longer. A cool run stays near the incumbent.
+    # Where no two jobs share a family, no long runs have to form, and the search would freeze far above `cold`.
+    without_runs: tuple[float, float] = 0.55, 0.11
     hot_over_tardiness: float = 2.5  # At most, for each job. More heat would drown a tardiness that is near 0.
     least_cooling: float = 8
-    load_weight: float = 0.15  # Beside the excess over the target.
-    setup_weight: float = 0.0  # While we work on another goal. A set-up that is saved makes room for later moves.
+    first_width: float = 40  # In mean durations.
+    last_width: float = 3
+    price_step: float = 0.2  # The share of its correction that a price takes after a stage.
+    excess_weight: float = 15  # Over the jobs to a machine. With many, the prices alone level the loads better.
+    most_excess_weight: float = 3
     target_gap: float = 0.05  # Below the best makespan, in mean durations.
     first_hold: float = 10  # The weight of an earlier goal, which rises as the run cools.
     last_hold: float = 300
     family_share: float = 0.3
+    scan_share: float = 0.7
+    draws: int = 3
     # A run's work, for each job.
     first_run: float = 40
     growth: float = 4
-    longest_run: float = 8000  # And as much again for each further 100 jobs.
-    full_heat: float = 500  # A shorter run starts cooler, as it could not cool down again.
+    longest_run: float = 8000
+    longest_run_for_tardiness: float = (
+        3000  # Many shorter runs do better there. Both grow by as much for each 100 jobs.
+    )
     last_short_run: float = 0.12  # As a share of the work that is left. A longer one takes it all.
+    quench_share: float = 0.2  # Of a run. In this last part the temperature and the width both fall steeply,
+    quench: float = 0.1  # by this factor, so that the loads stop wavering.
     stages: int = 40  # The fewest temperatures in a run.
     longest_stage: float = 25_000
     hurry: float = 0.1  # By this share of a run the clock may be ahead of the work, before it sets the pace.
@@ -190,22 +233,39 @@ def _per_usual_weight(shop: Shop) -> float:
     return 1 / float(shop.weights[is_due].mean()) if is_due.any() else 0.0
 
 
-def _energy(incumbent: ShopIncumbent, duration: float, weights: Values) -> Energy:
-    """The target lies below the best makespan if the cost has the weight 1, and so is the goal that we work on."""
+class _MachinePrices:
+    """Their mean is 1."""
+
+    def __init__(self, shop: Shop) -> None:
+        self._prices = shop.speeds / shop.speeds.mean()
+
+    def levels(self, loads: Array, width: float) -> Array:
+        """Adjust the prices to these loads, and give the loads at which they would be 0."""
+        raised = np.sort(loads + width * self._prices)[::-1]
+        common = np.max((raised.cumsum() - width * len(loads)) / np.arange(1, len(loads) + 1))
+        corrected = np.maximum(self._prices + (loads - common) / width, 0)
+        self._prices = self._prices + SETTINGS.price_step * (corrected - self._prices)
+        return common - width * self._prices
+
+
+def _energy(incumbent: ShopIncumbent, duration: float, weights: Values, levels: Array, width: float) -> Energy:
+    """The cost has the weight 1 if it is the goal that we work on. A higher one only holds it."""
     loads, psi, phi, shop = incumbent.plan.loads, incumbent.psi, incumbent.phi, incumbent.shop
     unit = float(loads.max())
     with np.errstate(divide="ignore"):
         log_weights = np.log([psi, 1 - psi]) + np.array([1, phi]) * math.log(unit)
     on_makespan, on_norm = np.exp(log_weights - log_weights.max()).tolist()
-    slope = on_makespan + on_norm * phi * float(np.mean((loads[loads > 0] / unit) ** (phi - 1)))
-    lowers_cost = weights.cost == 1
+    slope = on_makespan / len(loads) + on_norm * phi * float(np.mean((loads[loads > 0] / unit) ** (phi - 1)))
+    of_makespan, lowers_cost = on_makespan / len(loads) / slope, weights.cost == 1
+    excess = min(SETTINGS.excess_weight * len(loads) / len(shop.sizes), SETTINGS.most_excess_weight)
     return Energy(
-        excess=float(weights.cost * on_makespan / slope),
-        loads=float(SETTINGS.load_weight * on_makespan / slope) if lowers_cost else 0.0,
+        priced=float(of_makespan / (2 * width)) if lowers_cost else 0.0,
+        excess=float((excess if lowers_cost else weights.cost) * of_makespan),
         norm=float(weights.cost * on_norm * unit / slope),
         tardiness=weights.tardiness * _per_usual_weight(shop),
         setups=float(weights.setups),
         moved=weights.moved * duration,
+        levels=levels,
         target=unit - max(SETTINGS.target_gap * duration, incumbent.time_step) if lowers_cost else unit,
         unit=unit,
         phi=phi,
@@ -218,17 +278,26 @@ def _weights(incumbent: ShopIncumbent, goal: int, progress: float) -> Values:
     rank = incumbent.order.index(goal)
     is_pursued = rank < incumbent.goals.pursued
     hold = SETTINGS.first_hold * (SETTINGS.last_hold / SETTINGS.first_hold) ** (progress if is_pursued else 1)
-    weights = {SETUPS: SETTINGS.setup_weight} | dict.fromkeys(incumbent.order[:rank], hold) | {goal: 1.0}
+    weights = dict.fromkeys(incumbent.order[:rank], hold) | {goal: 1.0}
     return Values(*(float(weights.get(one, 0)) for one in range(len(Values._fields))))
 
 
+def _has_runs(shop: Shop) -> bool:
+    """Whether jobs of one family can share a set-up."""
+    return has_setups(shop) and np.bincount(shop.families + 1)[1:].max(initial=0) > 1
+
+
 def _neighbours(shop: Shop, ends: Array) -> Neighbours:
-    by_time = np.argsort(ends)
-    lists = np.array([by_time, by_time[np.argsort(shop.families[by_time], kind="stable")]])
-    ranks = np.empty_like(lists)
-    np.put_along_axis(ranks, lists, np.arange(len(ends)), axis=1)
-    has_runs = np.bincount(shop.families + 1)[1:].max(initial=0) > 1
-    return Neighbours(lists, ranks, SETTINGS.family_share * float(has_runs and has_setups(shop)))
+    by_family = np.lexsort((ends, shop.families))
+    lists, ranks = np.array([by_family, by_family]), np.array([by_family, np.argsort(by_family)])
+    return Neighbours(
+        lists,
+        ranks,
+        machine_starts=np.zeros(len(shop.speeds) + 1, dtype=np.int64),
+        family_share=SETTINGS.family_share if _has_runs(shop) else 0.0,
+        scan_share=SETTINGS.scan_share if has_changeovers(shop) else 0.0,
+        draws=SETTINGS.draws if shop.option_size.any() else 1,
+    )
 
 
 def _best_of(incumbent: ShopIncumbent, energy: Energy) -> _Best:
@@ -242,7 +311,7 @@ def _best_of(incumbent: ShopIncumbent, energy: Energy) -> _Best:
     values = np.array(incumbent.values._replace(cost=cost))
     return _Best(plan.machines.copy(), plan.starts.copy(), values, margins, goals)
 
-# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #2dee4fce
+# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #b1ad1055
 class CoolingStage:
     def __init__(
         self, incumbent: ShopIncumbent, state: Sequences, energy: Energy, temperature: float, work: float, rng: Array
@@ -267,37 +336,49 @@ class Annealer:
     def __init__(self, incumbent: ShopIncumbent, rng: np.random.Generator) -> None:
         self._incumbent = incumbent
         self._rng = random_state(rng)
+        self._repeats, self._last_work = 0, 0.0
         self.runs = [0] * len(Values._fields)  # By goal.
 
     def _length(self, goal: int, work_left: float) -> float:
         jobs = len(self._incumbent.shop.sizes)
-        longest = jobs * SETTINGS.longest_run * (1 + jobs / 100)
+        longest = SETTINGS.longest_run_for_tardiness if goal == TARDINESS else SETTINGS.longest_run
+        longest *= jobs * (1 + jobs / 100)
         work = min(jobs * SETTINGS.first_run * SETTINGS.growth ** min(self.runs[goal], 20), longest)
         return min(work_left, longest) if work > SETTINGS.last_short_run * work_left else work
 
     def _temperatures(self, goal: int, duration: float, work: float) -> tuple[float, float]:
         shop, plan = self._incumbent.shop, self._incumbent.plan
-        hot, cold = SETTINGS.hot[goal], SETTINGS.cold[goal]
+        heat = min((work / len(shop.sizes) / SETTINGS.usual_run) ** SETTINGS.heat_power, SETTINGS.most_heat)
+        hot, cold = SETTINGS.hot[goal] * heat, SETTINGS.cold[goal]
+        if goal in (COST, SETUPS) and has_changeovers(shop) and not _has_runs(shop):
+            hot, cold = (share * min(heat, 1) for share in SETTINGS.without_runs)
         if goal == TARDINESS and plan.tardiness:
             per_job = plan.tardiness * _per_usual_weight(shop) / len(shop.sizes)
             hot = min(hot, SETTINGS.hot_over_tardiness * per_job / duration)
             cold = min(cold, hot / SETTINGS.least_cooling)
-        hot = max(hot * min(work / len(shop.sizes) / SETTINGS.full_heat, 1), cold)
-        return hot * duration, cold * duration
+        reheat = SETTINGS.reheats[self._repeats % len(SETTINGS.reheats)]
+        return max(hot * reheat, cold) * duration, cold * duration
 
     def stages(self, goal: int, work_left: float = math.inf, deadline: float = math.inf) -> Iterator[CoolingStage]:
         """Of one run. The caller runs and offers each before it asks for the next."""
         incumbent, started, work = self._incumbent, CLOCK.now(), self._length(goal, work_left)
+        self._repeats = self._repeats + 1 if self.runs[goal] and work <= self._last_work else 0
+        self._last_work = work
         self.runs[goal] += 1
-        state = sequences_of(incumbent.shop, incumbent.plan)
+        state, prices = sequences_of(incumbent.shop, incumbent.plan), _MachinePrices(incumbent.shop)
         duration = float(np.mean(incumbent.plan.durations + incumbent.plan.setups))
         hot, cold = self._temperatures(goal, duration, work)
         stages = max(SETTINGS.stages, math.ceil(work / SETTINGS.longest_stage))
         for stage in range(stages):
             by_clock = (CLOCK.now() - started) / max(deadline - started, TINY)
             progress = min(max(stage / (stages - 1), (by_clock - SETTINGS.hurry) / (1 - SETTINGS.hurry)), 1)
-            energy = _energy(incumbent, duration, _weights(incumbent, goal, progress))
-            yield CoolingStage(incumbent, state, energy, hot * (cold / hot) ** progress, work / stages, self._rng)
+            cooled = min(progress / (1 - SETTINGS.quench_share), 1)
+            quench = SETTINGS.quench ** max(1 - (1 - progress) / SETTINGS.quench_share, 0)
+            temperature = hot * (cold / hot) ** cooled * quench
+            width = duration * SETTINGS.first_width * (SETTINGS.last_width / SETTINGS.first_width) ** cooled * quench
+            levels = prices.levels(loads_of(state), width)
+            energy = _energy(incumbent, duration, _weights(incumbent, goal, progress), levels, width)
+            yield CoolingStage(incumbent, state, energy, temperature, work / stages, self._rng)
 
 
 def worked(stages: Iterator[CoolingStage]) -> Iterator[float]:

@@ -14,7 +14,10 @@ from ums_nb.shop.model.decoding import TimedList
 from ums_nb.shop.model.shop_data import Shop
 from ums_nb.shop.model.timing import place, tardiness_at, working_times_by_machine
 
-# %% ../../../nbs/shop/heuristics/sequences.ipynb #b2a2ed81
+# %% ../../../nbs/shop/heuristics/sequences.ipynb #50114886
+_NO_WAIT = 1 + 1e-12  # Rounding makes none.
+
+
 class Sequences(NamedTuple):
     # By node, or by job.
     next: Array
@@ -27,6 +30,7 @@ class Sequences(NamedTuple):
     setups: Array
     claims: Array
     spare: Array
+    late_weights: Array  # Of the late jobs from this node on, until its machine next waits. `weigh_late_jobs` fills it.
     busy: Array  # By machine: the working time at which it would end if it never had to wait.
     # The jobs that a move has re-timed, with their old times and claims, and how many they are.
     saved_jobs: Array
@@ -62,6 +66,7 @@ def sequences_of(shop: Shop, plan: TimedList) -> Sequences:
         starts=plan.starts.copy(),
         setups=plan.setups.copy(),
         claims=claims,
+        late_weights=np.zeros(len(nodes)),
         busy=working_times_by_machine(shop, shop.free_from)
         + np.bincount(plan.machines, plan.durations + plan.setups, machines),
         spare=shop.arrived - np.cumsum(claimed, axis=1),
@@ -78,6 +83,22 @@ def sequences_of(shop: Shop, plan: TimedList) -> Sequences:
 def load_of(state: Sequences, machine: int) -> float:
     closer = len(state.claims) + machine
     return 0.0 if state.previous[closer] == closer else state.ends[state.previous[closer]]
+
+
+def loads_of(state: Sequences) -> Array:
+    last = state.previous[len(state.claims) :]
+    return np.where(last < len(state.claims), state.ends[last], 0)
+
+
+@step
+def weigh_late_jobs(shop: Shop, state: Sequences, machine: int) -> None:
+    jobs, weight = len(state.claims), 0.0
+    job = state.previous[jobs + machine]
+    while job < jobs:
+        weight += shop.weights[job] if state.ends[job] > shop.on_time_until[job] else 0.0
+        before = state.previous[job]
+        weight = 0.0 if state.starts[job] > (state.ends[before] + state.setups[job]) * _NO_WAIT else weight
+        state.late_weights[job], job = weight, before
 
 
 @step
