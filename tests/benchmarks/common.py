@@ -23,7 +23,7 @@ import planted  # noqa: E402
 
 UMS = shutil.which("ums", path=Path(sys.executable).parent)
 ARCHIVES = Path(__file__).with_name("sets")
-SETS = "suite", "wide", "small", "materials", "triplets", "medium", "shop", "planted-SEED", "wide-SEED"
+SETS = "suite", "wide", "small", "materials", "triplets", "medium", "shop", "floor", "planted-SEED", "wide-SEED"
 TRIPLET_JOBS = 60, 120, 249, 501
 TRIPLET_SEEDS = range(5)
 TRIPLET_LOAD = 1000

@@ -49,10 +49,11 @@ def search_shops(seeds):
         times = ("releases", "free_from", "setups", "due_dates")
         shop = replace(shop, **{name: [time * scale for time in getattr(shop, name) or ()] or None for name in times})
         assert solve(shop, gap=0, time_limit=0.2, due_first=seed % 5 < 2).lower_bound < math.inf
+    solve(generate_shop(2000, 40, "ebsdfcp"), time_limit=0)  # Only a large shop compiles the decoder.
     kernels = (
+        decoding._decode,
         sequence_annealing._anneal,
         machine_schedules.best_machine_schedule,
-        decoding._decode,
         branch_and_bound._search,
         fluid_relaxation._spread,
     )

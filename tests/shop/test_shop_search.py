@@ -17,7 +17,7 @@ from ums_nb.shop.bounds.fluid_relaxation import Fluid
 from ums_nb.shop.bounds.lagrangian import Lagrangian
 from ums_nb.shop.dispatching import open_with
 from ums_nb.shop.exact.branch_and_bound import search_lists
-from ums_nb.shop.heuristics.sequence_annealing import Annealer, worked
+from ums_nb.shop.heuristics.sequence_annealing import Annealer
 from ums_nb.shop.model.goals import COST, COST_FIRST, DUE_FIRST, TARDINESS, ShopIncumbent
 from ums_nb.shop.shop_search import tables_for
 
@@ -155,7 +155,7 @@ def excess_of_annealing_alone(seed):
     open_with(incumbent, incumbent.shop)
     annealer = Annealer(incumbent, np.random.default_rng(seed))
     for _ in range(5):
-        list(worked(annealer.stages(incumbent.order[0])))
+        list(annealer.run(incumbent.order[0]))
     best = solve(instance, gap=0, due_first=bool(seed % 2))
     return incumbent.ranked(incumbent.values)[0] / (best.tardiness if seed % 2 else best.objective) - 1
 

@@ -141,7 +141,7 @@ def generate_with_materials(jobs: int, machines: int, materials: int, psi: float
     releases = (rng.uniform(0, horizon, jobs) * (rng.random(jobs) < 0.3)).astype(int)
     return replace(plain, demands=demands, supplies=supplies, releases=tuple(releases.tolist()))
 
-# %% ../../nbs/book/examples.ipynb #04e03eed
+# %% ../../nbs/book/examples.ipynb #ef62a59b
 def _with_floor_rules(shop: Instance, rules: str, horizon: float, rng: np.random.Generator) -> Instance:
     machines, fields = range(len(shop.speeds)), dict[str, Any]()
     if "f" in rules:  # A machine works two, three or four quarters of each day.
@@ -187,4 +187,4 @@ def generate_shop(jobs: int, machines: int, rules: str, materials: int = 2, psi:
     if "d" in rules:
         fields["due_dates"] = rng.uniform(0.2 * horizon, 1.2 * horizon, jobs).astype(int)
         fields["weights"] = rng.choice([1, 1, 2, 5], jobs)
-    return _with_floor_rules(replace(plain, **fields), rules, horizon, rng)
+    return _with_floor_rules(replace(plain, **fields), rules, float(horizon), rng)

@@ -3,10 +3,11 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/shop/shop_search.ipynb #35d7c953
+# %% ../../nbs/shop/shop_search.ipynb #64e49ce9
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,19 +24,22 @@ from ums_nb.shop.bounds.fluid_relaxation import Fluid
 from ums_nb.shop.bounds.lagrangian import BoundTables, Lagrangian, cell_for
 from ums_nb.shop.dispatching import open_with
 from ums_nb.shop.exact.branch_and_bound import search_lists
-from ums_nb.shop.heuristics.sequence_annealing import Annealer, CoolingStage, worked
+from ums_nb.shop.heuristics.sequence_annealing import Annealer
 from ums_nb.shop.model.decoding import plan_from_starts, schedule_of
 from ums_nb.shop.model.goals import COST, SAFETY, TARDINESS, Goals, ShopIncumbent, goals_of, order_of
 from ums_nb.shop.model.shop_data import has_long_amounts, relaxed_for_bounds
 
-# %% ../../nbs/shop/shop_search.ipynb #caa08ab0
+# %% ../../nbs/shop/shop_search.ipynb #684bd4c3
 class _ShopSearchSettings(NamedTuple):
-    work_per_second: float = 7e5  # A little less than a usual machine does with both cores busy.
+    work_per_second: float = 8e5  # A little less than a usual machine does with both cores busy.
     later_goal_share: float = 0.15  # Of the time, for each that is pursued, if those before are not proved by then.
     short_share: float = 0.03  # Likewise for a goal that nobody named.
     least_share: float = 0.15  # Of a goal's work, for a run of annealing after all that work is done.
     bound_share: float = 0.6  # Of one thread's work for a goal. The rest goes to annealing.
     bounded_options: float = 2e5  # For each second. With more, no bound could make enough rounds.
+    round_share: float = 0.1  # Of the work so far. Short rounds end an easy run soon, and long ones wait less.
+    shortest_round: float = 2e3
+    longest_round: float = 1e5
     tiny_jobs: int = 9
     tiny_work: float = 1e6  # Of the exact search, before anything else starts.
     few_jobs: int = 24  # Up to here the exact search may end within a usual limit,
@@ -59,7 +63,21 @@ class _Limit(NamedTuple):
     deadline: float
     work: float
 
-# %% ../../nbs/shop/shop_search.ipynb #5e3ef393
+
+class _Thread:
+    """A task that is advanced round by round. What it does too much in one round, it does less in the next."""
+
+    def __init__(self, task: Task, deadline: float) -> None:
+        self._task, self._deadline = task, deadline
+        self._owed = self.last_step = 0.0
+
+    def advance(self, work: float, is_done: Callable[[], bool] = bool) -> None:
+        self._owed += work
+        while self._owed > 0 and not is_done() and CLOCK.now() < self._deadline:
+            self.last_step = next(self._task)
+            self._owed -= self.last_step
+
+# %% ../../nbs/shop/shop_search.ipynb #29d7c61f
 def tables_for(lagrangian: Lagrangian, incumbent: ShopIncumbent, goals: Goals) -> tuple[BoundTables, float]:
     """For the exact search: the bound's tables, and a cutoff that no better plan's bound exceeds."""
     limit = incumbent.highest_load() - (incumbent.time_step / 2 if len(order_of(goals)) == 1 else 0)
@@ -80,9 +98,11 @@ class ShopSearch:
         self._is_exact = not has_long_amounts(incumbent.instance)
         self._relaxed = relaxed_for_bounds(incumbent.shop, incumbent.instance)
         self._alone = open_with(incumbent, self._relaxed, seconds)
-        self._annealers = [Annealer(incumbent, rng) for rng in np.random.default_rng(seed).spawn(2)]
+        self._twin = incumbent.for_another_thread()
+        self._annealers = [*map(Annealer, (incumbent, self._twin), np.random.default_rng(seed).spawn(2))]
         self._lagrangians: dict[Measure, Lagrangian] = {}
         self._started, self._work = CLOCK.now(), 0.0
+        self._runs = self._annealers[1].runs.copy()  # Of the other thread, as of the last round.
 
     def _bound(self, measure: Measure) -> Task:
         incumbent, shop, seconds = self.incumbent, self._relaxed, max(self._seconds, 1)
@@ -114,10 +134,10 @@ class ShopSearch:
             lagrangian = self._lagrangians.get(measure) if order[0] in (COST, TARDINESS) else None
             yield from search_lists(incumbent, goals, *(tables_for(lagrangian, incumbent, goals) if lagrangian else ()))
 
-    def _stages(self, thread: int, goal: int, limit: _Limit) -> Iterator[CoolingStage]:
+    def _annealing(self, thread: int, goal: int, limit: _Limit) -> Task:
         least = _SEARCH.least_share * max(limit.work - self._work, _SEARCH.short_patience)
         while True:
-            yield from self._annealers[thread].stages(goal, max(limit.work - self._work, least), limit.deadline)
+            yield from self._annealers[thread].run(goal, max(limit.work - self._work, least), limit.deadline)
 
     def _proving(self, goal: int, limit: _Limit) -> Task:
         incumbent, jobs = self.incumbent, len(self.incumbent.shop.sizes)
@@ -129,7 +149,7 @@ class ShopSearch:
                 [Turn(bounds, 1), Turn(limited(self._exact(order), _SEARCH.patience_with_very_few), 1)]
             )
         yield from bounds
-        tasks = [worked(self._stages(0, goal, limit))]
+        tasks = [self._annealing(0, goal, limit)]
         if is_pursued and jobs <= _SEARCH.few_jobs:
             yield from self._exact(order)
         elif is_pursued and limit.deadline == math.inf:  # So that a run with no limit ends.
@@ -140,20 +160,21 @@ class ShopSearch:
         """Until that share of all the time has passed."""
         deadline = self._started + share * (self._deadline - self._started)
         limit = _Limit(deadline, share * self._seconds * _SEARCH.work_per_second)
-        stages, proving, lead = self._stages(1, goal, limit), self._proving(goal, limit), 0.0
+        self._twin.offer(self.incumbent.plan)
+        main, side = _Thread(self._proving(goal, limit), deadline), _Thread(self._annealing(1, goal, limit), deadline)
         while not is_done() and CLOCK.now() < deadline:
-            stage = next(stages)
-            side = Background(stage.run)
-            lead -= stage.work
+            work = min(max(_SEARCH.round_share * self._work, _SEARCH.shortest_round), _SEARCH.longest_round)
+            work = max(work, main.last_step)
+            background = Background(partial(side.advance, work))
             try:
-                while lead < 0 and not is_done() and CLOCK.now() < deadline:
-                    lead += next(proving)
+                main.advance(work, is_done)
             finally:
-                side.has_ended(within=None)
-            if not side.has_started:
-                stage.run()
-            stage.offer()
-            self._work += stage.work
+                background.has_ended(within=None)
+            if not background.has_started:
+                side.advance(work)
+            self.incumbent.offer(self._twin.plan)
+            self._twin.offer(self.incumbent.plan)
+            self._work, self._runs = self._work + work, self._annealers[1].runs.copy()
             watch()
 
     def _has_stalled(self, goal: int, least_patience: float) -> Callable[[], bool]:
@@ -162,7 +183,7 @@ class ShopSearch:
 
         def has_stalled() -> bool:
             nonlocal best, last_gain, runs_at_gain
-            runs = self._annealers[1].runs[goal]
+            runs = self._runs[goal]
             if self.incumbent.values[goal] < best * (1 - self._gap):
                 best, last_gain, runs_at_gain = self.incumbent.values[goal], self._work, runs
             has_waited = self._work - last_gain > max(last_gain - started, least_patience)

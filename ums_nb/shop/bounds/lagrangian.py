@@ -30,7 +30,7 @@ from ums_nb.shop.model.goals import SAFETY, ShopIncumbent
 from ums_nb.shop.model.shop_data import Shop, has_changeovers, machine_classes
 from ums_nb.shop.model.timing import real_times, working_times
 
-# %% ../../../nbs/shop/bounds/lagrangian.ipynb #e4c7bebd
+# %% ../../../nbs/shop/bounds/lagrangian.ipynb #669c9ddf
 class _LagrangianSettings(NamedTuple):
     most_entries: float = 3e6  # Cells times options, in one round.
     most_cells: int = 6000
@@ -52,7 +52,7 @@ class _LagrangianSettings(NamedTuple):
 
 
 SETTINGS = _LagrangianSettings()
-_WORK_PER_ROUND, _WORK_PER_CLASS, _WORK_PER_ENTRY = 600, 80, 0.022
+_WORK_PER_ROUND, _WORK_PER_CLASS, _WORK_PER_ENTRY = 600, 80, 0.012
 _NO_LATEST = 2**60
 _SHORT_OF_A_CELL = 1e-6
 
@@ -132,7 +132,7 @@ def _cells_of(shop: Shop, machine: int, problem: BoundProblem, cell: float) -> M
     cost_of_load[-1] = cost_of_load[-1] if problem.is_open else np.inf
     return MachineCells(periods, ends - worked, cost_of_load)
 
-# %% ../../../nbs/shop/bounds/lagrangian.ipynb #03690a9a
+# %% ../../../nbs/shop/bounds/lagrangian.ipynb #4568d5e9
 class BoundTables(NamedTuple):
     """Prices with their tables, from which the exact search bounds a plan that is partly made."""
 
@@ -227,15 +227,12 @@ class Lagrangian:
     @property
     def _work(self) -> float:
         """Of one round."""
-        pairs = zip(self._jobs_by_class, self._cells_for(self.problem))
-        entries = sum(
-            (len(own.jobs) + own.changeovers.size) * max(len(cells.periods) - own.free, 0) for own, cells in pairs
-        )
-        return (
-            _WORK_PER_ROUND
-            + _WORK_PER_CLASS * len(self._jobs_by_class)
-            + _WORK_PER_ENTRY * entries * (2 if self.problem.tardiness else 1)
-        )
+        work = _WORK_PER_ROUND + _WORK_PER_CLASS * len(self._jobs_by_class)
+        for own, cells in zip(self._jobs_by_class, self._cells_for(self.problem)):
+            losses = (len(own.jobs) + np.count_nonzero(own.setups)) * (1.6 if self.problem.tardiness else 1)
+            entries = losses + own.families.max(initial=0) + 2 * own.changeovers.size
+            work += _WORK_PER_ENTRY * float(entries) * max(len(cells.periods) - own.free, 0)
+        return work
 
     def rounds(self) -> Task:
         """The first method gains quickly, and then stalls on ridges. The second gets to the top."""
@@ -294,7 +291,7 @@ class Lagrangian:
             if value > best_value:
                 self.best, best_value = allowed, value
                 report(self.measure, problem, value, self._incumbent)
-            yield self._work + _WORK_PER_ENTRY * space.size / 4
+            yield self._work + _WORK_PER_ENTRY * space.size / 2
             way_back = np.sign(allowed - vector)[free]  # Outside the allowed prices the gradient points inwards.
             gradient = np.where(way_back, way_back * np.maximum(np.abs(gradient[free]), 1e-3), gradient[free])
             if direction @ gradient > 0:

@@ -3,9 +3,8 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #6c2797ac
+# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #1ea4dc17
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ import numpy as np
 from ums_nb.engine.model.float_errors import TINY
 from ums_nb.exact import Array
 from ums_nb.runtime.compiled import kernel, random_state, step, uniform
-from ums_nb.runtime.tasks import CLOCK
+from ums_nb.runtime.tasks import CLOCK, Task
 from ums_nb.shop.heuristics.block_moves import (
     Effect,
     Move,
@@ -27,7 +26,7 @@ from ums_nb.shop.heuristics.block_moves import (
 )
 from ums_nb.shop.heuristics.sequences import Sequences, load_of, loads_of, sequences_of, weigh_late_jobs
 from ums_nb.shop.model.decoding import plan_from_starts
-from ums_nb.shop.model.goals import COST, MOVED, SETUPS, TARDINESS, Goals, ShopIncumbent, Values, beats
+from ums_nb.shop.model.goals import COST, MOVED, SETUPS, TARDINESS, Goals, ShopIncumbent, Values, beats, moved_count
 from ums_nb.shop.model.shop_data import Shop, has_changeovers, has_setups
 from ums_nb.shop.model.timing import real_time
 
@@ -89,7 +88,7 @@ def _least_energy_of_loads(shop: Shop, state: Sequences, energy: Energy, move: M
         least += _energy_of(energy, source, real_time(shop, source, state.busy[source] + effect.source_work))
     return least
 
-# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #a2cdb3fa
+# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #e001d834
 class _Best(NamedTuple):
     """The best plan of a stage: its machines, starts and values. Its cost is in the energy's units."""
 
@@ -140,6 +139,7 @@ def _anneal(
     jobs = len(state.claims)
     has_changed, turn, next_look = False, 0, 0
     move_work = _WORK_PER_MOVE + _WORK_PER_SCAN * near.scan_share
+    retiming_work = _WORK_PER_RETIMED_JOB * (1 + len(shop.need_amount) / jobs / 2)
     work /= 1 + min(len(shop.option_machine) + _WORDS_PER_JOB * jobs + shop.changeovers.size, _SLOW_WORDS) / _SLOW_WORDS
     for machine in range(len(state.busy)):
         weigh_late_jobs(shop, state, machine)
@@ -166,7 +166,7 @@ def _anneal(
         if least_change > allowed:
             continue
         back, later = make(shop, state, move)
-        work -= _WORK_PER_MADE_MOVE + _WORK_PER_RETIMED_JOB * state.saved[0] * (2 if shop.break_count[target] else 1)
+        work -= _WORK_PER_MADE_MOVE + retiming_work * state.saved[0] * (2 if shop.break_count[target] else 1)
         change += energy.tardiness * later + _energy_of_loads(state, energy, source, target)
         if later == np.inf or not change <= allowed:
             unmake(shop, state, back)
@@ -311,25 +311,8 @@ def _best_of(incumbent: ShopIncumbent, energy: Energy) -> _Best:
     values = np.array(incumbent.values._replace(cost=cost))
     return _Best(plan.machines.copy(), plan.starts.copy(), values, margins, goals)
 
-# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #b1ad1055
-class CoolingStage:
-    def __init__(
-        self, incumbent: ShopIncumbent, state: Sequences, energy: Energy, temperature: float, work: float, rng: Array
-    ) -> None:
-        shop = incumbent.shop
-        ends, machines = state.ends[: len(shop.sizes)], state.machines[: len(shop.sizes)]
-        tardiness = shop.weights @ np.where(ends > shop.on_time_until, ends - shop.dues, 0)
-        sums = np.array([0, tardiness, state.setups.sum(), np.sum((shop.homes >= 0) & (shop.homes != machines))], float)
-        self.work, self._incumbent, self._best = work, incumbent, _best_of(incumbent, energy)
-        self._arguments = shop, state, _neighbours(shop, ends), energy, self._best, sums, temperature, work, rng
-        self._has_found = False
-
-    def run(self) -> None:
-        self._has_found = _anneal(*self._arguments)
-
-    def offer(self) -> None:
-        if self._has_found:
-            self._incumbent.offer(plan_from_starts(self._incumbent.shop, self._best.machines, self._best.starts))
+# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #fc934227
+_WORK_PER_STAGE = 400  # What Python does around the loop.
 
 
 class Annealer:
@@ -359,8 +342,15 @@ class Annealer:
         reheat = SETTINGS.reheats[self._repeats % len(SETTINGS.reheats)]
         return max(hot * reheat, cold) * duration, cold * duration
 
-    def stages(self, goal: int, work_left: float = math.inf, deadline: float = math.inf) -> Iterator[CoolingStage]:
-        """Of one run. The caller runs and offers each before it asks for the next."""
+    def _stage(self, state: Sequences, energy: Energy, temperature: float, work: float) -> None:
+        shop, best = self._incumbent.shop, _best_of(self._incumbent, energy)
+        ends, machines = state.ends[: len(shop.sizes)], state.machines[: len(shop.sizes)]
+        tardiness = shop.weights @ np.where(ends > shop.on_time_until, ends - shop.dues, 0)
+        sums = np.array([0, tardiness, state.setups.sum(), moved_count(shop, machines)], dtype=float)
+        if _anneal(shop, state, _neighbours(shop, ends), energy, best, sums, temperature, work, self._rng):
+            self._incumbent.offer(plan_from_starts(shop, best.machines, best.starts))
+
+    def run(self, goal: int, work_left: float = math.inf, deadline: float = math.inf) -> Task:
         incumbent, started, work = self._incumbent, CLOCK.now(), self._length(goal, work_left)
         self._repeats = self._repeats + 1 if self.runs[goal] and work <= self._last_work else 0
         self._last_work = work
@@ -378,12 +368,5 @@ class Annealer:
             width = duration * SETTINGS.first_width * (SETTINGS.last_width / SETTINGS.first_width) ** cooled * quench
             levels = prices.levels(loads_of(state), width)
             energy = _energy(incumbent, duration, _weights(incumbent, goal, progress), levels, width)
-            yield CoolingStage(incumbent, state, energy, temperature, work / stages, self._rng)
-
-
-def worked(stages: Iterator[CoolingStage]) -> Iterator[float]:
-    """The stages as a task for this thread."""
-    for stage in stages:
-        stage.run()
-        stage.offer()
-        yield stage.work
+            self._stage(state, energy, temperature, work / stages)
+            yield work / stages + _WORK_PER_STAGE

@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/model/goals.ipynb #2af279c1
+# %% ../../../nbs/shop/model/goals.ipynb #feaf2f6d
+import copy
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,9 +15,10 @@ from ums_nb.core.instance import Instance
 from ums_nb.core.result import gap_between
 from ums_nb.core.schedule import objective
 from ums_nb.core.tolerance import slack
+from ums_nb.exact import Array
 from ums_nb.runtime.compiled import step
 from ums_nb.shop.model.decoding import TimedList
-from ums_nb.shop.model.shop_data import common_step, has_setups, shop_of, time_step
+from ums_nb.shop.model.shop_data import Shop, common_step, has_setups, shop_of, time_step
 
 SAFETY = 1e-9  # The share by which a bound that comes from prices is lowered.
 
@@ -78,7 +80,11 @@ def deciding_rank(values: Values, best: Values, margins: Values, goals: Goals) -
 def beats(values: Values, best: Values, margins: Values, goals: Goals) -> bool:
     return deciding_rank(values, best, margins, goals) >= 0
 
-# %% ../../../nbs/shop/model/goals.ipynb #1f9706ab
+# %% ../../../nbs/shop/model/goals.ipynb #31711cee
+def moved_count(shop: Shop, machines: Array) -> float:
+    return float(np.count_nonzero((shop.homes >= 0) & (shop.homes != machines)))
+
+
 class ShopIncumbent:
     def __init__(self, instance: Instance, goals: Goals = COST_FIRST, origin: float = 0) -> None:
         self.instance = instance
@@ -101,13 +107,18 @@ class ShopIncumbent:
     def order(self) -> list[int]:
         return order_of(self.goals)
 
+    def for_another_thread(self) -> "ShopIncumbent":
+        """A copy whose offers leave this one and its bounds alone."""
+        twin = copy.copy(self)
+        twin.tied_bounds = self.tied_bounds.copy()
+        return twin
+
     def ranked(self, values: Values) -> list[float]:
         return [values[goal] for goal in self.order]
 
     def values_of(self, plan: TimedList) -> Values:
         cost = float(objective(plan.loads.tolist(), self.psi, self.phi))
-        moved = np.count_nonzero((self.shop.homes >= 0) & (self.shop.homes != plan.machines))
-        return Values(cost, plan.tardiness, float(plan.setups.sum()), float(moved))
+        return Values(cost, plan.tardiness, float(plan.setups.sum()), moved_count(self.shop, plan.machines))
 
     def margins_of(self, plan: TimedList) -> Values:
         ends, values = plan.ends, self.values_of(plan)
