@@ -16,7 +16,9 @@ if _TYPE_CHECKING:
     from ums_nb.problem import Schedule as Schedule
     from ums_nb.scheme import eptas as eptas
     from ums_nb.solver import solve as solve
-    from ums_nb.files.plans import read_schedule as read_schedule
+    from ums_nb.files.auditing import read_schedule as read_schedule
+    from ums_nb.planning.comparison import compare as compare
+    from ums_nb.planning.mending import repair as repair
     from ums_nb.planning.reading import read as read
     from ums_nb.report.writing import write as write
 
@@ -28,9 +30,11 @@ _HOMES = {
     "Result": "core.result",
     "Schedule": "problem",
     "ScheduleError": "exact",
+    "compare": "planning.comparison",
     "eptas": "scheme",
     "read": "planning.reading",
-    "read_schedule": "files.plans",
+    "read_schedule": "files.auditing",
+    "repair": "planning.mending",
     "solve": "solver",
     "write": "report.writing",
 }

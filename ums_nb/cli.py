@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/cli.ipynb #32ae5175
+# %% ../nbs/cli.ipynb #d588484a
 import argparse
 import io
 import os
@@ -18,9 +18,10 @@ from typing import Any
 
 import ums_nb
 from ums_nb.exact import InfeasibleError, InputError, ScheduleError, printable
+from ums_nb.files.auditing import Audit, audit
 from ums_nb.files.cells.numbers import parse_decimal
 from ums_nb.files.draft import InstanceReader, NoMachines
-from ums_nb.files.plans import PlanFile, audit
+from ums_nb.files.plans import PlanFile
 from ums_nb.files.settings import READING_OPTIONS, RUNNING_OPTIONS, settings_for
 from ums_nb.files.sources.folder import tables_in_folder
 from ums_nb.planning.reading import planned_instance
@@ -43,15 +44,17 @@ from ums_nb.report.writing import check_format, to_json, write, write_templates,
 from ums_nb.runtime.console import remark
 from ums_nb.runtime.saving import check_writable, replacing
 
-# %% ../nbs/cli.ipynb #ee87e78b
+# %% ../nbs/cli.ipynb #72977bfe
 _EXAMPLES = """examples:
   ums demo                                     solve a small workshop
   ums example shop                             write templates into the folder shop
   ums read shop                                show how its tables are understood
   ums solve shop -o plan.xlsx --plot plan.png  plan the tables in that folder
   ums check shop plan.xlsx                     check a plan, also after editing it
-  ums solve shop -o plan.html                  the plan as a page for any browser
-  ums solve shop --start 2027-01-05 --continue-from plan.xlsx -o next.xlsx
+  ums check shop plan.xlsx --repair -o new.xlsx  shift the jobs that an edit has upset
+  ums solve shop -o plan.xlsx -o plan.html     also as a page for any browser
+  ums solve shop --start 2027-01-05 --continue-from plan.xlsx --freeze 4h -o next.xlsx
+  ums compare plan.xlsx next.xlsx              what has changed
   ums solve jobs.csv --machines 3 --supplies deliveries.csv
   ums solve shop --start 2027-01-04 --hours "Mon-Fri 08:00-16:00"
   ums solve .test_durations --speeds 1,1,2     split a test suite over three runners
@@ -74,6 +77,10 @@ def _gap(text: str) -> Any:
     return _number(text[:-1]) / 100 if text.endswith("%") else _number(text)
 
 
+def _share(text: str) -> Any:
+    return None if text.lower() == "none" else _gap(text)
+
+
 def _seconds(text: str) -> Any:
     return None if text.lower() in ("none", "inf") else _number(text)
 
@@ -92,7 +99,7 @@ def _column(text: str) -> tuple[str, str]:
 def _machines(text: str) -> int | Path:
     return int(text) if text.removeprefix("-").isdecimal() else Path(text)
 
-# %% ../nbs/cli.ipynb #2bb47a23
+# %% ../nbs/cli.ipynb #bd07f7d5
 def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", type=Path, help="a table, a workbook, a JSON or p_cmax file, test timings, or a folder of them"
@@ -121,27 +128,35 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--start", metavar="DATE", help="when the plan begins, such as 2027-01-04T08:00 (default: now)")
     group.add_argument("--hours", help='working hours, such as "Mon-Fri 08:00-16:00" (default: round the clock)')
     group.add_argument("--holidays", metavar="DAYS|FILE", help="days off, such as 2027-01-05,2027-12-24..2027-12-31")
-    group.add_argument("--unit", choices=["s", "min", "h", "d"], help="of sizes that name none")
+    group.add_argument("--unit", choices=["s", "min", "h", "d"], help="of the plan, and of times that name none")
     group.add_argument("--dates", choices=["dmy", "mdy", "ymd"], help="the order in 03/04/2027")
     group.add_argument(
         "--column", type=_column, action="append", metavar="FIELD=HEADER", help="such as size=Dauer; repeatable"
     )
     group.add_argument("--group-by", choices=["file"], help="keep the tests of one file on one runner")
     group.add_argument("--partial", action="store_true", default=None, help="leave out jobs that lack materials")
+    group.add_argument("--split-copies", action=argparse.BooleanOptionalAction, help="make each copy a job of its own")
+    group.add_argument("--carry", metavar="A,B", help="columns of the jobs to show in every output, such as Customer")
+    group = parser.add_argument_group("an old plan")
     group.add_argument("--continue-from", type=Path, metavar="PLAN", help="keep the jobs that began in it by --start")
-    group.add_argument("--split-copies", action="store_true", default=None, help="make each copy a job of its own")
+    group.add_argument("--start-from", type=Path, metavar="PLAN", help="stay near it, though nothing has begun")
+    group.add_argument("--freeze", metavar="8h", help="pin the jobs that it starts within so much working time")
+    group.add_argument(
+        "--times-from", metavar="DATE", help="when plain numbers count from (default: the first plan's start)"
+    )
 
 
 def _add_output(parser: argparse.ArgumentParser, *, with_json: bool = True) -> None:
     group = parser.add_argument_group("output")
+    several: dict[str, Any] = {"type": Path, "action": "append", "default": []}
     group.add_argument(
-        "-o", "--output", type=Path, metavar="OUT", help="write the schedule to a .xlsx, .html, .csv or .json file"
+        "-o", "--output", **several, metavar="OUT", help="write a .xlsx, .html, .csv or .json file; repeatable"
     )
-    group.add_argument("--plot", type=Path, metavar="PNG", help="draw it to a .png, .svg or .pdf file")
+    group.add_argument("--plot", **several, metavar="PNG", help="draw it to a .png, .svg or .pdf file")
     if with_json:
         group.add_argument("--json", action="store_true", help="print one JSON object instead of the summary")
 
-# %% ../nbs/cli.ipynb #bf4bd15b
+# %% ../nbs/cli.ipynb #8eef3603
 def _parser() -> argparse.ArgumentParser:
     style: dict[str, Any] = {
         "epilog": _EXAMPLES,
@@ -155,11 +170,12 @@ def _parser() -> argparse.ArgumentParser:
         "solve": "find the best schedule, with a proven gap",
         "eptas": "run the paper's approximation scheme",
         "check": "check a schedule against its instance",
+        "compare": "say what has changed from one plan to another",
         "read": "show how the files are understood, and solve nothing",
         "demo": "solve a small made-up workshop",
         "example": "write template files to start from",
     }
-    solve, eptas, check, read, demo, example = (
+    solve, eptas, check, compare, read, demo, example = (
         commands.add_parser(name, help=text, description=text, **style) for name, text in purposes.items()
     )
     solve.add_argument(
@@ -169,6 +185,13 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--seed", type=int, default=0, metavar="N", help="of the search (default 0)")
     solve.add_argument("--due-first", action="store_true", help="least tardiness first, and then the cost")
     solve.add_argument("--goals", metavar="A,B", help="some of cost, tardiness and setups, the most important first")
+    solve.add_argument(
+        "--steady",
+        type=_share,
+        default=0.02,
+        metavar="S",
+        help="with an old plan, give up this share to move fewer jobs, or none (default 2%%)",
+    )
     eptas.add_argument("--eps", default="1/10", help="1/k for a whole k of at least 2 (default 1/10)")
     methods = ["auto", "enumerate", "milp", "generate"]
     eptas.add_argument("--method", choices=methods, default="auto", help="generate is a search, not the paper's MILP")
@@ -180,10 +203,14 @@ def _parser() -> argparse.ArgumentParser:
         _add_output(command)
     _add_output(check, with_json=False)
     check.add_argument("schedule", type=Path, help="a .json, .csv or .xlsx file, as -o writes them")
+    check.add_argument("--repair", action="store_true", help="keep its machines and order, and shift what must move")
+    compare.add_argument("old", type=Path, help="a .json, .csv or .xlsx file, as -o writes them")
+    compare.add_argument("new", type=Path)
+    compare.add_argument("--json", action="store_true", help="print one JSON object instead")
     example.add_argument("folder", type=Path)
     return parser
 
-# %% ../nbs/cli.ipynb #87d9269f
+# %% ../nbs/cli.ipynb #4dfe7993
 def _say(text: str) -> None:
     """Print. A reader that has left, as `head` does, is no error, and must not change the exit status."""
     try:
@@ -203,12 +230,12 @@ def _inputs(reader: InstanceReader) -> list[Path]:
 
 
 def _check_outputs(options: argparse.Namespace, instance: Instance, inputs: list[Path]) -> None:
-    for path in filter(None, (options.output, options.plot)):
+    for path in *options.output, *options.plot:
         check_writable(path, inputs)
-    if options.output:
-        check_format(options.output, len(instance.sizes))
-    if options.plot and options.plot.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"{options.plot}: the name must end in .png, .svg or .pdf")
+    for path in options.output:
+        check_format(path, len(instance.sizes))
+    for path in (path for path in options.plot if path.suffix.lower() not in (".png", ".svg", ".pdf")):
+        raise InputError(f"{path}: the name must end in .png, .svg or .pdf")
 
 
 def _save_plot(schedule: Schedule, path: Path) -> None:
@@ -223,13 +250,13 @@ def _save_plot(schedule: Schedule, path: Path) -> None:
 @contextmanager
 def _saving_after(item: "ums_nb.Result | Schedule", options: argparse.Namespace) -> Iterator[None]:
     with ExitStack() as outputs:  # Each is tried, last first, even if another fails.
-        if options.plot:
-            outputs.callback(_save_plot, item if isinstance(item, Schedule) else item.schedule, options.plot)
-        if options.output:
-            outputs.callback(write, item, options.output)
+        for path in options.plot:
+            outputs.callback(_save_plot, item if isinstance(item, Schedule) else item.schedule, path)
+        for path in options.output:
+            outputs.callback(write, item, path)
         yield
 
-# %% ../nbs/cli.ipynb #0d7b0829
+# %% ../nbs/cli.ipynb #b84ad12b
 def _run_scheme(options: argparse.Namespace, instance: Instance, inputs: list[Path]) -> int:
     from ums_nb.runtime.model_files import writer_for
 
@@ -259,16 +286,15 @@ def _schedule(options: argparse.Namespace) -> int:
     if options.command == "eptas":
         return _run_scheme(options, instance, inputs)
     if options.command == "solve":
-        result = ums_nb.solve(
-            instance, options.gap, options.time_limit, options.seed, due_first=options.due_first, goals=options.goals
-        )
+        aims = {"due_first": options.due_first, "goals": options.goals, "steady": options.steady}
+        result = ums_nb.solve(instance, options.gap, options.time_limit, options.seed, **aims)
     else:
         result = ums_nb.solve(instance)
     with _saving_after(result, options):
         _print_result(result, options)
     return 0
 
-# %% ../nbs/cli.ipynb #418e80e5
+# %% ../nbs/cli.ipynb #802c591d
 def _print_result(result: "ums_nb.Result", options: argparse.Namespace) -> None:
     instance = result.schedule.instance
     if options.json:
@@ -299,6 +325,15 @@ def _read(options: argparse.Namespace) -> int:
     return 0
 
 
+def _repaired(instance: Instance, found: Audit) -> tuple[Schedule, list[tuple[str, str]]]:
+    """With a row for each change."""
+    from ums_nb.planning.mending import changes_in_words, mended
+
+    schedule = mended(instance, found.places)
+    rows = [("dropped", printable(fault)) for fault in found.strays]
+    return schedule, rows + [("changed", text) for text in changes_in_words(schedule, found.places)]
+
+
 def _check(options: argparse.Namespace) -> int:
     """An infeasible plan is drawn, so that one can see why, but not written."""
     spelling = _reader(options).reading.options
@@ -306,26 +341,39 @@ def _check(options: argparse.Namespace) -> int:
     reader = _reader(options, plan)
     instance = planned_instance(reader)
     _check_outputs(options, instance, [*_inputs(reader), options.schedule])
-    schedule, faults, notes, doubts = audit(plan, instance)
-    _print_notes([*instance.notes, *notes])
-    if faults := faults + schedule.violations():
-        _print_notes([f"{options.output} was not written"] if options.output else [])
-        options.output = None
+    found = audit(plan, instance)
+    schedule, faults, doubts = found.schedule, found.faults + found.schedule.violations(), found.warnings
+    changes: list[tuple[str, str]] = []
+    _print_notes([*instance.notes, *found.notes])
+    if faults and options.repair:
+        (schedule, changes), faults = _repaired(instance, found), []
+    if faults:
+        _print_notes([*(f"{path} was not written" for path in options.output), "--repair shifts what must move"])
+        options.output = []
         lines = [f"infeasible: {counted(len(faults), 'violation')}", *faults, *(f"warning: {text}" for text in doubts)]
         text = "\n".join(map(printable, lines))
     else:
+        if changes and not options.output:
+            _print_notes(["the repaired plan was not saved: give -o NEW"])
         warning_rows = [("warning", printable(warning)) for warning in (*doubts, *plan_warnings(schedule))]
         rows = [
-            ("status", "feasible"),
+            ("status", "feasible after the repair" if changes else "feasible"),
             *warning_rows,
             *cost_rows(schedule),
             *tardiness_rows(schedule),
             *rule_rows(schedule),
         ]
-        text = as_text([Block((), rows)])
+        text = as_text([Block((), rows), *([Block((), changes)] if changes else [])])
     with _saving_after(schedule, options):
         _say(text)
     return 1 if faults else 0
+
+
+def _compare(options: argparse.Namespace) -> int:
+    from ums_nb.report.changes import comparison_json, comparison_text
+
+    _say((comparison_json if options.json else comparison_text)(ums_nb.compare(options.old, options.new)))
+    return 0
 
 
 def _example(options: argparse.Namespace) -> int:
@@ -339,7 +387,7 @@ def _example(options: argparse.Namespace) -> int:
     _say(f"A shop with shifts, changeovers, due dates and a firm order is in {shop}:\n  ums solve {shop} --due-first")
     return 0
 
-# %% ../nbs/cli.ipynb #2daac28c
+# %% ../nbs/cli.ipynb #e727fb43
 def _with_settings(options: argparse.Namespace, arguments: Sequence[str]) -> argparse.Namespace:
     """Parse again, with the settings' options for the run in front, so that the command line outranks them."""
     if not hasattr(options, "file"):
@@ -359,8 +407,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # A name that the terminal cannot show is no reason to fail.
     try:
         with warnings.catch_warnings(action="ignore"):  # Ours are notes in the summary, and the libraries' are noise.
-            command = {"read": _read, "check": _check, "example": _example}.get(options.command, _schedule)
-            return command(_with_settings(options, arguments))
+            commands = {"read": _read, "check": _check, "compare": _compare, "example": _example}
+            return commands.get(options.command, _schedule)(_with_settings(options, arguments))
     except (InputError, ScheduleError, MemoryError) as error:
         remark(f"ums: {printable(str(error)) or 'out of memory'}")
         for line in getattr(error, "__notes__", ()):

@@ -3,23 +3,26 @@
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../nbs/solver.ipynb #eeddfb75
+# %% ../nbs/solver.ipynb #35ae566b
 import numbers
 from collections.abc import Sequence
 from contextlib import closing
+from datetime import timedelta
 
 from ums_nb.core.arguments import checked_arguments
 from ums_nb.core.fields import arrays_of, has_shop_rules
+from ums_nb.core.instance import with_remarks
+from ums_nb.core.old_plan import frozen, moved_jobs, placed_jobs, places_in, with_instant_jobs_at_home
 from ums_nb.core.origin import origin_of, shifted, shifted_back
 from ums_nb.core.result import Result, idle_schedule
 from ums_nb.engine.solving import cheapest_plan, is_precise
 from ums_nb.exact import InputError, Number, as_list, checked
-from ums_nb.problem import Instance
+from ums_nb.problem import Instance, Schedule
 from ums_nb.runtime.run import Listener, Proved, Run
 from ums_nb.shop.model.goals import COST, COST_FIRST, DUE_FIRST, SETUPS, TARDINESS, Goals, goals_of, order_of
-from ums_nb.shop.shop_search import TARDINESS_SECONDS, plan_shop
+from ums_nb.shop.shop_solving import FIRST_PART, Start, plan_shop
 
-# %% ../nbs/solver.ipynb #91792aea
+# %% ../nbs/solver.ipynb #9ef92904
 _GOALS = {"cost": COST, "tardiness": TARDINESS, "setups": SETUPS}
 _TARDINESS_SHARE = 0.15  # Of the time, kept back from the engine if there are due dates.
 
@@ -45,18 +48,35 @@ def _goals_for(instance: Instance, names: tuple[str, ...], due_first: bool) -> G
     return goals_of([*dict.fromkeys([*named, *order_of(COST_FIRST)])], len(named))
 
 
-def _planned(instance: Instance, run: Run, goals: Goals) -> Proved:
+def _planned(instance: Instance, run: Run, goals: Goals, start: Start | None) -> Proved:
     if has_shop_rules(instance) or order_of(goals)[0] != COST:
-        return plan_shop(instance, run, goals)
-    cheapest = cheapest_plan(instance, run, run.seconds * (1 - _TARDINESS_SHARE) if instance.due_dates else run.seconds)
-    is_settled = is_precise(cheapest.schedule)
-    if (is_settled and cheapest.schedule.tardiness == 0) or cheapest.status == "interrupted" or run.is_stopped:
+        return plan_shop(instance, run, goals, start=start)
+    share = 1 - _TARDINESS_SHARE if instance.due_dates else 1
+    share = FIRST_PART if start and start.steady is not None else share
+    cheapest = cheapest_plan(instance, run, share * run.seconds)
+    is_settled = is_precise(cheapest.schedule) and cheapest.schedule.tardiness == 0
+    if start is None and (is_settled or cheapest.status == "interrupted" or run.is_stopped):
         return cheapest
-    if is_settled and run.gap > 0 and goals.named == 1:
-        run.seconds = min(run.seconds, run.elapsed() + max(run.elapsed(), TARDINESS_SECONDS))
-    return plan_shop(instance, run, goals, cheapest)
+    return plan_shop(instance, run, goals, cheapest, start)
 
-# %% ../nbs/solver.ipynb #5c02f679
+
+def _with_start(
+    instance: Instance, plan: Result | Schedule | None, steady: Number | None, freeze: Number | timedelta | None
+) -> tuple[Instance, Start | None]:
+    """The instance with its frozen jobs, and what the run starts from."""
+    steady = None if steady is None else float(checked(steady, "steady"))
+    old_plan = instance.old_plan if plan is None else placed_jobs(plan, instance)
+    if not old_plan:
+        if freeze is not None and plan is None:
+            raise InputError("freeze needs an old plan: give start_from")
+        return instance, None
+    places = places_in(old_plan, instance)
+    if instance.sizes and (places.machines < 0).all():
+        warning = "no job has the same name and the same machine's name as in the old plan, so all are planned afresh"
+        instance = with_remarks(instance, instance.notes, (*instance.warnings, warning))
+    return instance if freeze is None else frozen(instance, places, freeze), Start(places, steady)
+
+# %% ../nbs/solver.ipynb #32c4221e
 def solve(
     instance: Instance,
     gap: Number = 0.001,
@@ -65,11 +85,16 @@ def solve(
     progress: bool | Listener | None = None,
     due_first: bool = False,
     goals: Sequence[str] | None = None,
+    start_from: Result | Schedule | None = None,
+    steady: Number | None = 0.02,
+    freeze: Number | timedelta | None = None,
 ) -> Result:
     """The best schedule found once `gap` is proved, `time_limit` seconds (None: no limit) have passed, or on Ctrl-C.
 
     The cost comes first, and the tardiness breaks ties. `goals` gives another order of "cost", "tardiness" and
     "setups", and `due_first` is short for the tardiness and then the cost.
+    With a plan to `start_from`, we give up at most the share `steady` of the first goal to move fewer jobs, and pin
+    the jobs that it starts before `freeze`.
     A function for `progress` gets the seconds so far, the best cost and the bound. It stops the run by returning True.
     """
     seconds = checked_arguments(instance, time_limit)
@@ -78,17 +103,20 @@ def solve(
         raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
     names = _goal_names(goals, due_first)
     ranked = _goals_for(instance, names, due_first)
+    instance, start = _with_start(instance, start_from, steady, freeze)
     with closing(Run(seconds, progress, gap, int(seed))) as run:
         if not any(instance.sizes) and not (instance.eligible and arrays_of(instance).takes_time.any()):
             proved = Proved(idle_schedule(instance), 0.0, "optimal", 0.0)
         elif origin := origin_of(instance):
             run.origin = origin
-            proved = _planned(shifted(instance, origin), run, ranked)
+            later = start and start._replace(places=start.places._replace(starts=start.places.starts - origin))
+            proved = _planned(shifted(instance, origin), run, ranked, later)
             schedule, bound = shifted_back(proved.schedule, proved.lower_bound, instance, origin)
             proved = proved._replace(schedule=schedule, lower_bound=bound)
         else:
-            proved = _planned(instance, run, ranked)
+            proved = _planned(instance, run, ranked, start)
     schedule, bound, status, tardiness_gap = proved
+    schedule = with_instant_jobs_at_home(schedule, start.places) if start else schedule
     history = run.finish(float(schedule.objective), bound)
     least_late = max(float(schedule.tardiness) - tardiness_gap, 0.0)
     is_due_first = order_of(ranked)[0] == TARDINESS
@@ -101,4 +129,5 @@ def solve(
         tardiness_bound=least_late,
         due_first=is_due_first,
         goals=names,
+        moved=moved_jobs(schedule, start.places) if start else (),
     )

@@ -44,7 +44,7 @@ def test_every_template_gives_the_same_plan(ums, shop, source):
 def test_json_has_the_promised_keys(ums, shop, command, extra):
     answer = json.loads(ums(command, shop, "--psi", 0, "--phi", 3, "--speeds", "1,2", "--json")[1])
     keys = "version status objective lower_bound gap makespan runtime jobs unit warnings tardiness tardiness_bound"
-    assert set(answer) == {*keys.split(), "left_out", "started", "setup_time", *extra}
+    assert set(answer) == {*keys.split(), "left_out", "started", "setup_time", "moved", *extra}
     assert [job["name"] for job in answer["jobs"]] == list(workshop().job_names)
     loads = [max(job["end"] for job in answer["jobs"] if job["machine"] == machine) for machine in (0, 1)]
     assert answer["objective"] == pytest.approx(sum(load**3 for load in loads))

@@ -22,7 +22,7 @@ def test_a_reader_that_leaves_does_not_change_the_verdict(shop):
     os.close(reading)
     run = subprocess.run([*UMS, "check", shop, plan], stdout=writing, stderr=subprocess.PIPE)
     os.close(writing)
-    assert (run.returncode, run.stderr) == (1, b"")
+    assert (run.returncode, run.stderr) == (1, b"note: --repair shifts what must move\n")
 
 
 @on_linux

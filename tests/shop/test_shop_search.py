@@ -155,7 +155,7 @@ def excess_of_annealing_alone(seed):
     open_with(incumbent, incumbent.shop)
     annealer = Annealer(incumbent, np.random.default_rng(seed))
     for _ in range(5):
-        list(annealer.run(incumbent.order[0]))
+        list(annealer.run(rank=0))
     best = solve(instance, gap=0, due_first=bool(seed % 2))
     return incumbent.ranked(incumbent.values)[0] / (best.tardiness if seed % 2 else best.objective) - 1
 

@@ -147,7 +147,7 @@ def on_wall_clock(moment: date) -> datetime:
 def _microseconds(moments: Sequence[datetime]) -> Array:
     return np.array([(moment - _A_MONDAY) // _MICROSECOND for moment in moments], dtype=np.int64)
 
-# %% ../../nbs/core/calendar.ipynb #df3badca
+# %% ../../nbs/core/calendar.ipynb #33e076cf
 @dataclass(frozen=True)
 class Calendar:
     """When a plan begins, the unit of its times, its working hours (None: round the clock), and its days off."""
@@ -235,6 +235,18 @@ class Calendar:
             return _A_MONDAY + timedelta(weeks=weeks, seconds=shifts[shift] + rest - before_shifts[shift] + lean)
         except OverflowError:
             raise InputError("the plan runs past the year 9999: are the sizes in the right unit?") from None
+
+
+def second_of(calendar: Calendar | None) -> float:
+    """In its unit. Dates are written to the second."""
+    return float(_MILLION / calendar._unit) if calendar else 0.0
+
+
+def due_date_at(calendar: Calendar, due: Number) -> datetime:
+    """One that is past, too, stands at the close of a shift."""
+    if due > 0:
+        return calendar.date_at(due, is_end=True)
+    return calendar.date_at(due - second_of(calendar)) + timedelta(seconds=1)
 
 
 def date_text(moment: datetime, *, with_seconds: bool = False) -> str:

@@ -72,7 +72,7 @@ def _tidy(supplies: Any, scale: TimeScale) -> tuple[Supply, ...]:
         arrivals[exact(time)] = Supply(time, quantity)
     return tuple(supply for _, supply in sorted(arrivals.items()) if supply.quantity > 0)
 
-# %% ../../nbs/core/instance.ipynb #f9d3d2b9
+# %% ../../nbs/core/instance.ipynb #50fcc5d2
 class ByMaterial(FixedMapping[str]):
     """Demands or supplies."""
 
@@ -114,6 +114,20 @@ def _names(names: Any, what: str) -> tuple[str, ...] | None:
     return None if names is None else tuple(map(str, as_list(names, what, MAX_JOBS)))
 
 
+SHOWN_COLUMNS = "carried", "unread"
+
+
+def _shown_columns(given: Any, what: str, jobs: int) -> Any:
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"{what} must map headers to columns, not be {reprlib.repr(given)}")
+    columns = {
+        str(header): tuple(as_list(cells, f"{what}[{header!r}]", MAX_JOBS)) for header, cells in (given or {}).items()
+    }
+    for header in (header for header, cells in columns.items() if len(cells) != jobs):
+        raise InputError(f"lengths differ: sizes has {jobs} entries but {what}[{header!r}] has {len(columns[header])}")
+    return FixedMapping(columns) if columns else None
+
+
 def _validate(instance: "Instance") -> None:
     if 0 in instance.speeds:
         raise InputError(f"speeds[{instance.speeds.index(0)}] is 0, but every speed must be positive")
@@ -149,6 +163,8 @@ def _fill(instance: "Instance", given: dict[str, Any]) -> None:
     if "supplies" in given:
         demands, supplies = demands_and_supplies_of(given["demands"], given["supplies"], len(instance.sizes), scale)
         vars(instance).update(demands=demands, supplies=supplies)
+    for name in given.keys() & SHOWN_COLUMNS:
+        vars(instance)[name] = _shown_columns(given[name], name, len(instance.sizes))
     _validate(instance)
     if given.get("eligible") is not None or given.get("changeovers") is not None:
         arrays_of(instance)  # Millions of pairs take seconds, which must not count against a limit.
@@ -166,7 +182,7 @@ def _shortage(instance: "Instance", material: "Material", resource: "Resource") 
     takers = some_of([instance.job_name(job) for job in np.flatnonzero(demands).tolist()])
     return f"too little supply{material.phrase(' of ')}: {shortfall}{hint}, for {takers}"
 
-# %% ../../nbs/core/instance.ipynb #c4952d4c
+# %% ../../nbs/core/instance.ipynb #01e14080
 class Material(NamedTuple):
     """The paper's one resource has the name ""."""
 
@@ -180,13 +196,25 @@ class Material(NamedTuple):
 
 
 class Started(NamedTuple):
-    """A job that began in an earlier plan, with the names of its machine and its family."""
+    """A job of an earlier plan, with the names of its machine and its family, and what else is known of it."""
 
     name: str
     machine: str
     start: datetime
     end: datetime
     family: str = ""
+    due: datetime | None = None
+    weight: float = 1.0
+    size: float | None = None
+    carried: tuple[tuple[str, Any], ...] = ()
+
+
+class Placed(NamedTuple):
+    """A job of an earlier plan that has not begun. Its start is on today's clock."""
+
+    name: str
+    machine: str
+    start: Number
 
 
 class Resource(NamedTuple):
@@ -207,7 +235,7 @@ class Frozen:
         # Cached properties are cheaper to recompute than to pickle.
         return {part.name: getattr(self, part.name) for part in fields(self)}
 
-# %% ../../nbs/core/instance.ipynb #a78941dd
+# %% ../../nbs/core/instance.ipynb #677f8405
 @dataclass(frozen=True, init=False, repr=False)
 class Instance(Frozen):
     """Jobs, machines, dated supplies and the objective. With several materials, demands and supplies are mappings."""
@@ -242,7 +270,11 @@ class Instance(Frozen):
     changeovers: tuple[Changeovers | None, ...] | None = None
     pinned: tuple[Pin | None, ...] | None = None
     machine_hours: tuple[str | None, ...] | None = None
-    read_with: Mapping[str, Any] | None = field(default=None, compare=False)  # Options that a plan's file remembers.
+    read_with: Mapping[str, Any] | None = field(default=None, compare=False)  # What a plan's file remembers.
+    old_plan: tuple[Placed, ...] = field(default=(), compare=False)  # What `solve` starts from, unless told otherwise.
+    # Further columns of the jobs, by header: those for every output, and some that the workbook and the page show.
+    carried: Mapping[str, Sequence[Any]] | None = field(default=None, compare=False)
+    unread: Mapping[str, Sequence[Any]] | None = field(default=None, compare=False)
 
     def __init__(
         self,
@@ -274,6 +306,9 @@ class Instance(Frozen):
         pinned: Iterable[Any] | None = None,
         machine_hours: Iterable[str | None] | None = None,
         read_with: Mapping[str, Any] | None = None,
+        old_plan: Iterable[Placed] = (),
+        carried: Mapping[str, Iterable[Any]] | None = None,
+        unread: Mapping[str, Iterable[Any]] | None = None,
     ) -> None:
         given = locals()
         vars(self).update(
@@ -287,8 +322,12 @@ class Instance(Frozen):
             left_out=_names(left_out, "left_out"),
             started=tuple(started),
             read_with=FixedMapping(read_with) if read_with else None,
+            old_plan=tuple(old_plan),
         )
-        _fill(self, {name: given[name] for name in (*(part.name for part in FIELDS), "demands", "supplies")})
+        _fill(
+            self,
+            {name: given[name] for name in (*(part.name for part in FIELDS), "demands", "supplies", *SHOWN_COLUMNS)},
+        )
 
     def job_name(self, job: int) -> str:
         """The job's name, or one made from its index."""
@@ -327,7 +366,7 @@ class Instance(Frozen):
         summary = display("summary")
         return summary.as_html(summary.instance_blocks(self))
 
-# %% ../../nbs/core/instance.ipynb #a955b92f
+# %% ../../nbs/core/instance.ipynb #051d6c73
 def float_sizes(instance: Instance) -> Array:
     """The sizes as one shared array, which must not be changed."""
     return instance._sizes
@@ -347,6 +386,25 @@ def as_materials(demands: Any, supplies: Any) -> list[Material]:
     if isinstance(demands, ByMaterial):
         return [Material(name, own, supplies[name]) for name, own in demands.items()]
     return [Material("", demands, supplies)]
+
+
+class RunningJob(NamedTuple):
+    """A job that began in an earlier plan, and ends after this one starts."""
+
+    job: Started
+    end: float
+    lateness: float
+
+
+def running_jobs(instance: Instance) -> list[RunningJob]:
+    if (calendar := instance.calendar) is None:
+        return []
+    running = []
+    for job in (job for job in instance.started if job.end > calendar.start):
+        end = calendar.time_at(job.end)
+        lateness = 0 if job.due is None else max(float(end - calendar.time_at(job.due)), 0.0)
+        running.append(RunningJob(job, float(end), float(lateness)))
+    return running
 
 
 def resources_of(instance: Instance) -> list[Resource]:
@@ -414,16 +472,23 @@ def with_remarks(instance: Instance, notes: Iterable[str], warnings: Iterable[st
     return new
 
 
+def with_old_plan(instance: Instance, plan: Iterable[Placed]) -> Instance:
+    new = with_remarks(instance, instance.notes, instance.warnings)
+    vars(new).update(old_plan=tuple(plan))
+    return new
+
+
 def only_jobs(instance: Instance, jobs: Sequence[int]) -> Instance:
     """The instance with just these jobs, given by rising index."""
     if len(jobs) == len(instance.sizes):
         return instance
 
     def theirs(values: Any) -> Any:
-        if isinstance(values, ByMaterial):
+        if isinstance(values, Mapping):
             return {name: theirs(demands) for name, demands in values.items()}
         return [values[job] for job in jobs]
 
     by_job = {part.name: theirs(getattr(instance, part.name)) for part in stated_fields(instance, "job")}
+    by_job |= {name: theirs(getattr(instance, name) or {}) for name in SHOWN_COLUMNS}
     by_job["job_names"] = [*map(instance.job_name, jobs)]
     return changed(instance, **by_job, demands=theirs(instance.demands), supplies=instance.supplies)

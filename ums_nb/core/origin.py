@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/origin.ipynb #2ed653de
+# %% ../../nbs/core/origin.ipynb #873b830f
 import itertools
 import math
 from decimal import Decimal
@@ -12,10 +12,19 @@ from typing import Any
 import numpy as np
 
 from ums_nb.core.fields import arrays_of, stated_fields
-from ums_nb.core.instance import ByMaterial, Instance, changed, float_releases, float_sizes, materials_of, resources_of
+from ums_nb.core.instance import (
+    ByMaterial,
+    Instance,
+    Supply,
+    changed,
+    float_releases,
+    float_sizes,
+    materials_of,
+    resources_of,
+)
 from ums_nb.core.schedule import Schedule
 from ums_nb.core.working_time import end_of_break, latest_begin, longest_setup
-from ums_nb.exact import SMALLEST, Number
+from ums_nb.exact import SMALLEST, Number, exact, simplest
 
 # %% ../../nbs/core/origin.ipynb #6fb1fbbd
 def origin_of(instance: Instance) -> int:
@@ -34,35 +43,43 @@ def origin_of(instance: Instance) -> int:
     origin = math.floor(max(first_setup, first_free))
     return origin if origin * math.fsum(instance.speeds) > float_sizes(instance).sum() else 0
 
-# %% ../../nbs/core/origin.ipynb #c52d9958
-def _since(origin: int, time: Number) -> Number:
-    difference: Any = float(Decimal(str(time)) - origin) if isinstance(time, float) else time - origin
+# %% ../../nbs/core/origin.ipynb #7cda3037
+def since(origin: Number, time: Number) -> Number:
+    difference: Any
+    if isinstance(origin, int):
+        difference = float(Decimal(str(time)) - origin) if isinstance(time, float) else time - origin
+    else:
+        difference = simplest(exact(time) - exact(origin))
     return difference if abs(difference) >= SMALLEST else 0
 
 
-def shifted(instance: Instance, origin: int) -> Instance:
+def shifted_supplies(supplies: Any, origin: Number) -> Any:
+    if isinstance(supplies, ByMaterial):
+        return {name: shifted_supplies(own, origin) for name, own in supplies.items()}
+    return tuple(Supply(max(since(origin, time), 0), quantity) for time, quantity in supplies)
+
+
+def shifted_fields(instance: Instance, origin: Number) -> dict[str, Any]:
     """Whatever was there before the origin is there at time 0."""
-
-    def deliveries(supplies: Any) -> Any:
-        if isinstance(supplies, ByMaterial):
-            return {name: deliveries(own) for name, own in supplies.items()}
-        return [(max(_since(origin, time), 0), quantity) for time, quantity in supplies]
-
     changes: dict[str, Any] = {}
     for field in stated_fields(instance):
         times = getattr(instance, field.name)
         if field.time == "arrival":
-            changes[field.name] = [max(_since(origin, time), 0) for time in times]
+            changes[field.name] = [max(since(origin, time), 0) for time in times]
         elif field.values == "breaks":
             changes[field.name] = [
-                [[max(_since(origin, time), 0) for time in pair] for pair in own or ()] for own in times
+                [[max(since(origin, time), 0) for time in pair] for pair in own or ()] for own in times
             ]
         elif field.values == "pins":
-            changes[field.name] = [pin and (pin.machine, max(_since(origin, pin.start), 0)) for pin in times]
+            changes[field.name] = [pin and (pin.machine, max(since(origin, pin.start), 0)) for pin in times]
         elif field.time == "deadline":  # A job that takes no time stays at time 0, and has none here.
             pairs = zip(times, arrays_of(instance).takes_time)
-            changes[field.name] = [_since(origin, time) if time is not None and own else None for time, own in pairs]
-    return changed(instance, **changes, supplies=deliveries(instance.supplies))
+            changes[field.name] = [since(origin, time) if time is not None and own else None for time, own in pairs]
+    return changes | {"supplies": shifted_supplies(instance.supplies, origin)}
+
+
+def shifted(instance: Instance, origin: int) -> Instance:
+    return changed(instance, **shifted_fields(instance, origin))
 
 
 def shifted_back(plan: Schedule, bound: float, instance: Instance, origin: int) -> tuple[Schedule, float]:

@@ -30,7 +30,7 @@ class Progress(NamedTuple):
 def gap_between(objective: float, bound: float) -> float:
     return 0.0 if objective <= bound else objective / bound - 1 if bound > 0 else math.inf
 
-# %% ../../nbs/core/result.ipynb #4a8affba
+# %% ../../nbs/core/result.ipynb #02e79c93
 @dataclass(frozen=True, repr=False)
 class Result:
     """A checked schedule, with a lower bound on the cost of every schedule of its instance."""
@@ -44,6 +44,7 @@ class Result:
     tardiness_bound: float = field(default=0.0, kw_only=True)
     due_first: bool = field(default=False, kw_only=True)
     goals: tuple[str, ...] = field(default=(), kw_only=True)  # If they were named.
+    moved: tuple[str, ...] = field(default=(), kw_only=True)  # The jobs that left their machine in the old plan.
 
     def __post_init__(self) -> None:
         self.schedule.check()

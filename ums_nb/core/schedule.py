@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/schedule.ipynb #fd658c4c
+# %% ../../nbs/core/schedule.ipynb #2ac5bdcc
 import itertools
 import math
 from bisect import bisect_left, bisect_right
@@ -18,7 +18,7 @@ import numpy as np
 from ums_nb.core.calendar import TimeScale
 from ums_nb.core.fields import MAX_JOBS
 from ums_nb.core.floor import Breaks
-from ums_nb.core.instance import Frozen, Instance, Material, Resource, display, materials_of, resources_of
+from ums_nb.core.instance import Frozen, Instance, Material, Resource, display, materials_of, resources_of, running_jobs
 from ums_nb.core.tolerance import slack
 from ums_nb.core.working_time import (
     break_at,
@@ -82,7 +82,7 @@ def _ends_of_work(schedule: "Schedule", machines: Array, begins: Array, works: A
 def as_array(values: Iterable[Number], is_exact: bool) -> Array:
     return np.array([exact(value) for value in values], dtype=object) if is_exact else np.array(values, dtype=float)
 
-# %% ../../nbs/core/schedule.ipynb #824fc754
+# %% ../../nbs/core/schedule.ipynb #0c8b0668
 @dataclass(frozen=True, init=False, repr=False)
 class Schedule(Frozen):
     """A machine and a start for each job, in the instance's order. If a start is a `Fraction`, all times are exact."""
@@ -136,7 +136,8 @@ class Schedule(Frozen):
 
     @property
     def makespan(self) -> Number:
-        return max(self.loads)
+        """When the last job ends, even if that is one that began in an earlier plan."""
+        return max([*self.loads, *(running.end for running in running_jobs(self.instance))])
 
     @cached_property
     def objective(self) -> Number:
@@ -145,10 +146,11 @@ class Schedule(Frozen):
     @cached_property
     def tardiness(self) -> Number:
         """The sum of each job's weight times the time by which it ends after its due date."""
+        of_running = sum(job.weight * late for job, _, late in running_jobs(self.instance))
         if not self.instance.due_dates:
-            return 0
+            return of_running
         lateness, weights = lateness_of(self), self.instance.weights
-        return sum((lateness * (as_array(weights, lateness.dtype == object) if weights else 1)).tolist())
+        return of_running + sum((lateness * (as_array(weights, lateness.dtype == object) if weights else 1)).tolist())
 
     @cached_property
     def setups(self) -> tuple[Number, ...]:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/working_time.ipynb #5dc83d37
+# %% ../../nbs/core/working_time.ipynb #a8f4b1cc
 import itertools
 import math
 from bisect import bisect_left, bisect_right
@@ -15,7 +15,7 @@ from typing import Any
 from ums_nb.core.calendar import date_text, seconds_in, times_outside
 from ums_nb.core.floor import MAX_BREAKS, Breaks, merged
 from ums_nb.core.tolerance import slack
-from ums_nb.exact import InputError, Number, number_text, show
+from ums_nb.exact import InputError, Number, number_text, printable, show
 
 # %% ../../nbs/core/working_time.ipynb #80ea2f35
 _MOST_WEEKS = 2**15  # Some six hundred years.
@@ -92,7 +92,7 @@ def end_of_break(breaks: Breaks, time: Number) -> Number:
     pause = break_at(breaks, time)
     return pause[1] if pause else time
 
-# %% ../../nbs/core/working_time.ipynb #df91dabc
+# %% ../../nbs/core/working_time.ipynb #f2e6f650
 def setup_after(instance: Any, family: str | None, job: int, machine: int) -> Number:
     """The job's set-up on this machine, if the last family there is this one."""
     own = instance.families[job] if instance.families else None
@@ -119,6 +119,22 @@ def when(instance: Any, time: Number, *, is_end: bool = False, in_full: bool = F
         return show(time) if in_full else number_text(time)
     moment = instance.calendar.date_at(time, is_end=is_end)
     return date_text(moment, with_seconds=moment.second > 0 if in_full else instance.unit in ("s", "ms"))
+
+
+_CLOCK_UNITS = "ms", "s", "min", "h"
+_MINUTE, _HOUR = 60, 3600
+
+
+def duration_in_words(duration: Number, unit: str | None) -> str:
+    """As people say it, such as "1 h 20 min". It is rounded down, so that a lower bound stays one."""
+    if unit not in _CLOCK_UNITS or not duration or not math.isfinite(duration):
+        return f"{number_text(duration)} {printable(unit or '')}".strip()
+    seconds = float(duration) * float(seconds_in(unit))
+    if seconds < _MINUTE * (1 - 1e-9):
+        return f"{number_text(seconds)} s"
+    hours, rest = divmod(math.floor(seconds * (1 + 1e-9)), _HOUR)
+    parts = {"h": hours, "min": rest // _MINUTE, "s": 0 if hours else rest % _MINUTE}
+    return " ".join(f"{count:,} {word}" for word, count in parts.items() if count)
 
 # %% ../../nbs/core/working_time.ipynb #e1e7f60c
 def _own_fault(instance: Any, job: int) -> str | None:

@@ -3,11 +3,11 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/draft.ipynb #acc59c64
+# %% ../../nbs/files/draft.ipynb #c7c5a42f
 import numbers
 import os
 from collections.abc import Container, Iterable, Mapping
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,9 +15,10 @@ from ums_nb.core.calendar import TimeScale, date_text
 from ums_nb.core.fields import FIELDS, MAX_MACHINES
 from ums_nb.core.instance import Material, as_materials, changed, demands_and_supplies_of, materials_of, only_jobs
 from ums_nb.exact import InfeasibleError, InputError, as_list
+from ums_nb.files.memory import options_to_remember, remembered_options
 from ums_nb.files.options import Options, Reading
 from ums_nb.files.plans import PlanFile
-from ums_nb.files.settings import READING_OPTIONS, settings_for, with_settings
+from ums_nb.files.settings import READING_OPTIONS, settings_for, with_defaults
 from ums_nb.files.sources.folder import FilePath, Tables, as_path
 from ums_nb.files.sources.timings import grouped_by_file
 from ums_nb.files.table import Table, read_numbers
@@ -33,6 +34,7 @@ from ums_nb.files.tables.materials import (
     key_of,
     pooled_if_unnamed,
     read_supplies,
+    stock_digest,
     warn_of_near_names,
 )
 from ums_nb.files.tables.moments import TimeAxis, holidays_in, listed_holidays
@@ -89,7 +91,7 @@ def _plain_fields(jobs: JobTable, fleet: Fleet, already_read: Container[str]) ->
                 fleet.found[field.key] = index
     return found
 
-# %% ../../nbs/files/draft.ipynb #159570e0
+# %% ../../nbs/files/draft.ipynb #a509f247
 class NoMachines(InputError):
     """The jobs were read, but nothing says what they run on."""
 
@@ -105,18 +107,19 @@ def _with_dates(instance: Instance) -> tuple[Any, ...]:
 
 
 class InstanceReader:
-    """`given` has the arguments of `read`. To check a `plan`, what that states fills the gaps among them."""
+    """`given` has the arguments of `read`. What a `plan` to check or an old plan remembers fills the gaps in them."""
 
     def __init__(self, path: FilePath, given: Mapping[str, Any], plan: PlanFile | None = None) -> None:
         self.path = as_path(path)
         self.settings = settings_for(self.path)
         self.plan = plan
-        self._given = dict.fromkeys(READING_OPTIONS) | (plan.options if plan else {})
-        self._given |= {name: value for name, value in given.items() if value is not None}
+        self._given = dict.fromkeys(READING_OPTIONS) | dict(given)
         self._given["column"] = Options(columns=self._given["column"]).columns or None
-        self.arguments = arguments = with_settings(self._given, self.settings)
+        self.old_plan = self._open_old_plan(with_defaults(self._given, self.settings.values))
+        self._recall()
+        self.arguments = arguments = with_defaults(self._given, self.settings.values)
         self._has_listed_supplies = not isinstance(arguments["supplies"], str | os.PathLike | None)
-        passed_on = "decimal", "encoding", "start", "hours", "unit", "dates", "group_by"
+        passed_on = "decimal", "encoding", "start", "hours", "unit", "dates", "group_by", "times_from"
         self.reading = Reading(
             Options(
                 **{name: arguments[name] for name in passed_on},
@@ -124,13 +127,15 @@ class InstanceReader:
                 split_copies=bool(arguments["split_copies"]),
             )
         )
+        self.reading.files += [self.old_plan.path] if self.old_plan else []
+        if self.recalled:
+            self.reading.notes.append(self.recalled)
         if self.settings.path:
             self.reading.notes.append(f"the options in {self.settings.path} were used")
 
     def draft(self) -> Draft:
         reading = self.reading
         self._tables = tables = Tables(self.path, reading)
-        self.old_plan = self._open_old_plan()
         self._settle_calendar()
         fields = self._fields()
         tables.tell_of_the_rest()
@@ -141,25 +146,62 @@ class InstanceReader:
         reading.check_columns_were_used()
         return draft_of(fields | self._objective())
 
-    def _open_old_plan(self) -> PlanFile | None:
-        if self.arguments["continue_from"] is None:
+    def _open_old_plan(self, arguments: Mapping[str, Any]) -> PlanFile | None:
+        self.is_continuing = arguments["continue_from"] is not None
+        if self.is_continuing and arguments["start_from"] is not None:
+            raise InputError("give either --continue-from, for a later day, or --start-from, but not both")
+        if (path := arguments["continue_from" if self.is_continuing else "start_from"]) is None:
+            if self._given["freeze"] is not None:
+                raise InputError("--freeze needs an old plan: give --continue-from or --start-from")
             return None
-        reading, path = self.reading, as_path(self.arguments["continue_from"])
-        reading.files.append(path)
-        return PlanFile(path, reading.options.decimal, reading.options.encoding, reading.options.dates)
+        return PlanFile(as_path(path), arguments["decimal"], arguments["encoding"], arguments["dates"])
+
+    def _recall(self) -> None:
+        """A plan to check or to start from is of this very day, and so gives its calendar too."""
+        self.earlier = earlier = self.old_plan or self.plan
+        self._todays = self.plan or (None if self.is_continuing else self.old_plan)
+        self.memory = earlier.memory if earlier else {}
+        options, by_hand = remembered_options(self.memory, self.path), self._given
+        self._given = with_defaults(by_hand, options)
+        if todays := self._todays:
+            hours = {"hours": todays.memory["hours"]} if "hours" in todays.memory else {}
+            self._given = with_defaults(self._given, todays.stated | hours)
+        flags = [f"--{name.replace('_', '-')}" for name in options if by_hand[name] is None and name != "times_from"]
+        self.recalled = f"{', '.join(flags)} came from {earlier.path}" if earlier and flags else None
 
     def _settle_calendar(self) -> None:
         """What the caller leaves open comes from the instance's file, and then from a plan."""
-        reading, stated = self.reading, self._tables.source.settings
+        reading, options, stated = self.reading, self.reading.options, self._tables.source.settings
         for key in "start", "hours", "unit":
-            if not getattr(reading.options, key) and stated.get(key):
-                setattr(reading.options, key, str(stated[key]))
-        if old_plan := self.old_plan:
-            reading.options.hours = reading.options.hours or old_plan.options.get("hours")
-            reading.options.unit = reading.options.unit or old_plan.stated.get("unit")
-        if self.plan and reading.options.start is None and (start := self.plan.likely_start(reading.options.hours)):
-            reading.options.start = start
+            if not getattr(options, key) and stated.get(key):
+                setattr(options, key, str(stated[key]))
+        if self.old_plan and self.is_continuing:
+            options.hours = options.hours or (self.old_plan.stated | self.memory).get("hours")
+            options.unit = options.unit or self.old_plan.stated.get("unit")
+            first_start = self.old_plan.stated.get("start") or self.old_plan.likely_start(options.hours)
+            options.times_from = options.times_from or first_start
+        if options.times_from and stated.get("start"):
+            options.times_from = str(stated["start"])
+        if self._todays and options.start is None and (start := self._todays.likely_start(options.hours)):
+            options.start = start
             reading.notes.append(f"the plan was taken to start at {date_text(start)}; --start gives another time")
+
+    def _count_of_stock(self, deliveries: list[Deliveries], axis: TimeAxis) -> tuple[str, datetime] | None:
+        """A stock that has not changed since an earlier plan is as old as it was then."""
+        for column in filter(None, (part.moments for part in deliveries)):
+            axis.dates(column)  # A date makes the calendar.
+        if (digest := stock_digest(deliveries)) is None or axis.calendar is None:
+            return None
+        old_digest, counted = self.memory.get("stock_count", (None, axis.start))
+        return digest, min(counted, axis.start) if digest == old_digest else axis.start
+
+    def _to_remember(self, axis: TimeAxis, hours: dict[str, Any]) -> dict[str, Any]:
+        memory = options_to_remember(self._given | {"times_from": None}, self.path) | hours
+        if axis.calendar and axis.calendar.start < axis.start:
+            memory["times_from"] = axis.calendar.start.isoformat()
+        if self.stock_count:
+            memory["stock_count"] = [self.stock_count[0], self.stock_count[1].isoformat()]
+        return memory
 
     def _objective(self) -> dict[str, Any]:
         stated = self._tables.source.settings
@@ -180,7 +222,7 @@ class InstanceReader:
         """Its times count from its own start, if it has one."""
         start = instance.calendar.start if instance.calendar and path.suffix.lower() != ".json" else None
         try:
-            rival = InstanceReader(path, self._given | {"start": start}).draft().instance()
+            rival = InstanceReader(path, self._given | {"start": start, "times_from": None}).draft().instance()
         except InputError as error:
             return isinstance(error, InfeasibleError)  # Otherwise it is no instance.
         return _with_dates(rival) != _with_dates(instance)
@@ -246,7 +288,6 @@ class InstanceReader:
             )
         reading.understanding.see(table.source, JOBS.word, table.headers, table.columns)
         deliveries = self._deliveries()
-        self.has_stock = any(part.is_stock for part in deliveries)
         delivered = {lot.material for part in deliveries for lot in part.lots}
         supplied = {key_of(str(name)) for name in (supplies if isinstance(supplies, Mapping) else delivered)}
         given_fleet = self._fleet()
@@ -269,11 +310,12 @@ class InstanceReader:
             find_families(jobs, changeovers, changeover_table.source, reading)
         columns = [releases, due_dates, free_from, firm_starts, *(part.moments for part in deliveries)]
         columns += [moments for stop in stops for moments in (stop.begins, stop.ends)]
-        axis = TimeAxis(unit, [column for column in columns if column], reading, self._holidays())
-        if self.old_plan:
+        self.axis = axis = TimeAxis(unit, [column for column in columns if column], reading, self._holidays())
+        if self.is_continuing:
             axis.needed_calendar("with --continue-from")
         if machine_hours:
             axis.needed_calendar("with hours for each machine")
+        self.stock_count = self._count_of_stock(deliveries, axis)
         fields = {
             "sizes": sizes,
             "job_names": jobs.names,
@@ -288,19 +330,27 @@ class InstanceReader:
             "eligible": read_eligible(jobs, fleet, sizes, reading) if fleet.speeds else None,
             "breaks": read_breaks(stops, fleet, axis) if fleet.speeds else None,
             "machine_hours": machine_hours,
-            "read_with": {"hours": usual_hours} if machine_hours else None,
             "unit": unit,
             "read_as": jobs.read_as(),
         }
         fields["changeovers"] = (
             read_changeovers(changeover_table, changeovers, fleet, fields, reading) if fleet.speeds else None
         )
-        fields |= pin_fields(jobs, firm, firm_starts, fields, axis, reading)
+        fields |= pin_fields(jobs, firm, firm_starts, fields, axis)
+        self.overdue = jobs.overdue
+        fields["read_with"] = self._to_remember(axis, {"hours": usual_hours} if machine_hours else {})
         fields["calendar"] = axis.calendar
         fields |= _plain_fields(jobs, fleet, already_read={*fields, "pinned", "families", "setups", "machine_families"})
         if reading.options.split_copies:
+            jobs.use("pieces")
+        fields |= jobs.shown_columns(self.arguments["carry"])
+        if reading.options.split_copies:
             fields = split_copies(fields, jobs)
-        jobs.tell_of_the_rest(has_supplies=any(part.lots for part in deliveries), has_needs=bool(lots) or not sizes)
+        jobs.tell_of_the_rest(
+            has_supplies=any(part.lots for part in deliveries),
+            has_needs=bool(lots) or not sizes,
+            carried=fields.get("carried", ()),
+        )
         tell_of_unused(fleet, reading)
         warn_of_shared_words(jobs, {word for part in deliveries for word in part.ignored_words}, reading)
         if reading.options.group_by:
@@ -313,12 +363,12 @@ class InstanceReader:
                 raise InputError(f"{tables.path}: --group-by is for tests, which have names and no demands or dates")
             totals = grouped_by_file(jobs.names, sizes, are_files=table.is_ours)
             fields |= {"sizes": [*totals.values()], "job_names": [*totals]}
-            fields |= dict.fromkeys(["demands", "supplies", "families"])
+            fields |= dict.fromkeys(["demands", "supplies", "families", "carried", "unread"])
         return fields
 
     def _materials(self, lots: list[Lot], deliveries: list[Deliveries], axis: TimeAxis, jobs: int) -> dict[str, Any]:
         given = self.arguments["supplies"]
-        arrivals, times = arrivals_of(deliveries, axis, self.reading)
+        arrivals, times = arrivals_of(deliveries, axis, self.stock_count[1] if self.stock_count else None, self.reading)
         if isinstance(given, Mapping):
             arrivals += [Lot(name, 0, 0, None) for name in given]
             times = [0]

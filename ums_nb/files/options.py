@@ -57,7 +57,7 @@ class Understanding:
             vars(column).update(facts)
             column.values = column.values if values is None else _texts(values)
 
-# %% ../../nbs/files/options.ipynb #37227cfe
+# %% ../../nbs/files/options.ipynb #5d2d85ec
 @dataclass
 class Options:
     """What the caller has said about the files."""
@@ -71,6 +71,7 @@ class Options:
     group_by: str | None = None
     columns: Any = None  # Pairs of a field and its header, or a mapping. An empty header says that there is none.
     split_copies: bool = False
+    times_from: Any = None
 
     def __post_init__(self) -> None:
         choices = {"decimal": (".", ","), "dates": ("dmy", "mdy", "ymd"), "group_by": ("file",)}

@@ -3,31 +3,26 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/plans.ipynb #9d19d5b7
-import json
-from bisect import bisect_right
-from collections import defaultdict, deque
-from collections.abc import Iterable
+# %% ../../nbs/files/plans.ipynb #1d812c8b
 from contextlib import suppress
 from datetime import datetime, timedelta
+from decimal import Decimal
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from ums_nb.core.calendar import Calendar, date_text, seconds_in
-from ums_nb.core.instance import Started, float_releases, materials_of, only_jobs, some_of
-from ums_nb.core.schedule import breaks_in, durations_of, slack_of, times_of
-from ums_nb.core.working_time import breaks_within, end_of_work, when
-from ums_nb.exact import InputError, ScheduleError, printable
+from ums_nb.core.calendar import Calendar
+from ums_nb.core.instance import Started
+from ums_nb.core.labels import labels
+from ums_nb.exact import InputError, Number, printable
 from ums_nb.files.cells.dates import column_order, date_of, readings, settled
-from ums_nb.files.cells.numbers import Uncomputed
+from ums_nb.files.memory import memory_in
 from ums_nb.files.options import Options, Reading
-from ums_nb.files.sources.folder import FilePath, as_path, open_source
+from ums_nb.files.sources.folder import open_source
 from ums_nb.files.table import (
     Table,
-    checked_column,
     find_columns,
+    for_each_cell,
     is_blank,
-    note_ignored,
     only_rows,
     read_names,
     read_numbers,
@@ -36,34 +31,13 @@ from ums_nb.files.table import (
     spare_columns,
 )
 from ums_nb.files.tables.moments import listed_holidays
-from ums_nb.files.vocabulary import SCHEDULE, STARTED
-from ums_nb.problem import Instance, Schedule
+from ums_nb.files.vocabulary import SCHEDULE, STARTED, field_of, plain
 
-# %% ../../nbs/files/plans.ipynb #02980383
-def name_key(name: str) -> str:
-    return printable(name).strip().lstrip("' ")
-
-
-def labels(names: Iterable[str]) -> list[str]:
-    """The names as they go into a spreadsheet."""
-    taken, copies, unique = {""}, defaultdict[str, int](lambda: 1), []
-    for name in names:
-        label = name = printable(name)[:30_000]
-        while name_key(label) in taken:
-            copies[name_key(name)] += 1
-            label = f"{name} #{copies[name_key(name)]}"
-        taken.add(name_key(label))
-        unique.append(label)
-    return unique
-
-# %% ../../nbs/files/plans.ipynb #05c38afb
-_REMEMBERED: dict[str, Any] = {"hours": str | None}
-
-
+# %% ../../nbs/files/plans.ipynb #0cc59327
 class PlanFile:
     """`table` has a row for each planned job, and `found` its columns.
 
-    `stated` has its calendar, and `options` the arguments of `read` that gave its instance.
+    `stated` has its calendar, and `memory` what it remembers besides.
     """
 
     def __init__(self, path: Path, decimal: str | None = None, encoding: str | None = None, dates: str | None = None):
@@ -83,7 +57,8 @@ class PlanFile:
             self.table = only_rows(table, [row for row, begun in enumerate(has_begun) if not begun])
             self._earlier = only_rows(table, [row for row, begun in enumerate(has_begun) if begun])
         self.stated = self._stated(table)
-        self.options = self.stated | self._remembered()
+        in_rows = filter(None, table.columns[self.found["readwith"]]) if "readwith" in self.found else ()
+        self.memory = memory_in(self._settings.get("read_with") or next(iter(in_rows), {}), path)
 
     def _stated(self, table: Table) -> dict[str, Any]:
         stated = {key: self._settings.get(key) or None for key in ("start", "hours", "holidays", "unit")}
@@ -97,14 +72,6 @@ class PlanFile:
         stated["partial"] = bool(self._settings.get("left_out"))
         return {key: value for key, value in stated.items() if value}
 
-    def _remembered(self) -> dict[str, Any]:
-        options = self._settings.get("read_with") or {}
-        with suppress(ValueError):
-            options = json.loads(options) if isinstance(options, str) else options
-        if not isinstance(options, dict):
-            raise InputError(f"{self.path}: its 'read_with' has been changed, and cannot be read: restore or remove it")
-        return {name: value for name, value in options.items() if isinstance(value, _REMEMBERED.get(name, ()))}
-
     @property
     def calendar(self) -> Calendar | None:
         """The one that it states."""
@@ -116,7 +83,7 @@ class PlanFile:
     def dates(self, table: Table, index: int) -> dict[int, datetime]:
         """By row, for the rows that have one."""
         cells = table.columns[index]
-        found = {row: one for row, cell in enumerate(cells) if (one := readings(cell))}
+        found = {row: one for row, one in enumerate(for_each_cell(readings, cells)) if one}
         days = {one.day: cells[row] for row, one in found.items()}
         order = column_order(days, self.reading.options.dates, None, table.source)
         return {row: settled(one, order, cells[row], table.where(index, row)) for row, one in found.items()}
@@ -133,195 +100,80 @@ class PlanFile:
                 return Calendar(dates[row], str(self.stated["unit"]), hours).date_at(-float(since_start))
         return dates[row]
 
+    def labels(self) -> list[str]:
+        """Of the planned jobs."""
+        require(self.table, self.found, "name")
+        return labels(read_names(self.table, self.found["name"], "j"))
+
+    def machines(self) -> list[str]:
+        """The label of each planned job's machine. JSON gives its number, and the names elsewhere if it has any."""
+        machines = read_names(self.table, self.found["machine"], "(none) in row ")
+        if self.table.is_json and isinstance(names := self._settings.get("machine_names"), list):
+            by_number = {str(number): label for number, label in enumerate(labels(map(str, names)))}
+            return [by_number.get(machine, machine) for machine in machines]
+        return machines
+
+    def numbers(self, field: str, table: Table | None = None) -> list[float | None]:
+        """By row. None stands for an empty cell, a date or a missing column."""
+        table = table or self.table
+        if (index := find_columns(table, SCHEDULE, self.reading).get(field)) is None:
+            return [None] * len(table.rows)
+        dated = self.dates(table, index)
+        cells = [None if is_blank(cell) or row in dated else cell for row, cell in enumerate(table.columns[index])]
+        numbers = read_numbers(table, {index: cells}, self.reading.options.decimal)[index]
+        return [float(number) if isinstance(number, Number | Decimal) else None for number in numbers]
+
+    def moments(self, field: str, table: Table | None = None) -> dict[int, datetime]:
+        """By row. A day with no time stands for its end if it is a due date. In JSON the numbers count."""
+        table = table or self.table
+        found, is_end = find_columns(table, SCHEDULE, self.reading), field in ("end", "due")
+        if (index := found.get(f"{field}at", found.get(field))) is None:
+            return {}
+        dates = self.dates(table, index)
+        if field == "due":
+            cells = table.columns[index]
+            days = [row for row in dates if (one := readings(cells[row])) and one.clock is None]
+            dates |= {row: dates[row] + timedelta(days=1) for row in days}
+        if (calendar := self.calendar) and table.is_json:
+            times = enumerate(self.numbers(field, table))
+            dates |= {row: calendar.date_at(time, is_end=is_end) for row, time in times if time is not None}
+        return dates
+
     def _jobs_in(self, table: Table) -> list[Started]:
-        found = find_columns(table, SCHEDULE, self.reading)
+        found, rows = find_columns(table, SCHEDULE, self.reading), range(len(table.rows))
         require(table, found, "name", *SCHEDULE.required)
-        start = found.get("startat", found["start"])
-        starts = self.dates(table, start)
-        if (calendar := self.calendar) and table is self.table and table.is_json:  # There the numbers count.
-            with suppress(TypeError, ValueError):
-                starts = dict(enumerate(calendar.date_at(float(time)) for time in table.columns[found["start"]]))
-        for row in sorted(set(range(len(table.rows))) - set(starts)):
-            cause = "is empty" if is_blank(table.columns[start][row]) else "is no date: make that plan with --start"
-            raise InputError(f"{table.where(start, row)}: the start {cause}")
-        ends = self.dates(table, found.get("endat", found.get("end", start)))
-        families = read_texts(table, found["family"]) if "family" in found else [""] * len(starts)
-        machines = read_names(table, found["machine"], "(none) in row ")
-        if table.is_json and table is self.table and isinstance(names := self._settings.get("machine_names"), list):
-            by_index = {str(index): label for index, label in enumerate(labels(map(str, names)))}
-            machines = [by_index.get(machine, machine) for machine in machines]
-        rows = enumerate(zip(labels(read_names(table, found["name"], "j")), machines, families))
-        return [Started(name, on, starts[row], ends.get(row, starts[row]), family) for row, (name, on, family) in rows]
+        starts, ends, dues = (self.moments(field, table) for field in ("start", "end", "due"))
+        for row in sorted(set(rows) - set(starts)):
+            is_empty = is_blank(table.columns[found["start"]][row])
+            cause = "is empty" if is_empty else "is no date: make that plan with --start, or give it as --start-from"
+            raise InputError(f"{table.where(found['start'], row)}: the start {cause}")
+        names = labels(read_names(table, found["name"], "j"))
+        machines = self.machines() if table is self.table else read_names(table, found["machine"], "(none) in row ")
+        families = read_texts(table, found["family"]) if "family" in found else [""] * len(rows)
+        weights, sizes = self.numbers("weight", table), self.numbers("size", table)
+        others = [(table.headers[index], table.columns[index]) for index in spare_columns(table, found.values())]
+        return [
+            Started(
+                *(names[row], machines[row], starts[row], ends.get(row, starts[row]), families[row], dues.get(row)),
+                weight=1.0 if (weight := weights[row]) is None else weight,
+                size=sizes[row],
+                carried=tuple((header, cells[row]) for header, cells in others if not is_blank(cells[row])),
+            )
+            for row in rows
+        ]
 
     def earlier_jobs(self) -> list[Started]:
         """Those that had begun before this plan."""
         return self._jobs_in(self._earlier) if self._earlier and self._earlier.rows else []
 
+    def earlier_delays(self) -> list[float | None]:
+        """By how much each of those is late."""
+        return self.numbers("late", self._earlier) if self._earlier and self._earlier.rows else []
+
     def planned_jobs(self) -> list[Started]:
         return self._jobs_in(self.table) if self.table.rows else []
 
-# %% ../../nbs/files/plans.ipynb #285b8b38
-def _jobs_of_rows(table: Table, found: dict[str, int], instance: Instance, faults: list[str]) -> dict[int, int]:
-    """For each job that the table has, its row."""
-    names = [instance.job_name(job) for job in range(len(instance.sizes))]
-    listed = read_names(table, found["name"], "j") if "name" in found else names
-    if len(listed) != len(table.rows):
-        raise ScheduleError(f"{table.source} has {len(table.rows)} rows without names, for {len(names)} jobs")
-    if listed == names:
-        return {job: job for job in range(len(names))}
-    waiting, rows = defaultdict[str, deque[int]](deque), {}
-    for job, name in enumerate(names if table.is_json else labels(names)):
-        waiting[name_key(name)].append(job)
-    for row, name in enumerate(listed):
-        if jobs := waiting.get(name_key(name)):
-            rows[jobs.popleft()] = row
-        else:
-            faults.append(
-                f"job {name} is listed more than once" if jobs is not None else f"job {name} is not in the instance"
-            )
-    faults += [f"job {name} is missing from the schedule" for job, name in enumerate(names) if job not in rows]
-    return dict(sorted(rows.items()))
-
-
-def _machines_of_rows(table: Table, index: int, instance: Instance, notes: list[str]) -> list[Any]:
-    """For each row, the index of its machine, or the text that names none."""
-    count = len(instance.speeds)
-    by_name = {
-        name_key(label): machine for machine, label in enumerate(labels(map(instance.machine_name, range(count))))
-    }
-    by_index = {str(machine): machine for machine in range(count)}
-    # A number in a spreadsheet could be either, so it is an index only if no machine has a number for its name.
-    known = by_name | by_index if table.is_json or by_name.keys().isdisjoint(by_index) else by_name
-    names = read_names(table, index, "(none) in row ")
-    if not table.is_json and any(name in known and name not in by_name for name in names):
-        notes.append(f"in {table.source}, machine numbers count from 0: machine 0 is {instance.machine_name(0)}")
-    return [known.get(name_key(name), name) for name in names]
-
-# %% ../../nbs/files/plans.ipynb #34778eeb
-class Audit(NamedTuple):
-    schedule: Schedule  # Of the jobs that could be placed.
-    faults: list[str]  # Those that kept a row or a job out of it.
-    notes: list[str]
-    warnings: list[str]
-
-# %% ../../nbs/files/plans.ipynb #5e6c43fa
-_SECOND = timedelta(seconds=1)
-_ALMOST = 1 - 1e-4  # So that float errors cannot make a whole second look like less.
-
-
-def _times(plan: PlanFile, field: str, instance: Instance) -> list[Any]:
-    table, index, calendar = plan.table, plan.found[field], instance.calendar
-    cells, dates = list(table.columns[index]), plan.dates(table, index)
-    for row in dates:
-        cells[row] = 0
-    times = read_numbers(table, {index: cells}, plan.reading.options.decimal)[index]
-    if calendar and plan.calendar not in (None, calendar):  # Its numbers count in its own working time.
-        numbers = ((row, time) for row, time in enumerate(times) if isinstance(time, int | float) and row not in dates)
-        dates |= {row: plan.calendar.date_at(time, is_end=field == "end") for row, time in numbers if plan.calendar}
-    for row, date in dates.items():
-        if calendar is None:
-            where = table.where(index, row)
-            raise InputError(f"{where}: this is a date, but the instance has no calendar: give --start")
-        time = float(calendar.time_at(date))
-        times[row] = 0.0 if -_second_of(instance) < time < 0 else time
-        if field == "start" and calendar.date_at(time) > date + _SECOND:
-            where = table.where(index, row)
-            plan.reading.warnings.append(f"{where} is outside the working hours, and counts as the next working moment")
-    return times
-
-
-def _second_of(instance: Instance) -> float:
-    calendar = instance.calendar
-    return float(1 / seconds_in(calendar.unit, calendar.hours)) if calendar else 0.0
-
-
-def _without_rounding(schedule: Schedule) -> Schedule:
-    instance = schedule.instance
-    second = _second_of(instance)
-    starts = [float(start) for start in schedule.start]
-    free = [float(time) for time in instance.free_from or [0] * len(instance.speeds)]
-    supplies = sorted(float(time) for material in materials_of(instance) for time, _ in material.supplies)
-    durations, breaks, margins = durations_of(schedule).tolist(), breaks_in(schedule), slack_of(schedule)
-    for job in sorted(range(len(starts)), key=lambda job: (starts[job], schedule.end[job])):
-        machine, pin = schedule.machine[job], instance.pinned[job] if instance.pinned else None
-        last_supply = bisect_right(supplies, starts[job] + second) - 1
-        set_up = end_of_work(breaks[machine], free[machine], float(schedule.setups[job]), margins[job])
-        waits = [
-            set_up,
-            float(pin.start) if pin else float_releases(instance)[job],
-            *supplies[last_supply : last_supply + 1],
-        ]
-        waits += [until for _, until in breaks_within(breaks[machine], starts[job] - second, starts[job] + second)]
-        rounded_away = [time for time in waits if abs(time - starts[job]) < _ALMOST * second]
-        if durations[job]:
-            may_be_late = rounded_away and (pin or breaks[machine])
-            starts[job] = float(max(rounded_away if may_be_late else [starts[job], *rounded_away]))
-            free[machine] = float(end_of_work(breaks[machine], starts[job], durations[job], margins[job]))
-    return Schedule(instance, schedule.machine, starts)
-
-# %% ../../nbs/files/plans.ipynb #97608c46
-def audit(plan: PlanFile, instance: Instance) -> Audit:
-    table, found, reading = plan.table, plan.found, plan.reading
-    faults: list[str] = []
-    note_ignored(table, spare_columns(table, found.values()), reading)
-    if plan.path.suffix.lower() == ".xlsx":
-        reading.notes.append(f"only the starts and machines in {table.source} count")
-    times = _times(plan, "start", instance)
-    is_early = [isinstance(start, int | float) and start < 0 for start in times]
-    starts = checked_column(table, found["start"], [0 if early else t for early, t in zip(is_early, times)], "start")
-    rows = _jobs_of_rows(table, found, instance, faults)
-    machines = _machines_of_rows(table, found["machine"], instance, reading.notes)
-    origin = f"the plan does, at {date_text(instance.calendar.start)}" if instance.calendar else "time 0"
-    for job, row in list(rows.items()):
-        if is_early[row] or isinstance(machines[row], str):
-            unknown = f"is on machine {machines[row]}, which is not in the instance"
-            faults.append(f"job {instance.job_name(job)} {f'starts before {origin}' if is_early[row] else unknown}")
-            del rows[job]
-    schedule = Schedule(
-        only_jobs(instance, list(rows)),
-        [machines[row] for row in rows.values()],
-        [float(starts[row]) for row in rows.values()],
-    )
-    if instance.calendar and (plan.calendar or plan.dates(table, found["start"])):
-        schedule = _without_rounding(schedule)
-    ends = table.columns[found["end"]] if "end" in found else [None]
-    if not any(is_blank(cell) or isinstance(cell, Uncomputed) for cell in ends):
-        listed = _times(plan, "end", instance)
-        _tell_of_stale_ends(schedule, [listed[row] for row in rows.values()], plan)
-    return Audit(schedule, faults, reading.notes, reading.warnings)
-
-# %% ../../nbs/files/plans.ipynb #32102940
-_MOST_STALE_ENDS = 20
-_TYPED_END = 1e-4  # As a share of the job. An end may be typed with few digits.
-
-
-def _tell_of_stale_ends(schedule: Schedule, listed: list[Any], plan: PlanFile) -> None:
-    instance, second = schedule.instance, _second_of(schedule.instance)
-    numbers = {job: min(max(end, -1), 1e308) for job, end in enumerate(listed) if isinstance(end, int | float)}
-    start, end = times_of(schedule)
-    allowed = slack_of(schedule) + _TYPED_END * (end - start) + 2 * second
-    stale = [job for job, said in numbers.items() if abs(end[job] - said) > allowed[job]]
-    for job in stale[:_MOST_STALE_ENDS]:
-        ends, said = (when(instance, time, is_end=True) for time in (schedule.end[job], numbers[job]))
-        plan.reading.notes.append(f"job {instance.job_name(job)} ends at {ends}, not at {said} as the file says")
-    longer = [instance.job_name(job) for job in stale if numbers[job] > schedule.end[job]]
-    if longer and instance.calendar and not plan.calendar:
-        plan.reading.warnings.append(
-            f"the plan gives {some_of(longer)} more time than their sizes need: if they pause, this check does not "
-            "hold until you give the plan's --hours and --holidays"
-        )
-
-# %% ../../nbs/files/plans.ipynb #a5c20b2a
-def read_schedule(
-    path: FilePath,
-    instance: Instance,
-    *,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    dates: str | None = None,
-) -> Schedule:
-    """The schedule in a JSON, CSV or xlsx file. It must place every job once, but need not be feasible: `check` it."""
-    schedule, faults, _, _ = audit(PlanFile(as_path(path), decimal, encoding, dates), instance)
-    if faults:
-        raise ScheduleError("; ".join(faults[:5]))
-    return schedule
+# %% ../../nbs/files/plans.ipynb #9f52e7a8
+def carried_title(header: str) -> str:
+    is_taken = field_of(header, SCHEDULE) not in (None, "name") or plain(header) == "name"
+    return printable(f"job's {header}" if is_taken else header)

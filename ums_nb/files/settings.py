@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/settings.ipynb #7d6c595a
+# %% ../../nbs/files/settings.ipynb #2d2e63e7
 import datetime
 import difflib
 import os
@@ -12,17 +12,20 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ums_nb.exact import InputError
+from ums_nb.files.options import Options
 from ums_nb.files.sources.text import decode, read_bytes
 
-# %% ../../nbs/files/settings.ipynb #d76f67bb
+# %% ../../nbs/files/settings.ipynb #886e0aad
 _NUMBER = int, float, str
 READING_OPTIONS: dict[str, tuple[type, ...]] = {
     "machines": (int, str),
     "speeds": (list, str),
-    **dict.fromkeys(["supplies", "needs", "stock", "products", "downtime", "changeovers", "continue_from"], (str,)),
-    **dict.fromkeys(["psi", "phi"], _NUMBER),
+    **dict.fromkeys(["supplies", "needs", "stock", "products", "downtime", "changeovers"], (str,)),
+    **dict.fromkeys(["continue_from", "start_from"], (str,)),
+    **dict.fromkeys(["psi", "phi", "freeze"], _NUMBER),
     **dict.fromkeys(["decimal", "encoding", "hours", "unit", "dates", "group_by"], (str,)),
-    "start": (str, datetime.date, datetime.datetime),
+    **dict.fromkeys(["start", "times_from"], (str, datetime.date, datetime.datetime)),
+    "carry": (list, str),
     "holidays": (list, str, datetime.date),
     "column": (dict, list),
     "shifts": (dict,),
@@ -30,7 +33,7 @@ READING_OPTIONS: dict[str, tuple[type, ...]] = {
     "partial": (bool,),
 }
 RUNNING_OPTIONS: dict[str, tuple[type, ...]] = {
-    **dict.fromkeys(["gap", "time_limit", "eps"], _NUMBER),
+    **dict.fromkeys(["gap", "time_limit", "eps", "steady"], _NUMBER),
     "seed": (int,),
     "method": (str,),
     "json": (bool,),
@@ -47,6 +50,7 @@ _FILE_OPTIONS = (
     "downtime",
     "changeovers",
     "continue_from",
+    "start_from",
 )
 _WRITING_OPTIONS = "output", "o", "plot"
 _TYPE_NAMES = {int: "a number", str: "a text in quotes", list: "a list", dict: "a table", bool: "true or false"}
@@ -58,7 +62,7 @@ class Settings(NamedTuple):
     path: Path | None
     values: dict[str, Any]
 
-# %% ../../nbs/files/settings.ipynb #7a58d3e2
+# %% ../../nbs/files/settings.ipynb #31cf84fa
 def _checked_name(key: str, value: Any, path: Path) -> str:
     name = key.replace("-", "_")
     known = READING_OPTIONS | RUNNING_OPTIONS
@@ -102,13 +106,14 @@ def settings_for(jobs: Path) -> Settings:
     return Settings(path, {name: _as_argument(name, value, path) for name, value in values.items()})
 
 
-def with_settings(given: dict[str, Any], settings: Settings) -> dict[str, Any]:
-    """The arguments of `read`. What the caller gave wins, and in `column` it wins field by field."""
-    defaults = {name: value for name, value in settings.values.items() if name in READING_OPTIONS}
+def with_defaults(given: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of `read`. What was given wins, and in `column` it wins field by field."""
+    defaults = {name: value for name, value in defaults.items() if name in READING_OPTIONS}
     if given["machines"] is not None or given["speeds"] is not None:
         defaults |= {"machines": None, "speeds": None}
     merged = given | {name: value for name, value in defaults.items() if given[name] is None}
-    if given["column"] and "column" in defaults:
+    if given["column"] and defaults.get("column"):
         chosen = {field for field, _ in given["column"]}
-        merged["column"] = [*given["column"], *(pair for pair in defaults["column"] if pair[0] not in chosen)]
+        others = Options(columns=defaults["column"]).columns
+        merged["column"] = [*given["column"], *(pair for pair in others if pair[0] not in chosen)]
     return merged

@@ -3,16 +3,16 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/planning/causes.ipynb #b37ff317
+# %% ../../nbs/planning/causes.ipynb #7eb58203
 import numpy as np
 
 from ums_nb.core.fields import arrays_of, has_shop_rules
 from ums_nb.core.instance import Instance
 from ums_nb.core.schedule import Schedule
-from ums_nb.core.working_time import when
+from ums_nb.core.working_time import duration_in_words, when
 from ums_nb.engine.bounds import formulas
 from ums_nb.engine.model.presolve import Presolved, presolve
-from ums_nb.exact import number_text, printable, short_name
+from ums_nb.exact import Number, number_text, printable, short_name
 from ums_nb.shop.bounds.bottlenecks import Bottleneck, bottlenecks, without_rules
 from ums_nb.shop.model.shop_data import shop_of
 
@@ -37,7 +37,7 @@ def _in_words(instance: Instance, bottleneck: Bottleneck) -> str:
 def rule_causes(instance: Instance) -> list[tuple[float, str]]:
     return [(bottleneck.time, _in_words(instance, bottleneck)) for bottleneck in bottlenecks(shop_of(instance))]
 
-# %% ../../nbs/planning/causes.ipynb #289115f6
+# %% ../../nbs/planning/causes.ipynb #d6ca4f67
 _EXPLAINED = 0.95
 
 
@@ -57,8 +57,12 @@ def _arrival_at(data: Presolved, date: int, *, is_release: bool) -> str:
     return f"the delivery{f' of {short_name(name)}' if name else ''} at {moment}"
 
 
+def end_in_words(instance: Instance, time: Number) -> str:
+    return when(instance, time, is_end=True) if instance.calendar else duration_in_words(time, instance.unit)
+
+
 def bottleneck(schedule: Schedule) -> str | None:
-    if not schedule.makespan:
+    if not max(schedule.loads):
         return None
     has_rules = has_shop_rules(schedule.instance)
     data = presolve(without_rules(schedule.instance) if has_rules else schedule.instance)
@@ -78,4 +82,4 @@ def bottleneck(schedule: Schedule) -> str | None:
     least, cause = max(causes, key=lambda pair: pair[0])
     if least < _EXPLAINED * schedule.makespan:
         return None
-    return f"{cause}, which alone allows no end before {when(schedule.instance, least, is_end=True)}"
+    return f"{cause}, which alone allows no end before {end_in_words(schedule.instance, least)}"

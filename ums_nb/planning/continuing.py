@@ -3,53 +3,21 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/planning/continuing.ipynb #84946d4a
-from collections.abc import Mapping
+# %% ../../nbs/planning/continuing.ipynb #272e605b
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime
 from fractions import Fraction
-from pathlib import Path
-from typing import Any
 
-from ums_nb.core.calendar import Calendar, date_text, seconds_in
-from ums_nb.core.instance import Instance, Material, Started, Supply, some_of
+from ums_nb.core.calendar import date_text
+from ums_nb.core.instance import Instance, Material, Supply, some_of
+from ums_nb.core.labels import machine_labels, split_label
+from ums_nb.core.origin import shifted_fields, shifted_supplies
 from ums_nb.exact import exact, simplest
 from ums_nb.files.draft import Draft
 from ums_nb.files.options import Reading
-from ums_nb.files.plans import labels, name_key
+from ums_nb.planning.shop_floor import Past, ShopFloor
 
-# %% ../../nbs/planning/continuing.ipynb #810cb2e4
-_SAME_END = timedelta(minutes=1)
-
-
-def _completed(begun: Started, job: int, machine: int, shop: Instance, calendar: Calendar, reading: Reading) -> Started:
-    """With what the tables know of it."""
-    own = shop.eligible[job] if shop.eligible else None
-    size = own.get(machine, shop.sizes[job]) if isinstance(own, Mapping) else shop.sizes[job]
-    its_own = replace(calendar, hours=(shop.machine_hours and shop.machine_hours[machine]) or calendar.hours, unit="s")
-    seconds = exact(size) / exact(shop.speeds[machine]) * seconds_in(calendar.unit, calendar.hours)
-    by_size = its_own.date_at(its_own.time_at(begun.start) + seconds, is_end=True)
-    end = max(by_size, begun.end)
-    if end > calendar.start and begun.end > begun.start and abs(by_size - begun.end) > _SAME_END:
-        reading.warnings.append(
-            f"{begun.name} ends at {date_text(begun.end)} in the old plan, and at {date_text(by_size)} by its size: "
-            "its machine counts as busy until the later"
-        )
-    family = shop.families[job] if shop.families else None
-    return begun._replace(end=end, family=family or begun.family)
-
-
-def _with_machines_as_left(shop: Instance, started: list[tuple[Started, int]], calendar: Calendar) -> Instance:
-    free_from = list(shop.free_from or [0] * len(shop.speeds))
-    families = list(shop.machine_families or [None] * len(shop.speeds))
-    spellings = {name_key(family).casefold(): family for family in shop.families or () if family}
-    for begun, machine in sorted(started, key=lambda pair: pair[0].start):
-        free_from[machine] = max(free_from[machine], simplest(calendar.time_at(begun.end)))
-        families[machine] = spellings.get(name_key(begun.family).casefold())
-    rules: dict[str, Any] = {"free_from": free_from, "machine_families": families if shop.families else None}
-    return replace(shop, **rules)
-
-
+# %% ../../nbs/planning/continuing.ipynb #8c27a754
 def _after_taking(material: Material, jobs: list[int], reading: Reading) -> Material:
     """The earliest supplies go first."""
     owed = sum((exact(material.demands[job]) for job in jobs), Fraction(0))
@@ -65,45 +33,58 @@ def _after_taking(material: Material, jobs: list[int], reading: Reading) -> Mate
         left.append(Supply(time, simplest(exact(quantity) - taken)))
     return material._replace(supplies=tuple(left))
 
-# %% ../../nbs/planning/continuing.ipynb #8a7d56bb
-def continued(draft: Draft, old_jobs: list[Started], source: Path, reading: Reading, *, has_stock: bool) -> Draft:
-    """`old_jobs` are those of the old plan, whether they have begun or not."""
-    shop, calendar = draft.shop, draft.shop.calendar
-    assert calendar is not None
-    names = labels(map(shop.job_name, range(len(shop.sizes))))
-    machine_names = labels(map(shop.machine_name, range(len(shop.speeds))))
-    jobs = {name_key(name): job for job, name in enumerate(names)}
-    machines = {str(machine): machine for machine in range(len(machine_names))}
-    machines |= {name_key(name): machine for machine, name in enumerate(machine_names)}
 
-    started, placed, takers, unlisted = [], [], [], []
-    for begun in (job for job in old_jobs if job.start < calendar.start):
-        job, machine = jobs.get(name_key(begun.name)), machines.get(name_key(begun.machine))
-        if job is None:
-            unlisted.append(begun.name)
-        else:
-            takers.append(job)
-        if machine is not None:
-            begun = begun._replace(machine=machine_names[machine])
-            begun = begun if job is None else _completed(begun, job, machine, shop, calendar, reading)
-            placed.append((begun, machine))
-        elif begun.end > calendar.start:
-            reading.warnings.append(f"{begun.name} still runs on {begun.machine}, which is not among the machines")
-        started.append(begun)
+def _materials_left(
+    materials: list[Material], floor: ShopFloor, counted: datetime | None, reading: Reading
+) -> list[Material]:
+    since_count = [old for old in floor.started if counted is None or old.start >= counted]
+    takers = [job for old in since_count if (job := floor.job_of(old)) is not None]
+    if counted and any(material.demands[job] for material in materials for job in takers):
+        reading.warnings.append(
+            f"the stock has not changed since {date_text(counted)}, so what the jobs have taken since then was "
+            "deducted, and the deliveries since then were added: a new count would be surer"
+        )
+    unlisted = [old.name for old in since_count if floor.job_of(old) is None]
+    if unlisted and any(any(material.demands) for material in materials):
+        reading.warnings.append(
+            f"what {some_of(unlisted)} took is still counted among the supplies, as the jobs no longer list it: "
+            "give today's stock with --stock"
+        )
+    return [_after_taking(material, takers, reading) for material in materials]
 
-    if not started:
-        reading.warnings.append(f"no job of {source} begins before {date_text(calendar.start)}: give a later --start")
-    if len(takers) == len(names):
-        reading.warnings.append(f"nothing is left to plan: all jobs began before {date_text(calendar.start)}")
+# %% ../../nbs/planning/continuing.ipynb #faebf69b
+def _tell_of_doubts(shop: Instance, floor: ShopFloor, source: str, begun: set[int], reading: Reading) -> None:
     if shop.job_names is None:
         reading.warnings.append(f"the jobs have no names, and were matched to those of {source} by their rows")
-    materials = draft.materials
-    if not has_stock and any(any(material.demands) for material in materials):
-        materials = [_after_taking(material, takers, reading) for material in materials]
-        if unlisted:
-            reading.warnings.append(
-                f"what {some_of(unlisted)} took is still counted among the supplies, as the jobs no longer list it: "
-                "give today's stock with --stock"
-            )
-    shop = replace(_with_machines_as_left(shop, placed, calendar), started=tuple(started), job_names=tuple(names))
-    return Draft(shop, materials, sorted(set(draft.jobs) - set(takers)))
+    gone = {split_label(old.name)[0] for old in floor.started if floor.job_of(old) is None}
+    if doubtful := [
+        label for job, label in enumerate(floor.labels) if job not in begun and split_label(label)[0] in gone
+    ]:
+        reading.notes.append(
+            f"{some_of(doubtful)} is planned, and a job of that name that has begun is no longer listed"
+        )
+
+
+def continued(draft: Draft, past: Past, now: datetime, stock_counted: datetime | None, reading: Reading) -> Draft:
+    shop, calendar = draft.shop, draft.shop.calendar
+    assert calendar is not None
+    floor, elapsed = ShopFloor(shop, past, now, reading), simplest(calendar.time_at(now))
+    begun = {job for old in floor.started if (job := floor.job_of(old)) is not None}
+    if floor.started:
+        _tell_of_doubts(shop, floor, past.source, begun, reading)
+    if len(begun) == len(shop.sizes) > 0:
+        reading.warnings.append(f"nothing is left to plan: all jobs began before {date_text(now)}")
+
+    fields = shifted_fields(shop, elapsed)
+    fields |= floor.machines_as_left(fields.get("free_from") or [0] * len(shop.speeds))
+    if "pinned" in fields:
+        fields["pinned"] = [None if job in begun else pin for job, pin in enumerate(fields["pinned"])]
+    machines, memory = machine_labels(shop), dict(shop.read_with or {})
+    if floor.under_way:
+        memory["set_ups"] = [
+            [machines[on], floor.labels[job], end.isoformat()] for on, (job, end) in floor.under_way.items()
+        ]
+    fields |= {"started": floor.started, "job_names": floor.labels, "read_with": memory}
+    shop = replace(shop, **fields, calendar=replace(calendar, start=now))
+    materials = [one._replace(supplies=shifted_supplies(one.supplies, elapsed)) for one in draft.materials]
+    return Draft(shop, _materials_left(materials, floor, stock_counted, reading), sorted(set(draft.jobs) - begun))

@@ -3,27 +3,83 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/planning/reading.ipynb #cf983a7f
+# %% ../../nbs/planning/reading.ipynb #7e153f7f
 from collections.abc import Iterable, Mapping
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
-from ums_nb.core.instance import Instance, with_remarks
-from ums_nb.exact import InfeasibleError
-from ums_nb.files.draft import InstanceReader
+import numpy as np
+
+from ums_nb.core.calendar import Calendar, date_text, seconds_in
+from ums_nb.core.instance import Instance, Placed, only_jobs, some_of, with_old_plan, with_remarks
+from ums_nb.core.old_plan import frozen, places_in
+from ums_nb.core.schedule import Schedule
+from ums_nb.exact import InfeasibleError, InputError
+from ums_nb.files.auditing import checked_starts, without_rounding
+from ums_nb.files.draft import Draft, InstanceReader
+from ums_nb.files.plans import PlanFile
 from ums_nb.files.settings import READING_OPTIONS
 from ums_nb.files.sources.folder import FilePath
+from ums_nb.files.tables.durations import duration_given
 from ums_nb.planning.continuing import continued
+from ums_nb.planning.shop_floor import Past, SetUp
 from ums_nb.planning.shortages import covered
 
-# %% ../../nbs/planning/reading.ipynb #359eb1d3
-def planned_instance(reader: InstanceReader) -> Instance:
-    draft, reading = reader.draft(), reader.reading
-    old_jobs = reader.plan.earlier_jobs() if reader.plan else []
-    if reader.old_plan:
-        old_jobs = reader.old_plan.earlier_jobs() + reader.old_plan.planned_jobs()
-    if (reader.old_plan or old_jobs) and (source := reader.old_plan or reader.plan):
-        draft = continued(draft, old_jobs, source.path, reading, has_stock=reader.has_stock)
+# %% ../../nbs/planning/reading.ipynb #34afd789
+def _past_of(plan: PlanFile, calendar: Calendar, now: datetime, *, has_been_followed: bool) -> Past:
+    """A plan that is only checked or started from has not been followed, so nothing of its own has begun."""
+    planned, set_ups = plan.planned_jobs(), {}
+    if has_been_followed:
+        begins, durations = plan.moments("setupstart"), plan.numbers("setup")
+        its_unit = str(plan.stated.get("unit") or calendar.unit)
+        scale = float(seconds_in(its_unit, calendar.hours) / seconds_in(calendar.unit, calendar.hours))
+        set_ups = {
+            old.name: SetUp(begins.get(row), scale * time)
+            for row, old in enumerate(planned)
+            if (time := durations[row])
+        }
+    else:
+        planned = [old._replace(start=max(old.start, now)) for old in planned]
+    return Past(str(plan.path), plan.earlier_jobs(), planned, set_ups, plan.memory["set_ups"])
+
+
+def _todays_draft(reader: InstanceReader) -> Draft:
+    draft, axis, reading, plan = reader.draft(), reader.axis, reader.reading, reader.earlier
+    if axis.calendar is None:
+        return draft
+    if axis.now and axis.has_plain_numbers:
+        origin = date_text(axis.calendar.start)
+        reading.notes.append(f"times in plain numbers count from {origin}; --times-from gives another date")
+    past = Past("", [], [], {}, [])
+    if plan and (reader.is_continuing or plan.earlier_jobs() or plan.memory["set_ups"]):
+        past = _past_of(plan, axis.calendar, axis.start, has_been_followed=reader.is_continuing)
+    if past.source or axis.calendar.start < axis.start:
+        draft = continued(draft, past, axis.start, reader.stock_count[1] if reader.stock_count else None, reading)
+    if reader.is_continuing and not draft.shop.started:
+        reading.warnings.append(f"no job of {past.source} begins before {date_text(axis.start)}: give a later --start")
+    begun = {job.name for job in draft.shop.started}
+    if overdue := [name for name in reader.overdue if name not in begun]:
+        reading.warnings.append(f"the firm start of {some_of(overdue)} is past: such a job keeps only its machine")
+    return draft
+
+
+def _with_old_plan(instance: Instance, plan: PlanFile, freeze: Any) -> Instance:
+    begun = {job.name for job in instance.started}
+    rows = map(Placed, plan.labels(), plan.machines(), checked_starts(plan, instance))
+    instance = with_old_plan(instance, [job for job in rows if job.name not in begun])
+    if freeze is None:
+        return instance
+    duration = duration_given(freeze, "--freeze", instance.unit, instance.calendar.hours if instance.calendar else None)
+    places = places_in(instance.old_plan, instance)
+    jobs = np.flatnonzero((places.machines >= 0) & (places.starts >= 0) & (places.starts < duration))
+    if instance.calendar:
+        as_written = Schedule(only_jobs(instance, jobs.tolist()), places.machines[jobs], places.starts[jobs])
+        places.starts[jobs] = without_rounding(as_written).start
+    return frozen(instance, places, duration)
+
+
+def _planned_instance(reader: InstanceReader) -> Instance:
+    draft, reading = _todays_draft(reader), reader.reading
     if reader.arguments["partial"]:
         draft = covered(draft, reading)
     try:
@@ -35,9 +91,19 @@ def planned_instance(reader: InstanceReader) -> Instance:
         raise refusal from None
     if not instance.started and not instance.left_out:
         reader.warn_of_rivals(instance)
-    return with_remarks(instance, dict.fromkeys(reading.notes), dict.fromkeys(reading.warnings))
+    instance = with_remarks(instance, dict.fromkeys(reading.notes), dict.fromkeys(reading.warnings))
+    return _with_old_plan(instance, reader.old_plan, reader.arguments["freeze"]) if reader.old_plan else instance
 
-# %% ../../nbs/planning/reading.ipynb #8956aa36
+
+def planned_instance(reader: InstanceReader) -> Instance:
+    try:
+        return _planned_instance(reader)
+    except InputError as error:
+        if reader.recalled:  # The user may not think of those options.
+            error.add_note(f"note: {reader.recalled}")
+        raise
+
+# %% ../../nbs/planning/reading.ipynb #3c3c7693
 def read(
     path: FilePath,
     *,
@@ -64,6 +130,10 @@ def read(
     downtime: FilePath | None = None,
     changeovers: FilePath | None = None,
     shifts: Mapping[str, str] | None = None,
+    start_from: FilePath | None = None,
+    freeze: Any = None,
+    times_from: date | str | None = None,
+    carry: Iterable[str] | None = None,
 ) -> Instance:
     """The instance in a file or folder. The arguments outrank what it says, and a `ums.toml` beside it."""
     given = {name: value for name, value in locals().items() if name in READING_OPTIONS}

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/planning/timeline.ipynb #560da529
+# %% ../../nbs/planning/timeline.ipynb #4147e741
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +12,11 @@ from ums_nb.core.fields import floats_of
 from ums_nb.core.floor import Breaks
 from ums_nb.core.instance import Material, Resource, float_releases, materials_of, resources_of
 from ums_nb.core.schedule import breaks_in, durations_of, lateness_of, slack_of, times_of
-from ums_nb.core.working_time import breaks_within, has_breaks, latest_begin, working_time
+from ums_nb.core.working_time import break_at, breaks_within, has_breaks, latest_begin, working_time
 from ums_nb.exact import Array, printable
 from ums_nb.problem import Schedule
 
-# %% ../../nbs/planning/timeline.ipynb #2079b632
+# %% ../../nbs/planning/timeline.ipynb #f46b8d4c
 class Timeline(NamedTuple):
     """By job: when its machine falls idle, when its set-up begins, its start and end, and how late it is.
 
@@ -61,13 +61,17 @@ def awaited(schedule: Schedule) -> dict[int, str]:
     """For the jobs whose machine waits until just when something arrives for them, what that is."""
     instance, timeline, slack = schedule.instance, timeline_of(schedule), slack_of(schedule).astype(float)
     start, waiting = timeline.start, np.flatnonzero(timeline.waits)
+    could_start = start - slack  # What comes in a break holds a job until the break ends.
+    for job in waiting.tolist() if has_breaks(instance) else ():
+        pause = break_at(breaks_in(schedule)[schedule.machine[job]], could_start[job])
+        could_start[job] = pause[0] - slack[job] if pause else could_start[job]
     causes: dict[int, str] = {}
     for material, resource in zip(materials_of(instance), resources_of(instance)):
         jobs = waiting[resource.demands[waiting] > 0]
         arrivals = np.array([-1, *(time for time, _ in material.supplies)], dtype=float)
         last = arrivals[np.searchsorted(arrivals, start[jobs] + slack[jobs], side="right") - 1]
-        causes |= dict.fromkeys(jobs[last >= start[jobs] - slack[jobs]].tolist(), material.name or "a delivery")
-    is_release = np.abs(float_releases(instance) - start)[waiting] <= slack[waiting]
+        causes |= dict.fromkeys(jobs[last >= could_start[jobs]].tolist(), material.name or "a delivery")
+    is_release = (float_releases(instance) >= could_start)[waiting]
     pinned = [job for job in waiting.tolist() if instance.pinned and instance.pinned[job]]
     return causes | dict.fromkeys(waiting[is_release].tolist(), "its release") | dict.fromkeys(pinned, "its firm start")
 

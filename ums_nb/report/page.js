@@ -1,4 +1,4 @@
-// The charts of a plan's page. Written by hand; nbs/tools/display/page.ipynb makes its data.
+// The charts of a plan's page. Written by hand; nbs/report/page.ipynb makes its data.
 "use strict";
 
 const byId = (id) => document.getElementById(id);
@@ -7,29 +7,30 @@ const plan = JSON.parse(byId("data").textContent);
 const INK = "#1c2330";
 const GREY = "#7d8594";
 const RED = "#b00020";
-const PLAIN_JOB = "#a9c7e6";
-const FAMILY_COLOURS = ["#8fb8de", "#f4b678", "#9ccf9a", "#bda6d6", "#e3d27f", "#85cdc9", "#e5afd2", "#c9b39c"];
+const PLAIN_JOB = "#8fb8de";
 const FONT = "12px system-ui, sans-serif";
 const AXIS_HEIGHT = 34;
 const STOCK_HEIGHT = 64;
-const LANE_HEIGHTS = { least: 14, most: 34 };
-const PIXELS_PER_TICK = 105;
+const LANE_HEIGHTS = { least: 16, onPhone: 30, most: 34 };
+const PHONE_WIDTH = 700;
+const PIXELS_PER_JOB_ON_PHONE = 48; // Room for a short name. The view opens zoomed in that far.
+const PAPER = { width: 1000, laneHeight: 26, lanesToABlock: 8 };
+const PIXELS_PER_TICK = 85;
 const ZOOM_STEP = 1.6;
 const DEEPEST_ZOOM = 1e6;
-const MOST_JOBS_BESIDE_RESTS = 200; // More need the room that the hours off would take.
+const MOST_JOBS_BESIDE_RESTS = 30; // More need the room that the hours off would take.
 const MINUTE = 60;
 const HOUR = 3600;
 const DAY = 86400;
 const A_MONDAY = 4 * DAY;
-const DATE_STEPS = [1, 5, 15, MINUTE, 5 * MINUTE, 15 * MINUTE, HOUR, 2 * HOUR, 4 * HOUR, 12 * HOUR, DAY, 2 * DAY, 7 * DAY];
+const CLOCK_STEPS = [1, 5, 15, MINUTE, 5 * MINUTE, 15 * MINUTE, 30 * MINUTE, HOUR, 2 * HOUR, 4 * HOUR, 12 * HOUR, DAY];
 
-const families = [...new Set(plan.jobs.map((job) => job.family).filter(Boolean))].sort();
-const familyColours = new Map(families.map((family, index) => [family, FAMILY_COLOURS[index % FAMILY_COLOURS.length]]));
+plan.jobs.sort((one, other) => one.lane - other.lane || one.start - other.start || one.end - other.end);
 const jobsOfLane = plan.lanes.map(() => []);
 plan.jobs.forEach((job) => jobsOfLane[job.lane].push(job));
 
-// `from` and `to` are positions: times, less the hours off if those are skipped.
-const view = { from: 0, to: 1, left: 0, width: 1, skipsRests: false, chosen: null, matches: null };
+// `from` and `to` are positions: times, less the hours off if those are skipped. `pointer` is a pixel, if there is one.
+const view = { from: 0, to: 1, left: 0, width: 1, skipsRests: false, chosen: null, matches: null, pointer: null };
 
 // ---- Times, positions and pixels
 
@@ -75,20 +76,37 @@ function dayAndClock(time) {
 }
 
 const numberText = (value) => String(Number(value.toPrecision(8)));
-const timeText = (time) => (plan.hasDates ? dayAndClock(time).join(" ") : `${numberText(time)} ${plan.unit}`.trim());
 
+function durationText(time) {
+  const seconds = time * plan.secondsInUnit;
+  if (!(seconds >= MINUTE)) return `${numberText(seconds || time)} ${seconds ? "s" : plan.unit}`.trim();
+  const whole = Math.round(seconds);
+  const parts = { h: Math.floor(whole / HOUR), min: Math.floor((whole % HOUR) / MINUTE), s: whole % MINUTE };
+  return Object.entries(parts).filter(([, count]) => count).map(([unit, count]) => `${count} ${unit}`).join(" ");
+}
+
+const timeText = (time) => (plan.hasDates ? dayAndClock(time).join(" ") : durationText(time));
+
+function roundStep(least) {
+  const seconds = plan.hasDates ? 1 : plan.secondsInUnit;
+  if (plan.hasDates || least * seconds >= 1) {
+    const days = Math.ceil((least * seconds) / DAY);
+    const wholeDays = plan.hasDates && days > 2 ? 7 * Math.ceil(days / 7) : days;
+    return (CLOCK_STEPS.find((step) => step >= least * seconds) ?? wholeDays * DAY) / seconds;
+  }
+  const power = 10 ** Math.floor(Math.log10(least));
+  return [1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= least);
+}
+
+// Round times. Where the hours off are skipped, one that falls into them stands at the next opening.
 function ticks() {
   const least = ((view.to - view.from) * PIXELS_PER_TICK) / view.width;
-  const power = 10 ** Math.floor(Math.log10(least));
-  const step = plan.hasDates
-    ? DATE_STEPS.find((step) => step >= least) ?? Math.ceil(least / (7 * DAY)) * 7 * DAY
-    : [1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= least);
-  const origin = plan.hasDates ? A_MONDAY : 0;
+  const [step, origin] = [roundStep(least), plan.hasDates ? A_MONDAY : 0];
   const times = [];
   for (let position = view.from; position <= view.to && times.length < view.width; ) {
-    const round = origin + Math.ceil((timeAt(position) - origin) / step - 1e-9) * step;
-    if (positionOf(round) <= view.to) times.push(timeAt(positionOf(round)));
-    position = positionOf(round) + 0.6 * least;
+    const round = positionOf(origin + Math.ceil((timeAt(position) - origin) / step - 1e-9) * step);
+    if (round <= view.to) times.push(timeAt(round));
+    position = round + 0.9 * least;
   }
   return times;
 }
@@ -125,24 +143,49 @@ const marks = {
     context.fillStyle = INK;
     for (let dot = x + 2; dot < x + width - 1; dot += 5) context.fillRect(dot, y + height / 2 - 1, 2, 2);
   },
+  break(context, x, y, width, height) {
+    context.fillStyle = "#c4c9d3e6";
+    context.fillRect(x, y, Math.max(width, 1), height);
+    context.fillStyle = "#535b69";
+    for (let dash = x + 2; dash < x + width - 1; dash += 6) context.fillRect(dash, y + 2, 1, height - 4);
+  },
+  pinned(context, x, y) {
+    const pin = new Path2D(`M${x - 1} ${y - 2}h10l-5 8z`);
+    Object.assign(context, { fillStyle: INK, strokeStyle: "#fff", lineWidth: 1 });
+    context.fill(pin);
+    context.stroke(pin);
+  },
   "hours off"(context, x, y, width, height) {
     context.fillStyle = width < 1 ? GREY : "#dfe2e8d8";
     context.fillRect(x, y, Math.max(width, 1), height);
   },
   late(context, x, y, width, height) {
     const side = Math.min(height * 0.6, Math.max(width, 4));
-    context.fillStyle = RED;
-    context.fillRect(x, y + height - 3, Math.max(width, 1), 3);
-    context.fill(new Path2D(`M${x + width} ${y}h${-side}l${side} ${side}z`));
+    const corner = new Path2D(`M${x + width} ${y}h${-side}l${side} ${side}z`);
+    Object.assign(context, { fillStyle: RED, strokeStyle: "#fff", lineWidth: 1 });
+    context.fillRect(x, y + height - 1, Math.max(width, 1), 3);
+    context.fill(corner);
+    if (width > 4) context.stroke(corner);
   },
 };
 
-function label(context, text, x, y, room) {
-  if (room < 14) return;
-  let shown = text.slice(0, 80);
-  while (shown.length > 1 && context.measureText(shown).width > room) shown = `${shown.slice(0, -2)}…`;
-  context.fillStyle = INK;
-  if (shown.length > 3 || shown === text) context.fillText(shown, x, y);
+// The whole name if it fits, else the part that tells it from the others, else the two ends of that part.
+function fitting(context, { name, part = name }, room) {
+  const fits = (text) => text.length < 200 && context.measureText(text).width <= room;
+  if (room < 8) return "";
+  const whole = [name, part].find(fits);
+  if (whole !== undefined) return whole;
+  const letters = [...part];
+  for (let kept = Math.min(letters.length - 1, Math.floor(room / 5)); kept >= 4; kept--) {
+    const cut = `${letters.slice(0, kept >> 1).join("")}…${letters.slice((kept >> 1) - kept).join("")}`;
+    if (fits(cut)) return cut;
+  }
+  return "";
+}
+
+function label(context, subject, x, y, room) {
+  context.fillStyle = subject.ink ?? INK;
+  context.fillText(fitting(context, subject, room), x, y);
 }
 
 // ---- Drawing
@@ -154,6 +197,12 @@ function prepare(canvas, width, height) {
   const context = canvas.getContext("2d");
   context.scale(scale, scale);
   return Object.assign(context, { font: FONT, textBaseline: "middle" });
+}
+
+// None, if there are too many to tell apart.
+function spansInView(spans) {
+  const inView = spans.filter((span) => positionOf(span.to) >= view.from && positionOf(span.from) <= view.to);
+  return inView.length < view.width / 4 ? inView : [];
 }
 
 // A chart of lanes that scrolls. Its canvas is only as high as what one sees.
@@ -177,22 +226,22 @@ class Lanes {
   }
 
   draw(tickTimes) {
-    const context = prepare(this.element.firstElementChild, view.left + view.width, this.height);
-    const first = Math.floor(this.element.scrollTop / this.laneHeight);
-    const inView = this.items.slice(first, first + Math.ceil(this.height / this.laneHeight) + 1);
+    this.drawOn(this.element.firstElementChild, tickTimes, this.element.scrollTop, this.height, this.laneHeight);
+  }
+
+  drawOn(canvas, tickTimes, scrolled, height, laneHeight) {
+    const context = prepare(canvas, view.left + view.width, height);
+    const first = Math.floor(scrolled / laneHeight);
+    const inView = this.items.slice(first, first + Math.ceil(height / laneHeight) + 1);
     const forEachLane = (paint) =>
-      inView.forEach((item, index) => {
-        const top = (first + index) * this.laneHeight - this.element.scrollTop;
-        paint(context, item, top, this.laneHeight, first + index);
-      });
+      inView.forEach((item, index) => paint(context, item, (first + index) * laneHeight - scrolled, laneHeight, first + index));
     forEachLane(this.painter.name);
-    context.clip(new Path2D(`M${view.left} 0h${view.width}v${this.height}h${-view.width}z`));
+    context.clip(new Path2D(`M${view.left} 0h${view.width}v${height}h${-view.width}z`));
     context.fillStyle = "#d9dde3";
-    tickTimes.forEach((time) => context.fillRect(pixelOf(time), 0, 1, this.height));
+    tickTimes.forEach((time) => context.fillRect(pixelOf(time), 0, 1, height));
     forEachLane(this.painter.below);
-    const restsInView = rests.filter((rest) => positionOf(rest.to) >= view.from && positionOf(rest.from) <= view.to);
-    for (const rest of restsInView.length < view.width / 4 ? restsInView : []) {
-      marks["hours off"](context, pixelOf(rest.from), 0, pixelOf(rest.to) - pixelOf(rest.from), this.height);
+    for (const rest of spansInView(rests)) {
+      marks["hours off"](context, pixelOf(rest.from), 0, pixelOf(rest.to) - pixelOf(rest.from), height);
     }
     forEachLane(this.painter.above);
   }
@@ -206,8 +255,24 @@ function jobsInView(lane) {
 
 const barOf = (from, to, top, height) => [pixelOf(from), top + height * 0.12, pixelOf(to) - pixelOf(from), height * 0.76];
 
+plan.lanes.forEach((lane) => (lane.breaks = lane.breaks.map(([from, to]) => ({ from, to }))));
+
+// The longest stretch of a job that no break and no hours off cover, in pixels.
+function clearStretch(job, lane) {
+  const covers = [lane.breaks, view.skipsRests ? [] : rests].flatMap((spans) =>
+    spans.slice(countWhile(spans, (span) => span.to <= job.start), countWhile(spans, (span) => span.from < job.end)),
+  );
+  const stretches = [];
+  let time = job.start;
+  for (const cover of [...covers.sort((one, other) => one.from - other.from), { from: job.end, to: job.end }]) {
+    stretches.push([Math.max(pixelOf(time), view.left), Math.min(pixelOf(cover.from), view.left + view.width)]);
+    time = Math.max(time, cover.to);
+  }
+  return stretches.reduce((best, other) => (other[1] - other[0] > best[1] - best[0] ? other : best));
+}
+
 const machinePainter = {
-  name: (context, lane, top, height) => label(context, lane.name, 0, top + height / 2, view.left - 8),
+  name: (context, lane, top, height) => label(context, lane, 0, top + height / 2, view.left - 8),
 
   below(context, lane, top, height, index) {
     if (lane.busy) marks["busy from before"](context, ...barOf(plan.from, lane.busy, top, height));
@@ -215,20 +280,20 @@ const machinePainter = {
       context.globalAlpha = view.matches && !view.matches.has(job) ? 0.3 : 1;
       if ("wait" in job) marks.waiting(context, ...barOf(job.wait, job.setup ?? job.start, top, height));
       if ("setup" in job) marks["set-up"](context, ...barOf(job.setup, job.start, top, height));
-      box(context, familyColours.get(job.family) ?? PLAIN_JOB, ...barOf(job.start, job.end, top, height));
+      box(context, job.colour, ...barOf(job.start, job.end, top, height));
     }
     context.globalAlpha = 1;
+    for (const pause of spansInView(lane.breaks)) marks.break(context, ...barOf(pause.from, pause.to, top, height));
   },
 
   above(context, lane, top, height, index) {
-    const name = (text, from, to) => {
-      const x = Math.max(pixelOf(from), view.left) + 3;
-      label(context, text, x, top + height / 2, pixelOf(to) - x - 2);
-    };
-    if (lane.running) name(lane.running, plan.from, lane.busy);
     for (const job of jobsInView(index)) {
-      if (job.late) marks.late(context, ...barOf(job.start, job.end, top, height));
-      name(job.name, job.start, job.end);
+      const bar = barOf(job.start, job.end, top, height);
+      if (job.late) marks.late(context, ...bar);
+      if (job.pinned) marks.pinned(context, ...bar);
+      if (bar[2] < 12) continue;
+      const [from, to] = clearStretch(job, lane);
+      label(context, job, from + 3, top + height / 2, to - from - 5);
     }
     if (view.chosen?.lane === index) {
       Object.assign(context, { strokeStyle: INK, lineWidth: 3 });
@@ -255,7 +320,7 @@ function stockCurve(stock, top, height) {
 
 const stockPainter = {
   name(context, stock, top, height) {
-    label(context, stock.name, 0, top + height / 2 + 3, view.left - 8);
+    label(context, stock, 0, top + height / 2 + 3, view.left - 8);
     Object.assign(context, { textAlign: "right", fillStyle: "#535b69" });
     context.fillText(numberText(stock.most), view.left - 4, top + 12);
     context.fillText("0", view.left - 4, top + height - 7);
@@ -273,26 +338,29 @@ const stockPainter = {
   },
 };
 
-const laneHeightFor = (room) => clamp(Math.floor(room / plan.lanes.length), LANE_HEIGHTS.least, LANE_HEIGHTS.most);
+const isPhone = () => window.innerWidth <= PHONE_WIDTH;
+const laneHeightFor = (room) =>
+  clamp(Math.floor(room / plan.lanes.length), isPhone() ? LANE_HEIGHTS.onPhone : LANE_HEIGHTS.least, LANE_HEIGHTS.most);
 const gantt = new Lanes(byId("gantt"), plan.lanes, laneHeightFor, machinePainter);
 const stocks = new Lanes(byId("stock"), plan.stocks, () => STOCK_HEIGHT, stockPainter);
 
-function drawAxis(tickTimes) {
-  const context = prepare(byId("axis"), view.left + view.width, AXIS_HEIGHT);
+function drawAxis(canvas, tickTimes) {
+  const context = prepare(canvas, view.left + view.width, AXIS_HEIGHT);
   context.fillStyle = GREY;
   context.fillRect(view.left, AXIS_HEIGHT - 1, view.width, 1);
   for (const time of tickTimes) {
     const [upper, lower] = plan.hasDates ? dayAndClock(time) : ["", timeText(time)];
     const room = view.left + view.width - pixelOf(time);
     context.fillRect(pixelOf(time), AXIS_HEIGHT - 12, 1, 12);
-    label(context, upper, pixelOf(time) + 3, 9, room);
-    label(context, lower, pixelOf(time) + 3, 24, room);
+    if (Math.max(context.measureText(upper).width, context.measureText(lower).width) > room - 3) continue;
+    label(context, { name: upper }, pixelOf(time) + 3, 9, room);
+    label(context, { name: lower }, pixelOf(time) + 3, 24, room);
   }
 }
 
 function draw() {
   const tickTimes = ticks();
-  drawAxis(tickTimes);
+  drawAxis(byId("axis"), tickTimes);
   gantt.draw(tickTimes);
   if (plan.stocks.length) stocks.draw(tickTimes);
 }
@@ -303,15 +371,40 @@ function redraw() {
   frame = requestAnimationFrame(draw);
 }
 
+function setWidth(width) {
+  scratch.font = FONT;
+  const names = [...plan.lanes, ...plan.stocks].slice(-1000).map((item) => scratch.measureText(item.name).width);
+  view.left = Math.round(clamp(Math.max(...names) + 12, 56, width / 4));
+  view.width = width - view.left;
+}
+
 function layOut() {
   gantt.layOut(Math.max(Math.floor(window.innerHeight * 0.55), 200));
   stocks.layOut(4 * STOCK_HEIGHT);
-  const width = gantt.element.clientWidth || byId("charts").clientWidth;
-  scratch.font = FONT;
-  const names = [...plan.lanes, ...plan.stocks].slice(-1000).map((item) => scratch.measureText(item.name).width);
-  view.left = Math.round(clamp(Math.max(...names) + 12, 56, width / 5));
-  view.width = width - view.left;
+  setWidth(gantt.element.clientWidth || byId("charts").clientWidth || PAPER.width);
   redraw();
+}
+
+// On paper nothing scrolls. So all lanes are drawn over the whole plan, in blocks that a page's end does not cut.
+function drawForPaper() {
+  const onScreen = { ...view };
+  Object.assign(view, { chosen: null, matches: null });
+  setWidth(PAPER.width);
+  showAll();
+  const [tickTimes, blocks] = [ticks(), []];
+  for (const [chart, laneHeight] of [[gantt, PAPER.laneHeight], [stocks, STOCK_HEIGHT]]) {
+    for (let first = 0; first < chart.items.length; first += PAPER.lanesToABlock) {
+      const [block, axis, lanes] = ["div", "canvas", "canvas"].map((tag) => document.createElement(tag));
+      const height = Math.min(PAPER.lanesToABlock, chart.items.length - first) * laneHeight;
+      drawAxis(axis, tickTimes);
+      chart.drawOn(lanes, tickTimes, first * laneHeight, height, laneHeight);
+      block.append(axis, lanes);
+      blocks.push(block);
+    }
+  }
+  byId("paper").replaceChildren(...blocks);
+  Object.assign(view, onScreen);
+  show(view.from, view.to - view.from);
 }
 
 function addKey(text, paint) {
@@ -323,16 +416,15 @@ function addKey(text, paint) {
 
 function fillKey() {
   const some = (key) => plan.jobs.some((job) => key in job);
-  const namesFamilies = families.length > 0 && families.length <= FAMILY_COLOURS.length;
-  if (!namesFamilies) addKey(families.length ? "job, coloured by family" : "job", marks.job);
-  for (const [family, colour] of namesFamilies ? familyColours : []) {
-    addKey(family, (context, ...place) => box(context, colour, ...place));
-  }
+  if (!plan.key.length) addKey("job", marks.job);
+  for (const [text, colour] of plan.key) addKey(text, (context, ...place) => box(context, colour, ...place));
   const isUsed = {
     "set-up": some("setup"),
     waiting: some("wait"),
-    "busy from before": plan.lanes.some((lane) => lane.busy),
+    "busy from before": plan.lanes.some((lane, index) => lane.busy && lane.busy !== jobsOfLane[index][0]?.end),
+    break: plan.lanes.some((lane) => lane.breaks.length),
     "hours off": rests.length > 0,
+    pinned: some("pinned"),
     late: some("late"),
   };
   Object.keys(isUsed).forEach((name) => isUsed[name] && addKey(name, marks[name]));
@@ -340,11 +432,17 @@ function fillKey() {
 
 // ---- Moving about
 
+const wholeSpan = () => 1.01 * (positionOf(plan.to) - positionOf(plan.from)) || 1;
+
+function allowedSpan(span) {
+  const shortest = Math.max(wholeSpan() / DEEPEST_ZOOM, plan.hasDates ? 10 : 0);
+  return clamp(span, Math.min(shortest, wholeSpan()), wholeSpan());
+}
+
 function show(from, span) {
-  const first = positionOf(plan.from);
-  const whole = 1.01 * (positionOf(plan.to) - first) || 1;
-  const shown = clamp(span, Math.min(Math.max(whole / DEEPEST_ZOOM, plan.hasDates ? 10 : 0), whole), whole);
-  view.from = clamp(from, first, first + whole - shown);
+  const [first, shown] = [positionOf(plan.from), allowedSpan(span)];
+  byId("tip").hidden = true;
+  view.from = clamp(from, first, first + wholeSpan() - shown);
   view.to = view.from + shown;
   byId("range").textContent = `${timeText(timeAt(view.from))} to ${timeText(Math.min(timeAt(view.to), plan.to))}`;
   redraw();
@@ -352,10 +450,12 @@ function show(from, span) {
 
 const showAll = () => show(-Infinity, Infinity);
 
-function zoom(factor, centre) {
-  const chosen = view.chosen && positionOf(view.chosen.start);
-  centre ??= view.chosen && view.from <= chosen && chosen <= view.to ? chosen : (view.from + view.to) / 2;
-  show(centre - (centre - view.from) / factor, (view.to - view.from) / factor);
+// The place under the pointer stays where it is. With no pointer on the chart, the chosen job or the middle does.
+function zoom(factor, pixel = view.pointer) {
+  const [old, span] = [view.to - view.from, allowedSpan((view.to - view.from) / factor)];
+  const chosen = view.chosen ? (positionOf(view.chosen.start) - view.from) / old : NaN;
+  const share = pixel === null ? (chosen >= 0 && chosen <= 1 ? chosen : 0.5) : clamp((pixel - view.left) / view.width, 0, 1);
+  show(view.from + share * (old - span), span);
 }
 
 function describe(element, title, facts) {
@@ -370,26 +470,31 @@ function describe(element, title, facts) {
 
 // Brings the job into view, and zooms in if it would be too thin to see.
 function choose(job) {
+  view.chosen = job ?? null;
+  byId("tip").hidden = true;
+  byId("details").hidden = !job;
+  byId("details").lastElementChild.replaceChildren();
+  redraw();
   if (!job) return;
-  view.chosen = job;
-  describe(byId("details"), job.name, job.facts);
+  describe(byId("details").lastElementChild, job.name, job.facts);
   const [start, end] = [positionOf(job.start), positionOf(job.end)];
   const isThin = end > start && (end - start) / (view.to - view.from) < 8 / view.width;
   const span = isThin ? 15 * (end - start) : view.to - view.from;
   if (isThin || start < view.from || end > view.to) show((start + end - span) / 2, span);
   const top = job.lane * gantt.laneHeight;
   gantt.element.scrollTop = clamp(gantt.element.scrollTop, top + gantt.laneHeight - gantt.height, top);
-  redraw();
+  const bottom = gantt.element.getBoundingClientRect().top + top + gantt.laneHeight - gantt.element.scrollTop;
+  window.scrollBy(0, Math.max(bottom - byId("details").getBoundingClientRect().top, 0));
 }
 
 function neighbour(along, across) {
   const job = view.chosen;
   if (!job) return plan.jobs[0];
-  if (along) return jobsOfLane[job.lane][jobsOfLane[job.lane].indexOf(job) + along];
+  if (along) return jobsOfLane[job.lane][jobsOfLane[job.lane].indexOf(job) + along] ?? job;
   let lane = job.lane + across;
   while (jobsOfLane[lane]?.length === 0) lane += across;
   const jobs = jobsOfLane[lane] ?? [];
-  return jobs[Math.min(countWhile(jobs, (other) => other.end <= job.start), jobs.length - 1)];
+  return jobs[Math.min(countWhile(jobs, (other) => other.end <= job.start), jobs.length - 1)] ?? job;
 }
 
 const keys = {
@@ -401,26 +506,35 @@ const keys = {
   "=": () => zoom(ZOOM_STEP),
   "-": () => zoom(1 / ZOOM_STEP),
   0: showAll,
+  Escape: () => choose(null),
 };
+
+// By name, or failing that by any other fact, such as the customer.
+function matching(text) {
+  const byName = plan.jobs.filter((job) => job.name.toLowerCase().includes(text));
+  const hasFact = (job) => job.facts.some(([title, value]) => title !== "why" && value.toLowerCase().includes(text));
+  return byName.length ? byName : plan.jobs.filter(hasFact);
+}
 
 function find(goesOn) {
   const text = byId("find").value.trim().toLowerCase();
-  const matches = text ? plan.jobs.filter((job) => job.name.toLowerCase().includes(text)) : [];
+  const matches = text ? matching(text) : [];
   const exact = matches.findIndex((job) => job.name.toLowerCase() === text);
   const index = goesOn ? (matches.indexOf(view.chosen) + 1) % matches.length : Math.max(exact, 0);
   view.matches = text ? new Set(matches) : null;
   byId("found").textContent = matches.length ? `${index + 1} of ${matches.length}` : text && "no such job";
   choose(matches[index]);
-  redraw();
 }
 
-const positionUnder = (event) => positionAtPixel(event.clientX - gantt.element.getBoundingClientRect().left);
+const pixelUnder = (event) => event.clientX - gantt.element.getBoundingClientRect().left;
+const positionUnder = (event) => positionAtPixel(pixelUnder(event));
 
 function jobUnder(event) {
   const position = positionUnder(event);
   const pixel = (view.to - view.from) / view.width;
   const jobs = position < view.from ? [] : jobsOfLane[gantt.laneAt(event.clientY)] ?? [];
-  return jobs.find((job) => positionOf(job.wait ?? job.setup ?? job.start) <= position && position <= positionOf(job.end) + pixel);
+  const isUnder = (job, reach) => positionOf(job.setup ?? job.start) - reach <= position && position <= positionOf(job.end) + reach;
+  return jobs.find((job) => isUnder(job, 0)) ?? jobs.find((job) => isUnder(job, 2 * pixel));
 }
 
 function stockUnder(event) {
@@ -437,28 +551,54 @@ function showTip(event, subject) {
   if (!subject) return;
   describe(tip, subject.name, subject.facts);
   tip.style.left = `${Math.max(Math.min(event.clientX + 14, window.innerWidth - tip.offsetWidth - 20), 0)}px`;
-  tip.style.top = `${Math.min(event.clientY + 14, window.innerHeight - tip.offsetHeight - 4)}px`;
+  tip.style.top = `${Math.max(Math.min(event.clientY + 14, window.innerHeight - tip.offsetHeight - 4), 0)}px`;
 }
 
-function listenTo(element, subjectUnder) {
-  let grabbed = null;
-  element.addEventListener("pointerdown", (event) => (grabbed = positionUnder(event)));
-  element.addEventListener("pointerleave", (event) => showTip(event, (grabbed = null)));
-  element.addEventListener("pointermove", (event) => {
-    if (event.buttons && grabbed !== null) show(view.from + grabbed - positionUnder(event), view.to - view.from);
-    showTip(event, event.buttons ? null : subjectUnder(event));
+// One pointer drags the chart. With two, each keeps the position that it took hold of, which zooms.
+function follow(grips) {
+  const [one, other] = grips.values();
+  let span = view.to - view.from;
+  if (other && Math.abs(one.pixel - other.pixel) > 10) {
+    span = allowedSpan(Math.abs((one.position - other.position) / (one.pixel - other.pixel)) * view.width);
+  }
+  show(one.position - ((one.pixel - view.left) / view.width) * span, span);
+}
+
+const LEAST_DRAG = 4; // In pixels. Less is a click.
+
+function listenTo(element, subjectUnder, onClick) {
+  const grips = new Map();
+  let hasDragged = false;
+  element.addEventListener("pointerdown", (event) => {
+    hasDragged = grips.size > 0;
+    grips.set(event.pointerId, { position: positionUnder(event), pixel: pixelUnder(event), first: pixelUnder(event) });
   });
+  element.addEventListener("pointermove", (event) => {
+    const grip = grips.get(event.pointerId);
+    view.pointer = event.pointerType === "touch" ? null : pixelUnder(event);
+    if (!grip) return showTip(event, subjectUnder(event));
+    grip.pixel = pixelUnder(event);
+    hasDragged ||= Math.abs(grip.pixel - grip.first) > LEAST_DRAG;
+    if (hasDragged) follow(grips);
+  });
+  for (const type of ["pointerup", "pointercancel", "pointerleave"]) {
+    element.addEventListener(type, (event) => grips.delete(event.pointerId));
+  }
+  element.addEventListener("pointerleave", (event) => showTip(event, (view.pointer = null)));
+  element.addEventListener("click", (event) => hasDragged || onClick(event));
   const onWheel = (event) => {
     if (!event.ctrlKey && !event.metaKey) return;
     event.preventDefault();
-    zoom(ZOOM_STEP ** clamp(-event.deltaY / 100, -1, 1), positionUnder(event));
+    zoom(ZOOM_STEP ** clamp(-event.deltaY / 100, -1, 1), pixelUnder(event));
   };
   element.addEventListener("wheel", onWheel, { passive: false });
 }
 
-listenTo(gantt.element, jobUnder);
-listenTo(stocks.element, stockUnder);
-gantt.element.addEventListener("click", (event) => choose(jobUnder(event)));
+listenTo(gantt.element, jobUnder, (event) => choose(jobUnder(event)));
+listenTo(stocks.element, stockUnder, (event) => showTip(event, stockUnder(event)));
+byId("close").addEventListener("click", () => choose(null));
+window.addEventListener("scroll", () => (byId("tip").hidden = true));
+window.addEventListener("beforeprint", drawForPaper);
 gantt.element.addEventListener("keydown", (event) => {
   if (!Object.hasOwn(keys, event.key) || event.ctrlKey || event.metaKey || event.altKey) return;
   event.preventDefault();
@@ -478,9 +618,11 @@ window.addEventListener("resize", layOut);
 
 byId("charts").hidden = !plan.jobs.length;
 byId("fold-label").hidden = !rests.length;
-view.skipsRests = byId("fold").checked = plan.jobs.length > MOST_JOBS_BESIDE_RESTS;
+view.skipsRests = byId("fold").checked = isPhone() || plan.jobs.length > MOST_JOBS_BESIDE_RESTS;
 if (plan.jobs.length) {
   fillKey();
   layOut();
-  showAll();
+  const lengths = plan.jobs.map((job) => positionOf(job.end) - positionOf(job.start)).sort((one, other) => one - other);
+  const readableSpan = (lengths[lengths.length >> 1] * view.width) / PIXELS_PER_JOB_ON_PHONE;
+  show(-Infinity, (isPhone() && readableSpan) || Infinity);
 }

@@ -3,29 +3,31 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/report/page.ipynb #e08f29ff
+# %% ../../nbs/report/page.ipynb #aabd02fa
 import base64
 import hashlib
 import html
 import itertools
 import json
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from importlib.resources import files
 from string import Template
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ums_nb.core.calendar import date_text, hours_off
-from ums_nb.core.instance import Instance, only_jobs
+from ums_nb.core.calendar import date_text, hours_off, seconds_in
+from ums_nb.core.instance import Instance, only_jobs, running_jobs
+from ums_nb.core.labels import machine_labels
 from ums_nb.core.schedule import times_of
 from ums_nb.exact import Number, number_text, printable
-from ums_nb.files.plans import labels
+from ums_nb.planning.reasons import reasons
 from ums_nb.planning.timeline import awaited, breaks_during, needed_materials, stock_of, timeline_of
 from ums_nb.problem import Schedule
-from ums_nb.report.sheets import Columns, jobs_by_machine, material_rows, with_materials, with_unit
-from ums_nb.report.summary import duration_text, headline, plan_warnings, sentences
+from ums_nb.report.appearance import NO_COLOUR, colouring, ink_on, telling_parts
+from ums_nb.report.sheets import Columns, carried_columns, floor_lists, floor_records, material_rows
+from ums_nb.report.summary import counted, duration_text, headline, sentences, why_it_ends
 
 if TYPE_CHECKING:
     from ums_nb.core.result import Result
@@ -62,7 +64,7 @@ def _omissions(schedule: Schedule, shown: Schedule, rests: int) -> list[str]:
         texts.append(f"Only the first {_MOST_RESTS:,} spells of hours off are marked.")
     return texts
 
-# %% ../../nbs/report/page.ipynb #2109101e
+# %% ../../nbs/report/page.ipynb #a3658b93
 def _seconds(moment: datetime) -> float:
     return (moment - datetime(1970, 1, 1)).total_seconds()
 
@@ -71,37 +73,50 @@ def _place(instance: Instance, time: Number, *, is_end: bool = False) -> float:
     return _seconds(instance.calendar.date_at(time, is_end=is_end)) if instance.calendar else float(time)
 
 
-def _job_data(schedule: Schedule, columns: Columns, lanes: dict[int, int]) -> list[dict[str, Any]]:
-    instance, causes, jobs = schedule.instance, awaited(schedule), []
+def _facts(record: dict[str, Any]) -> list[list[str]]:
+    return [[_title(title), _text(cell)] for title, cell in record.items() if title != "name"]
+
+
+def _job_data(
+    schedule: Schedule, records: list[dict[str, Any]], colours: list[str], why: dict[int, str]
+) -> list[dict[str, Any]]:
+    """In the order of the records."""
+    instance, causes = schedule.instance, awaited(schedule)
+    jobs: list[dict[str, Any]] = []
     for job, (idle_from, setup_from, start, end, _, wait, _) in enumerate(zip(*timeline_of(schedule))):
-        facts = [[with_unit(title, instance), _text(cells[job])] for title, cells in columns.items() if title != "name"]
-        data = {"name": columns["name"][job], "lane": lanes[schedule.machine[job]]}
-        data |= {"start": _place(instance, start), "end": _place(instance, end, is_end=end > start)}
+        data: dict[str, Any] = {"start": _place(instance, start), "end": _place(instance, end, is_end=end > start)}
+        facts = _facts(records[job])
         if setup_from < start:
             data["setup"] = _place(instance, setup_from)
         if idle_from < setup_from:
             data["wait"] = _place(instance, idle_from)
             cause = f", for {printable(causes[job])}" if job in causes else ""
             facts.append(["waits", duration_text(instance, wait) + cause])
-        data |= {key: columns[key][job] for key in ("late", "family", "pinned") if key in columns and columns[key][job]}
-        jobs.append(data | {"facts": [pair for pair in facts if pair[1] not in ("", "0") or pair[0] == "start"]})
-    return sorted(jobs, key=lambda data: (data["lane"], data["start"], data["end"]))
+        jobs.append(data | {"colour": colours[job], "facts": facts + ([["why", why[job]]] if job in why else [])})
+    by_family = dict(zip(instance.families or (), colours))
+    for (old, end, _), record in zip(running_jobs(instance), records[len(jobs) :]):
+        span = {"start": _place(instance, 0), "end": _place(instance, end, is_end=True)}
+        jobs.append(span | {"colour": by_family.get(old.family, NO_COLOUR), "facts": _facts(record)})
+    for data, record, part in zip(jobs, records, telling_parts([record["name"] for record in records])):
+        data |= {"name": record["name"], "part": part, "ink": ink_on(data["colour"])}
+        data |= {key: True for key in ("late", "pinned") if key in record}
+    return jobs
 
 
-def _lane_data(schedule: Schedule, machines: Iterable[int]) -> list[dict[str, Any]]:
-    instance, breaks = schedule.instance, breaks_during(schedule)
-    names = labels(map(instance.machine_name, range(len(instance.speeds))))
-    running = {job.machine: job.name for job in sorted(instance.started, key=lambda job: job.end)}
-    lanes = []
-    for machine in machines:
-        lane: dict[str, Any] = {"name": names[machine]}
-        own = breaks[machine][:_MOST_RESTS]
-        lane["breaks"] = [[_place(instance, begin), _place(instance, end, is_end=True)] for begin, end in own]
-        if instance.free_from and instance.free_from[machine]:
-            lane["busy"] = _place(instance, instance.free_from[machine], is_end=True)
-            lane["running"] = running.get(names[machine], "")
-        lanes.append(lane)
-    return lanes
+def _lane_data(schedule: Schedule, records: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    instance, breaks, names = schedule.instance, breaks_during(schedule), machine_labels(schedule.instance)
+    in_use = {record["machine"] for record in records}
+    lanes: list[dict[str, Any]] = []
+    for machine, (name, part) in enumerate(zip(names, telling_parts(names))):
+        if len(names) <= _MOST_IDLE_MACHINES or name in in_use:
+            own = [
+                [_place(instance, begin), _place(instance, end, is_end=True)]
+                for begin, end in breaks[machine][:_MOST_RESTS]
+            ]
+            lanes.append({"name": name, "part": part, "breaks": own})
+            if instance.free_from and instance.free_from[machine]:
+                lanes[-1]["busy"] = _place(instance, instance.free_from[machine], is_end=True)
+    return lanes + [{"name": name, "part": name, "breaks": []} for name in sorted(in_use - set(names))]
 
 
 def _stock_data(schedule: Schedule, material: int, until: float) -> dict[str, Any]:
@@ -114,9 +129,20 @@ def _stock_data(schedule: Schedule, material: int, until: float) -> dict[str, An
     }
 
 
-def _data(shown: Schedule, columns: Columns, rests: list[tuple[datetime, datetime]], *, is_whole: bool) -> str:
-    instance = shown.instance
-    machines = range(len(instance.speeds)) if len(instance.speeds) <= _MOST_IDLE_MACHINES else sorted({*shown.machine})
+def _data(
+    shown: Schedule,
+    records: list[dict[str, Any]],
+    why: dict[int, str],
+    rests: list[tuple[datetime, datetime]],
+    *,
+    is_whole: bool,
+) -> str:
+    instance, lanes, (colours, key) = shown.instance, _lane_data(shown, records), colouring(shown)
+    lane_of = {lane["name"]: number for number, lane in enumerate(lanes)}
+    jobs = [
+        data | {"lane": lane_of[record["machine"]]}
+        for data, record in zip(_job_data(shown, records, colours, why), records)
+    ]
     known_until = float(shown.makespan if is_whole else max(shown.start))
     data = {
         "hasDates": instance.calendar is not None,
@@ -124,48 +150,86 @@ def _data(shown: Schedule, columns: Columns, rests: list[tuple[datetime, datetim
         "from": _seconds(instance.calendar.start) if instance.calendar else 0,
         "to": _place(instance, shown.makespan, is_end=True),
         "rests": [list(map(_seconds, rest)) for rest in rests[:_MOST_RESTS]],
-        "lanes": _lane_data(shown, machines),
-        "jobs": _job_data(shown, columns, {machine: lane for lane, machine in enumerate(machines)}),
+        "secondsInUnit": float(seconds_in(instance.unit)) if instance.unit in ("ms", "s", "min", "h") else None,
+        "key": [[printable(text), colour] for text, colour in key.items()],
+        "lanes": lanes,
+        "jobs": jobs,
         "stocks": [_stock_data(shown, index, known_until) for index in needed_materials(shown)[:_MOST_MATERIALS]],
         "stocksUntil": _place(instance, known_until, is_end=is_whole),
     }
     return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
 
-# %% ../../nbs/report/page.ipynb #589fe077
+# %% ../../nbs/report/page.ipynb #462d0a7c
+def _title(title: str) -> str:
+    return {"setup": "set-up", "setup start": "set-up from", "late": "late by", "name": "job"}.get(title, title)
+
+
 def _text(cell: Any) -> str:
-    if isinstance(cell, datetime):
-        return date_text(cell)
-    return cell if isinstance(cell, str) else "" if cell is None else number_text(cell)
+    if isinstance(cell, date):
+        return date_text(cell) if isinstance(cell, datetime) else f"{cell:%a %Y-%m-%d}"
+    if cell is None:
+        return ""
+    return str(cell) if isinstance(cell, str | int) else number_text(cell)
 
 
 def _tags(tag: str, texts: Iterable[Any]) -> str:
     return "".join(f"<{tag}>{html.escape(_text(text))}</{tag}>" for text in texts)
 
 
-def _table(header: Iterable[str], rows: Iterable[Sequence[Any]], are_late: Iterable[Any] = ()) -> str:
-    classes = itertools.chain((' class="late"' if late else "" for late in are_late), itertools.repeat(""))
-    body = "".join(f"<tr{style}>{_tags('td', row)}</tr>" for row, style in zip(rows, classes))
-    return (
-        f"<div class='scrolls'><table><thead><tr>{_tags('th', header)}</tr></thead><tbody>{body}</tbody></table></div>"
+def _table(columns: Columns) -> str:
+    """On a phone each row becomes a card, so each cell has its title with it."""
+    titles = [html.escape(_title(title)) for title in columns]
+
+    def cell(title: str, value: Any) -> str:
+        if not (text := html.escape(_text(value))):
+            return "<td></td>"
+        return f'<td data-title="{title}"{" class=date" if isinstance(value, date) else ""}>{text}</td>'
+
+    classes = itertools.chain(
+        (' class="late"' if late else "" for late in columns.get("late", ())), itertools.repeat("")
     )
+    body = "".join(
+        f"<tr{style}>{''.join(map(cell, titles, row))}</tr>" for row, style in zip(zip(*columns.values()), classes)
+    )
+    head = _tags("th", map(_title, columns))
+    return f"<div class='scrolls'><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
 
 
-def _machine_lists(schedule: Schedule, columns: Columns) -> str:
-    listed = {title: cells for title, cells in columns.items() if title != "machine"}
-    for title in {"setup", "late", "paused"} & set(listed):
-        listed[title] = [value or None for value in listed[title]]
-    header = [with_unit(title, schedule.instance) for title in listed]
-    sections = []
-    for jobs in jobs_by_machine(schedule).values():
-        rows = ([cells[job] for cells in listed.values()] for job in jobs)
-        table = _table(header, rows, [listed["late"][job] for job in jobs] if "late" in listed else ())
-        sections.append(f'<section class="machine">{_tags("h3", [columns["machine"][jobs[0]]])}{table}</section>')
-    return "\n".join(sections)
+def _orders(name: str, heading: str, records: list[dict[str, Any]], titles: Iterable[str]) -> str:
+    columns = {title: [record.get(title) for record in records] for title in titles}
+    table = _table({title: cells for title, cells in columns.items() if any(cell is not None for cell in cells)})
+    return f'<section id="{name}" class="orders"><h2>{heading}</h2>{table}</section>' if records else ""
+
+
+def _late_orders(schedule: Schedule, records: list[dict[str, Any]], why: dict[int, str]) -> str:
+    """The latest first."""
+    delays = [*timeline_of(schedule).lateness, *(running.lateness for running in running_jobs(schedule.instance))]
+    jobs = sorted(np.flatnonzero(delays).tolist(), key=delays.__getitem__, reverse=True)
+    late = [records[job] | {"why": why.get(job, "It had begun before this plan.")} for job in jobs]
+    titles = "name", *carried_columns(schedule.instance, with_unread=True), "machine", "due", "end", "late", "why"
+    return _orders("late", "Late jobs", late, titles)
+
+
+def _waiting_orders(schedule: Schedule, records: list[dict[str, Any]]) -> str:
+    instance, waits = schedule.instance, timeline_of(schedule).waits
+    waiting = [
+        records[job] | {"waits for": printable(cause), "machine idle": duration_text(instance, waits[job])}
+        for job, cause in sorted(awaited(schedule).items(), key=lambda pair: schedule.start[pair[0]])
+    ]
+    titles = "name", *carried_columns(instance, with_unread=True), "machine", "waits for", "start", "machine idle"
+    return _orders("waiting", "Jobs that keep a machine waiting", waiting, titles)
+
+
+def _machine_lists(schedule: Schedule, records: list[dict[str, Any]]) -> str:
+    lists = floor_lists(schedule, records).items()
+    return "\n".join(
+        f'<section class="machine">{_tags("h3", [label])}{_table(columns)}</section>' for label, columns in lists
+    )
 
 
 def _remarks(title: str, texts: Sequence[str]) -> str:
     items = _tags("li", map(printable, texts))
-    return f'<section class="{title.lower()}"><h2>{title}</h2><ul>{items}</ul></section>' if texts else ""
+    return f'<section class="{title.lower()}"><h3>{title}</h3><ul>{items}</ul></section>' if texts else ""
 
 
 def _asset(name: str) -> str:
@@ -175,16 +239,22 @@ def _asset(name: str) -> str:
 def page_of(item: "Result | Schedule") -> str:
     schedule = item if isinstance(item, Schedule) else item.schedule
     shown = _first_jobs(schedule)
-    columns, rests, script = with_materials(shown), _rests(shown), _asset("page.js")
+    records, rests, script = floor_records(shown), _rests(shown), _asset("page.js")
+    why, warnings = reasons(shown, np.flatnonzero(timeline_of(shown).lateness).tolist()), schedule.instance.warnings
     header, *materials = material_rows(schedule)
+    pointer = f'<p class="pointer"><a href="#planner">{counted(len(warnings), "warning")} for the planner</a></p>'
     return Template(_asset("page.html")).substitute(
         headline=html.escape(headline(schedule)),
-        sentences=_tags("p", [*sentences(item), *_omissions(schedule, shown, len(rests))]),
-        warnings=_remarks("Warnings", plan_warnings(schedule)),
-        materials=_table(header, materials) if materials else "",
-        lists=_machine_lists(shown, columns),
+        why=_tags("p", filter(None, [why_it_ends(schedule), *_omissions(schedule, shown, len(rests))])),
+        pointer=pointer if warnings else "",
+        late=_late_orders(shown, records, why),
+        waiting=_waiting_orders(shown, records),
+        sentences=_tags("p", sentences(item)),
+        warnings=_remarks("Warnings", warnings),
+        materials=f"<h2>Materials</h2>{_table(dict(zip(header, map(list, zip(*materials)))))}" if materials else "",
+        lists=_machine_lists(shown, records),
         notes=_remarks("Notes", schedule.instance.notes),
-        data=_data(shown, columns, rests, is_whole=len(shown.start) == len(schedule.start)),
+        data=_data(shown, records, why, rests, is_whole=len(shown.start) == len(schedule.start)),
         style=_asset("page.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

@@ -3,10 +3,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/report/plots.ipynb #e4ece368
+# %% ../../nbs/report/plots.ipynb #244f91c0
 import itertools
-from collections import Counter
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Mapping
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -16,69 +16,39 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_rgba_array
+from matplotlib.colors import to_hex, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ums_nb.book.colours import PALETTE, palette
-from ums_nb.core.calendar import Calendar, hours_off
+from ums_nb.core.calendar import Calendar, hours_off, seconds_in
 from ums_nb.core.fields import floats_of
-from ums_nb.core.instance import materials_of, resources_of
+from ums_nb.core.instance import running_jobs
+from ums_nb.core.labels import machines_by_label, name_key
 from ums_nb.core.result import Result
-from ums_nb.exact import Array, Number, printable, shortened
-from ums_nb.planning.timeline import Stock, Timeline, awaited, breaks_during, needed_materials, stock_of, timeline_of
+from ums_nb.core.working_time import duration_in_words
+from ums_nb.exact import Array, printable, shortened
+from ums_nb.planning.timeline import Stock, Timeline, breaks_during, needed_materials, stock_of, timeline_of
 from ums_nb.problem import Instance, Schedule
+from ums_nb.report.appearance import NO_COLOUR, binding_materials, colouring, ink_on, telling_parts
 from ums_nb.report.summary import headline
 
-# %% ../../nbs/report/plots.ipynb #cee285ed
-_NO_DEMAND = to_rgba_array("#d0d0d0")
+# %% ../../nbs/report/plots.ipynb #fe472e1b
+_NO_DEMAND = to_rgba_array(NO_COLOUR)
 _STOCK_SHARES = 0, 0.3, 0.42, 0.5  # Of the height, by the number of materials.
 _FONT_SIZE = 8
 _MOST_MATERIALS = 3  # More curves would be too flat to read.
 _MOST_RESTS = 60  # More lines would hide the jobs.
 _MOST_DATE_TICKS = 7
 _KEYS_TO_A_LINE = 8
+_SHORTEST_CUT_NAME = 10
+_CLOCK_STEPS = 1, 5, 15, 30, 60, 300, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400  # In seconds.
 
-# %% ../../nbs/report/plots.ipynb #9d619fe2
-def _binding_materials(schedule: Schedule) -> list[int]:
-    """Of those that are needed, first the ones that most jobs wait for."""
-    materials, counts = materials_of(schedule.instance), Counter(awaited(schedule).values())
-    needed = needed_materials(schedule) or [index for index, material in enumerate(materials) if material.supplies]
-    return sorted(needed, key=lambda index: -counts[materials[index].name])[:_MOST_MATERIALS]
-
-
+# %% ../../nbs/report/plots.ipynb #0397ffa5
 def _key(label: str, **style: Any) -> Patch:
     return Patch(label=shortened(printable(label), 30), **style)
 
-
-def _supply_colours(schedule: Schedule, start: Array, index: int) -> tuple[Array, list[Artist]]:
-    """With their key."""
-    instance = schedule.instance
-    (demands, supplied, _), material = resources_of(instance)[index], materials_of(instance)[index]
-    order = np.argsort(start, kind="stable")
-    supply = np.empty(len(start), dtype=int)
-    supply[order] = np.searchsorted(supplied, demands[order].cumsum()) - 1
-    used, name = np.unique(supply[demands > 0]).tolist(), shortened(material.name, 12) or "supply"
-    keys: list[Artist] = [
-        _key(f"{name} of {_short_time(instance, material.supplies[k].time)}", fc=palette(k)) for k in used
-    ]
-    if max(used, default=0) >= len(PALETTE):
-        keys = [_key(f"by delivery of {name}", fc=palette(0))]
-    keys += [_key(f"needs no {name}", fc=tuple(_NO_DEMAND[0]))] * bool(used and not demands.all())
-    return np.where((demands > 0)[:, None], PALETTE[supply % len(PALETTE)], _NO_DEMAND), keys
-
-
-def _family_colours(families: Sequence[str | None]) -> tuple[Array, list[Artist]]:
-    colours = {family: palette(index) for index, family in enumerate(sorted(set(filter(None, families))))}
-    keys: list[Artist] = [_key(family, fc=colour) for family, colour in colours.items()]
-    by_job = np.array([colours[family] if family else _NO_DEMAND[0] for family in families])
-    return by_job, keys if len(keys) <= len(PALETTE) else [_key("by family", fc=palette(0))]
-
-
-def _short_time(instance: Instance, time: Number) -> str:
-    return f"{instance.calendar.date_at(time):%a %d %b}" if instance.calendar else f"time {float(time):g}"
-
-# %% ../../nbs/report/plots.ipynb #7e48147c
+# %% ../../nbs/report/plots.ipynb #d11f7671
 def _draw_rules(ax: Axes, schedule: Schedule, timeline: Timeline) -> list[Artist]:
     """Busy times, set-ups and breaks are hatched, a late job has a red frame, and a pin a mark. Returns the key."""
     instance, rows = schedule.instance, np.array(schedule.machine)
@@ -135,14 +105,27 @@ def _draw_jobs(ax: Axes, schedule: Schedule, start: Array, end: Array, colours: 
     ax.add_collection(
         PolyCollection(list(corners.transpose(2, 0, 1)), fc=colours, ec=edges, lw=outlines), autolim=False
     )
-    for job in np.flatnonzero((widths > _FONT_SIZE) & (row_height > 1.3 * _FONT_SIZE)).tolist():
-        name = printable(schedule.instance.job_name(job))
+    if row_height < 1.3 * _FONT_SIZE or not (wide := np.flatnonzero(widths > _FONT_SIZE).tolist()):
+        return
+    names = [printable(schedule.instance.job_name(job)) for job in range(len(start))]
+    parts = telling_parts(names)
+    for job in wide:
         room = int(widths[job] / (0.58 * _FONT_SIZE))
-        if room >= min(len(name), 10):
-            middle = (start[job] + end[job]) / 2
-            ax.text(
-                middle, rows[job], shortened(name, room), ha="center", va="center", size=_FONT_SIZE, parse_math=False
-            )
+        name = names[job] if len(names[job]) <= room else parts[job]
+        if room >= min(len(name), _SHORTEST_CUT_NAME):
+            _name_bar(ax, shortened(name, room), (start[job] + end[job]) / 2, rows[job], ink_on(to_hex(colours[job])))
+
+
+def _name_bar(ax: Axes, name: str, middle: float, row: int, ink: str) -> None:
+    ax.text(middle, row, name, c=ink, ha="center", va="center", size=_FONT_SIZE, parse_math=False, zorder=4)
+
+
+def _name_running_jobs(ax: Axes, instance: Instance) -> None:
+    machines = machines_by_label(instance)
+    for job, end, late in running_jobs(instance):
+        if name_key(job.machine) in machines and end > ax.get_xlim()[1] / 20:
+            name = shortened(printable(job.name), _SHORTEST_CUT_NAME)
+            _name_bar(ax, name, end / 2, machines[name_key(job.machine)], "#b00020" if late else "black")
 
 # %% ../../nbs/report/plots.ipynb #7c2c2186
 def _label_machines(ax: Axes, schedule: Schedule, stock_share: float) -> None:
@@ -156,7 +139,7 @@ def _label_machines(ax: Axes, schedule: Schedule, stock_share: float) -> None:
     ax.tick_params(axis="y", length=0)
     ax.set_ylim(count / (1 - stock_share) - 0.4, -0.6)
 
-# %% ../../nbs/report/plots.ipynb #b5a47d10
+# %% ../../nbs/report/plots.ipynb #23259981
 _BAND = 1.5  # Its height, over that of its curve. The rest is for the deliveries' labels.
 _MOST_LABELLED_DELIVERIES = 12
 
@@ -193,19 +176,43 @@ def _draw_stock(ax: Axes, stocks: list[Stock], dot_colours: Array, share: float)
     ax.yaxis.tick_left()
 
 
+def _round_step(seconds: float) -> int:
+    """The least one that is round on a clock, and no shorter than this."""
+    day = _CLOCK_STEPS[-1]
+    return next((step for step in _CLOCK_STEPS if step >= seconds), math.ceil(seconds / day) * day)
+
+
 def _label_dates(ax: Axes, calendar: Calendar) -> None:
-    """The axis stays in working time. Its ticks are the starts of days, if there are several."""
-    horizon = ax.get_xlim()[1]
-    days = (calendar.date_at(horizon) - calendar.start).days + 1
+    """The axis stays in working time. A tick in the hours off moves to the next opening, and outranks one near it."""
+    horizon, end = ax.get_xlim()[1], calendar.date_at(ax.get_xlim()[1])
+    is_short = end - calendar.start < timedelta(days=2)
+    span = (
+        horizon * float(seconds_in(calendar.unit, calendar.hours))
+        if is_short
+        else (end - calendar.start).total_seconds()
+    )
+    step = timedelta(
+        seconds=_round_step(span / _MOST_DATE_TICKS if is_short else max(span / _MOST_DATE_TICKS, _CLOCK_STEPS[-1]))
+    )
     midnight = calendar.start.replace(hour=0, minute=0, second=0, microsecond=0)
-    step = -(-days // _MOST_DATE_TICKS)
-    ticks = {float(calendar.time_at(midnight + timedelta(days=day))) for day in range(0, days + 1, step)}
-    shown = sorted(tick for tick in ticks if 0 <= tick <= horizon)
-    shown = shown if len(shown) > 2 else [float(tick) for tick in ax.get_xticks() if 0 <= tick <= horizon]
-    ax.set_xticks(shown, [calendar.date_at(tick).strftime("%a %d %b\n%H:%M") for tick in shown])
+    moments = [midnight + step * count for count in range((end - midnight) // step + 1)]
+    ticks: list[float] = []
+    for tick in sorted({max(float(time), 0) for time in calendar.times_at(moments)}, reverse=True):
+        if not ticks or ticks[-1] - tick > horizon / (1.6 * _MOST_DATE_TICKS):
+            ticks.append(tick)
+    clock = "%H:%M:%S" if step < timedelta(minutes=1) else "%H:%M"
+    ax.set_xticks(ticks, [calendar.date_at(tick).strftime(f"%a %d %b\n{clock}") for tick in ticks])
     ax.set_xlabel("")
 
-# %% ../../nbs/report/plots.ipynb #a22f83c9
+
+def _label_durations(ax: Axes, unit: str) -> None:
+    """Thousands of seconds or minutes are shown as hours."""
+    horizon, seconds = ax.get_xlim()[1], float(seconds_in(unit))
+    ticks = np.arange(0, horizon, _round_step(horizon * seconds / _MOST_DATE_TICKS) / seconds).tolist()
+    ax.set_xticks(ticks, [duration_in_words(tick, unit) if tick else "0" for tick in ticks])
+    ax.set_xlabel("")
+
+# %% ../../nbs/report/plots.ipynb #5ca8ec1b
 def _figure_size(schedule: Schedule) -> tuple[float, float]:
     further_materials = len(needed_materials(schedule)[1:_MOST_MATERIALS])
     height = 2.2 + 0.3 * len(schedule.instance.speeds) + 0.5 * further_materials
@@ -242,18 +249,23 @@ def plot_schedule(
     ax.set_xlabel(f"time ({instance.unit})" if instance.unit else "time", parse_math=False, size=_FONT_SIZE + 1)
     ax.set_title(headline(schedule), size=_FONT_SIZE + 2, parse_math=False)
     ax.tick_params(axis="x", labelsize=_FONT_SIZE)
-    binding = _binding_materials(schedule)
+    binding = binding_materials(schedule)[:_MOST_MATERIALS]
     _label_machines(ax, schedule, _STOCK_SHARES[len(binding)])
     if instance.calendar:
         _label_dates(ax, instance.calendar)
+    elif instance.unit in ("ms", "s", "min") and ax.get_xlim()[1] * seconds_in(instance.unit) > seconds_in("h"):
+        _label_durations(ax, instance.unit)
     keys: list[Artist] = []
     if colours is not None:
         by_job = to_rgba_array([colours[instance.job_name(job)] for job in range(len(start))])
-    elif instance.families:
-        by_job, keys = _family_colours(instance.families)
     else:
-        by_job, keys = _supply_colours(schedule, start, binding[0] if binding else 0)
+        own, meanings = colouring(schedule)
+        by_job, keys = (
+            to_rgba_array(own),
+            [_key(text, fc=colour, ec="0.5", lw=0.4) for text, colour in meanings.items()],
+        )
     _draw_jobs(ax, schedule, start, end, by_job)
+    _name_running_jobs(ax, instance)
     keys += _draw_rules(ax, schedule, timeline)
     keys += _draw_pauses(ax, schedule, timeline) if colours is None else []
     if binding:

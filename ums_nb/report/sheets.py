@@ -3,33 +3,33 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/report/sheets.ipynb #6956c23c
+# %% ../../nbs/report/sheets.ipynb #a93f8014
 import json
+import math
 import re
-from collections import defaultdict
-from datetime import timedelta
+from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from ums_nb.core.calendar import seconds_in
-from ums_nb.core.instance import Instance, Started
+from ums_nb.core.calendar import due_date_at
+from ums_nb.core.instance import Instance, Started, running_jobs
+from ums_nb.core.labels import job_labels, machine_labels, split_label
 from ums_nb.core.working_time import has_breaks
 from ums_nb.exact import Number, exact, printable
-from ums_nb.files.plans import labels
+from ums_nb.files.plans import carried_title
 from ums_nb.files.vocabulary import plain
+from ums_nb.planning.reasons import jobs_by_machine
 from ums_nb.planning.timeline import breaks_during, needed_materials, needs_in_words, stock_of, timeline_of
 from ums_nb.problem import Schedule
 from ums_nb.report.spreadsheets import Page
-from ums_nb.report.summary import headline, plan_warnings, sentences
+from ums_nb.report.summary import duration_text, headline, plan_warnings, sentences, why_it_ends
 
 if TYPE_CHECKING:
     from ums_nb.core.result import Result
 
 Columns = dict[str, list[Any]]
 
-# %% ../../nbs/report/sheets.ipynb #084d74da
+# %% ../../nbs/report/sheets.ipynb #977bc2cb
 def figures_of(item: object) -> dict[str, Any]:
     keys = (
         "status",
@@ -63,36 +63,88 @@ def rule_columns(schedule: Schedule) -> Columns:
     return columns
 
 
-def _moment(instance: Instance, time: Number, *, is_end: bool = False) -> Any:
-    return instance.calendar.date_at(time, is_end=is_end) if instance.calendar else float(time)
+def carried_columns(instance: Instance, *, with_unread: bool = False) -> Columns:
+    columns = {**((with_unread and instance.unread) or {}), **(instance.carried or {})}
+    return {carried_title(header): [*map(_plain_cell, cells)] for header, cells in columns.items()}
 
 
-def _due_date(instance: Instance, due: float) -> Any:
-    """One that is past, too, stands at the close of a shift."""
-    if not instance.calendar or due > 0:
-        return _moment(instance, due, is_end=True)
-    second = timedelta(seconds=1)
-    return instance.calendar.date_at(due - 1 / seconds_in(instance.calendar.unit, instance.calendar.hours)) + second
+def _plain_cell(cell: Any) -> Any:
+    if cell is None or cell != cell:
+        return None
+    return cell if type(cell) in (int, float) and math.isfinite(cell) else printable(str(cell))
+
+
+def size_column(instance: Instance) -> Columns:
+    """Only if some jobs share a name, to tell them apart tomorrow."""
+    labels = [*job_labels(instance), *(job.name for job in instance.started)]
+    has_namesakes = instance.calendar and any(split_label(label)[1] > 1 for label in labels)
+    return {"size": list(map(float, instance.sizes))} if has_namesakes else {}
+
+
+def _moment(instance: Instance, when: Number, *, is_end: bool = False) -> Any:
+    return instance.calendar.date_at(when, is_end=is_end) if instance.calendar else float(when)
+
+
+def _as_due(moment: datetime | None) -> date | None:
+    """What is due by midnight is due on the day before."""
+    return (moment - timedelta(days=1)).date() if moment and moment.time() == time() else moment
+
+
+def setup_starts(schedule: Schedule) -> Columns:
+    if not (schedule.instance.setups or schedule.instance.changeovers):
+        return {}
+    pairs = zip(timeline_of(schedule).setup_from.tolist(), schedule.setups)
+    return {"setup start": [_moment(schedule.instance, begin) if setup else None for begin, setup in pairs]}
 
 
 def job_columns(schedule: Schedule) -> Columns:
     """With dates, if there is a calendar."""
-    instance = schedule.instance
-    machines = labels(map(instance.machine_name, range(len(instance.speeds))))
+    instance, machines = schedule.instance, machine_labels(schedule.instance)
     columns: Columns = {
-        "name": labels(map(instance.job_name, range(len(instance.sizes)))),
+        "name": job_labels(instance),
         "machine": [machines[machine] for machine in schedule.machine],
         "start": [_moment(instance, start) for start in schedule.start],
         "end": [_moment(instance, end, is_end=end > start) for start, end in zip(schedule.start, schedule.end)],
         **rule_columns(schedule),
     }
-    if "due" in columns:
-        columns["due"] = [None if due is None else _due_date(instance, due) for due in columns["due"]]
+    if "due" in columns and (calendar := instance.calendar):
+        columns["due"] = [None if due is None else _as_due(due_date_at(calendar, due)) for due in columns["due"]]
     return columns
 
 
-def with_materials(schedule: Schedule) -> Columns:
-    return job_columns(schedule) | ({"materials": needs_in_words(schedule)} if needed_materials(schedule) else {})
+def all_columns(schedule: Schedule) -> Columns:
+    """Those of the workbook."""
+    instance, materials = (
+        schedule.instance,
+        {"materials": needs_in_words(schedule)} if needed_materials(schedule) else {},
+    )
+    return (
+        job_columns(schedule)
+        | materials
+        | setup_starts(schedule)
+        | size_column(instance)
+        | carried_columns(instance, with_unread=True)
+    )
+
+
+def started_records(instance: Instance, *, with_unread: bool) -> list[dict[str, Any]]:
+    """The jobs that had begun. Beyond their first five values, these have only what is known."""
+    delays, wanted = {job.name: late for job, _, late in running_jobs(instance)}, carried_columns(instance)
+    has_sizes, records = bool(size_column(instance)), []
+    for job in instance.started:
+        known = {"due": _as_due(job.due), "late": delays.get(job.name) or None, "size": job.size if has_sizes else None}
+        known["weight"] = job.weight if job.due and job.weight != 1 and job.name in delays else None
+        known |= {title: _plain_cell(cell) for title, cell in job.carried if with_unread or title in wanted}
+        records.append(
+            dict(zip(Started._fields[:5], job)) | {key: cell for key, cell in known.items() if cell is not None}
+        )
+    return records
+
+
+def _with_records(columns: Columns, records: list[dict[str, Any]]) -> Columns:
+    rows = len(columns.get("name", ()))
+    titles = dict.fromkeys([*columns, *(title for record in records for title in record)])
+    return {title: [*columns.get(title, [None] * rows), *(record.get(title) for record in records)] for title in titles}
 
 
 def _rows(columns: Columns) -> list[Any]:
@@ -104,14 +156,59 @@ def csv_rows(schedule: Schedule) -> list[Any]:
     if instance.started:
         columns["state"] = [""] * len(schedule.start)
         columns.setdefault("family", [None] * len(schedule.start))
-    for job in instance.started:
-        for title, cells in columns.items():
-            cells.append((job._asdict() | {"state": "started"}).get(title))
+    records = [record | {"state": "started"} for record in started_records(instance, with_unread=False)]
     if instance.calendar and (instance.started or min(schedule.start, default=0) > 0):
-        columns["plan start"] = [instance.calendar.start] * len(columns["name"])
+        columns["plan start"] = [instance.calendar.start] * len(schedule.start)
+        records = [record | {"plan start": instance.calendar.start} for record in records]
+    columns = _with_records(
+        columns | setup_starts(schedule) | size_column(instance) | carried_columns(instance), records
+    )
+    if instance.read_with:  # On every row, so that it outlasts the removal of any.
+        columns["read with"] = [json.dumps(dict(instance.read_with))] * len(columns["name"])
     return _rows(columns)
 
-# %% ../../nbs/report/sheets.ipynb #6f71fccd
+# %% ../../nbs/report/sheets.ipynb #acc31281
+_FIRST_ON_A_LIST = "name", "setup start", "start", "end", "setup"
+_DURATIONS = "setup", "late", "paused"
+
+
+def floor_records(schedule: Schedule) -> list[dict[str, Any]]:
+    """One for each job of the instance, and then one for each that still runs."""
+    instance, columns = schedule.instance, all_columns(schedule)
+    running = {job.name for job, _, _ in running_jobs(instance)}
+    records = [dict(zip(columns, cells)) for cells in zip(*columns.values())]
+    records += [
+        own | {"state": "running"} for own in started_records(instance, with_unread=True) if own["name"] in running
+    ]
+    for record in records:
+        record |= {
+            title: record[title] and duration_text(instance, record[title]) for title in _DURATIONS if title in record
+        }
+    hidden = "size", "weight"
+    return [
+        {
+            title: cell
+            for title, cell in record.items()
+            if title not in hidden and cell not in (None, "") and (cell or title not in _DURATIONS)
+        }
+        for record in records
+    ]
+
+
+def floor_lists(schedule: Schedule, records: list[dict[str, Any]]) -> dict[str, Columns]:
+    """By the machine's label. All lists have the same columns."""
+    by_machine: dict[str, list[dict[str, Any]]] = {label: [] for label in machine_labels(schedule.instance)}
+    in_order = [records[job] for jobs in jobs_by_machine(schedule).values() for job in jobs]
+    for record in *records[len(schedule.start) :], *in_order:
+        by_machine.setdefault(record["machine"], []).append(record)
+    used = {title: None for record in records for title in record if title != "machine"}
+    usual = [*_FIRST_ON_A_LIST, "state", "due", "late", "family", "paused", "pinned", "materials"]
+    titles = [title for title in dict.fromkeys([*usual, *used]) if title in used]
+    return {
+        label: {title: [one.get(title) for one in own] for title in titles} for label, own in by_machine.items() if own
+    }
+
+# %% ../../nbs/report/sheets.ipynb #f75b3e0b
 _MOST_MACHINE_SHEETS = 100
 _LONGEST_TITLE = 26  # Of 31, with room for a number.
 _OWN_TITLES = (
@@ -125,36 +222,28 @@ _OWN_TITLES = (
 )  # Excel keeps the last for itself.
 
 
-def jobs_by_machine(schedule: Schedule) -> dict[int, list[int]]:
-    """In the order of their starts, for the machines that have any."""
-    jobs = defaultdict(list)
-    for job in np.lexsort((np.array(schedule.start, dtype=float), np.array(schedule.machine))).tolist():
-        jobs[schedule.machine[job]].append(job)
-    return jobs
+def _page(columns: Columns, **style: bool) -> Page:
+    late = (row for row, late in enumerate(columns.get("late", ()), start=1) if late)
+    return Page(_rows(columns), marked=frozenset(late), **style)
 
 
-def with_unit(title: str, instance: Instance) -> str:
-    return f"{title} ({printable(instance.unit)})" if instance.unit and title in ("setup", "late", "paused") else title
-
-
-def _page(columns: Columns, instance: Instance, jobs: range | list[int], **style: bool) -> Page:
-    rows = [
-        [with_unit(title, instance) for title in columns],
-        *([own[job] for own in columns.values()] for job in jobs),
+def _with_units(page: Page, instance: Instance) -> Page:
+    header = [
+        f"{title} ({printable(instance.unit)})" if instance.unit and title in _DURATIONS else title
+        for title in page.rows[0]
     ]
-    late = (row for row, job in enumerate(jobs, start=1) if "late" in columns and columns["late"][job])
-    return Page(rows, marked=frozenset(late), **style)
+    return page._replace(rows=[header, *page.rows[1:]])
 
 
-def _machine_pages(schedule: Schedule, columns: Columns, by_machine: dict[int, list[int]]) -> dict[str, Page]:
+def _machine_pages(schedule: Schedule) -> dict[str, Page]:
     pages, taken = {}, set(_OWN_TITLES)
-    listed = {title: cells for title, cells in columns.items() if title != "machine"}
-    for jobs in list(by_machine.values())[:_MOST_MACHINE_SHEETS]:
-        title = name = re.sub(r"[][:*?/\\']", "_", columns["machine"][jobs[0]])[:_LONGEST_TITLE]
+    for label, columns in list(floor_lists(schedule, floor_records(schedule)).items())[:_MOST_MACHINE_SHEETS]:
+        fitting = label.encode("utf-16-le")[: 2 * _LONGEST_TITLE].decode("utf-16-le", "ignore")  # As Excel counts.
+        title = name = re.sub(r"[][:*?/\\']", "_", fitting)
         if plain(title) in _OWN_TITLES or title.casefold() in taken:
             title = f"{name} #{len(taken)}"
         taken.add(title.casefold())
-        pages[title] = _page(listed, schedule.instance, jobs, is_locked=True)
+        pages[title] = _page(columns, is_locked=True)
     return pages
 
 
@@ -162,23 +251,27 @@ def material_rows(schedule: Schedule) -> list[list[Any]]:
     rows: list[list[Any]] = [["material", "needed", "supplied", "left over", "lowest stock", "lowest at"]]
     for index in needed_materials(schedule):
         stock = stock_of(schedule, index)
-        supplied, (time, lowest) = sum(exact(quantity) for _, quantity in stock.material.supplies), stock.lowest
+        supplied, (moment, lowest) = sum(exact(quantity) for _, quantity in stock.material.supplies), stock.lowest
         needed = sum(exact(demand) for demand in stock.material.demands if demand)
         amounts = map(float, (needed, supplied, supplied - needed, lowest))
-        rows.append([printable(stock.material.name) or "stock", *amounts, _moment(schedule.instance, time)])
+        rows.append([printable(stock.material.name) or "stock", *amounts, _moment(schedule.instance, moment)])
     return rows
 
 
 def break_rows(schedule: Schedule) -> list[list[Any]]:
     instance, rows = schedule.instance, [["machine", "from", "until"]]
-    for name, breaks in zip(labels(map(instance.machine_name, range(len(instance.speeds)))), breaks_during(schedule)):
+    for name, breaks in zip(machine_labels(instance), breaks_during(schedule)):
         rows += [[name, _moment(instance, begin, is_end=True), _moment(instance, end)] for begin, end in breaks]
     return rows
 
 
 def _summary_rows(item: "Result | Schedule", schedule: Schedule, machines: int) -> list[Any]:
     instance = schedule.instance
-    rows: list[Any] = [("figure", "value"), ("in short", headline(schedule)), *(("", text) for text in sentences(item))]
+    rows: list[Any] = [
+        ("figure", "value"),
+        ("in short", headline(schedule)),
+    ]
+    rows += [("", text) for text in (why_it_ends(schedule), *sentences(item))]
     rows += [("warning", printable(warning)) for warning in plan_warnings(schedule)]
     if calendar := instance.calendar:
         rows += [("start", calendar.start), ("finish", calendar.date_at(schedule.makespan, is_end=True))]
@@ -189,20 +282,23 @@ def _summary_rows(item: "Result | Schedule", schedule: Schedule, machines: int) 
     if machines > _MOST_MACHINE_SHEETS:
         rows.append(("note", f"Only {_MOST_MACHINE_SHEETS} machines have a list. For the others, filter the schedule."))
     advice = "To move a job, change its machine and start on the sheet 'schedule'. ums check then tests the plan, "
-    return [*(row for row in rows if row[1] not in (None, "")), ("to edit", f"{advice}and with -o renews all sheets.")]
+    return [
+        *(row for row in rows if row[1] not in (None, "")),
+        ("to edit", f"{advice}--repair shifts the jobs behind it, and -o renews all sheets."),
+    ]
 
 
 def workbook_pages(item: "Result | Schedule") -> dict[str, Page]:
     schedule = item if isinstance(item, Schedule) else item.schedule
-    instance, columns, by_machine = schedule.instance, with_materials(schedule), jobs_by_machine(schedule)
+    instance, columns = schedule.instance, all_columns(schedule)
     pages = {
-        "schedule": _page(columns, instance, range(len(schedule.start)), has_filter=True),
-        "summary": Page(_summary_rows(item, schedule, len(by_machine)), is_prose=True),
+        "schedule": _with_units(_page(columns, has_filter=True), instance),
+        "summary": Page(_summary_rows(item, schedule, len(set(schedule.machine))), is_prose=True),
     }
     if "materials" in columns:
         pages["materials"] = Page(material_rows(schedule), is_locked=True)
     if has_breaks(instance):
         pages["breaks"] = Page(break_rows(schedule), is_locked=True)
     if instance.started:
-        pages["started"] = Page([Started._fields, *instance.started])
-    return pages | _machine_pages(schedule, columns, by_machine)
+        pages["started"] = _with_units(_page(_with_records({}, started_records(instance, with_unread=True))), instance)
+    return pages | _machine_pages(schedule)

@@ -3,14 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/report/spreadsheets.ipynb #9d95a75b
+# %% ../../nbs/report/spreadsheets.ipynb #5378006e
 import csv
 import errno
 import io
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,7 +26,7 @@ def write_csv(rows: Rows, path: Path) -> None:
     with path.open("w", newline="", encoding="utf-8" if is_ascii else "utf-8-sig") as file:
         csv.writer(file).writerows(safe)
 
-# %% ../../nbs/report/spreadsheets.ipynb #eb12d67f
+# %% ../../nbs/report/spreadsheets.ipynb #885c2e0e
 class Page(NamedTuple):
     """A sheet to write. Its first row is the header."""
 
@@ -37,7 +37,7 @@ class Page(NamedTuple):
     marked: frozenset[int] = frozenset()  # Rows to show in red, counted from the header.
 
 
-_DATE_FORMAT = "ddd yyyy-mm-dd hh:mm"
+_DAY_FORMAT, _DATE_FORMAT = "ddd yyyy-mm-dd", "ddd yyyy-mm-dd hh:mm"
 _DATE_WIDTH, _NUMBER_WIDTH = 20, 9
 _NARROWEST, _WIDEST = 8, 70
 _ROOM_FOR_FILTER = 3
@@ -49,7 +49,7 @@ _LONGEST_TEXT = 32_000  # A cell holds no more.
 
 
 def _width(cell: Any) -> int:
-    return len(cell) if isinstance(cell, str) else _DATE_WIDTH if isinstance(cell, datetime) else _NUMBER_WIDTH
+    return len(cell) if isinstance(cell, str) else _DATE_WIDTH if isinstance(cell, date) else _NUMBER_WIDTH
 
 
 def _is_long(cell: Any) -> bool:
@@ -83,11 +83,11 @@ def _fill(sheet: Any, page: Page) -> None:
     wrapped, left = Alignment(wrap_text=True, vertical="top"), Alignment(horizontal="left")
 
     def styled(value: Any, font: Any) -> Any:
-        if font is None and not page.is_prose and not isinstance(value, str | datetime) and not _is_long(value):
+        if font is None and not page.is_prose and not isinstance(value, str | date) and not _is_long(value):
             return value
         cell = WriteOnlyCell(sheet, value[:_LONGEST_TEXT] if isinstance(value, str) else value)
-        if isinstance(value, datetime):
-            cell.number_format, cell.alignment = _DATE_FORMAT, left
+        if isinstance(value, date):
+            cell.number_format, cell.alignment = _DATE_FORMAT if isinstance(value, datetime) else _DAY_FORMAT, left
         elif isinstance(value, str):
             cell.data_type = "s"
             if len(value) > _WIDEST:

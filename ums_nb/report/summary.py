@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/report/summary.ipynb #1b03b77c
+# %% ../../nbs/report/summary.ipynb #845634fa
 import html
 import math
 from collections.abc import Sequence
@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ums_nb.core.instance import Instance, materials_of, some_of
-from ums_nb.core.working_time import has_breaks, when, working_time
+from ums_nb.core.instance import Instance, materials_of, running_jobs, some_of
+from ums_nb.core.working_time import duration_in_words, has_breaks, when, working_time
 from ums_nb.exact import Number, number_text, printable, short_name
-from ums_nb.planning.causes import bottleneck
+from ums_nb.planning.causes import bottleneck, end_in_words
+from ums_nb.planning.reasons import reasons
 from ums_nb.planning.timeline import breaks_during, timeline_of
 from ums_nb.problem import Schedule
 
@@ -59,14 +60,27 @@ def as_html(blocks: Sequence[Block]) -> str:
     style = "display:flex;flex-wrap:wrap;gap:1em 3em;align-items:flex-start"
     return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{"".join(tables)}</div>'
 
-# %% ../../nbs/report/summary.ipynb #f6cf75c7
+# %% ../../nbs/report/summary.ipynb #09bc29b6
+def late_jobs(schedule: Schedule) -> list[str]:
+    """First those that still run from an earlier plan."""
+    running = [job.name for job, _, late in running_jobs(schedule.instance) if late]
+    return running + [*map(schedule.instance.job_name, np.flatnonzero(timeline_of(schedule).lateness).tolist())]
+
+
 def plan_warnings(schedule: Schedule) -> list[str]:
     """The instance's warnings, and the jobs that end after their due dates."""
-    instance = schedule.instance
-    late = [instance.job_name(job) for job in np.flatnonzero(timeline_of(schedule).lateness).tolist()]
-    return [*instance.warnings, *[f"these jobs end after their due dates: {some_of(late)}"] * bool(late)]
+    late = late_jobs(schedule)
+    return [*schedule.instance.warnings, *([f"these jobs end after their due dates: {some_of(late)}"] if late else [])]
 
-# %% ../../nbs/report/summary.ipynb #e3f16859
+
+def duration_text(instance: Instance, duration: Number) -> str:
+    return duration_in_words(duration, instance.unit)
+
+
+def _has_due_dates(instance: Instance) -> bool:
+    return bool(instance.due_dates) or any(job.due for job, _, _ in running_jobs(instance))
+
+# %% ../../nbs/report/summary.ipynb #a4fa821c
 def _remarks(label: str, texts: Sequence[str]) -> list[tuple[str, str]]:
     return [(label, printable(text)) for text in texts]
 
@@ -112,10 +126,9 @@ def machine_block(schedule: Schedule, most: int = 50) -> Block:
     )
     rows, breaks = [], breaks_during(schedule) if has_breaks(instance) else None
     for machine, (speed, load) in enumerate(zip(instance.speeds[:most], schedule.loads)):
-        numbers = [speed, counts[machine], load, idle[machine]]
-        if breaks:
-            numbers.append(load - working_time(breaks[machine], 0, load))
-        rows.append((short_name(instance.machine_name(machine)), *map(number_text, numbers)))
+        times = [load, idle[machine], *([load - working_time(breaks[machine], 0, load)] if breaks else [])]
+        numbers = [number_text(speed), number_text(counts[machine]), *(duration_text(instance, time) for time in times)]
+        rows.append((short_name(instance.machine_name(machine)), *numbers))
     header = ["machine", "speed", "jobs", "load", "idle", *(["in breaks"] if breaks else [])]
     return Block(header, rows, len(instance.speeds) - len(rows))
 
@@ -137,12 +150,14 @@ def job_block(schedule: Schedule, most: int = 20) -> Block:
     ]
     return Block(("job", "machine", "start", "end"), rows, len(schedule.start) - len(rows))
 
-# %% ../../nbs/report/summary.ipynb #2a41e1a9
+# %% ../../nbs/report/summary.ipynb #22f90923
 def cost_rows(schedule: Schedule) -> list[tuple[str, str]]:
     instance = schedule.instance
-    makespan = f"{number_text(schedule.makespan)} {printable(instance.unit or '')}".strip()
+    makespan = duration_text(instance, schedule.makespan)
     if instance.calendar:
         makespan += f", from {when(instance, 0)} to {when(instance, schedule.makespan, is_end=True)}"
+    if schedule.makespan > max(schedule.loads):
+        makespan += ", when a job that has already begun ends"
     return [_objective_row(instance), ("objective", number_text(schedule.objective)), ("makespan", makespan)]
 
 
@@ -156,12 +171,12 @@ def rival_plan(result: "Result") -> str:
 
 
 def tardiness_rows(schedule: Schedule, result: "Result | None" = None) -> list[tuple[str, str]]:
-    if not schedule.instance.due_dates:
+    if not _has_due_dates(schedule.instance):
         return []
-    text = f"{number_text(schedule.tardiness)} {printable(schedule.instance.unit or '')}".strip()
+    text = duration_text(schedule.instance, schedule.tardiness)
     text += ", weighted" * bool(schedule.instance.weights and schedule.tardiness)
     if result is not None and schedule.tardiness:
-        text += f"; no {rival_plan(result)} has less than {number_text(result.tardiness_bound)}"
+        text += f"; no {rival_plan(result)} has less than {duration_text(schedule.instance, result.tardiness_bound)}"
     return [("tardiness", text)]
 
 
@@ -204,13 +219,25 @@ def _goal_before_cost(result: "Result") -> str | None:
     return "the due dates" if result.due_first else "the set-ups" if result.goals[:1] == ("setups",) else None
 
 
+def _moved_rows(result: "Result") -> list[tuple[str, str]]:
+    if not (result.moved or result.schedule.instance.old_plan):
+        return []
+    return [("moved", f"{some_of(result.moved)} changed machine" if result.moved else "no job changed machine")]
+
+
+def _status_text(result: "Result") -> str:
+    if result.status == "unproved" and not hasattr(result, "eps"):
+        return "unproved, as fewer moves came first; --steady 0 asks for the best plan"
+    return result.status
+
+
 def result_blocks(result: "Result", most: int = 50) -> list[Block]:
     *cost, makespan = cost_rows(result.schedule)
     gap = f"{result.gap:.3%}" if result.gap == 0 or result.gap >= 1e-5 else "below 0.001%"
     if result.gap > 0 and (first := _goal_before_cost(result)):
         gap += f", if {first} did not come first"
     rows = [
-        ("status", result.status),
+        ("status", _status_text(result)),
         *_remarks("warning", plan_warnings(result.schedule)),
         *cost,
         ("lower bound", number_text(result.lower_bound)),
@@ -218,6 +245,7 @@ def result_blocks(result: "Result", most: int = 50) -> list[Block]:
         makespan,
         *tardiness_rows(result.schedule, None if hasattr(result, "eps") else result),
         *rule_rows(result.schedule),
+        *_moved_rows(result),
     ]
     if hasattr(result, "eps") and hasattr(result, "guarantee"):
         proved = "none" if result.guarantee is None else f"at most {result.guarantee:.4g} times the optimum"
@@ -228,30 +256,24 @@ def result_blocks(result: "Result", most: int = 50) -> list[Block]:
     if cause := bottleneck(result.schedule):
         rows.append(("held back by", cause))
     instance = result.schedule.instance
-    rows += _remarks("started", [some_of([job.name for job in instance.started])] if instance.started else [])
+    running = [job.name for job, _, _ in running_jobs(instance)]
+    done = [job.name for job in instance.started if job.name not in running]
+    rows += [(label, some_of(names)) for label, names in (("done", done), ("still running", running)) if names]
     rows += _remarks("read as", [instance.read_as] if instance.read_as else [])
     rows += [("note", printable(note)) for note in (*instance.notes, *_noise(instance), *method_notes(result))]
     return [Block((), rows), machine_block(result.schedule, most)]
 
-# %% ../../nbs/report/summary.ipynb #db4cc304
+# %% ../../nbs/report/summary.ipynb #1f445fe1
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
 
 
-def duration_text(instance: Instance, duration: Number) -> str:
-    return f"{number_text(duration)} {printable(instance.unit or '')}".strip()
-
-
-def _moment(instance: Instance, time: Number) -> str:
-    return when(instance, time, is_end=True) if instance.calendar else duration_text(instance, time)
-
-
 def headline(schedule: Schedule) -> str:
-    instance, late = schedule.instance, np.count_nonzero(timeline_of(schedule).lateness)
-    text = f"Ends {'on' if instance.calendar else 'at'} {_moment(instance, schedule.makespan)}"
+    instance, late = schedule.instance, len(late_jobs(schedule))
+    text = f"Ends {'on' if instance.calendar else 'at'} {end_in_words(instance, schedule.makespan)}"
     text += f", at a cost of {number_text(schedule.objective)}" * (instance.psi < 1)
-    if instance.due_dates:
-        text += f", with {counted(int(late), 'job') if late else 'no job'} late"
+    if _has_due_dates(instance):
+        text += f", with {counted(late, 'job') if late else 'no job'} late"
     if instance.left_out:
         text += f", but leaves out {counted(len(instance.left_out), 'job')}"
     return text
@@ -263,7 +285,7 @@ def _nearness(result: "Result") -> str:
         return f"It is proved that no plan {'ends sooner' if instance.psi == 1 else 'costs less'}."
     bound = f"costs less than {number_text(result.lower_bound)}"
     if instance.psi == 1:
-        bound = f"ends before {_moment(instance, result.lower_bound)}"
+        bound = f"ends before {end_in_words(instance, result.lower_bound)}"
     if math.isinf(result.gap):
         return "Nothing is proved about how near the best it is."
     if first := _goal_before_cost(result):
@@ -288,11 +310,24 @@ def _tardiness(item: "Result | Schedule", schedule: Schedule) -> str:
         return f"{text}."
     if item.tardiness_bound >= item.tardiness:
         return f"{text}. It is proved that no {rival_plan(item)} has less."
-    return f"{text}. It is proved that no {rival_plan(item)} has less than {number_text(item.tardiness_bound)}."
+    bound = duration_text(instance, item.tardiness_bound)
+    return f"{text}. It is proved that no {rival_plan(item)} has less than {bound}."
+
+
+def why_it_ends(schedule: Schedule) -> str:
+    instance = schedule.instance
+    if schedule.makespan > max(schedule.loads):
+        job = max(running_jobs(instance), key=lambda running: running.end).job
+        return f"The last job to end is {short_name(job.name)}, which already runs on {short_name(job.machine)}."
+    if not schedule.makespan:
+        return ""
+    last, cause = int(timeline_of(schedule).end.argmax()), bottleneck(schedule)
+    history = f"The last job to end is {short_name(instance.job_name(last))}. {reasons(schedule, [last])[last]}"
+    return f"It is held back by {cause}. {history}" if cause else history
 
 
 def sentences(item: "Result | Schedule") -> list[str]:
-    """What there is to say below the headline."""
+    """What else there is to say of a plan."""
     schedule = item if isinstance(item, Schedule) else item.schedule
     instance = schedule.instance
     size = f"{counted(len(instance.sizes), 'job')} on {counted(len(instance.speeds), 'machine')}"
@@ -303,11 +338,13 @@ def sentences(item: "Result | Schedule") -> list[str]:
     if instance.left_out:
         texts.append(f"For lack of materials it leaves out {printable(some_of(instance.left_out))}.")
     if instance.started:
-        texts.append(f"Before that, {counted(len(instance.started), 'job')} had begun.")
+        running = len(running_jobs(instance))
+        texts.append(
+            f"Before that, {counted(len(instance.started), 'job')} had begun, with {running or 'none'} still running."
+        )
     if not isinstance(item, Schedule):
+        texts += [f"Since the old plan, {text}." for _, text in _moved_rows(item)]
         texts.append(_nearness(item))
     if schedule.tardiness:
         texts.append(_tardiness(item, schedule))
-    if cause := bottleneck(schedule):
-        texts.append(f"It is held back by {cause}.")
     return texts

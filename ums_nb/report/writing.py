@@ -3,21 +3,29 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/report/writing.ipynb #6f3fb13d
+# %% ../../nbs/report/writing.ipynb #7cf20670
 import json
 from collections.abc import Iterable, Mapping
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ums_nb.core.instance import materials_of
+from ums_nb.core.instance import display, materials_of
 from ums_nb.core.working_time import has_breaks
 from ums_nb.exact import InputError
 from ums_nb.files.instance_json import instance_document
 from ums_nb.files.sources.folder import FilePath, as_path
-from ums_nb.planning.timeline import breaks_during
+from ums_nb.planning.timeline import breaks_during, timeline_of
 from ums_nb.problem import Instance, Schedule
-from ums_nb.report.page import page_of
-from ums_nb.report.sheets import csv_rows, figures_of, rule_columns, workbook_pages
+from ums_nb.report.sheets import (
+    carried_columns,
+    csv_rows,
+    figures_of,
+    rule_columns,
+    size_column,
+    started_records,
+    workbook_pages,
+)
 from ums_nb.report.spreadsheets import Page, write_csv, write_xlsx
 from ums_nb.report.summary import plan_warnings
 from ums_nb.runtime.saving import replacing
@@ -27,19 +35,26 @@ if TYPE_CHECKING:
 
 _MAX_SHEET_ROWS = 1_048_575
 
-# %% ../../nbs/report/writing.ipynb #c1911498
+# %% ../../nbs/report/writing.ipynb #4cb70566
 def _schedule_document(item: "Result | Schedule") -> dict[str, Any]:
     schedule = item if isinstance(item, Schedule) else item.schedule
     jobs = [
         {"name": schedule.instance.job_name(job), "machine": machine, "start": float(start), "end": float(end)}
         for job, (machine, start, end) in enumerate(zip(schedule.machine, schedule.start, schedule.end))
     ]
-    for title, values in rule_columns(schedule).items():
+    instance = schedule.instance
+    columns = rule_columns(schedule) | size_column(instance) | carried_columns(instance)
+    if instance.setups or instance.changeovers:
+        pairs = zip(timeline_of(schedule).setup_from.tolist(), schedule.setups)
+        columns["setup_start"] = [begin if setup else None for begin, setup in pairs]
+    for title, values in columns.items():
         for job, value in zip(jobs, values):
             job[title] = value
-    instance = schedule.instance
     document = {"version": 1, **figures_of(item), "unit": instance.unit, "warnings": plan_warnings(schedule)}
     document |= {"left_out": list(instance.left_out), "started": [job.name for job in instance.started]}
+    document["moved"] = list(getattr(item, "moved", ()))
+    if instance.machine_names or instance.calendar:
+        document["machine_names"] = list(map(instance.machine_name, range(len(instance.speeds))))
     if instance.read_with:
         document["read_with"] = dict(instance.read_with)
     if has_breaks(instance):
@@ -47,9 +62,9 @@ def _schedule_document(item: "Result | Schedule") -> dict[str, Any]:
     if calendar := instance.calendar:
         document |= {"start": calendar.start.isoformat(), "hours": calendar.hours}
         document["holidays"] = [day.isoformat() for day in calendar.holidays]
-        document["machine_names"] = list(map(instance.machine_name, range(len(instance.speeds))))
         document["started_jobs"] = [
-            job._asdict() | {"start": job.start.isoformat(), "end": job.end.isoformat()} for job in instance.started
+            {key: value.isoformat() if isinstance(value, date) else value for key, value in record.items()}
+            for record in started_records(instance, with_unread=False)
         ]
         document["finish_at"] = calendar.date_at(schedule.makespan, is_end=True).isoformat()
         for job, start, end in zip(jobs, schedule.start, schedule.end):
@@ -69,7 +84,7 @@ def check_format(path: Path, jobs: int) -> None:
     if path.suffix.lower() == ".xlsx" and jobs > _MAX_SHEET_ROWS:
         raise InputError(f"{path}: a sheet holds at most {_MAX_SHEET_ROWS:,} jobs: write CSV or JSON instead")
 
-# %% ../../nbs/report/writing.ipynb #3219a937
+# %% ../../nbs/report/writing.ipynb #81230fea
 def write(item: "Instance | Result | Schedule", path: FilePath) -> None:
     """Write a result or a schedule as .json, .csv, .xlsx or .html, or an instance as .json."""
     path, subject = as_path(path), getattr(item, "schedule", item)
@@ -84,7 +99,7 @@ def write(item: "Instance | Result | Schedule", path: FilePath) -> None:
         elif path.suffix.lower() == ".csv":
             write_csv(csv_rows(item if isinstance(item, Schedule) else item.schedule), scratch)
         elif path.suffix.lower() == ".html":
-            scratch.write_text(page_of(item), encoding="utf-8")
+            scratch.write_text(display("page").page_of(item), encoding="utf-8")
         else:
             write_xlsx(workbook_pages(item), scratch)
 

@@ -3,21 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/shop/shop_search.ipynb #64e49ce9
+# %% ../../nbs/shop/shop_search.ipynb #0c44b585
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ums_nb.core.fields import arrays_of
-from ums_nb.core.instance import Instance
-from ums_nb.core.result import TOO_LARGE, Status
-from ums_nb.engine.solving import is_precise
-from ums_nb.exact import InputError
-from ums_nb.runtime.run import Proved, Run
 from ums_nb.runtime.tasks import CLOCK, Background, Task, Turn, limited, take_turns
 from ums_nb.shop.bounds.bound_problems import Measure, bound_problem, incumbent_value
 from ums_nb.shop.bounds.fluid_relaxation import Fluid
@@ -25,8 +18,7 @@ from ums_nb.shop.bounds.lagrangian import BoundTables, Lagrangian, cell_for
 from ums_nb.shop.dispatching import open_with
 from ums_nb.shop.exact.branch_and_bound import search_lists
 from ums_nb.shop.heuristics.sequence_annealing import Annealer
-from ums_nb.shop.model.decoding import plan_from_starts, schedule_of
-from ums_nb.shop.model.goals import COST, SAFETY, TARDINESS, Goals, ShopIncumbent, goals_of, order_of
+from ums_nb.shop.model.goals import COST, MOVED, SAFETY, TARDINESS, Goals, ShopIncumbent, goals_of, order_of
 from ums_nb.shop.model.shop_data import has_long_amounts, relaxed_for_bounds
 
 # %% ../../nbs/shop/shop_search.ipynb #684bd4c3
@@ -77,7 +69,7 @@ class _Thread:
             self.last_step = next(self._task)
             self._owed -= self.last_step
 
-# %% ../../nbs/shop/shop_search.ipynb #29d7c61f
+# %% ../../nbs/shop/shop_search.ipynb #901f3a06
 def tables_for(lagrangian: Lagrangian, incumbent: ShopIncumbent, goals: Goals) -> tuple[BoundTables, float]:
     """For the exact search: the bound's tables, and a cutoff that no better plan's bound exceeds."""
     limit = incumbent.highest_load() - (incumbent.time_step / 2 if len(order_of(goals)) == 1 else 0)
@@ -97,7 +89,8 @@ class ShopSearch:
         self.incumbent, self._gap, self._seconds, self._deadline = incumbent, gap, seconds, deadline
         self._is_exact = not has_long_amounts(incumbent.instance)
         self._relaxed = relaxed_for_bounds(incumbent.shop, incumbent.instance)
-        self._alone = open_with(incumbent, self._relaxed, seconds)
+        self._is_for_moves = MOVED in incumbent.order  # An earlier search has then found plans and bounds.
+        self._alone = None if self._is_for_moves else open_with(incumbent, self._relaxed, seconds)
         self._twin = incumbent.for_another_thread()
         self._annealers = [*map(Annealer, (incumbent, self._twin), np.random.default_rng(seed).spawn(2))]
         self._lagrangians: dict[Measure, Lagrangian] = {}
@@ -106,7 +99,7 @@ class ShopSearch:
 
     def _bound(self, measure: Measure) -> Task:
         incumbent, shop, seconds = self.incumbent, self._relaxed, max(self._seconds, 1)
-        if shop.option_count.sum() > _SEARCH.bounded_options * seconds:
+        if self._alone is None or shop.option_count.sum() > _SEARCH.bounded_options * seconds:
             return
         while True:
             fluid = Fluid(incumbent, shop, self._alone, measure)
@@ -128,40 +121,40 @@ class ShopSearch:
 
     def _exact(self, order: list[int]) -> Task:
         """With the tables of the first goal, where those bound that goal alone."""
-        incumbent, goals = self.incumbent, goals_of(order)
+        incumbent, goals = self.incumbent, goals_of(order)._replace(enough=self.incumbent.goals.enough)
         measure: Measure = "tardiness" if order[0] == TARDINESS else "makespan" if incumbent.psi == 1 else "norm"
         if self._is_exact:
             lagrangian = self._lagrangians.get(measure) if order[0] in (COST, TARDINESS) else None
             yield from search_lists(incumbent, goals, *(tables_for(lagrangian, incumbent, goals) if lagrangian else ()))
 
-    def _annealing(self, thread: int, goal: int, limit: _Limit) -> Task:
+    def _annealing(self, thread: int, rank: int, limit: _Limit) -> Task:
         least = _SEARCH.least_share * max(limit.work - self._work, _SEARCH.short_patience)
         while True:
-            yield from self._annealers[thread].run(goal, max(limit.work - self._work, least), limit.deadline)
+            yield from self._annealers[thread].run(rank, max(limit.work - self._work, least), limit.deadline)
 
-    def _proving(self, goal: int, limit: _Limit) -> Task:
+    def _proving(self, rank: int, limit: _Limit) -> Task:
         incumbent, jobs = self.incumbent, len(self.incumbent.shop.sizes)
-        order = incumbent.order[: incumbent.order.index(goal) + 1]
+        order = incumbent.order[: rank + 1]
         is_pursued = len(order) <= incumbent.goals.pursued
-        bounds = limited(self._bounds(goal), _SEARCH.bound_share * (limit.work - self._work))
+        bounds = limited(self._bounds(order[-1]), _SEARCH.bound_share * (limit.work - self._work))
         if is_pursued and jobs <= _SEARCH.very_few_jobs:  # It may well end before the bounds do.
             yield from take_turns(
                 [Turn(bounds, 1), Turn(limited(self._exact(order), _SEARCH.patience_with_very_few), 1)]
             )
         yield from bounds
-        tasks = [self._annealing(0, goal, limit)]
+        tasks = [self._annealing(0, rank, limit)]
         if is_pursued and jobs <= _SEARCH.few_jobs:
             yield from self._exact(order)
         elif is_pursued and limit.deadline == math.inf:  # So that a run with no limit ends.
             tasks.append(self._exact(order))
         yield from _in_turns(*tasks)
 
-    def _improve(self, goal: int, share: float, is_done: Callable[[], bool], watch: Callable[[], None]) -> None:
+    def _improve(self, rank: int, share: float, is_done: Callable[[], bool], watch: Callable[[], None]) -> None:
         """Until that share of all the time has passed."""
         deadline = self._started + share * (self._deadline - self._started)
         limit = _Limit(deadline, share * self._seconds * _SEARCH.work_per_second)
         self._twin.offer(self.incumbent.plan)
-        main, side = _Thread(self._proving(goal, limit), deadline), _Thread(self._annealing(1, goal, limit), deadline)
+        main, side = _Thread(self._proving(rank, limit), deadline), _Thread(self._annealing(1, rank, limit), deadline)
         while not is_done() and CLOCK.now() < deadline:
             work = min(max(_SEARCH.round_share * self._work, _SEARCH.shortest_round), _SEARCH.longest_round)
             work = max(work, main.last_step)
@@ -177,13 +170,14 @@ class ShopSearch:
             self._work, self._runs = self._work + work, self._annealers[1].runs.copy()
             watch()
 
-    def _has_stalled(self, goal: int, least_patience: float) -> Callable[[], bool]:
+    def _has_stalled(self, rank: int, least_patience: float) -> Callable[[], bool]:
+        goal = self.incumbent.order[rank]
         started = last_gain = self._work
         best, runs_at_gain = math.inf, 0
 
         def has_stalled() -> bool:
             nonlocal best, last_gain, runs_at_gain
-            runs = self._runs[goal]
+            runs = self._runs[rank]
             if self.incumbent.values[goal] < best * (1 - self._gap):
                 best, last_gain, runs_at_gain = self.incumbent.values[goal], self._work, runs
             has_waited = self._work - last_gain > max(last_gain - started, least_patience)
@@ -191,16 +185,16 @@ class ShopSearch:
 
         return has_stalled
 
-    def _is_done(self, goal: int) -> Callable[[], bool]:
-        incumbent, rank = self.incumbent, self.incumbent.order.index(goal)
+    def _is_done(self, rank: int) -> Callable[[], bool]:
+        incumbent, goal = self.incumbent, self.incumbent.order[rank]
         patience = _SEARCH.least_patience
         if rank >= incumbent.goals.pursued:
             patience = _SEARCH.short_patience
-        elif rank == 0 or self._gap == 0:
+        elif rank == 0 or (self._gap == 0 and not self._is_for_moves):
             patience = math.inf
         elif len(incumbent.shop.sizes) <= _SEARCH.very_few_jobs:
             patience = _SEARCH.patience_with_very_few
-        has_stalled = self._has_stalled(goal, patience)
+        has_stalled = self._has_stalled(rank, patience)
         return lambda: incumbent.gap_of(goal) <= self._gap or has_stalled()
 
     def _settle_if_tiny(self, order: list[int], work: float = _SEARCH.tiny_work) -> None:
@@ -211,79 +205,16 @@ class ShopSearch:
     def run(self, watch: Callable[[], None], *, first_is_settled: bool = False) -> None:
         """`watch` is called between steps."""
         incumbent, order, count = self.incumbent, self.incumbent.order, self.incumbent.goals.pursued
-        pursued, others = (
-            [goal for goal in part if incumbent.can_vary[goal]] for part in (order[:count], order[count:])
-        )
-        for ranks in sorted({count, len(order)}):
-            if any(incumbent.gap_of(goal) > 0 for goal in order[:ranks]):
-                self._settle_if_tiny(order[:ranks])
+        ranks = [rank for rank, goal in enumerate(order) if incumbent.can_vary[goal]][first_is_settled:]
+        pursued, others = [rank for rank in ranks if rank < count], [rank for rank in ranks if rank >= count]
+        for length in sorted({count, len(order)}):
+            if any(incumbent.gap_of(goal) > 0 for goal in order[:length]):
+                self._settle_if_tiny(order[:length])
         end = 1 - _SEARCH.short_share * len(others)
-        turns = [
-            (goal, end - _SEARCH.later_goal_share * (len(pursued) - 1 - rank)) for rank, goal in enumerate(pursued)
-        ]
-        turns += [(goal, end) for goal in pursued[:1]]  # Time may be left, if the later goals were quick.
-        turns += [(goal, end + _SEARCH.short_share * (1 + rank)) for rank, goal in enumerate(others)]
-        for goal, share in turns:
-            if not (first_is_settled and goal == order[0]):
-                self._improve(goal, share, self._is_done(goal), watch)
-        if order[0] != COST:  # The bound on the cost is over all plans.
+        turns = [(rank, end - _SEARCH.later_goal_share * (len(pursued) - 1 - k)) for k, rank in enumerate(pursued)]
+        turns += [(rank, end) for rank in pursued[:1] if rank == 0]  # Time may be left, if the later goals were quick.
+        turns += [(rank, end + _SEARCH.short_share * (1 + k)) for k, rank in enumerate(others)]
+        for rank, share in turns:
+            self._improve(rank, share, self._is_done(rank), watch)
+        if order[0] != COST and not self._is_for_moves:  # The bound on the cost is over all plans.
             self._settle_if_tiny([COST], math.inf)
-
-# %% ../../nbs/shop/shop_search.ipynb #4a9f5453
-_CLOSING_PER_JOB = 8e-6  # Seconds that making and checking the schedule take.
-TARDINESS_SECONDS = 2  # After the engine, or as long as that took. Due dates alone must not make a quick run slow.
-_REFUTED = 1e-6  # A bound that exceeds a plan's value by this share is a fault of ours.
-
-
-def _status(incumbent: ShopIncumbent, gap: float) -> Status:
-    named = incumbent.gaps[: incumbent.goals.named]
-    if incumbent.order[: len(named)] != [COST] and not any(named):
-        return "optimal"
-    is_within = named[0] <= gap and (gap > 0 or len(named) == 1)
-    return "within_gap" if is_within else "time_limit"
-
-
-def _reported(bound: float, value: float, margin: float, fault: float) -> float:
-    """The bound that we claim: the value itself if the two tie, and else one on the safe side."""
-    if bound > value * (1 + _REFUTED) + fault:
-        raise AssertionError(f"the bound {bound} exceeds the value {value} of a schedule")
-    return value if bound >= value - margin else max(bound - margin, 0.0)
-
-
-def _tardiness_gap(incumbent: ShopIncumbent) -> float:
-    value, margin = incumbent.values.tardiness, incumbent.margins.tardiness
-    bound = incumbent.bound_of(TARDINESS)
-    return value - _reported(bound, value, margin, 2 * (margin + incumbent.forgiven_tardiness))
-
-
-def plan_shop(instance: Instance, run: Run, goals: Goals, cheapest: Proved | None = None) -> Proved:
-    """`cheapest` is the engine's answer for the cost, if it has one."""
-    incumbent = ShopIncumbent(instance, goals, float(run.origin))
-    if cheapest:
-        jobs, schedule = arrays_of(instance).takes_time, cheapest.schedule
-        machines, starts = np.array(schedule.machine)[jobs], np.array(schedule.start)[jobs]
-        incumbent.offer(plan_from_starts(incumbent.shop, machines, starts))
-        incumbent.lower_bounds[COST] = cheapest.lower_bound
-    deadline = run.started + run.seconds - _CLOSING_PER_JOB * len(instance.sizes)
-    seconds = min(run.seconds, TARDINESS_SECONDS) if cheapest else run.seconds
-    with np.errstate(over="ignore"):
-        search = ShopSearch(incumbent, run.gap, seconds, deadline, run.seed)
-    if not math.isfinite(sum(incumbent.values)):
-        raise InputError(TOO_LARGE)
-
-    def watch() -> None:
-        cost, tardiness, *_ = incumbent.values
-        run.note(cost, incumbent.lower_bounds[COST], f"tardiness {tardiness:.8g}" if instance.due_dates else "")
-
-    status: Status = "interrupted"
-    with suppress(KeyboardInterrupt), np.errstate(over="ignore"):
-        watch()
-        search.run(watch, first_is_settled=cheapest is not None and is_precise(cheapest.schedule))
-        status = _status(incumbent, run.gap)
-
-    schedule = schedule_of(instance, incumbent.plan)
-    cost, margin = float(schedule.objective), incumbent.margins.cost
-    bound = _reported(incumbent.lower_bounds[COST], cost, margin, margin)
-    if bound == cost and incumbent.order[: goals.named] == [COST]:
-        status = "optimal"
-    return Proved(schedule, bound, status, _tardiness_gap(incumbent))

@@ -1,5 +1,5 @@
 """A released path."""
 
-from ums_nb.files.plans import read_schedule
+from ums_nb.files.auditing import read_schedule
 
 __all__ = ["read_schedule"]

@@ -3,19 +3,21 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/durations.ipynb #13bcc711
+# %% ../../../nbs/files/tables/durations.ipynb #45453777
 import datetime
 import re
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
 from ums_nb.core.calendar import seconds_in
-from ums_nb.exact import InputError, Number, simplest
+from ums_nb.exact import InputError, Number, checked, simplest
+from ums_nb.files.cells.numbers import parse_decimal
 from ums_nb.files.cells.units import TIME_UNITS, Measure, header_unit, measure, scaled
 from ums_nb.files.options import Reading
 from ums_nb.files.table import Amounts, Table, checked_amounts, for_each_cell, is_blank, read_numbers, with_column
 
-# %% ../../../nbs/files/tables/durations.ipynb #a8943a04
+# %% ../../../nbs/files/tables/durations.ipynb #ea33ec7b
 _DAYS = r"(\d{1,6})(?: ?d(?:ays?)?,? |-|\.(?=\d\d:\d\d:))"
 _CLOCK = re.compile("(?:" + _DAYS + r")?(\d{1,9}):([0-5]\d)(?::([0-5]\d))?([.,]\d{1,9})?")
 _NUMBER = r"(\d{1,3}(?:[.,]\d{3})+(?:[.,]\d{1,9})?|\d{1,12}(?:[.,]\d{1,9})?)"
@@ -144,3 +146,16 @@ def durations_in(
     durations = in_time_unit(amounts, bare_unit, unit, reading.options.hours)
     reading.understanding.record(table.source, index, durations, unit=unit)
     return [None if empty else duration for empty, duration in zip(is_empty, durations)]
+
+
+def duration_given(value: Any, what: str, unit: str | None, hours: str | None) -> Number:
+    """Of an option, such as "8h" or a number in the sizes' unit."""
+    cell = _duration(value, "h", hours)
+    number, own_unit = cell if type(cell) is Measure else (cell, None)
+    with suppress(ValueError, ArithmeticError):
+        number = parse_decimal(number.replace(",", ".")) if isinstance(number, str) else number
+    if isinstance(number, str) or own_unit not in (None, *TIME_UNITS):
+        raise InputError(f"{what} must be a duration, such as 8h or 90min, not {str(value)[:40]!r}")
+    if own_unit and unit is None:
+        raise InputError(f"{what} has a unit, but the sizes none: give --unit, or a plain number")
+    return in_time_unit(Amounts((checked(number, what),), [own_unit]), None, unit, hours)[0]

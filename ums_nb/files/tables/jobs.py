@@ -3,14 +3,15 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/jobs.ipynb #c891b0cc
+# %% ../../../nbs/files/tables/jobs.ipynb #4df9891d
 import re
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ums_nb.core.fields import FIELDS, MAX_JOBS
+from ums_nb.core.instance import SHOWN_COLUMNS
 from ums_nb.exact import InputError, Number, exact
 from ums_nb.files.cells.numbers import shows_mark
 from ums_nb.files.cells.units import Measure, measure, scaled, unit_called
@@ -35,11 +36,12 @@ from ums_nb.files.tables.extra_rows import split_off_further_needs, without_step
 from ums_nb.files.tables.moments import Moments
 from ums_nb.files.tables.sizes import column_of_time_units, is_numeric, size_column, size_unit
 from ums_nb.files.tables.split_columns import with_hours_and_minutes, with_own_sizes, with_times_of_day
-from ums_nb.files.unread import guessed_names, tell_of_ignored
+from ums_nb.files.unread import guessed_names, is_status, rule_for, tell_of_ignored
 from ums_nb.files.vocabulary import JOBS, plain, word_list
 
-# %% ../../../nbs/files/tables/jobs.ipynb #b903469e
+# %% ../../../nbs/files/tables/jobs.ipynb #217ecceb
 _FOR_A_WHOLE_JOB = re.compile("|".join(word_list("whole_job")), re.IGNORECASE)
+_CARRIED_BY_DEFAULT = 3  # More would crowd a printed list.
 
 
 class JobTable:
@@ -62,6 +64,7 @@ class JobTable:
         self.used = {self._size}
         self._numbers: dict[int, list[Any]] = {}
         self._is_multiplied = False
+        self.overdue: list[str] = []  # The jobs whose firm start is past.
         self._name = self.use("name")
         if self._name is None and ("name", "") not in reading.options.columns:
             self._name = guessed_names(self.table, spare_columns(self.table, self.found.values()), JOBS, reading)
@@ -135,7 +138,9 @@ class JobTable:
             units = [own or unit_called(text) for own, text in zip(amounts.units, read_texts(table, beside))]
             amounts = amounts._replace(units=units)
         unit = size_unit(table, self._size, {own for number, own in zip(*amounts) if number}, reading)
-        sizes = in_time_unit(amounts, unit, unit, reading.options.hours)
+        sizes = in_time_unit(
+            amounts, time_unit_of(table.headers[self._size]) or table.unit, unit, reading.options.hours
+        )
         is_for_each = "each" in self.found or (reading.options.split_copies and not self._says_whole_job())
         field = "each" if is_for_each else "size"
         reading.understanding.record(table.source, self._size, sizes, field=field, unit=unit)
@@ -172,13 +177,40 @@ class JobTable:
                 * ("pieces" in self.found)
             )
 
-    def tell_of_the_rest(self, *, has_supplies: bool, has_needs: bool) -> None:
+    def _shown(self, indices: list[int]) -> dict[str, list[Any]]:
+        def shown(cell: Any) -> Any:
+            return (
+                cell if type(cell) in (str, int, float) else "" if cell is None else str(cell).removesuffix(" 00:00:00")
+            )
+
+        return {self.table.headers[index]: for_each_cell(shown, self.table.columns[index]) for index in indices}
+
+    def shown_columns(self, wanted: str | Iterable[str] | None) -> dict[str, Any]:
+        """`carried` and `unread`, as `Instance` takes them."""
+        table = self.table
+        if wanted is None:
+            spare = (index for index in self.spare() if index != self._name and table.headers[index])
+            filled = [index for index in spare if not all(map(is_blank, table.columns[index]))]
+            return {"unread": self._shown(filled[:_CARRIED_BY_DEFAULT])}
+        known = {header.casefold(): index for index, header in enumerate(table.headers)}
+        if isinstance(wanted, str):
+            wanted = [wanted] if wanted.casefold() in known else wanted.split(",")
+        headers = [text for header in wanted if (text := str(header).strip())]
+        for header in (header for header in headers if header.casefold() not in known):
+            raise InputError(f"--carry: there is no column {header!r} among {listed(table.headers)} in {table.source}")
+        return {"carried": self._shown([known[header.casefold()] for header in headers])}
+
+    def tell_of_the_rest(self, *, has_supplies: bool, has_needs: bool, carried: Container[str] = ()) -> None:
         """Refuse, warn of or note each column that nothing has used."""
         table = self.table
         keys = [index for index in self.spare() if table.headers[index] == table.key]
         for index in keys:
             self._reading.understanding.record(table.source, index, field="product")
         spare = [index for index in self.spare() if index not in (self._name, *keys)]
+        for index in [index for index in spare if table.headers[index] in carried]:
+            if not is_status(table.headers[index]) and not rule_for(table, index, JOBS):
+                self._reading.understanding.record(table.source, index, field="carried")
+                spare.remove(index)
         if not has_needs or table.is_json:
             refuse_misspelt(table, spare, "demand", JOBS)
         if has_supplies and not has_needs:
@@ -201,7 +233,7 @@ def _up_to_mark(cells: list[Any]) -> list[Any]:
             return [None] * cells.index(cell) + [cell]
     return []
 
-# %% ../../../nbs/files/tables/jobs.ipynb #70cca415
+# %% ../../../nbs/files/tables/jobs.ipynb #eb3fb62c
 def _counts(jobs: JobTable) -> list[int]:
     if (pieces := jobs.pieces()) is None:
         raise InputError(f"{jobs.table.source}: --split-copies needs their number: give --column pieces=HEADER")
@@ -233,10 +265,14 @@ def split_copies(fields: dict[str, Any], jobs: JobTable) -> dict[str, Any]:
     counts = _counts(jobs)
     names = fields["job_names"] or [f"j{row}" for row in range(len(counts))]
     copies = ((name, copy, count) for name, count in zip(names, counts) for copy in range(1, count + 1))
-    split = {"job_names": [f"{name} ({copy} of {count})" if count > 1 else name for name, copy, count in copies]}
+    split: dict[str, Any] = {
+        "job_names": [f"{name} ({copy} of {count})" if count > 1 else name for name, copy, count in copies]
+    }
     split |= {key: _shared_out(fields[key], counts) for key in ("sizes", "demands")}
     others = (field.name for field in FIELDS if field.axis == "job" and field.name not in split)
     split |= {key: _repeated(fields[key], counts) for key in others if fields.get(key)}
+    for key in fields.keys() & SHOWN_COLUMNS:
+        split[key] = {header: _repeated(cells, counts) for header, cells in fields[key].items()}
     if fields.get("setups"):  # Copies that follow each other share a set-up.
         families = zip(fields.get("families") or [None] * len(counts), names)
         split["families"] = _repeated(

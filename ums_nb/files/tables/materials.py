@@ -3,14 +3,16 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/materials.ipynb #38c9f6da
+# %% ../../../nbs/files/tables/materials.ipynb #99d0084c
+import hashlib
 import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any, NamedTuple
 
-from ums_nb.core.calendar import on_wall_clock
+from ums_nb.core.calendar import date_text
 from ums_nb.core.instance import MAX_DEMANDS
 from ums_nb.exact import InputError, Number, exact, simplest
 from ums_nb.files.cells.dates import readings
@@ -209,42 +211,47 @@ def read_supplies(table: Table, reading: Reading, *, is_stock: bool = False) -> 
     moments = None if is_stock else Moments(table, found["time"], reading)
     return Deliveries(lots, moments, names_goods, frozenset(telling_words(table, spare)), is_stock)
 
-# %% ../../../nbs/files/tables/materials.ipynb #8cabce2a
-def _rows_before_start(moments: Moments, axis: TimeAxis, reading: Reading) -> set[int]:
-    """A day with no time of day is not over until midnight."""
-    if axis.calendar is None:
-        return set()
-    start = axis.calendar.start
-    dates = axis.dates(moments).items()
-    midnight = on_wall_clock(start.date())
-    early = {row for row, date in dates if date < (start if moments.has_time_of_day(row) else midnight)}
-    today = {row for row, date in dates if date <= start} - early
+# %% ../../../nbs/files/tables/materials.ipynb #c34eae92
+def stock_digest(deliveries: list[Deliveries]) -> str | None:
+    """The same for as long as the stock is, however its file is sorted or saved. None if there is no stock."""
+    stocks = [part.lots for part in deliveries if part.is_stock]
+    lots = sorted((key_of(lot.material), float(lot.amount)) for own in stocks for lot in own)
+    return hashlib.sha256(repr(lots).encode()).hexdigest()[:12] if stocks else None
+
+
+def _rows_before_count(
+    moments: Moments, times: list[Number], counted: datetime, axis: TimeAxis, reading: Reading
+) -> set[int]:
+    early = axis.rows_before(moments, counted, times)
+    today = {row for row, date in axis.dates(moments).items() if date <= counted} - early
 
     def deliveries_in(rows: set[int]) -> str:
         numbers = ", ".join(str(moments.table.rows[row]) for row in sorted(rows)[:MOST_LISTED])
         return f"the deliveries in row {numbers} of {moments.table.source}"
 
+    when = "the start" if counted == axis.start else f"the count of {date_text(counted)}"
     if early:
         reading.warnings.append(
-            f"{deliveries_in(early)} are dated before the start, and were not added to the stock; "
+            f"{deliveries_in(early)} are dated before {when}, and were not added to the stock; "
             "if one is still to come, give it its new date"
         )
     if today:
         reading.warnings.append(
-            f"{deliveries_in(today)} are there at the start, and were added to the stock; remove any that it includes"
+            f"{deliveries_in(today)} are there at {when}, and were added to the stock; remove any that it includes"
         )
     return early
 
 
-def arrivals_of(deliveries: list[Deliveries], axis: TimeAxis, reading: Reading) -> tuple[list[Lot], list[Number]]:
-    """All the lots, each with the index of its time as its row."""
-    has_stock = any(part.is_stock for part in deliveries)
+def arrivals_of(
+    deliveries: list[Deliveries], axis: TimeAxis, counted: datetime | None, reading: Reading
+) -> tuple[list[Lot], list[Number]]:
+    """All the lots, each with the index of its time as its row. `counted` is the date of the stock, if it has one."""
     lots: list[Lot] = []
     times: list[Number] = []
     for part in deliveries:
-        own_times = axis.times(part.moments, "time") if part.moments else [0] * len(part.lots)
-        counted = _rows_before_start(part.moments, axis, reading) if part.moments and has_stock else set()
-        amounts = (0 if lot.row in counted else lot.amount for lot in part.lots)
+        own_times: list[Number] = axis.times(part.moments, "time") if part.moments else [0] * len(part.lots)
+        early = _rows_before_count(part.moments, own_times, counted, axis, reading) if part.moments and counted else ()
+        amounts = (0 if lot.row in early else lot.amount for lot in part.lots)
         lots += [lot._replace(row=len(times) + lot.row, amount=amount) for lot, amount in zip(part.lots, amounts)]
         times += own_times
     return lots, times

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/moments.ipynb #9de93b56
+# %% ../../../nbs/files/tables/moments.ipynb #2b1627a3
 import datetime
 import itertools
 import re
@@ -11,8 +11,8 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
-from ums_nb.core.calendar import Calendar
-from ums_nb.exact import InputError, Number
+from ums_nb.core.calendar import Calendar, on_wall_clock
+from ums_nb.exact import InputError, Number, simplest
 from ums_nb.files.cells.dates import (
     SERIALS,
     Day,
@@ -117,7 +117,7 @@ def _tell_of_short_years(column: Moments, order: str | None, start: datetime.dat
     else:
         reading.notes.append(f"{cell!r} under {column.place} was taken as {year_last:%Y-%m-%d}")
 
-# %% ../../../nbs/files/tables/moments.ipynb #2d774334
+# %% ../../../nbs/files/tables/moments.ipynb #fa46c3c5
 def _at_days_end(column: Moments, dates: dict[int, datetime.datetime]) -> dict[int, datetime.datetime]:
     """A column whose times are all midnight was exported from days."""
     are_days = all(date.time() == datetime.time() for date in dates.values())
@@ -127,7 +127,10 @@ def _at_days_end(column: Moments, dates: dict[int, datetime.datetime]) -> dict[i
 
 
 class TimeAxis:
-    """The unit of an instance's times, and its calendar once a date or the caller asks for one."""
+    """The unit of an instance's times, and its calendar once a date or the caller asks for one.
+
+    The calendar starts when plain numbers count from, which is before `start` if the plan continues another.
+    """
 
     def __init__(
         self, unit: str | None, columns: list[Moments], reading: Reading, holidays: Sequence[datetime.date] = ()
@@ -137,35 +140,56 @@ class TimeAxis:
         self._holidays = tuple(holidays)
         self._evident_order = evident_order(day for column in columns for day in column.days)
         self.calendar: Calendar | None = None
+        self.has_plain_numbers = False
         if reading.options.start is not None or reading.options.hours is not None or holidays:
             self.needed_calendar("with --start, --hours or --holidays")
 
-    def _start(self) -> datetime.datetime:
+    @cached_property
+    def start(self) -> datetime.datetime:
         start = self._reading.options.start
         if start is None:
             now = datetime.datetime.now().replace(second=0, microsecond=0)
             self._reading.notes.append(f"the plan starts now, at {now:%Y-%m-%d %H:%M}; --start gives another time")
             return now
-        if not (date := date_of(start, self._reading.options.dates, self._evident_order, "the start")):
-            raise InputError(
-                f"the start must be a date, such as 2027-01-04 or 2027-01-04T08:00, not {str(start)[:40]!r}"
-            )
+        return self._date(start, "the start")
+
+    def _date(self, given: Any, what: str) -> datetime.datetime:
+        if not (date := date_of(given, self._reading.options.dates, self._evident_order, what)):
+            raise InputError(f"{what} must be a date, such as 2027-01-04 or 2027-01-04T08:00, not {str(given)[:40]!r}")
         return date
 
+    @property
+    def now(self) -> Number:
+        """The time at which the plan starts."""
+        return simplest(self.calendar.time_at(self.start)) if self.calendar else 0
+
     def needed_calendar(self, cause: str) -> Calendar:
+        options = self._reading.options
         if self.unit is None:
             raise InputError(f"{cause}, the sizes need a unit: give --unit s, min, h or d")
-        self.calendar = self.calendar or Calendar(self._start(), self.unit, self._reading.options.hours, self._holidays)
+        if self.calendar is None:
+            origin = (
+                min(self._date(options.times_from, "--times-from"), self.start) if options.times_from else self.start
+            )
+            self.calendar = Calendar(origin, self.unit, options.hours, self._holidays)
         return self.calendar
+
+    def rows_before(self, column: Moments, moment: datetime.datetime, times: Sequence[Number]) -> set[int]:
+        """`times` are the column's. A day with no time of day is not over until midnight."""
+        if self.calendar is None:
+            return set()
+        dates, time, midnight = self.dates(column), self.calendar.time_at(moment), on_wall_clock(moment.date())
+        early = {row for row, date in dates.items() if date < (moment if column.has_time_of_day(row) else midnight)}
+        return early | {row for row, own in enumerate(times) if own < time and row not in dates}
 
     def dates(self, column: Moments) -> dict[int, datetime.datetime]:
         """By row, for the rows that have one."""
         if (first_row := column.first_dated_row) is None:
             return {}
         reading = self._reading
-        calendar = self.needed_calendar(f"{column.table.where(column.index, first_row)}: with a calendar date")
+        self.needed_calendar(f"{column.table.where(column.index, first_row)}: with a calendar date")
         order = column_order(column.days, reading.options.dates, self._evident_order, column.place)
-        _tell_of_short_years(column, order, calendar.start, reading)
+        _tell_of_short_years(column, order, self.start, reading)
         for row in (row for row, found in column.dates.items() if found.clock and found.clock.is_span):
             reading.warnings.append(
                 f"{column.table.columns[column.index][row]!r} under {column.place} was taken for a span of time, and "
@@ -182,6 +206,7 @@ class TimeAxis:
         table, index = column.table, column.index
         has_durations = column.cells.count(0) < len(column.cells)
         times: list[Number] = self._durations(column, field, are_due) if has_durations else [0] * len(column.cells)
+        self.has_plain_numbers |= has_durations
         dates = self.dates(column)
         if self.calendar:
             start = self.calendar.start

@@ -8,13 +8,13 @@ from typing import Any
 
 from ums_nb.exact import InputError
 from ums_nb.files.options import Reading
-from ums_nb.files.table import is_blank, listed
+from ums_nb.files.table import is_blank
 from ums_nb.files.tables.jobs import JobTable
 from ums_nb.files.tables.machines import Fleet
 from ums_nb.files.tables.moments import Moments, TimeAxis
 from ums_nb.files.tables.shop_rules import both_of, machines_by_name, machines_in
 
-# %% ../../../nbs/files/tables/pins.ipynb #09126e53
+# %% ../../../nbs/files/tables/pins.ipynb #18950d5f
 def firm_machines(jobs: JobTable, fleet: Fleet, reading: Reading) -> list[Any] | None:
     """By job, its machines or None."""
     if (index := jobs.use("firm_machine")) is None or not fleet.speeds:
@@ -25,24 +25,13 @@ def firm_machines(jobs: JobTable, fleet: Fleet, reading: Reading) -> list[Any] |
     return machines_in(jobs.table, index, machines_by_name(fleet, reading))
 
 
-def _starts(moments: Moments, axis: TimeAxis, reading: Reading) -> dict[int, Any]:
-    """By row."""
-    table, dates = moments.table, axis.dates(moments)
-    begun = axis.calendar.start if axis.calendar else None
-    past = {
-        row
-        for row, date in dates.items()
-        if begun and date < (begun if moments.has_time_of_day(row) else begun.replace(hour=0, minute=0))
-    }
-    if past:
-        rows = listed(str(table.rows[row]) for row in sorted(past))
-        reading.warnings.append(
-            f"{moments.place} is past in row {rows}: such a job keeps its machine, but not its start"
-        )
-    cells = zip(table.columns[moments.index], axis.times(moments, "firm start"))
-    return {
-        row: time for row, (cell, time) in enumerate(cells) if not is_blank(cell) and cell != "-" and row not in past
-    }
+def _starts(moments: Moments, axis: TimeAxis, jobs: JobTable) -> dict[int, Any]:
+    """By row. Of those that are past we warn later, since their jobs may have begun."""
+    times, cells = axis.times(moments, "firm start"), moments.table.columns[moments.index]
+    given = {row for row, cell in enumerate(cells) if not is_blank(cell) and cell != "-"}
+    past = given & axis.rows_before(moments, axis.start, times) if axis.calendar else set()
+    jobs.overdue = [jobs.names[row] if jobs.names else f"j{row}" for row in sorted(past)]
+    return {row: max(times[row], axis.now) for row in given - past}
 
 
 def pin_fields(
@@ -51,12 +40,11 @@ def pin_fields(
     moments: Moments | None,
     fields: dict[str, Any],
     axis: TimeAxis,
-    reading: Reading,
 ) -> dict[str, Any]:
     """`pinned` and `eligible`, as `Instance` takes them. `fields` are its other arguments."""
     if not fields["speeds"] or not (machines or moments):
         return {}
-    table, starts = jobs.table, _starts(moments, axis, reading) if moments else {}
+    table, starts = jobs.table, _starts(moments, axis, jobs) if moments else {}
     eligible, pinned = list(fields["eligible"] or [None] * len(table.rows)), list[Any]([None] * len(table.rows))
     for row, firm in enumerate(machines or pinned.copy()):
         if moments and row in starts:

@@ -71,16 +71,14 @@ def size_column(table: Table, found: dict[str, int], reading: Reading) -> int:
         raise InputError(f"{table.source}: there is no size among {listed(table.headers)}: {remedy}")
     return found["size"]
 
-# %% ../../../nbs/files/tables/sizes.ipynb #b2c850d8
+# %% ../../../nbs/files/tables/sizes.ipynb #381df0c0
 def size_unit(table: Table, index: int, own_units: set[str | None], reading: Reading) -> str | None:
-    """`own_units` are those of the cells."""
+    """That of the plan, into which the sizes are converted. `own_units` are those of the cells."""
     header = table.headers[index]
     stated = time_unit_of(header) or table.unit
     chosen = reading.options.unit
-    if stated and chosen and stated != chosen:
-        raise InputError(f"{table.source}: {header!r} is in {stated}, but --unit says {chosen}: drop one")
     if stated or chosen or own_units <= {None}:
-        return stated or chosen
+        return chosen or stated
     if None in own_units:
         raise InputError(f"{table.source}: only some cells under {header!r} have a unit: give --unit for the others")
     return own_units.pop() if len(own_units) == 1 else "h"

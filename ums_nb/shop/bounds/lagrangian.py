@@ -132,7 +132,7 @@ def _cells_of(shop: Shop, machine: int, problem: BoundProblem, cell: float) -> M
     cost_of_load[-1] = cost_of_load[-1] if problem.is_open else np.inf
     return MachineCells(periods, ends - worked, cost_of_load)
 
-# %% ../../../nbs/shop/bounds/lagrangian.ipynb #4568d5e9
+# %% ../../../nbs/shop/bounds/lagrangian.ipynb #e0f75f58
 class BoundTables(NamedTuple):
     """Prices with their tables, from which the exact search bounds a plan that is partly made."""
 
@@ -227,7 +227,7 @@ class Lagrangian:
     @property
     def _work(self) -> float:
         """Of one round."""
-        work = _WORK_PER_ROUND + _WORK_PER_CLASS * len(self._jobs_by_class)
+        work: float = _WORK_PER_ROUND + _WORK_PER_CLASS * len(self._jobs_by_class)
         for own, cells in zip(self._jobs_by_class, self._cells_for(self.problem)):
             losses = (len(own.jobs) + np.count_nonzero(own.setups)) * (1.6 if self.problem.tardiness else 1)
             entries = losses + own.families.max(initial=0) + 2 * own.changeovers.size

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #c1ec7163
+# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #b09ebfd3
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from ums_nb.runtime.tasks import Task
 from ums_nb.shop.bounds.lagrangian import BoundTables
 from ums_nb.shop.bounds.setup_bounds import family_count, least_setups
 from ums_nb.shop.model.decoding import decode, draw, ready_time
-from ums_nb.shop.model.goals import SAFETY, Goals, ShopIncumbent, Values, beats, order_of
+from ums_nb.shop.model.goals import MOVED, SAFETY, Goals, ShopIncumbent, Values, beats, order_of
 from ums_nb.shop.model.shop_data import Shop, duration_at, machine_classes
 from ums_nb.shop.model.timing import end_after_setup, first_above, place, tardiness_at
 
@@ -229,9 +229,10 @@ def _search(shop: Shop, node: _Node, aim: _Aim, tables: _Tables, steps: int) -> 
     node.depth[0] = depth
     return _PAUSED
 
-# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #b7b92dfd
-def _root(shop: Shop) -> _Node:
-    jobs, classes = len(shop.sizes), machine_classes(shop).tolist()
+# %% ../../../nbs/shop/exact/branch_and_bound.ipynb #e09c474b
+def _root(shop: Shop, goals: Goals) -> _Node:
+    are_all_unlike = MOVED in goals.padded  # Each is the home of other jobs.
+    jobs, classes = len(shop.sizes), range(len(shop.speeds)) if are_all_unlike else machine_classes(shop).tolist()
     last_of_class: dict[int, int] = {}
     twins = []
     for machine, its_class in enumerate(classes):
@@ -286,7 +287,7 @@ def search_lists(
 
     A node is pruned once its Lagrangian bound, from the tables `proof`, exceeds `cutoff`.
     """
-    shop, node, tables = incumbent.shop, _root(incumbent.shop), _tables_of(proof, cutoff)
+    shop, node, tables = incumbent.shop, _root(incumbent.shop, goals), _tables_of(proof, cutoff)
     aim = _Aim(incumbent.values, incumbent.margins, incumbent.psi, incumbent.phi, goals)
     steps = _FIRST_STEPS
     while (outcome := _search.for_work(_WORK_PER_STEP * steps)(shop, node, aim, tables, steps)) != _EXHAUSTED:
@@ -304,6 +305,7 @@ def search_lists(
                 aim = aim._replace(values=values, margins=incumbent.margins_of(plan))
         yield work
     first, *later = order_of(goals)
-    incumbent.lower_bounds[first] = max(incumbent.lower_bounds[first], aim.values[first])
+    if not goals.enough:
+        incumbent.lower_bounds[first] = max(incumbent.lower_bounds[first], aim.values[first])
     for goal in later:
         incumbent.tied_bounds[goal] = max(incumbent.tied_bounds[goal], aim.values[goal])

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #1ea4dc17
+# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #5853d6af
 import math
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ from ums_nb.shop.heuristics.block_moves import (
     unmake,
 )
 from ums_nb.shop.heuristics.sequences import Sequences, load_of, loads_of, sequences_of, weigh_late_jobs
-from ums_nb.shop.model.decoding import plan_from_starts
+from ums_nb.shop.model.decoding import TimedList, plan_from_starts
 from ums_nb.shop.model.goals import COST, MOVED, SETUPS, TARDINESS, Goals, ShopIncumbent, Values, beats, moved_count
 from ums_nb.shop.model.shop_data import Shop, has_changeovers, has_setups
 from ums_nb.shop.model.timing import real_time
@@ -186,7 +186,7 @@ def _anneal(
             next_look = turn + jobs // _JOBS_PER_LOOK
     return _keep_if_best(state, energy, sums, best) or has_changed
 
-# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #d513d116
+# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #3e4b4a2c
 class _CoolingSettings(NamedTuple):
     hot: Values = Values(cost=0.1, tardiness=1.5, setups=0.05, moved=0.1)  # For a run of the usual length.
     cold: Values = Values(cost=0.015, tardiness=0.1, setups=0.003, moved=0.004)
@@ -206,6 +206,11 @@ class _CoolingSettings(NamedTuple):
     target_gap: float = 0.05  # Below the best makespan, in mean durations.
     first_hold: float = 10  # The weight of an earlier goal, which rises as the run cools.
     last_hold: float = 300
+    # With an old plan, what it costs to take a job from its home, in mean durations.
+    move_price: Values = Values(cost=0.1, tardiness=0.5, setups=0.03, moved=0)
+    move_price_step: float = 1.6  # After each run for fewer moves it rises or falls by this factor.
+    steady_heat: float = 0.4  # The usual heat would melt the old plan.
+    longest_steady_run: float = 600
     family_share: float = 0.3
     scan_share: float = 0.7
     draws: int = 3
@@ -213,9 +218,7 @@ class _CoolingSettings(NamedTuple):
     first_run: float = 40
     growth: float = 4
     longest_run: float = 8000
-    longest_run_for_tardiness: float = (
-        3000  # Many shorter runs do better there. Both grow by as much for each 100 jobs.
-    )
+    longest_run_for_tardiness: float = 3000  # Shorter runs do better there. Both grow by as much for each 100 jobs.
     last_short_run: float = 0.12  # As a share of the work that is left. A longer one takes it all.
     quench_share: float = 0.2  # Of a run. In this last part the temperature and the width both fall steeply,
     quench: float = 0.1  # by this factor, so that the loads stop wavering.
@@ -274,11 +277,13 @@ def _energy(incumbent: ShopIncumbent, duration: float, weights: Values, levels: 
     )
 
 
-def _weights(incumbent: ShopIncumbent, goal: int, progress: float) -> Values:
-    rank = incumbent.order.index(goal)
+def _weights(incumbent: ShopIncumbent, rank: int, progress: float, move_price: float) -> Values:
+    """To lower the moves, we work on the first goal with a price on each move."""
+    order = incumbent.order
     is_pursued = rank < incumbent.goals.pursued
     hold = SETTINGS.first_hold * (SETTINGS.last_hold / SETTINGS.first_hold) ** (progress if is_pursued else 1)
-    weights = dict.fromkeys(incumbent.order[:rank], hold) | {goal: 1.0}
+    weights = {order[0]: 1.0} if order[rank] == MOVED else dict.fromkeys(order[:rank], hold) | {order[rank]: 1.0}
+    weights.setdefault(MOVED, move_price)
     return Values(*(float(weights.get(one, 0)) for one in range(len(Values._fields))))
 
 
@@ -311,7 +316,7 @@ def _best_of(incumbent: ShopIncumbent, energy: Energy) -> _Best:
     values = np.array(incumbent.values._replace(cost=cost))
     return _Best(plan.machines.copy(), plan.starts.copy(), values, margins, goals)
 
-# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #fc934227
+# %% ../../../nbs/shop/heuristics/sequence_annealing.ipynb #9ab1c5b7
 _WORK_PER_STAGE = 400  # What Python does around the loop.
 
 
@@ -320,13 +325,15 @@ class Annealer:
         self._incumbent = incumbent
         self._rng = random_state(rng)
         self._repeats, self._last_work = 0, 0.0
-        self.runs = [0] * len(Values._fields)  # By goal.
+        self.runs = [0] * len(incumbent.order)  # By rank.
+        self._move_price = SETTINGS.move_price[incumbent.order[0]] if incumbent.steadiness else 0.0
 
-    def _length(self, goal: int, work_left: float) -> float:
-        jobs = len(self._incumbent.shop.sizes)
+    def _length(self, rank: int, work_left: float) -> float:
+        jobs, goal = len(self._incumbent.shop.sizes), self._incumbent.order[rank]
         longest = SETTINGS.longest_run_for_tardiness if goal == TARDINESS else SETTINGS.longest_run
         longest *= jobs * (1 + jobs / 100)
-        work = min(jobs * SETTINGS.first_run * SETTINGS.growth ** min(self.runs[goal], 20), longest)
+        longest = SETTINGS.longest_steady_run * jobs if goal == MOVED else longest
+        work = min(jobs * SETTINGS.first_run * SETTINGS.growth ** min(self.runs[rank], 20), longest)
         return min(work_left, longest) if work > SETTINGS.last_short_run * work_left else work
 
     def _temperatures(self, goal: int, duration: float, work: float) -> tuple[float, float]:
@@ -340,6 +347,7 @@ class Annealer:
             hot = min(hot, SETTINGS.hot_over_tardiness * per_job / duration)
             cold = min(cold, hot / SETTINGS.least_cooling)
         reheat = SETTINGS.reheats[self._repeats % len(SETTINGS.reheats)]
+        reheat *= SETTINGS.steady_heat if self._incumbent.steadiness else 1
         return max(hot * reheat, cold) * duration, cold * duration
 
     def _stage(self, state: Sequences, energy: Energy, temperature: float, work: float) -> None:
@@ -350,12 +358,29 @@ class Annealer:
         if _anneal(shop, state, _neighbours(shop, ends), energy, best, sums, temperature, work, self._rng):
             self._incumbent.offer(plan_from_starts(shop, best.machines, best.starts))
 
-    def run(self, goal: int, work_left: float = math.inf, deadline: float = math.inf) -> Task:
-        incumbent, started, work = self._incumbent, CLOCK.now(), self._length(goal, work_left)
-        self._repeats = self._repeats + 1 if self.runs[goal] and work <= self._last_work else 0
+    def _first_plan(self, rank: int) -> TimedList:
+        """The best plan may be far from the old one, so some runs start from that."""
+        incumbent = self._incumbent
+        is_for_steadiness = incumbent.order[rank] == MOVED or (rank == 0 and self.runs[rank] <= 2)
+        if incumbent.steadiness and is_for_steadiness and self.runs[rank] % 2:
+            return incumbent.steadiness.repaired
+        return incumbent.plan
+
+    def _adjust_move_price(self, state: Sequences) -> None:
+        incumbent = self._incumbent
+        plan = plan_from_starts(incumbent.shop, state.machines[: len(state.starts)], state.starts)
+        is_good_enough = incumbent.values_of(plan)[incumbent.order[0]] <= incumbent.goals.enough
+        self._move_price *= SETTINGS.move_price_step ** (1 if is_good_enough else -1)
+
+    def run(self, rank: int, work_left: float = math.inf, deadline: float = math.inf) -> Task:
+        """For the goal of this rank."""
+        incumbent, started, work = self._incumbent, CLOCK.now(), self._length(rank, work_left)
+        is_for_moves = incumbent.order[rank] == MOVED
+        goal = incumbent.order[0 if is_for_moves else rank]
+        self._repeats = self._repeats + 1 if self.runs[rank] and work <= self._last_work else 0
         self._last_work = work
-        self.runs[goal] += 1
-        state, prices = sequences_of(incumbent.shop, incumbent.plan), _MachinePrices(incumbent.shop)
+        self.runs[rank] += 1
+        state, prices = sequences_of(incumbent.shop, self._first_plan(rank)), _MachinePrices(incumbent.shop)
         duration = float(np.mean(incumbent.plan.durations + incumbent.plan.setups))
         hot, cold = self._temperatures(goal, duration, work)
         stages = max(SETTINGS.stages, math.ceil(work / SETTINGS.longest_stage))
@@ -367,6 +392,10 @@ class Annealer:
             temperature = hot * (cold / hot) ** cooled * quench
             width = duration * SETTINGS.first_width * (SETTINGS.last_width / SETTINGS.first_width) ** cooled * quench
             levels = prices.levels(loads_of(state), width)
-            energy = _energy(incumbent, duration, _weights(incumbent, goal, progress), levels, width)
+            energy = _energy(incumbent, duration, _weights(incumbent, rank, progress, self._move_price), levels, width)
+            if is_for_moves and goal == COST and incumbent.psi == 1:
+                energy = energy._replace(target=incumbent.goals.enough)
             self._stage(state, energy, temperature, work / stages)
             yield work / stages + _WORK_PER_STAGE
+        if is_for_moves:
+            self._adjust_move_price(state)

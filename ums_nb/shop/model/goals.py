@@ -80,15 +80,24 @@ def deciding_rank(values: Values, best: Values, margins: Values, goals: Goals) -
 def beats(values: Values, best: Values, margins: Values, goals: Goals) -> bool:
     return deciding_rank(values, best, margins, goals) >= 0
 
-# %% ../../../nbs/shop/model/goals.ipynb #31711cee
+# %% ../../../nbs/shop/model/goals.ipynb #c075dac4
+class Steadiness(NamedTuple):
+    """The old plan as it was repaired, and the share of the first goal that we may give up to stay near it."""
+
+    repaired: TimedList
+    share: float
+
+
 def moved_count(shop: Shop, machines: Array) -> float:
     return float(np.count_nonzero((shop.homes >= 0) & (shop.homes != machines)))
 
 
 class ShopIncumbent:
-    def __init__(self, instance: Instance, goals: Goals = COST_FIRST, origin: float = 0) -> None:
+    def __init__(
+        self, instance: Instance, goals: Goals = COST_FIRST, origin: float = 0, homes: Array | None = None
+    ) -> None:
         self.instance = instance
-        self.shop = shop = shop_of(instance, origin)
+        self.shop = shop = shop_of(instance, origin, homes)
         self.psi, self.phi = float(instance.psi), float(instance.phi)
         self.goals = goals
         self.time_step = time_step(shop)
@@ -102,6 +111,7 @@ class ShopIncumbent:
         self.tied_bounds = [0.0] * 4
         self.makespan_bound = 0.0  # Over the plans that cost no more than this one.
         self.plan: TimedList
+        self.steadiness: Steadiness | None = None
 
     @property
     def order(self) -> list[int]:
@@ -132,6 +142,9 @@ class ShopIncumbent:
         """Whether the plan is better."""
         values = self.values_of(plan)
         is_first = not hasattr(self, "plan")
+        if self.steadiness and MOVED in self.order and plan.ends.max() < math.inf:
+            enough = values[self.order[0]] * (1 + self.steadiness.share)
+            self.goals = self.goals._replace(enough=min(self.goals.enough, enough))
         rank = 0 if is_first else deciding_rank(values, self.values, self.margins, self.goals)
         if rank < 0 or not (is_first or plan.ends.max() < math.inf):
             return False
@@ -139,6 +152,26 @@ class ShopIncumbent:
         for goal in self.order[rank + 2 :]:  # The goal in between may have got worse, so more plans are as good.
             self.tied_bounds[goal] = 0.0
         return True
+
+    def for_fewest_moves(self) -> "ShopIncumbent":
+        """One for which the moves come second, and all plans that are good enough tie in the first goal."""
+        assert self.steadiness is not None
+        (first, *later), (repaired, share) = self.order, self.steadiness
+        enough = min(self.values[first] * (1 + share), self.values_of(repaired)[first])
+        steady = copy.copy(self)
+        steady.goals = goals_of([first, MOVED, first, *later], pursued=2 + self.goals.pursued)._replace(enough=enough)
+        steady.lower_bounds, steady.tied_bounds = self.lower_bounds.copy(), [0.0] * len(self.values)
+        steady.offer(repaired)
+        return steady
+
+    def settle_for(self, plan: TimedList) -> None:
+        """Take this plan even if it is worse. What was proved about ties with the last one may then be lost."""
+        values = self.values_of(plan)
+        for rank, goal in enumerate(self.order):
+            if abs(values[goal] - self.values[goal]) > self.margins[goal]:
+                for later in self.order[rank + 1 :]:
+                    self.tied_bounds[later] = 0.0
+        self.plan, self.values, self.margins = plan, values, self.margins_of(plan)
 
     def highest_load(self) -> float:
         """No plan with a higher load costs as little as this one."""

@@ -124,7 +124,7 @@ def _materials(instance: Instance, jobs: Array, *, for_bounds: bool) -> tuple[Ar
     first_need = np.searchsorted(need_job[by_job], np.arange(len(jobs) + 1))
     return first_need, need_material[by_job], np.concatenate([np.zeros(0), *amounts])[by_job], dates, arrived
 
-# %% ../../../nbs/shop/model/shop_data.ipynb #7b9dd7d8
+# %% ../../../nbs/shop/model/shop_data.ipynb #beb090ec
 def _least_sizes(instance: Instance) -> Array:
     rules, sizes = arrays_of(instance), np.array(instance.sizes, dtype=float)
     listing = rules.first_option > 0  # Their stretches of the options follow each other.
@@ -174,7 +174,7 @@ def _breaks(instance: Instance, last_arrival: float) -> dict[str, Array]:
     }
 
 
-def shop_of(instance: Instance, origin: float = 0) -> Shop:
+def shop_of(instance: Instance, origin: float = 0, homes: Array | None = None) -> Shop:
     rules = arrays_of(instance)
     jobs = np.flatnonzero(rules.takes_time)
     first_need, need_material, need_amount, dates, arrived = _materials(instance, jobs, for_bounds=False)
@@ -183,7 +183,7 @@ def shop_of(instance: Instance, origin: float = 0) -> Shop:
     least_sizes, pins = _least_sizes(instance)[jobs], _pins(instance, jobs)
     return Shop(
         sizes=sizes,
-        homes=np.full(len(jobs), -1),
+        homes=np.full(len(jobs), -1) if homes is None else homes[jobs],
         setups=rules.setups[jobs],
         families=rules.families[jobs],
         least_sizes=least_sizes,
@@ -229,7 +229,7 @@ def relaxed_for_bounds(shop: Shop, instance: Instance) -> Shop:
     _, _, amounts, _, arrived = _materials(instance, np.flatnonzero(arrays_of(instance).takes_time), for_bounds=True)
     return shop._replace(need_amount=amounts, arrived=arrived)
 
-# %% ../../../nbs/shop/model/shop_data.ipynb #f091dcee
+# %% ../../../nbs/shop/model/shop_data.ipynb #1c9c5be0
 def machine_classes(shop: Shop) -> Array:
     """For each machine, the first that is like it."""
     machines = len(shop.speeds)
@@ -240,11 +240,11 @@ def machine_classes(shop: Shop) -> Array:
     by_machine = np.argsort(shop.option_machine[own], kind="stable")
     edges = np.searchsorted(shop.option_machine[own][by_machine], np.arange(machines + 1))
     firsts: dict[tuple[object, ...], int] = {}
-    classes, homes = [], set(shop.homes.tolist())
+    classes = []
     for machine in range(machines):
         options = by_machine[edges[machine] : edges[machine + 1]]
         jobs = owners[options].tobytes(), shop.option_size[own][options].tobytes()
-        key = shop.machine_kinds[machine], machine if machine in homes else -1, *jobs
+        key = shop.machine_kinds[machine], *jobs
         classes.append(firsts.setdefault(key, machine))
     return np.array(classes)
 
