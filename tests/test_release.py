@@ -30,6 +30,7 @@ from ums_nb.scheme import Attempt
 V1 = ROOT / "tests" / "fixtures" / "v1"
 V2 = V1.with_name("v2")
 V3 = V1.with_name("v3")
+V4 = V1.with_name("v4")
 
 
 def parameters(function):
@@ -156,3 +157,17 @@ def test_a_version_3_instance_and_its_plans_open_whole():
     assert pickled == instance and pickled.calendar == instance.calendar
     result = pickle.loads((V3 / "solve.pickle").read_bytes())
     assert result.schedule.instance == instance and result.tardiness_bound == 7.5 and result.status in str(result)
+
+
+def test_a_version_4_instance_and_its_plans_open_whole():
+    instance = read(V4 / "instance.json")
+    rules = {"families": ["red", "white"], "machine_families": ["red", None], "breaks": [[(1, 2)], None]}
+    rules |= {"changeovers": {("red", "white"): 0.5}, "pinned": [None, (0, 5)], "machine_hours": [None, "9-12"]}
+    calendar = Calendar(datetime(2027, 1, 4, 8), "h", "8-16")
+    assert instance == Instance([3, 2], speeds=[1, 0.1], job_names=["a", "b"], calendar=calendar, **rules)
+    for name in "solve.json", "schedule.csv", "schedule.xlsx":
+        schedule = read_schedule(V4 / name, instance)
+        assert (schedule.start, schedule.end, schedule.setups) == ((0, 5), (4, 7), (0, 0.5))
+    result = pickle.loads((V4 / "solve.pickle").read_bytes())
+    assert pickle.loads((V4 / "instance.pickle").read_bytes()) == instance == result.schedule.instance
+    assert (result.goals, result.moved) == (("cost", "setups"), ("a",)) and result.status in str(result)

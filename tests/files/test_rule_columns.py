@@ -42,7 +42,7 @@ def test_the_example_shop_is_planned_and_checked(ums, tmp_path):
     assert read(shop).warnings == ()
     for name in "plan.xlsx", "plan.csv", "plan.json":
         status, out, _ = ums("solve", shop, "--due-first", "-o", tmp_path / name, "--plot", tmp_path / "plan.png")
-        assert status == 0 and "tardiness" in out
+        assert status == 0 and "tardiness" in out and out.split()[1] == "optimal"
         assert ums("check", shop, tmp_path / name)[0] == 0
 
 

@@ -129,11 +129,12 @@ def test_the_workbook_can_be_read_edited_and_checked(ums, tmp_path):
     shop, plan = write_texts(moulding_shop(MONDAY), tmp_path / "shop"), tmp_path / "plan.xlsx"
     ums("solve", shop, *QUICK, "-o", plan)
     book = openpyxl.load_workbook(plan)
-    assert book.sheetnames == ["schedule", "summary", "materials", "S1", "S2", "L1"]
+    assert book.sheetnames == ["schedule", "summary", "materials", "breaks", "S1", "S2", "L1"]
     sheet = book["schedule"]
     header = [cell.value for cell in sheet[1]]
-    assert header == ["name", "machine", "start", "end", "setup (h)", "due", "late (h)", "family", "materials"]
-    assert sheet.auto_filter.ref == "A1:I11" and sheet.freeze_panes == "A2"
+    assert header[:8] == ["name", "machine", "start", "end", "setup (h)", "due", "late (h)", "family"]
+    assert header[8:] == ["paused (h)", "pinned", "materials", "setup start", "Customer"]
+    assert sheet.auto_filter.ref == "A1:M11" and sheet.freeze_panes == "A2"
     assert [cell.value for cell in book["materials"][2]][1:4] == [440, 460, 20]
     assert ums("check", shop, plan)[0] == 0
     sheet["B2"] = "L1"

@@ -53,25 +53,37 @@ def dated_workshop(start: datetime, hours: str | None = None) -> Instance:
     supplies = {"oak": shop.supplies, "brass": [(0, 10), (32, 15)]}
     return replace(shop, demands=demands, supplies=supplies, calendar=Calendar(start, "h", hours))
 
-# %% ../../nbs/book/examples.ipynb #73bec0ac
+# %% ../../nbs/book/examples.ipynb #547235c0
 def moulding_shop(after: datetime) -> dict[str, str]:
     """The text of each file, for a week that begins on the first Monday from `after` on."""
     monday = after.date() + timedelta(days=-after.weekday() % 7)
     day = [monday + timedelta(days=number) for number in range(5)]
-    orders = [
-        ("caps", "small", "white", 5, 40, 1, "normal"), ("lids", "small", "white", 4, 30, 1, "normal"),
-        ("clips", "small", "black", 3, 10, 0, "rush"), ("knobs", "small", "black", 6, 25, 3, "low"),
-        ("crates", "large", "black", 9, 120, 2, "high"), ("bins", "large", "black", 7, 90, 3, "normal"),
-        ("trays", "large", "white", 4, 50, 1, "high"), ("hooks", "", "red", 2, 5, 1, "normal"),
-        ("pegs", "", "red", 3, 10, 3, "low"), ("tubs", "", "white", 5, 60, 2, "normal"),
-    ]  # fmt: skip
-    rows = [",".join(map(str, (*first, 90, resin, day[due], priority))) for *first, resin, due, priority in orders]
-    presses = "S1,small,white,", f"S2,small,red,{monday} 13:00", "L1,large,black,"
+    jobs = f"""\
+Order,Customer,Press type,Colour,Run time (h),Resin (kg),Due,Priority,Firm machine,Firm start
+caps,Aldous,small,white,5,40,{day[1]},normal,,
+lids,Aldous,small,white,4,30,{day[1]},normal,,
+clips,Brill,small,black,3,10,{day[0]},rush,,
+knobs,Brill,small,black,6,25,{day[3]},low,,
+crates,Corbin,large,black,9,120,{day[2]},high,,
+bins,Corbin,large,black,7,90,{day[3]},normal,,
+trays,Denby,large,white,4,50,{day[1]},high,L1,{day[1]} 10:00
+hooks,Denby,,red,2,5,{day[1]},normal,,
+pegs,Eames,,red,3,10,{day[3]},low,,
+tubs,Eames,,white,5,60,{day[1]},normal,,
+"""
+    machines = f"""\
+Machine,Press type,Colour,Working hours,Busy until
+S1,small,white,,
+S2,small,red,,{monday} 13:00
+L1,large,black,Mon-Fri 08:00-20:00,
+"""
     return {
-        "jobs.csv": "\n".join(["Order,Press type,Colour,Run time (h),Set-up (min),Resin (kg),Due,Priority", *rows, ""]),
-        "machines.csv": "\n".join(["Machine,Press type,Colour,Busy until", *presses, ""]),
+        "jobs.csv": jobs,
+        "machines.csv": machines,
+        "changeovers.csv": "From (min),white,red,black\nwhite,,30,30\nred,90,,30\nblack,120,60,\n",
+        "downtime.csv": f"Machine,From,To,Note\nS1,{day[1]} 08:00,{day[1]} 12:00,service\n",
         "supplies.csv": f"Material,Date,Quantity (kg)\nresin,{monday},260\nresin,{day[2]},200\n",
-        "ums.toml": f'start = "{monday}T08:00"\nhours = "Mon-Fri 08:00-16:00"\n\n[column]\nfamily = "Colour"\n',
+        "ums.toml": f'start = "{monday}T08:00"\nhours = "Mon-Fri 08:00-16:00"\ncarry = ["Customer"]\n',
     }
 
 # %% ../../nbs/book/examples.ipynb #38b4528a

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/floor.ipynb #f10a2c55
+# %% ../../nbs/core/floor.ipynb #470228df
 import reprlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -14,9 +14,7 @@ from ums_nb.core.calendar import Calendar, TimeScale, seconds_in
 from ums_nb.core.rules import Namer, checked_families, machine_index, machines_by_key
 from ums_nb.exact import DATE_TYPES, InputError, Number, as_list, checked, column
 
-MAX_BREAKS = (
-    1_000_000  # Of all machines together. A break each night for a year, on 1,000 machines, is a third of that.
-)
+MAX_BREAKS = 1_000_000  # Of all machines together.
 MAX_CHANGEOVERS = 25_000_000  # The different tables, times the square of the families that they name.
 
 # %% ../../nbs/core/floor.ipynb #f714c755

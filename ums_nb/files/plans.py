@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/plans.ipynb #1d812c8b
+# %% ../../nbs/files/plans.ipynb #785d9cd1
+import re
 from contextlib import suppress
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -33,7 +34,7 @@ from ums_nb.files.table import (
 from ums_nb.files.tables.moments import listed_holidays
 from ums_nb.files.vocabulary import SCHEDULE, STARTED, field_of, plain
 
-# %% ../../nbs/files/plans.ipynb #0cc59327
+# %% ../../nbs/files/plans.ipynb #15261fc0
 class PlanFile:
     """`table` has a row for each planned job, and `found` its columns.
 
@@ -136,7 +137,10 @@ class PlanFile:
             dates |= {row: dates[row] + timedelta(days=1) for row in days}
         if (calendar := self.calendar) and table.is_json:
             times = enumerate(self.numbers(field, table))
-            dates |= {row: calendar.date_at(time, is_end=is_end) for row, time in times if time is not None}
+            by_number = {row: calendar.date_at(time, is_end=is_end) for row, time in times if time is not None}
+            if field == "end":  # Someone who knows of an overrun may have changed either.
+                by_number = {row: max(date, dates.get(row, date)) for row, date in by_number.items()}
+            dates |= by_number
         return dates
 
     def _jobs_in(self, table: Table) -> list[Started]:
@@ -147,7 +151,7 @@ class PlanFile:
             is_empty = is_blank(table.columns[found["start"]][row])
             cause = "is empty" if is_empty else "is no date: make that plan with --start, or give it as --start-from"
             raise InputError(f"{table.where(found['start'], row)}: the start {cause}")
-        names = labels(read_names(table, found["name"], "j"))
+        names = labels(re.sub("^'(?=[-=+@])", "", name) for name in read_names(table, found["name"], "j"))
         machines = self.machines() if table is self.table else read_names(table, found["machine"], "(none) in row ")
         families = read_texts(table, found["family"]) if "family" in found else [""] * len(rows)
         weights, sizes = self.numbers("weight", table), self.numbers("size", table)

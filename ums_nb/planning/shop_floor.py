@@ -58,7 +58,7 @@ def _make_ready(fields: dict[str, Any], machine: int, job: int, label: str) -> N
         rows = [[*row, None] for row in (*table.times, from_ready)]
         fields["changeovers"][machine] = Changeovers([*table.families, ready], rows)
 
-# %% ../../nbs/planning/shop_floor.ipynb #240afd73
+# %% ../../nbs/planning/shop_floor.ipynb #d1701fe6
 _ROUNDING, _SAME_END = timedelta(seconds=1), timedelta(minutes=1)
 
 
@@ -69,7 +69,7 @@ class ShopFloor:
         assert shop.calendar is not None
         self._shop, self._calendar, self._now, self._reading = shop, shop.calendar, now, reading
         pairs, self.labels = matched([*past.earlier, *past.planned], shop, now)
-        self._jobs = {old.name: job for job, old in pairs.items()}
+        self._jobs = {name_key(old.name): job for job, old in pairs.items()}
         self._machines, self._machine_labels = machines_by_label(shop), machine_labels(shop)
         places = [(job, machine) for job, old in pairs.items() if (machine := self._machine_of(old)) is not None]
         longest = max((self._duration(*place) for place in places), default=0)
@@ -80,7 +80,7 @@ class ShopFloor:
         self.under_way = self._remembered_set_ups(past) | self._begun_set_ups(past)
 
     def job_of(self, old: Started) -> int | None:
-        return self._jobs.get(old.name)
+        return self._jobs.get(name_key(old.name))
 
     def _machine_of(self, old: Started) -> int | None:
         return self._machines.get(name_key(old.machine))
@@ -123,10 +123,10 @@ class ShopFloor:
         return _with_facts(old, self._shop, job)
 
     def _remembered_set_ups(self, past: Past) -> dict[int, tuple[int, datetime]]:
-        begun, found = {old.name for old in self.started}, {}
+        begun, found = {name_key(old.name) for old in self.started}, {}
         for label, name, end in past.under_way:
-            machine, job = self._machines.get(name_key(label)), self._jobs.get(name)
-            is_outdated = name in begun or (machine in self._last and self._last[machine].end > end)
+            machine, job = self._machines.get(name_key(label)), self._jobs.get(name_key(name))
+            is_outdated = name_key(name) in begun or (machine in self._last and self._last[machine].end > end)
             if machine is not None and job is not None and not is_outdated:
                 found[machine] = job, end
         return found

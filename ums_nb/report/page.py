@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ums_nb.core.calendar import date_text, hours_off, seconds_in
+from ums_nb.core.calendar import hours_off, seconds_in
 from ums_nb.core.instance import Instance, only_jobs, running_jobs
 from ums_nb.core.labels import machine_labels
 from ums_nb.core.schedule import times_of
@@ -159,14 +159,15 @@ def _data(
     }
     return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
 
-# %% ../../nbs/report/page.ipynb #462d0a7c
+# %% ../../nbs/report/page.ipynb #1c916b1c
 def _title(title: str) -> str:
     return {"setup": "set-up", "setup start": "set-up from", "late": "late by", "name": "job"}.get(title, title)
 
 
 def _text(cell: Any) -> str:
     if isinstance(cell, date):
-        return date_text(cell) if isinstance(cell, datetime) else f"{cell:%a %Y-%m-%d}"
+        clock = f" {cell:%H:%M}" if isinstance(cell, datetime) else ""
+        return f"{cell:%a} {cell.day} {cell:%b}{clock}"  # The headline has the year.
     if cell is None:
         return ""
     return str(cell) if isinstance(cell, str | int) else number_text(cell)

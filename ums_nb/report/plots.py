@@ -3,10 +3,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/report/plots.ipynb #244f91c0
+# %% ../../nbs/report/plots.ipynb #ba28d7d6
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -48,7 +48,7 @@ _CLOCK_STEPS = 1, 5, 15, 30, 60, 300, 900, 1800, 3600, 7200, 10_800, 21_600, 43_
 def _key(label: str, **style: Any) -> Patch:
     return Patch(label=shortened(printable(label), 30), **style)
 
-# %% ../../nbs/report/plots.ipynb #d11f7671
+# %% ../../nbs/report/plots.ipynb #e4d4d4ee
 def _draw_rules(ax: Axes, schedule: Schedule, timeline: Timeline) -> list[Artist]:
     """Busy times, set-ups and breaks are hatched, a late job has a red frame, and a pin a mark. Returns the key."""
     instance, rows = schedule.instance, np.array(schedule.machine)
@@ -101,19 +101,27 @@ def _draw_jobs(ax: Axes, schedule: Schedule, start: Array, end: Array, colours: 
     half = 0.4 if row_height > 3 else 0.5
     corners = np.array([(start, rows - half), (end, rows - half), (end, rows + half), (start, rows + half)])
     outlines = np.minimum(np.minimum(widths, row_height) / 10, 0.6)
-    edges = colours * [0.55, 0.55, 0.55, 1]
+    is_dark = colours[:, :3].max(axis=1, keepdims=True, initial=0) < 0.3
+    edges = np.where(is_dark, _NO_DEMAND, colours * [0.55, 0.55, 0.55, 1])
     ax.add_collection(
         PolyCollection(list(corners.transpose(2, 0, 1)), fc=colours, ec=edges, lw=outlines), autolim=False
     )
     if row_height < 1.3 * _FONT_SIZE or not (wide := np.flatnonzero(widths > _FONT_SIZE).tolist()):
         return
     names = [printable(schedule.instance.job_name(job)) for job in range(len(start))]
-    parts = telling_parts(names)
+    parts, breaks = telling_parts(names), breaks_during(schedule)
     for job in wide:
-        room = int(widths[job] / (0.58 * _FONT_SIZE))
+        begin, finish = _clear_stretch(start[job], end[job], breaks[rows[job]])
+        room = int(widths[job] * (finish - begin) / (end[job] - start[job]) / (0.58 * _FONT_SIZE))
         name = names[job] if len(names[job]) <= room else parts[job]
         if room >= min(len(name), _SHORTEST_CUT_NAME):
-            _name_bar(ax, shortened(name, room), (start[job] + end[job]) / 2, rows[job], ink_on(to_hex(colours[job])))
+            _name_bar(ax, shortened(name, room), (begin + finish) / 2, rows[job], ink_on(to_hex(colours[job])))
+
+
+def _clear_stretch(start: float, end: float, breaks: Iterable[Sequence[Any]]) -> tuple[float, float]:
+    """The longest part of a job that no break covers."""
+    edges = [start, *(float(time) for pair in breaks if start < pair[0] < end for time in pair), end]
+    return max(zip(edges[::2], edges[1::2]), key=lambda pair: pair[1] - pair[0])
 
 
 def _name_bar(ax: Axes, name: str, middle: float, row: int, ink: str) -> None:
