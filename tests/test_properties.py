@@ -84,7 +84,6 @@ def test_files_round_trip(instance, name):
 SAMPLES = [to_json(workshop()), 'name;size;demand\n"a";1,5;0\nTotal;1,5;0\n', "p p_cmax 2 2\n3 4 0", '[["a", 1.5]]']
 
 
-@pytest.mark.filterwarnings("ignore::UnicodeWarning")
 @settings(quick, max_examples=300)
 @given(st.sampled_from(SAMPLES), st.integers(0, 900), st.integers(0, 9), st.binary(max_size=4))
 def test_a_damaged_file_is_read_or_refused(sample, position, length, patch):

@@ -11,6 +11,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tarfile
 from datetime import datetime
 from fractions import Fraction
 
@@ -140,7 +141,11 @@ def test_a_wheel_built_from_the_sdist_runs_the_demo_and_the_readme(tmp_path):
     run("-m", "pip", "install", "--no-deps", "--no-index", "--target", "site", *tmp_path.glob("dist/*.whl"))
     assert "optimal" in run(tmp_path / "site" / "bin" / "ums", "demo")
     [example] = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), flags=re.DOTALL)
-    output = run("-c", example + "import ums_nb; print(ums_nb.__file__)")
+    without_frames = "import sys; sys.modules.update(pandas=None, polars=None)\n"
+    output = run("-c", without_frames + example + "import ums_nb; print(ums_nb.__file__)")
+    with tarfile.open(next(tmp_path.glob("dist/*.tar.gz"))) as source:
+        names = {name.partition("/")[2] for name in source.getnames()}
+    assert {"tests/conftest.py", "tests/fixtures/v1/instance.json", "tests/public_api.txt"} <= names
     assert output.startswith("optimal 5.0 0.0") and str(tmp_path / "site") in output
 
 

@@ -3,14 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/cli.ipynb #d588484a
+# %% ../nbs/cli.ipynb #da84f088
 import argparse
 import io
 import os
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime, timedelta
 from fractions import Fraction
 from pathlib import Path
@@ -22,7 +22,7 @@ from ums_nb.files.auditing import Audit, audit
 from ums_nb.files.cells.numbers import parse_decimal
 from ums_nb.files.draft import InstanceReader, NoMachines
 from ums_nb.files.plans import PlanFile
-from ums_nb.files.settings import READING_OPTIONS, RUNNING_OPTIONS, settings_for
+from ums_nb.files.settings import READING_OPTIONS, RUNNING_OPTIONS, settings_for, settings_path
 from ums_nb.files.sources.folder import tables_in_folder
 from ums_nb.planning.reading import planned_instance
 from ums_nb.problem import Instance, Schedule
@@ -44,7 +44,7 @@ from ums_nb.report.writing import check_format, to_json, write, write_templates,
 from ums_nb.runtime.console import remark
 from ums_nb.runtime.saving import check_writable, replacing
 
-# %% ../nbs/cli.ipynb #72977bfe
+# %% ../nbs/cli.ipynb #0b63e6e1
 _EXAMPLES = """examples:
   ums demo                                     solve a small workshop
   ums example shop                             write templates into the folder shop
@@ -56,6 +56,7 @@ _EXAMPLES = """examples:
   ums solve shop --start 2027-01-05 --continue-from plan.xlsx --freeze 4h -o next.xlsx
   ums compare plan.xlsx next.xlsx              what has changed
   ums solve jobs.csv --machines 3 --supplies deliveries.csv
+  ums read jobs.csv --formula "size=[Qty] / [Per hour]" --unit h --save
   ums solve shop --start 2027-01-04 --hours "Mon-Fri 08:00-16:00"
   ums solve .test_durations --speeds 1,1,2     split a test suite over three runners
   ums eptas shop --eps 1/10                    run the paper's scheme
@@ -99,7 +100,7 @@ def _column(text: str) -> tuple[str, str]:
 def _machines(text: str) -> int | Path:
     return int(text) if text.removeprefix("-").isdecimal() else Path(text)
 
-# %% ../nbs/cli.ipynb #bd07f7d5
+# %% ../nbs/cli.ipynb #7b8a1aff
 def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", type=Path, help="a table, a workbook, a JSON or p_cmax file, test timings, or a folder of them"
@@ -123,7 +124,7 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or , (default: detect)"
     )
-    group.add_argument("--encoding", help="of text files that are not Unicode, such as cp1251")
+    group.add_argument("--encoding", help="of text files, such as cp1251 (default: detect)")
     group = parser.add_argument_group("dates, units and columns")
     group.add_argument("--start", metavar="DATE", help="when the plan begins, such as 2027-01-04T08:00 (default: now)")
     group.add_argument("--hours", help='working hours, such as "Mon-Fri 08:00-16:00" (default: round the clock)')
@@ -132,6 +133,12 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--dates", choices=["dmy", "mdy", "ymd"], help="the order in 03/04/2027")
     group.add_argument(
         "--column", type=_column, action="append", metavar="FIELD=HEADER", help="such as size=Dauer; repeatable"
+    )
+    group.add_argument(
+        "--formula", action="append", metavar="FIELD=…", help='such as "size=[Qty] / [Rate]"; repeatable'
+    )
+    group.add_argument(
+        "--where", action="append", metavar="TABLE=…", help="""the rows that count: "jobs=[State] = 'open'" """
     )
     group.add_argument("--group-by", choices=["file"], help="keep the tests of one file on one runner")
     group.add_argument("--partial", action="store_true", default=None, help="leave out jobs that lack materials")
@@ -156,7 +163,7 @@ def _add_output(parser: argparse.ArgumentParser, *, with_json: bool = True) -> N
     if with_json:
         group.add_argument("--json", action="store_true", help="print one JSON object instead of the summary")
 
-# %% ../nbs/cli.ipynb #8eef3603
+# %% ../nbs/cli.ipynb #0de746c2
 def _parser() -> argparse.ArgumentParser:
     style: dict[str, Any] = {
         "epilog": _EXAMPLES,
@@ -204,13 +211,14 @@ def _parser() -> argparse.ArgumentParser:
     _add_output(check, with_json=False)
     check.add_argument("schedule", type=Path, help="a .json, .csv or .xlsx file, as -o writes them")
     check.add_argument("--repair", action="store_true", help="keep its machines and order, and shift what must move")
+    read.add_argument("--save", action="store_true", help="write the options and the guesses to a new ums.toml")
     compare.add_argument("old", type=Path, help="a .json, .csv or .xlsx file, as -o writes them")
     compare.add_argument("new", type=Path)
     compare.add_argument("--json", action="store_true", help="print one JSON object instead")
     example.add_argument("folder", type=Path)
     return parser
 
-# %% ../nbs/cli.ipynb #4dfe7993
+# %% ../nbs/cli.ipynb #f9f07fb7
 def _say(text: str) -> None:
     """Print. A reader that has left, as `head` does, is no error, and must not change the exit status."""
     try:
@@ -244,7 +252,9 @@ def _save_plot(schedule: Schedule, path: Path) -> None:
     from ums_nb.report.plots import save_plot
 
     with replacing(path) as scratch:
-        save_plot(schedule, scratch)
+        missing = save_plot(schedule, scratch)
+    if missing:
+        _print_notes([f"no font here has {missing[:10]!r}, so {path} shows boxes: install one such as Noto Sans CJK"])
 
 
 @contextmanager
@@ -294,7 +304,7 @@ def _schedule(options: argparse.Namespace) -> int:
         _print_result(result, options)
     return 0
 
-# %% ../nbs/cli.ipynb #802c591d
+# %% ../nbs/cli.ipynb #b9e6abeb
 def _print_result(result: "ums_nb.Result", options: argparse.Namespace) -> None:
     instance = result.schedule.instance
     if options.json:
@@ -313,15 +323,37 @@ def _print_notes(notes: Sequence[str]) -> None:
         remark(f"note: {printable(note)}")
 
 
+def _save_settings(options: argparse.Namespace, reader: InstanceReader, instance: Instance | None) -> None:
+    from ums_nb.files.saved_settings import guessed_columns, settings_text
+
+    given = {name: getattr(options, name, None) for name in READING_OPTIONS}
+    guesses, are_sure = guessed_columns(reader.reading), False
+    if instance is not None:
+        start = {"start": instance.calendar.start} if instance.calendar else {}
+        columns = {"column": [*(options.column or ()), *guesses.items()]}
+        with suppress(InputError):
+            are_sure = planned_instance(InstanceReader(options.file, given | start | columns)) == instance
+    path = settings_path(options.file)
+    write_texts({path.name: settings_text(given, guesses, path.parent, are_sure=are_sure)}, path.parent)
+    _say(f"\nWrote {path}")
+
+
 def _read(options: argparse.Namespace) -> int:
+    if options.save and os.path.lexists(path := settings_path(options.file)):
+        raise InputError(f"{path} is there already, and --save replaces no file: edit it, or remove it first")
     reader, instance = _reader(options), None
     try:
         instance = planned_instance(reader)
     except NoMachines as error:
         reader.reading.notes.append(str(error))
+    except InputError as error:
+        error.__notes__ = []  # The warnings are shown below.
+        raise
     finally:
         if text := reading_text(reader.reading, instance):
             _say(text)
+    if options.save:
+        _save_settings(options, reader, instance)
     return 0
 
 

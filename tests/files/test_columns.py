@@ -59,7 +59,7 @@ def test_a_time_nested_in_json_is_seen_and_can_be_chosen(read_files):
 
 def test_rows_without_a_name_and_counts_of_pieces_are_questioned(read_files):
     assert "row 3 of" in read_files({"jobs": "Order,Hours\nWO-1,2\n,4\nWO-2,1"}).warnings[0]
-    assert "--column 'each=Run Time'" in read_files({"jobs": "Order,Run Time,Input Quantity\nWO-1,2,40"}).warnings[0]
+    assert '--column "each=Run Time"' in read_files({"jobs": "Order,Run Time,Input Quantity\nWO-1,2,40"}).warnings[0]
 
 
 def test_a_shortage_names_the_supplies_that_no_job_needs(read_files):

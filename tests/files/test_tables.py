@@ -105,7 +105,7 @@ RIGHT = {
         "--column pieces=Lot",
         6,
     ),
-    "a time for each piece on request": ({"jobs": "part,qty,run time\na,70,2"}, "--column 'each=run time'", 140),
+    "a time for each piece on request": ({"jobs": "part,qty,run time\na,70,2"}, '--column "each=run time"', 140),
     "a folder of JUnit reports": ({"a.xml": JUNIT}, "", 9.5),
     "tests by file": ({"a.xml": JUNIT}, "--group-by file", 11),
     "cypress-split": ({"jobs.json": '{"durations": [{"spec": "a.cy.js", "duration": 6000}]}'}, "", 6000),
@@ -129,7 +129,7 @@ WARNED = {
     "'Arrival Date'": {"jobs": ONE_JOB, "supplies": "Arrival Date,quantity\n3,5"},
     "'K1'": {"jobs": "size\n1", "machines": "machine,speed\nK1,1\nK1,1"},
     "only column of numbers": {"jobs": "item,weight\nred,21"},
-    "--column 'each=run time'": {"jobs": "part,qty,run time\na,70,2"},
+    '--column "each=run time"': {"jobs": "part,qty,run time\na,70,2"},
     "'Copper'": {"jobs": "job,hours,Steel,Copper\na,2,5,5", "supplies": TWO_MATERIALS},
     "table called needs": {"jobs": BY_CODE.replace("B,", "A,"), "supplies": TWO_MATERIALS},
     "need of a whole job": {

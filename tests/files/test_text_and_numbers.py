@@ -69,9 +69,9 @@ def test_ordinary_forms_read_alike(form, read_jobs):
 
 
 def test_a_code_page_is_never_guessed_silently(read_jobs):
-    with pytest.warns(UnicodeWarning, match="Windows-1252"):
-        western, stray = read_jobs(CLEAN.encode("cp1252")), read_jobs(CLEAN.encode().replace(b"bed", b"b\xe9d"))
-    assert western == EXPECTED and "--encoding" in western.notes[0] and stray.job_names == ("Tür", "béd")
+    western = read_jobs(CLEAN.encode("cp1252"))
+    assert western == EXPECTED and "--encoding" in western.notes[0]
+    assert read_jobs(CLEAN.encode("utf-8-sig"), encoding="cp1251") == EXPECTED
     assert read_jobs("name,size\nстол,1".encode("cp1251"), encoding="cp1251", supplies=None).job_names == ("стол",)
 
 

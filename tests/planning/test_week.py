@@ -230,7 +230,7 @@ def test_yesterdays_stock_is_remembered_and_not_used_twice(files, plan, kind):
     Path("count.csv").write_text("material,quantity\noak,2\n")
     plan(DAYS[0], "--stock", "count.csv", "-o", f"1.{kind}")
     today = plan(DAYS[1], "--continue-from", f"1.{kind}")
-    assert today["finish_at"] == "2027-01-06T01:00:00" and "stock has not changed" in today["warnings"][0]
+    assert today["finish_at"] == "2027-01-06T01:00:00" and "stock of oak has not changed" in today["warnings"][0]
 
 
 def test_carried_columns_go_into_every_output(ums, files):
@@ -242,3 +242,40 @@ def test_carried_columns_go_into_every_output(ums, files):
     cell = next(cell for cell in openpyxl.load_workbook("plan.xlsx")["schedule"][2] if cell.value == "=Brill")
     assert cell.data_type == "s" and ums("check", "shop", "plan.csv", "--unit", "h")[0] == 0
     assert "no column 'Client'" in ums("solve", "shop", "--carry", "Client")[2]
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+def test_a_new_count_of_one_material_does_not_restore_another(files, plan, kind):
+    jobs, supplies = "name,hours,oak,ash\na,1,2,1\nb,1,2,1\n", "material,date,quantity\noak,2027-01-06,2\n"
+    files(jobs=jobs, supplies=supplies, stock="material,quantity\noak,2\nash,2\n", machines="name\nsaw\n")
+    plan(DAYS[0], "-o", f"1.{kind}")
+    files(stock="material,quantity\noak,2\nash,1\n")
+    assert plan(DAYS[1], "--continue-from", f"1.{kind}")["finish_at"] == "2027-01-06T01:00:00"
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+def test_a_running_job_follows_its_machines_breakdown(ums, files, plan, kind):
+    files(jobs="name,hours\na,30\n", machines="name\nsaw\n")
+    plan(DAYS[0], "-o", f"0.{kind}")
+    for day, mended, end in (1, "2027-01-18 08:00", "2027-01-18T14:00:00"), (2, DAYS[2], "2027-01-06T14:00:00"):
+        files(downtime=f"machine,from,to\nsaw,{DAYS[1]},{mended}\n")
+        assert plan(DAYS[day], "--continue-from", f"{day - 1}.{kind}", "-o", f"{day}.{kind}")["finish_at"] == end
+    assert "must not be before" in ums("solve", "shop", "--start", DAYS[1], "--continue-from", f"2.{kind}")[2]
+
+
+def test_a_job_on_a_lost_machine_is_planned_again(files, plan):
+    files(jobs="name,hours\na,30\n", machines="name\nsaw\n")
+    plan(DAYS[0], "-o", "1.csv")
+    files(machines="name\nCNC\n")
+    today = plan(DAYS[1], "--continue-from", "1.csv")
+    assert (today["started"], today["moved"]) == ([], ["a"]) and "planned again" in today["warnings"][0]
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+@pytest.mark.parametrize("end, started, finish", [(11, ["a", "b"], 15), (13, ["a"], 17)])
+def test_an_overrun_holds_up_the_next_job(files, plan, kind, end, started, finish):
+    files(jobs="name,hours,due\na,2,2\nb,4,\n", machines="name\nsaw\n")
+    plan(DAYS[0], "-o", f"1.{kind}")
+    overrun(Path(f"1.{kind}"), "a", DAYS[0].replace(hour=end))
+    today = plan("2027-01-04T12:00", "--continue-from", f"1.{kind}")
+    assert (today["started"], today["finish_at"]) == (started, f"2027-01-04T{finish}:00:00")

@@ -145,7 +145,7 @@ def test_the_chart_can_be_read_and_zooms_under_the_pointer(open_page, screen):
 def test_printing_keeps_every_row_and_every_lane(open_page):
     schedule = busy_week(machines=60, jobs=240)
     page = open_page(DESKTOP, schedule)
-    text = "".join(sheet.extract_text() for sheet in pypdf.PdfReader(io.BytesIO(page.pdf())).pages).replace("\n", "")
+    text = "".join(sheet.extract_text() for sheet in pypdf.PdfReader(io.BytesIO(page.pdf())).pages)
     assert all(name in text for name in schedule.instance.job_names)
     assert page.locator("#paper > div").count() == 8  # Of eight lanes each.
 

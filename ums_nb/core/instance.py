@@ -72,7 +72,7 @@ def _tidy(supplies: Any, scale: TimeScale) -> tuple[Supply, ...]:
         arrivals[exact(time)] = Supply(time, quantity)
     return tuple(supply for _, supply in sorted(arrivals.items()) if supply.quantity > 0)
 
-# %% ../../nbs/core/instance.ipynb #50fcc5d2
+# %% ../../nbs/core/instance.ipynb #5971694d
 class ByMaterial(FixedMapping[str]):
     """Demands or supplies."""
 
@@ -148,7 +148,7 @@ def _validate(instance: "Instance") -> None:
     if message := "; ".join(filter(None, shortages)):
         raise InfeasibleError(message)
     for job, fault in pin_faults(instance):
-        raise InputError(f"{pin_in_words(instance, job)}, but {fault}")
+        raise InputError(f"{pin_in_words(instance, job)}, but {fault}; change or remove its pin")
 
 
 def _fill(instance: "Instance", given: dict[str, Any]) -> None:

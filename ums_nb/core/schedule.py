@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/schedule.ipynb #2ac5bdcc
+# %% ../../nbs/core/schedule.ipynb #56380533
 import itertools
 import math
 from bisect import bisect_left, bisect_right
@@ -23,6 +23,7 @@ from ums_nb.core.tolerance import slack
 from ums_nb.core.working_time import (
     break_at,
     breaks_of,
+    duration_in_words,
     end_of_work,
     has_breaks,
     longest_setup,
@@ -82,7 +83,7 @@ def _ends_of_work(schedule: "Schedule", machines: Array, begins: Array, works: A
 def as_array(values: Iterable[Number], is_exact: bool) -> Array:
     return np.array([exact(value) for value in values], dtype=object) if is_exact else np.array(values, dtype=float)
 
-# %% ../../nbs/core/schedule.ipynb #0c8b0668
+# %% ../../nbs/core/schedule.ipynb #b86c4ee6
 @dataclass(frozen=True, init=False, repr=False)
 class Schedule(Frozen):
     """A machine and a start for each job, in the instance's order. If a start is a `Fraction`, all times are exact."""
@@ -184,6 +185,10 @@ class Schedule(Frozen):
         """Draw a Gantt chart over the stock curve, and return the axes."""
         return display("plots").plot_schedule(self, ax)
 
+    def to_frame(self, library: str | None = None) -> Any:
+        """A row for each job, as a data frame of "pandas" or "polars". By default it is the one that is in use."""
+        return display("frame").plan_frame(self, library)
+
     def _repr_html_(self) -> str:
         summary = display("summary")
         return summary.as_html([summary.job_block(self), summary.machine_block(self, 20)])
@@ -264,7 +269,7 @@ def _shortages(schedule: Schedule, material: Material, resource: Resource) -> It
             f"{show(used)} is needed by then and {show(there)} has arrived"
         )
 
-# %% ../../nbs/core/schedule.ipynb #fe6b2ae3
+# %% ../../nbs/core/schedule.ipynb #84e75792
 def _early_starts(schedule: Schedule) -> Iterator[str]:
     instance = schedule.instance
     _, start, _ = schedule._arrays
@@ -298,7 +303,7 @@ def _unready_machines(schedule: Schedule) -> Iterator[str]:
     is_early = (_starts_with_slack(schedule)[order] < set_up) & (is_first | (setups > 0))
     for position in np.flatnonzero(is_early):
         job = order[position]
-        ready, setup = set_up[position], f"{show(setups[position])} {instance.unit or ''}".strip()
+        ready, setup = set_up[position], duration_in_words(setups[position], instance.unit)
         cause = f"its set-up of {setup} can end" if setups[position] else "that is free"
         yield (
             f"job {instance.job_name(job)} starts at {_when(instance, start[job])} on machine "

@@ -92,7 +92,7 @@ def end_of_break(breaks: Breaks, time: Number) -> Number:
     pause = break_at(breaks, time)
     return pause[1] if pause else time
 
-# %% ../../nbs/core/working_time.ipynb #f2e6f650
+# %% ../../nbs/core/working_time.ipynb #50a6ce54
 def setup_after(instance: Any, family: str | None, job: int, machine: int) -> Number:
     """The job's set-up on this machine, if the last family there is this one."""
     own = instance.families[job] if instance.families else None
@@ -132,7 +132,7 @@ def duration_in_words(duration: Number, unit: str | None) -> str:
     seconds = float(duration) * float(seconds_in(unit))
     if seconds < _MINUTE * (1 - 1e-9):
         return f"{number_text(seconds)} s"
-    hours, rest = divmod(math.floor(seconds * (1 + 1e-9)), _HOUR)
+    hours, rest = divmod(math.floor(seconds * (1 + 1e-8)), _HOUR)
     parts = {"h": hours, "min": rest // _MINUTE, "s": 0 if hours else rest % _MINUTE}
     return " ".join(f"{count:,} {word}" for word, count in parts.items() if count)
 

@@ -3,11 +3,12 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/draft.ipynb #c7c5a42f
+# %% ../../nbs/files/draft.ipynb #03f8efa4
 import numbers
 import os
 from collections.abc import Container, Iterable, Mapping
-from datetime import date, datetime
+from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,10 +17,12 @@ from ums_nb.core.fields import FIELDS, MAX_MACHINES
 from ums_nb.core.instance import Material, as_materials, changed, demands_and_supplies_of, materials_of, only_jobs
 from ums_nb.exact import InfeasibleError, InputError, as_list
 from ums_nb.files.memory import options_to_remember, remembered_options
-from ums_nb.files.options import Options, Reading
+from ums_nb.files.options import Options, Reading, as_pairs
 from ums_nb.files.plans import PlanFile
-from ums_nb.files.settings import READING_OPTIONS, settings_for, with_defaults
-from ums_nb.files.sources.folder import FilePath, Tables, as_path
+from ums_nb.files.refining import refined
+from ums_nb.files.settings import PAIRED_OPTIONS, READING_OPTIONS, Settings, settings_for, with_defaults
+from ums_nb.files.sources.folder import Tables, as_path
+from ums_nb.files.sources.frames import is_frame
 from ums_nb.files.sources.timings import grouped_by_file
 from ums_nb.files.table import Table, read_numbers
 from ums_nb.files.tables.breaks import downtimes, read_breaks, read_hours
@@ -29,18 +32,20 @@ from ums_nb.files.tables.machines import Fleet, busy_until, read_machines, tell_
 from ums_nb.files.tables.materials import (
     Deliveries,
     Lot,
+    StockCount,
     arrivals_of,
     demands_and_supplies,
     key_of,
     pooled_if_unnamed,
     read_supplies,
-    stock_digest,
+    stock_digests,
     warn_of_near_names,
 )
 from ums_nb.files.tables.moments import TimeAxis, holidays_in, listed_holidays
 from ums_nb.files.tables.needs import listed_needs, own_needs, warn_of_shared_words
 from ums_nb.files.tables.pins import firm_machines, pin_fields
-from ums_nb.files.tables.products import with_products
+from ums_nb.files.tables.products import product_cells, with_products
+from ums_nb.files.tables.rates import with_rate_as_time
 from ums_nb.files.tables.shop_rules import (
     due_moments,
     fleet_named_by,
@@ -91,7 +96,7 @@ def _plain_fields(jobs: JobTable, fleet: Fleet, already_read: Container[str]) ->
                 fleet.found[field.key] = index
     return found
 
-# %% ../../nbs/files/draft.ipynb #a509f247
+# %% ../../nbs/files/draft.ipynb #b031261a
 class NoMachines(InputError):
     """The jobs were read, but nothing says what they run on."""
 
@@ -109,21 +114,25 @@ def _with_dates(instance: Instance) -> tuple[Any, ...]:
 class InstanceReader:
     """`given` has the arguments of `read`. What a `plan` to check or an old plan remembers fills the gaps in them."""
 
-    def __init__(self, path: FilePath, given: Mapping[str, Any], plan: PlanFile | None = None) -> None:
-        self.path = as_path(path)
-        self.settings = settings_for(self.path)
+    def __init__(self, path: Any, given: Mapping[str, Any], plan: PlanFile | None = None) -> None:
+        self._frame = path if is_frame(path) else None
+        self.path = as_path(path) if self._frame is None else Path("the frame of jobs")
+        self.settings = settings_for(self.path) if self._frame is None else Settings(None, {})
         self.plan = plan
         self._given = dict.fromkeys(READING_OPTIONS) | dict(given)
-        self._given["column"] = Options(columns=self._given["column"]).columns or None
+        self._given |= {name: as_pairs(self._given[name], name) or None for name in PAIRED_OPTIONS}
         self.old_plan = self._open_old_plan(with_defaults(self._given, self.settings.values))
         self._recall()
         self.arguments = arguments = with_defaults(self._given, self.settings.values)
-        self._has_listed_supplies = not isinstance(arguments["supplies"], str | os.PathLike | None)
+        supplies = arguments["supplies"]
+        self._has_listed_supplies = not isinstance(supplies, str | os.PathLike | None) and not is_frame(supplies)
         passed_on = "decimal", "encoding", "start", "hours", "unit", "dates", "group_by", "times_from"
         self.reading = Reading(
             Options(
                 **{name: arguments[name] for name in passed_on},
                 columns=arguments["column"],
+                formulas=arguments["formula"],
+                conditions=arguments["where"],
                 split_copies=bool(arguments["split_copies"]),
             )
         )
@@ -135,7 +144,7 @@ class InstanceReader:
 
     def draft(self) -> Draft:
         reading = self.reading
-        self._tables = tables = Tables(self.path, reading)
+        self._tables = tables = Tables(self.path, reading, self._frame)
         self._settle_calendar()
         fields = self._fields()
         tables.tell_of_the_rest()
@@ -143,7 +152,7 @@ class InstanceReader:
             raise NoMachines(
                 f"{tables.path}: there are no machines in it: give --machines N, --speeds 1,2,4 or --machines FILE"
             )
-        reading.check_columns_were_used()
+        reading.check_options_were_used()
         return draft_of(fields | self._objective())
 
     def _open_old_plan(self, arguments: Mapping[str, Any]) -> PlanFile | None:
@@ -186,21 +195,20 @@ class InstanceReader:
             options.start = start
             reading.notes.append(f"the plan was taken to start at {date_text(start)}; --start gives another time")
 
-    def _count_of_stock(self, deliveries: list[Deliveries], axis: TimeAxis) -> tuple[str, datetime] | None:
-        """A stock that has not changed since an earlier plan is as old as it was then."""
+    def _count_of_stock(self, deliveries: list[Deliveries], axis: TimeAxis) -> StockCount:
+        """A material's stock that has not changed since an earlier plan is as old as it was then."""
         for column in filter(None, (part.moments for part in deliveries)):
             axis.dates(column)  # A date makes the calendar.
-        if (digest := stock_digest(deliveries)) is None or axis.calendar is None:
-            return None
-        old_digest, counted = self.memory.get("stock_count", (None, axis.start))
-        return digest, min(counted, axis.start) if digest == old_digest else axis.start
+        self._digests = stock_digests(deliveries) if axis.calendar else {}
+        known = self.memory.get("stock_count", {})
+        return StockCount({key: min(known.get(own, axis.start), axis.start) for key, own in self._digests.items()})
 
     def _to_remember(self, axis: TimeAxis, hours: dict[str, Any]) -> dict[str, Any]:
         memory = options_to_remember(self._given | {"times_from": None}, self.path) | hours
         if axis.calendar and axis.calendar.start < axis.start:
             memory["times_from"] = axis.calendar.start.isoformat()
         if self.stock_count:
-            memory["stock_count"] = [self.stock_count[0], self.stock_count[1].isoformat()]
+            memory["stock_count"] = {self._digests[key]: date.isoformat() for key, date in self.stock_count.items()}
         return memory
 
     def _objective(self) -> dict[str, Any]:
@@ -248,10 +256,11 @@ class InstanceReader:
         given = self.arguments["holidays"]
         if given is None:
             given = self._tables.source.settings.get("holidays")
-        if given is None or isinstance(given, os.PathLike) or (isinstance(given, str) and os.path.isfile(given)):
+        is_file = isinstance(given, os.PathLike) or (isinstance(given, str) and os.path.isfile(given))
+        if given is None or is_file or is_frame(given):
             table = self._tables.get(HOLIDAYS, given)
             if table:
-                return holidays_in(table, self.reading.options.dates)
+                return holidays_in(table, self.reading)
             return self.old_plan.stated.get("holidays", []) if self.old_plan else []
         self._tables.skip(HOLIDAYS)
         return listed_holidays(given, self.reading.options.dates)
@@ -269,12 +278,15 @@ class InstanceReader:
         return deliveries
 
     def _job_table(self, table: Table, supplied: set[str], fleet: Fleet | None) -> JobTable:
-        if products := self._tables.get(PRODUCTS, self.arguments["products"]):
+        products = self._tables.get(PRODUCTS, self.arguments["products"])
+        table = refined(table, JOBS, self.reading, partial(product_cells, products, self.reading) if products else None)
+        table = with_rate_as_time(table, JOBS, self.reading)
+        if products:
             try:
                 table = with_products(table, products, supplied - {""}, (fleet and fleet.names) or [], self.reading)
             except InputError as error:
                 has_times = {self.reading.field_of(header, JOBS) for header in table.headers} & {"size", "each"}
-                if not has_times or self.arguments["products"]:
+                if not has_times or self.arguments["products"] is not None:
                     raise
                 self.reading.warnings.append(f"the plan ignores {os.path.basename(products.source)!r}: {error}")
         return JobTable(table, self.reading)
@@ -368,7 +380,7 @@ class InstanceReader:
 
     def _materials(self, lots: list[Lot], deliveries: list[Deliveries], axis: TimeAxis, jobs: int) -> dict[str, Any]:
         given = self.arguments["supplies"]
-        arrivals, times = arrivals_of(deliveries, axis, self.stock_count[1] if self.stock_count else None, self.reading)
+        arrivals, times = arrivals_of(deliveries, axis, self.stock_count, self.reading)
         if isinstance(given, Mapping):
             arrivals += [Lot(name, 0, 0, None) for name in given]
             times = [0]

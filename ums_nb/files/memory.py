@@ -14,14 +14,14 @@ from typing import Any
 
 from ums_nb.exact import InputError
 
-# %% ../../nbs/files/memory.ipynb #a2c74e1b
+# %% ../../nbs/files/memory.ipynb #6080e0d7
 _FILES = "products", "needs", "stock"
 _OPTIONS: dict[str, Any] = {
     "split_copies": bool,
     **dict.fromkeys([*_FILES, "group_by", "encoding", "times_from"], str),
-    **dict.fromkeys(["column", "carry"], list | str),
+    **dict.fromkeys(["column", "formula", "where", "carry"], list | str),
 }
-_FACTS: dict[str, Any] = {"hours": str | None, "stock_count": list, "set_ups": list}
+_FACTS: dict[str, Any] = {"hours": str | None, "stock_count": dict, "set_ups": list, "ends": dict}
 
 
 def _folder_of(jobs: Path) -> Path:
@@ -51,9 +51,8 @@ def memory_in(written: Any, plan: Path) -> dict[str, Any]:
         memory = json.loads(written) if isinstance(written, str) else written
         known = {name: value for name, value in memory.items() if name in kinds}
         if all(isinstance(value, kinds[name]) for name, value in known.items()):
-            if "stock_count" in known:
-                digest, counted = known["stock_count"]
-                known["stock_count"] = str(digest), datetime.fromisoformat(counted)
+            for name in known.keys() & {"stock_count", "ends"}:
+                known[name] = {key: datetime.fromisoformat(date) for key, date in known[name].items()}
             ends = ((str(on), str(job), datetime.fromisoformat(end)) for on, job, end in known.get("set_ups", ()))
             return known | {"set_ups": list(ends)}
     raise InputError(

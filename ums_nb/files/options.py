@@ -3,15 +3,17 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/options.ipynb #a757fcf4
+# %% ../../nbs/files/options.ipynb #3d324a80
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ums_nb.core.calendar import seconds_in
 from ums_nb.exact import InputError, Number, show
-from ums_nb.files.vocabulary import Kind, field_of
+from ums_nb.files.cells.formula_syntax import Formula, header_key, parse_formula
+from ums_nb.files.vocabulary import INSTANCE_KINDS, JOBS, Kind, field_of
 
 # %% ../../nbs/files/options.ipynb #f67b6693
 SHOWN_VALUES = 3
@@ -39,15 +41,18 @@ def _texts(values: Sequence[Any]) -> list[str]:
     first = ("" if value is None else value for value in values[:SHOWN_VALUES])
     return [show(value) if isinstance(value, Number) else str(value) for value in first]
 
-# %% ../../nbs/files/options.ipynb #169e592f
+# %% ../../nbs/files/options.ipynb #d981406e
 @dataclass
 class Understanding:
     """The tables, by their source."""
 
     tables: dict[str, SeenTable] = field(default_factory=dict)
+    written: dict[str, list[str]] = field(default_factory=dict)  # The headers, before any column was added.
+    encodings: dict[str, str] = field(default_factory=dict)  # Of the text files.
 
     def see(self, source: str, word: str, headers: Iterable[str], columns: Sequence[Sequence[Any]]) -> None:
         seen = [SeenColumn(header, _texts(cells)) for header, cells in zip(headers, columns)]
+        self.written.setdefault(source, [column.header for column in seen])
         self.tables[source] = SeenTable(word, len(columns[0]) if columns else 0, seen)
 
     def record(self, source: str, index: int, values: Sequence[Any] | None = None, **facts: Any) -> None:
@@ -57,7 +62,65 @@ class Understanding:
             vars(column).update(facts)
             column.values = column.values if values is None else _texts(values)
 
-# %% ../../nbs/files/options.ipynb #5d2d85ec
+# %% ../../nbs/files/options.ipynb #78e1045c
+def as_pairs(given: Any, what: str) -> list[tuple[str, str]]:
+    """From a mapping, from pairs, or from texts such as "size=Dauer". A name may have a list of values."""
+    try:
+        items = given.items() if isinstance(given, Mapping) else [given] if isinstance(given, str) else given or ()
+        pairs = []
+        for name, value in (_split(item) if isinstance(item, str) else item for item in items):
+            if isinstance(value, Mapping):  # TOML reads jobs.size as a table within a table.
+                pairs += [(f"{name}.{inner}", text) for inner, text in as_pairs(value, what)]
+            else:
+                pairs += [(name.strip(), one.strip()) for one in (value if isinstance(value, list) else [value])]
+    except (TypeError, ValueError, AttributeError):
+        raise InputError(f"{what} must map names to texts, as column = {{'size': 'Dauer'}} does") from None
+    return pairs
+
+
+def _split(text: str) -> tuple[str, str]:
+    """A formula may have an equals sign of its own, and no name before it."""
+    name, sign, value = text.partition("=")
+    return (name, value) if sign and not re.search(r"""[\["'<>]""", name) else ("", text)
+
+
+class Computed(NamedTuple):
+    """A column that a formula gives. `header` is the field with its unit, as it was typed."""
+
+    table: str
+    field: str
+    header: str
+    formula: Formula
+
+
+def table_and_field(name: str) -> tuple[str, str]:
+    """For the name of a formula. With no table before it, a field is of the first that has it."""
+    word, _, rest = name.partition("(")[0].strip().lower().partition(".")
+    if rest and word in (kind.word for kind in INSTANCE_KINDS):
+        return word, rest
+    field = name.partition("(")[0].strip().lower()
+    return next((kind for kind in INSTANCE_KINDS if field in kind.fields), JOBS).word, field
+
+
+def _computed(name: str, text: str) -> Computed:
+    word, field = table_and_field(name)
+    [kind] = (kind for kind in INSTANCE_KINDS if kind.word == word)
+    if not field or (field not in kind.fields and kind is not JOBS):
+        raise InputError(
+            f"a formula must begin with its field, as in size=…; those of {word} are {', '.join(kind.fields)}"
+        )
+    return Computed(word, field, re.sub(rf"(?i)^{word}\.", "", name), parse_formula(text))
+
+
+def _condition(name: str, text: str) -> tuple[str, Formula]:
+    words = [kind.word for kind in INSTANCE_KINDS]
+    if name.lower() not in ("", *words):
+        raise InputError(
+            f"--where must begin with a table, as in jobs=…, not {name[:40]!r}: they are {', '.join(words)}"
+        )
+    return name.lower() or JOBS.word, parse_formula(text)
+
+
 @dataclass
 class Options:
     """What the caller has said about the files."""
@@ -72,6 +135,8 @@ class Options:
     columns: Any = None  # Pairs of a field and its header, or a mapping. An empty header says that there is none.
     split_copies: bool = False
     times_from: Any = None
+    formulas: Any = None  # Given as the columns are, and kept as `Computed`s.
+    conditions: Any = None  # Likewise, and kept as pairs of a table and a `Formula`.
 
     def __post_init__(self) -> None:
         choices = {"decimal": (".", ","), "dates": ("dmy", "mdy", "ymd"), "group_by": ("file",)}
@@ -81,11 +146,15 @@ class Options:
         if not all(isinstance(text, str | None) for text in (self.unit, self.hours)):
             raise InputError("the unit and the hours must be texts, such as 'h' and 'Mon-Fri 08:00-16:00'")
         seconds_in(self.unit or "h", self.hours)
-        pairs = self.columns.items() if isinstance(self.columns, Mapping) else self.columns or ()
-        try:
-            self.columns = [(name.strip().lower(), header.strip()) for name, header in pairs]
-        except (TypeError, ValueError, AttributeError):
-            raise InputError("column must map fields to headers, such as {'size': 'Dauer'}") from None
+        self.formulas = [_computed(*pair) for pair in as_pairs(self.formulas, "formula")]
+        self.conditions = [_condition(*pair) for pair in as_pairs(self.conditions, "where")]
+        computed = [(one.table, one.field) for one in self.formulas]
+        if len(set(computed)) < len(computed):
+            raise InputError("two formulas are for the same field: keep one")
+        self.columns = [(name.lower(), header) for name, header in as_pairs(self.columns, "column")]
+        for text in (header for name, header in self.columns if not name):
+            raise InputError(f"a column must be given as FIELD=HEADER, such as size=Dauer, not as {text!r}")
+        self.columns = [pair for pair in self.columns if table_and_field(pair[0]) not in computed]
 
 
 @dataclass
@@ -96,6 +165,10 @@ class Reading:
     files: list[Path] = field(default_factory=list)  # All that were opened.
     understanding: Understanding = field(default_factory=Understanding)
     used_columns: set[tuple[str, str]] = field(default_factory=set)
+    kinds_read: set[str] = field(default_factory=set)
+    # By a table's source and a header: the columns that formulas have read, and those that they gave.
+    in_formulas: set[tuple[str, str]] = field(default_factory=set)
+    computed: dict[tuple[str, str], str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -110,10 +183,20 @@ class Reading:
                 return name
         return field_of(header, kind)
 
+    def is_in_a_formula(self, header: Any, kind: Kind) -> bool:
+        formulas = [one.formula for one in self.options.formulas if one.table == kind.word]
+        return any(header_key(str(header)) == header_key(own) for formula in formulas for own in formula.headers)
+
     def has_chosen(self, name: str) -> bool:
         return any(used == name for used, _ in self.used_columns)
 
-    def check_columns_were_used(self) -> None:
+    def check_options_were_used(self) -> None:
+        wanted = {word for word, _ in self.options.conditions} | {one.table for one in self.options.formulas}
+        for word in sorted(wanted - self.kinds_read):
+            raise InputError(
+                f"a --formula or --where is for the table of {word}, but there is none; "
+                "a formula names another table before its field, as in stock.quantity=…"
+            )
         for name, header in self.options.columns:
             bare = name.rpartition(".")[2]
             if header and (bare, header) not in self.used_columns:

@@ -34,7 +34,7 @@ from ums_nb.files.table import (
 from ums_nb.files.tables.moments import listed_holidays
 from ums_nb.files.vocabulary import SCHEDULE, STARTED, field_of, plain
 
-# %% ../../nbs/files/plans.ipynb #15261fc0
+# %% ../../nbs/files/plans.ipynb #3bee22f9
 class PlanFile:
     """`table` has a row for each planned job, and `found` its columns.
 
@@ -149,7 +149,11 @@ class PlanFile:
         starts, ends, dues = (self.moments(field, table) for field in ("start", "end", "due"))
         for row in sorted(set(rows) - set(starts)):
             is_empty = is_blank(table.columns[found["start"]][row])
-            cause = "is empty" if is_empty else "is no date: make that plan with --start, or give it as --start-from"
+            cause = (
+                "is empty: if the job did not begin, remove its row"
+                if is_empty
+                else "is no date: make that plan with --start, or give it as --start-from"
+            )
             raise InputError(f"{table.where(found['start'], row)}: the start {cause}")
         names = labels(re.sub("^'(?=[-=+@])", "", name) for name in read_names(table, found["name"], "j"))
         machines = self.machines() if table is self.table else read_names(table, found["machine"], "(none) in row ")

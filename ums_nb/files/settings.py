@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/settings.ipynb #2d2e63e7
+# %% ../../nbs/files/settings.ipynb #330a4449
 import datetime
 import difflib
 import os
@@ -12,11 +12,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ums_nb.exact import InputError
-from ums_nb.files.options import Options
+from ums_nb.files.options import as_pairs, table_and_field
 from ums_nb.files.sources.text import decode, read_bytes
 
-# %% ../../nbs/files/settings.ipynb #886e0aad
+# %% ../../nbs/files/settings.ipynb #af0293ef
 _NUMBER = int, float, str
+PAIRED_OPTIONS = "column", "formula", "where"  # Each maps names to texts.
 READING_OPTIONS: dict[str, tuple[type, ...]] = {
     "machines": (int, str),
     "speeds": (list, str),
@@ -27,7 +28,7 @@ READING_OPTIONS: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(["start", "times_from"], (str, datetime.date, datetime.datetime)),
     "carry": (list, str),
     "holidays": (list, str, datetime.date),
-    "column": (dict, list),
+    **dict.fromkeys(PAIRED_OPTIONS, (dict, list)),
     "shifts": (dict,),
     "split_copies": (bool,),
     "partial": (bool,),
@@ -62,7 +63,7 @@ class Settings(NamedTuple):
     path: Path | None
     values: dict[str, Any]
 
-# %% ../../nbs/files/settings.ipynb #31cf84fa
+# %% ../../nbs/files/settings.ipynb #603cad50
 def _checked_name(key: str, value: Any, path: Path) -> str:
     name = key.replace("-", "_")
     known = READING_OPTIONS | RUNNING_OPTIONS
@@ -78,9 +79,8 @@ def _checked_name(key: str, value: Any, path: Path) -> str:
 
 
 def _as_argument(name: str, value: Any, path: Path) -> Any:
-    if name == "column":
-        pairs = value.items() if isinstance(value, dict) else [str(text).partition("=")[::2] for text in value]
-        return [(field, one) for field, headers in pairs for one in (headers if type(headers) is list else [headers])]
+    if name in PAIRED_OPTIONS:
+        return as_pairs(value, f"{path}: {name}")
     if name == "goals" and isinstance(value, list):
         return ",".join(map(str, value))
     if name == "speeds" and isinstance(value, str):
@@ -92,14 +92,18 @@ def _as_argument(name: str, value: Any, path: Path) -> Any:
     return value
 
 
-def settings_for(jobs: Path) -> Settings:
+def settings_path(jobs: Path) -> Path:
     """`jobs` is a file or a folder."""
-    path = (jobs if os.path.isdir(jobs) else jobs.parent) / "ums.toml"
+    return (jobs if os.path.isdir(jobs) else jobs.parent) / "ums.toml"
+
+
+def settings_for(jobs: Path) -> Settings:
+    path = settings_path(jobs)
     if not os.path.isfile(path):
         return Settings(None, {})
     data = read_bytes(path)
     try:
-        content = tomllib.loads(decode(data, path, None, [])) if data.strip() else {}
+        content = tomllib.loads(decode(data, path, None).text) if data.strip() else {}
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: invalid TOML: {error}") from None
     values = {_checked_name(key, value, path): value for key, value in content.items()}
@@ -107,13 +111,20 @@ def settings_for(jobs: Path) -> Settings:
 
 
 def with_defaults(given: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
-    """The arguments of `read`. What was given wins, and in `column` it wins field by field."""
+    """The arguments of `read`. What was given wins, and among the paired options it wins name by name."""
     defaults = {name: value for name, value in defaults.items() if name in READING_OPTIONS}
     if given["machines"] is not None or given["speeds"] is not None:
         defaults |= {"machines": None, "speeds": None}
     merged = given | {name: value for name, value in defaults.items() if given[name] is None}
-    if given["column"] and defaults.get("column"):
-        chosen = {field for field, _ in given["column"]}
-        others = Options(columns=defaults["column"]).columns
-        merged["column"] = [*given["column"], *(pair for pair in others if pair[0] not in chosen)]
+    fields = [name.lower() for name, _ in (*(given["column"] or ()), *(given["formula"] or ()))]
+    tables = {name.lower() or "jobs" for name, _ in given["where"] or ()}
+
+    def is_outranked(option: str, name: str) -> bool:
+        if option == "where":
+            return (name.lower() or "jobs") in tables
+        return table_and_field(name) in map(table_and_field, fields) or table_and_field(name)[1] in fields
+
+    for option in PAIRED_OPTIONS:
+        others = [pair for pair in as_pairs(defaults.get(option), option) if not is_outranked(option, pair[0])]
+        merged[option] = [*(given[option] or ()), *others] or None
     return merged

@@ -60,10 +60,11 @@ class Source(NamedTuple):
     def of(table: Table, its_kind: Kind) -> "Source":
         return Source(lambda kind: table if kind is its_kind else None, {})
 
-# %% ../../nbs/files/table.ipynb #ac8dbb8a
+# %% ../../nbs/files/table.ipynb #c578fa35
 _SAMPLED_CELLS = 1000
 _PLAINEST_SPELLINGS = 5  # The compound ones after them resemble too much else.
 MOST_LISTED = 20  # In one message.
+_MOST_HEADERS = 100
 
 
 def is_blank(cell: Any) -> bool:
@@ -86,6 +87,16 @@ def has_numbers(cells: Sequence[Any]) -> bool:
 
 def listed(names: Iterable[str]) -> str:
     return ", ".join(repr(name or "(no header)") for name in itertools.islice(names, MOST_LISTED))
+
+
+def all_headers(table: Table) -> str:
+    return ", ".join(repr(header or "(no header)") for header in table.headers[:_MOST_HEADERS])
+
+
+def as_option(flag: str, value: str) -> str:
+    """To be copied into a shell. Double quotes serve on Windows too, but some characters are not safe in them."""
+    is_safe = re.search(r"[^\w=.-]", value) and not re.search(r'["$`\\!%]', value)
+    return f'{flag} "{value}"' if is_safe else f"{flag} {shlex.quote(value)}"
 
 
 def say_which(*fields: str) -> str:
@@ -145,18 +156,23 @@ def find_columns(table: Table, kind: Kind, reading: Reading) -> dict[str, int]:
         found["unit"] = next((i for i in free if i not in found.values() and _holds_units(table.columns[i])), None)
     indices = {field: index for field, index in found.items() if index is not None}
     for field, index in indices.items():
-        reading.understanding.record(table.source, index, field=field)
+        formula = reading.computed.get((table.source, table.headers[index]))
+        reading.understanding.record(table.source, index, field=field, remark=f"= {formula}" if formula else "")
     return indices
 
 
 def require(table: Table, found: dict[str, int], *fields: str) -> None:
     if missing := [field for field in fields if field not in found]:
         names = " and no ".join(missing)
-        raise InputError(f"{table.source}: there is no {names} among {listed(table.headers)}: {say_which(*missing)}")
+        raise InputError(f"{table.source}: there is no {names} among {all_headers(table)}: {say_which(*missing)}")
 
 
 def spare_columns(table: Table, used: Iterable[int]) -> list[int]:
     return sorted(set(range(len(table.headers))) - set(used))
+
+
+def outside_formulas(table: Table, indices: Iterable[int], reading: Reading) -> list[int]:
+    return [index for index in indices if (table.source, table.headers[index]) not in reading.in_formulas]
 
 
 def refuse_misspelt(table: Table, spare: list[int], field: str, kind: Kind) -> None:
@@ -168,8 +184,8 @@ def refuse_misspelt(table: Table, spare: list[int], field: str, kind: Kind) -> N
             and looks_like(header, [*kind.fields[field].ranks][:_PLAINEST_SPELLINGS])
             and has_numbers(table.columns[index])
         ):
-            remedy = shlex.quote(f"{field}={header}")
-            raise InputError(f"{table.source}: is {header!r} the {field}? Give --column {remedy}, or remove it")
+            remedy = as_option("--column", f"{field}={header}")
+            raise InputError(f"{table.source}: is {header!r} the {field}? Give {remedy}, or remove it")
 
 
 def note_ignored(table: Table, spare: list[int], reading: Reading) -> None:

@@ -3,17 +3,30 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/unread.ipynb #501ccbb2
+# %% ../../nbs/files/unread.ipynb #2828cfa7
+import itertools
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable
 
+from ums_nb.files.cells.numbers import SPREADSHEET_ERRORS
 from ums_nb.files.options import Reading
-from ums_nb.files.table import Table, is_blank, listed, note_ignored, words_in
-from ums_nb.files.vocabulary import INSTANCE_KINDS, Kind, field_of, names_an_identifier, pattern, words_of
+from ums_nb.files.table import Table, as_option, is_blank, listed, note_ignored, outside_formulas, words_in
+from ums_nb.files.vocabulary import (
+    FLAGS,
+    INSTANCE_KINDS,
+    MACHINES,
+    Kind,
+    field_of,
+    names_an_identifier,
+    pattern,
+    words_of,
+)
 
-# %% ../../nbs/files/unread.ipynb #dd7165e7
+# %% ../../nbs/files/unread.ipynb #b90d6360
 _STATUS = pattern("status")
+_STATE = pattern("state")
+_IN_SERVICE = pattern("in_service")
 _NOT_OPEN = pattern("not_open")
 _STILL_OPEN = pattern("still_open")
 _HARMLESS_COLUMN = pattern("harmless_column")
@@ -23,6 +36,7 @@ _AMOUNT_OR_DATE = re.compile(
 )
 _LONGEST_AMOUNT_OR_DATE = 40
 _SAMPLED_VALUES = 1000
+_MOST_STATES = 8  # In a condition that we suggest.
 _SAYS_NOTHING = {"0", "0.0", "-", "n/a", "none", "null"}
 
 
@@ -56,35 +70,62 @@ def rule_for(table: Table, index: int, kind: Kind) -> str | None:
     return None
 
 
-def _closed_states(table: Table, index: int) -> list[str]:
-    if not is_status(table.headers[index]):
-        return []
-    values = _values(table, index)
-    is_history = len(table.rows) > 1 and set(map(str.lower, map(str, table.columns[index]))) == {"completed"}
-    closed = (value for value in values if _NOT_OPEN.search(value) and not _STILL_OPEN.search(value))
+def _doubtful_states(table: Table, index: int, kind: Kind) -> list[str]:
+    """The values of an ignored column that may say that a row should not count."""
+    header, cells = table.headers[index], table.columns[index]
+    if not is_status(header):
+        sample = {str(cell or 0).lower() if cell != "" else "" for cell in cells[:_SAMPLED_VALUES]}
+        is_flag = not is_harmless(header) and {FLAGS.get(value) for value in sample} == {True, False}
+        return sorted(value for value in sample if not FLAGS[value]) if is_flag else []
+    values = _values(table, index) | ({"0"} if "0" in map(str, cells) else set())
+    is_history = len(table.rows) > 1 and set(map(str.lower, map(str, cells))) == {"completed"}
+    closed = {value for value in values if _NOT_OPEN.search(value) and not _STILL_OPEN.search(value)}
+    if kind is MACHINES and len(values) > 1 and _STATE.search(words_of(header)):  # Few states are good ones.
+        closed |= {value for value in values if not _IN_SERVICE.fullmatch(value)}
     return [] if is_history else sorted(closed)
 
-# %% ../../nbs/files/unread.ipynb #ce641ac0
+
+def where_not(kind: Kind, header: str, values: Iterable[str]) -> str:
+    """The option that drops the rows with these values."""
+    quoted = (value.replace("'", "''") for value in itertools.islice(values, _MOST_STATES))
+    return as_option("--where", f"{kind.word}=" + " and ".join(f"[{header}] <> '{value}'" for value in quoted))
+
+# %% ../../nbs/files/unread.ipynb #63cb0e3f
 def _warn_of_hidden(table: Table, spare: list[int], reading: Reading) -> None:
     if hidden := [header for i, header in enumerate(table.headers) if header in table.hidden and i not in spare]:
         reading.warnings.append(f"the hidden column {listed(hidden)} of {table.source} was read")
+
+
+def _warn_of_errors(table: Table, spare: list[int], reading: Reading) -> None:
+    for index in (index for index in range(len(table.headers)) if index not in spare and not table.is_json):
+        cells = table.columns[index]
+        if errors := SPREADSHEET_ERRORS.intersection(cell for cell in cells if type(cell) is str):
+            where = table.where(index, cells.index(min(errors)))
+            reading.warnings.append(f"{where}: {min(errors)} is a spreadsheet's error, and was taken as a name")
 
 
 def tell_of_ignored(
     table: Table, spare: list[int], kind: Kind, reading: Reading, harmless: Collection[int | None] = ()
 ) -> None:
     """Note the columns that nothing has read, and warn of those that may matter."""
+    unread = outside_formulas(table, spare, reading)
+    for index in set(spare) - set(unread):
+        reading.understanding.record(table.source, index, field="in a formula")
+    spare = unread
     note_ignored(table, spare, reading)
     _warn_of_hidden(table, spare, reading)
+    _warn_of_errors(table, spare, reading)
     unknown = []
     for index in spare:
         header = table.headers[index]
         if (field_of(header, kind), "") in reading.columns_for(kind):  # The caller has said to leave it.
             continue
-        if closed := _closed_states(table, index):
-            reason = f"rows of {table.source} whose {header!r} is {listed(closed)} count like all others"
-            reading.warnings.append(f"{reason}: remove any that should not")
-        elif meaning := rule_for(table, index, kind):
+        meaning, closed = rule_for(table, index, kind), _doubtful_states(table, index, kind)
+        if closed and (is_status(header) or not meaning):
+            states = listed(state or "empty" for state in closed)
+            reason = f"rows of {table.source} whose {header!r} is {states} count like all others"
+            reading.warnings.append(f"{reason}: if they should not, give {where_not(kind, header, closed)}")
+        elif meaning:
             reason = meaning
             reading.warnings.append(f"the plan ignores {header!r} in {table.source}: {meaning}")
         elif index in harmless or is_harmless(header):
@@ -96,7 +137,7 @@ def tell_of_ignored(
     if unknown:
         reading.warnings.append(
             f"the plan ignores {listed(unknown)} in {table.source}: "
-            "if one is a size, a date or a need, name it with --column (ums read shows how)"
+            "if one bears on a size, a date or a need, name it with --column, or use it in a --formula"
         )
 
 
@@ -127,6 +168,14 @@ def warn_of_repeated(names: Iterable[str] | None, table: Table, counts_as: str, 
         reading.warnings.append(
             f"{listed(repeated)} stands on several rows of {table.source}, and each counts as {counts_as}"
         )
+
+
+def warn_of_near_families(families: Iterable[str], reading: Reading) -> None:
+    by_letters: dict[str, str] = {}
+    for family in families:
+        near = by_letters.setdefault(re.sub(r"(?<!\d)\W|\W(?!\d)", "", family.casefold()), family)
+        if near != family:
+            reading.warnings.append(f"{near!r} and {family!r} count as two families: if they are one, spell both alike")
 
 
 def tell_of_unread(names: list[str], place: object, reading: Reading) -> None:

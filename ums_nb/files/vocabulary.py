@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/vocabulary.ipynb #67d99446
+# %% ../../nbs/files/vocabulary.ipynb #20800437
 import difflib
 import re
 import tomllib
@@ -12,12 +12,12 @@ from dataclasses import dataclass, replace
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-from ums_nb.files.cells.units import header_unit, is_unit
+from ums_nb.files.cells.units import header_unit, is_unit, rate_in
 
 # %% ../../nbs/files/vocabulary.ipynb #ecda9983
 _DATA = tomllib.loads(files("ums_nb.files").joinpath("vocabulary.toml").read_text(encoding="utf-8"))
 
-# %% ../../nbs/files/vocabulary.ipynb #3f031eaa
+# %% ../../nbs/files/vocabulary.ipynb #da9b71fc
 def squeezed(text: str) -> str:
     """In small letters, with nothing but letters and digits."""
     return re.sub(r"[\W_]", "", text.lower())
@@ -32,6 +32,9 @@ def word_list(name: str) -> tuple[str, ...]:
 
 
 PRIORITIES = {squeezed(word): int(weight) for weight, words in _DATA["priorities"].items() for word in words}
+
+
+FLAGS = dict.fromkeys(_DATA["lists"]["yes"], True) | dict.fromkeys(_DATA["lists"]["no"], False)
 
 
 def pattern(name: str) -> re.Pattern[str]:
@@ -124,7 +127,7 @@ def is_per_piece(header: str) -> bool:
 def names_an_identifier(header: str) -> bool:
     return bool(_IDENTIFIER.search(re.sub(r"\s\(.*", "", words_of(header))))
 
-# %% ../../nbs/files/vocabulary.ipynb #0e085ac4
+# %% ../../nbs/files/vocabulary.ipynb #c5a4aedb
 def _spellings(header: str) -> list[str]:
     """The whole header, then without its unit, then without "per piece" too."""
     for_one = re.sub(r"\s*(/|\bper\s)\s*(pc|piece|unit|part|item|ea|st|copy)\w*$", "", words_of(header))
@@ -137,7 +140,7 @@ def field_of(header: Any, kind: Kind) -> str | None:
     for spelling in _spellings(header):
         for name, field in kind.fields.items():
             if spelling in field.ranks:
-                if header_unit(header) in field.not_in:
+                if header_unit(header) in field.not_in or (field.holds == "duration" and rate_in(header)):
                     return None
                 return "each" if name == "size" and is_per_piece(header) else name
     return None

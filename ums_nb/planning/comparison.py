@@ -3,10 +3,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/planning/comparison.ipynb #993f3eb6
+# %% ../../nbs/planning/comparison.ipynb #04dfbcd7
 import math
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from ums_nb.core.calendar import seconds_in
@@ -17,7 +17,7 @@ from ums_nb.core.schedule import Schedule, lateness_of
 from ums_nb.files.plans import PlanFile
 from ums_nb.files.sources.folder import FilePath, as_path
 
-# %% ../../nbs/planning/comparison.ipynb #1195b8ff
+# %% ../../nbs/planning/comparison.ipynb #6f6e797d
 class PlanFigures(NamedTuple):
     """The lateness is the sum of the jobs' delays, without their weights. Times are in `unit`, if that is known."""
 
@@ -34,6 +34,7 @@ class _JobRow(NamedTuple):
     machine: str
     late: float
     setup: float = 0.0
+    day: date | None = None  # On which it is to start.
 
 
 class _Side(NamedTuple):
@@ -53,7 +54,8 @@ def _side(rows: list[_JobRow], begun: list[Started], end: datetime | float, unit
 def _side_of_schedule(schedule: Schedule) -> _Side:
     instance, names = schedule.instance, machine_labels(schedule.instance)
     machines, delays = (names[machine] for machine in schedule.machine), map(float, lateness_of(schedule))
-    rows = [*map(_JobRow, job_labels(instance), machines, delays, map(float, schedule.setups))]
+    days = (instance.calendar.date_at(start).date() if instance.calendar else None for start in schedule.start)
+    rows = [*map(_JobRow, job_labels(instance), machines, delays, map(float, schedule.setups), days)]
     rows += [_JobRow(job.name, job.machine, late) for job, _, late in running_jobs(instance)]
     end = instance.calendar.date_at(schedule.makespan, is_end=True) if instance.calendar else float(schedule.makespan)
     return _side(rows, list(instance.started), end, instance.unit)
@@ -61,7 +63,9 @@ def _side_of_schedule(schedule: Schedule) -> _Side:
 
 def _side_of_file(plan: PlanFile) -> _Side:
     delays, setups = ([number or 0.0 for number in plan.numbers(field)] for field in ("late", "setup"))
-    rows, begun = [*map(_JobRow, plan.labels(), plan.machines(), delays, setups)], plan.earlier_jobs()
+    starts = plan.moments("start")
+    days = (starts[row].date() if row in starts else None for row in range(len(delays)))
+    rows, begun = [*map(_JobRow, plan.labels(), plan.machines(), delays, setups, days)], plan.earlier_jobs()
     for job, late in zip(begun, plan.earlier_delays()):
         if job.end > plan.stated.get("start", job.end):
             rows.append(_JobRow(job.name, job.machine, late or 0.0))
@@ -70,10 +74,13 @@ def _side_of_file(plan: PlanFile) -> _Side:
     ]
     return _side(rows, begun, max(ends, default=0.0), plan.stated.get("unit"))
 
-# %% ../../nbs/planning/comparison.ipynb #72a9a20b
+# %% ../../nbs/planning/comparison.ipynb #33c9b36e
 @dataclass(frozen=True)
 class Comparison:
-    """The figures of two plans, and the names of the jobs that differ. `moved` gives each job's two machines."""
+    """The figures of two plans, and the names of the jobs that differ.
+
+    `moved` gives each job's two machines, and `other_day` the two days on which it starts.
+    """
 
     old: PlanFigures
     new: PlanFigures
@@ -83,6 +90,7 @@ class Comparison:
     moved: dict[str, tuple[str, str]]
     newly_late: tuple[str, ...]
     no_longer_late: tuple[str, ...]
+    other_day: dict[str, tuple[date, date]]
 
     def __str__(self) -> str:
         return display("changes").comparison_text(self)
@@ -124,4 +132,5 @@ def compare(old: Result | Schedule | FilePath, new: Result | Schedule | FilePath
         moved={now.name: (then.machine, now.machine) for then, now in moved},
         newly_late=tuple(now.name for then, now in pairs if now.late and not (then and then.late)),
         no_longer_late=tuple(now.name for then, now in kept if then.late and not now.late),
+        other_day={now.name: (then.day, now.day) for then, now in kept if then.day and now.day and then.day != now.day},
     )

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/planning/continuing.ipynb #272e605b
+# %% ../../nbs/planning/continuing.ipynb #5a086190
 from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
@@ -15,9 +15,10 @@ from ums_nb.core.origin import shifted_fields, shifted_supplies
 from ums_nb.exact import exact, simplest
 from ums_nb.files.draft import Draft
 from ums_nb.files.options import Reading
+from ums_nb.files.tables.materials import StockCount, key_of
 from ums_nb.planning.shop_floor import Past, ShopFloor
 
-# %% ../../nbs/planning/continuing.ipynb #8c27a754
+# %% ../../nbs/planning/continuing.ipynb #ce025731
 def _after_taking(material: Material, jobs: list[int], reading: Reading) -> Material:
     """The earliest supplies go first."""
     owed = sum((exact(material.demands[job]) for job in jobs), Fraction(0))
@@ -34,26 +35,28 @@ def _after_taking(material: Material, jobs: list[int], reading: Reading) -> Mate
     return material._replace(supplies=tuple(left))
 
 
-def _materials_left(
-    materials: list[Material], floor: ShopFloor, counted: datetime | None, reading: Reading
-) -> list[Material]:
+def _material_left(material: Material, floor: ShopFloor, counts: StockCount, reading: Reading) -> Material:
+    counted = counts[key_of(material.name)] if counts else None
     since_count = [old for old in floor.started if counted is None or old.start >= counted]
     takers = [job for old in since_count if (job := floor.job_of(old)) is not None]
-    if counted and any(material.demands[job] for material in materials for job in takers):
+    if counted and any(material.demands[job] for job in takers):
         reading.warnings.append(
-            f"the stock has not changed since {date_text(counted)}, so what the jobs have taken since then was "
-            "deducted, and the deliveries since then were added: a new count would be surer"
+            f"the stock{material.phrase(' of ')} has not changed since {date_text(counted)}, so what the jobs have "
+            "taken since was deducted, and the deliveries since were added: a new count would be surer"
         )
-    unlisted = [old.name for old in since_count if floor.job_of(old) is None]
-    if unlisted and any(any(material.demands) for material in materials):
+    if (unlisted := [old.name for old in since_count if floor.job_of(old) is None]) and any(material.demands):
         reading.warnings.append(
-            f"what {some_of(unlisted)} took is still counted among the supplies, as the jobs no longer list it: "
-            "give today's stock with --stock"
+            f"the materials of {some_of(unlisted)} may be used twice: the table of jobs no longer says what they took, "
+            "so that was not deducted; put their rows back, or give a new count of the stock"
         )
-    return [_after_taking(material, takers, reading) for material in materials]
+    return _after_taking(material, takers, reading)
 
-# %% ../../nbs/planning/continuing.ipynb #faebf69b
+# %% ../../nbs/planning/continuing.ipynb #21e33367
 def _tell_of_doubts(shop: Instance, floor: ShopFloor, source: str, begun: set[int], reading: Reading) -> None:
+    if running := [old.name for old in floor.started if old.end > floor.now and floor.job_of(old) is None]:
+        reading.notes.append(
+            f"{some_of(running)} is no longer listed, but still runs: if not, give it its end in {source}"
+        )
     if shop.job_names is None:
         reading.warnings.append(f"the jobs have no names, and were matched to those of {source} by their rows")
     gone = {split_label(old.name)[0] for old in floor.started if floor.job_of(old) is None}
@@ -65,7 +68,7 @@ def _tell_of_doubts(shop: Instance, floor: ShopFloor, source: str, begun: set[in
         )
 
 
-def continued(draft: Draft, past: Past, now: datetime, stock_counted: datetime | None, reading: Reading) -> Draft:
+def continued(draft: Draft, past: Past, now: datetime, counts: StockCount, reading: Reading) -> Draft:
     shop, calendar = draft.shop, draft.shop.calendar
     assert calendar is not None
     floor, elapsed = ShopFloor(shop, past, now, reading), simplest(calendar.time_at(now))
@@ -80,6 +83,8 @@ def continued(draft: Draft, past: Past, now: datetime, stock_counted: datetime |
     if "pinned" in fields:
         fields["pinned"] = [None if job in begun else pin for job, pin in enumerate(fields["pinned"])]
     machines, memory = machine_labels(shop), dict(shop.read_with or {})
+    if floor.computed_ends:
+        memory["ends"] = {name: end.isoformat() for name, end in floor.computed_ends.items()}
     if floor.under_way:
         memory["set_ups"] = [
             [machines[on], floor.labels[job], end.isoformat()] for on, (job, end) in floor.under_way.items()
@@ -87,4 +92,5 @@ def continued(draft: Draft, past: Past, now: datetime, stock_counted: datetime |
     fields |= {"started": floor.started, "job_names": floor.labels, "read_with": memory}
     shop = replace(shop, **fields, calendar=replace(calendar, start=now))
     materials = [one._replace(supplies=shifted_supplies(one.supplies, elapsed)) for one in draft.materials]
-    return Draft(shop, _materials_left(materials, floor, stock_counted, reading), sorted(set(draft.jobs) - begun))
+    materials = [_material_left(material, floor, counts, reading) for material in materials]
+    return Draft(shop, materials, sorted(set(draft.jobs) - begun))

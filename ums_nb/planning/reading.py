@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/planning/reading.ipynb #7e153f7f
+# %% ../../nbs/planning/reading.ipynb #c678cac3
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from typing import Any
@@ -20,16 +20,21 @@ from ums_nb.files.draft import Draft, InstanceReader
 from ums_nb.files.plans import PlanFile
 from ums_nb.files.settings import READING_OPTIONS
 from ums_nb.files.sources.folder import FilePath
+from ums_nb.files.sources.frames import Frame
 from ums_nb.files.tables.durations import duration_given
 from ums_nb.planning.continuing import continued
 from ums_nb.planning.shop_floor import Past, SetUp
 from ums_nb.planning.shortages import covered
 
-# %% ../../nbs/planning/reading.ipynb #34afd789
+# %% ../../nbs/planning/reading.ipynb #c39125c7
 def _past_of(plan: PlanFile, calendar: Calendar, now: datetime, *, has_been_followed: bool) -> Past:
     """A plan that is only checked or started from has not been followed, so nothing of its own has begun."""
-    planned, set_ups = plan.planned_jobs(), {}
+    planned, set_ups, pauses = plan.planned_jobs(), {}, {}
     if has_been_followed:
+        if plan.earlier_jobs() and now < plan.stated.get("start", now):
+            raise InputError(
+                f"{plan.path} starts on {date_text(plan.stated['start'])}: --start must not be before that"
+            )
         begins, durations = plan.moments("setupstart"), plan.numbers("setup")
         its_unit = str(plan.stated.get("unit") or calendar.unit)
         scale = float(seconds_in(its_unit, calendar.hours) / seconds_in(calendar.unit, calendar.hours))
@@ -38,9 +43,18 @@ def _past_of(plan: PlanFile, calendar: Calendar, now: datetime, *, has_been_foll
             for row, old in enumerate(planned)
             if (time := durations[row])
         }
+        pauses = {old.name: scale * (time or 0) for old, time in zip(planned, plan.numbers("paused"))}
     else:
         planned = [old._replace(start=max(old.start, now)) for old in planned]
-    return Past(str(plan.path), plan.earlier_jobs(), planned, set_ups, plan.memory["set_ups"])
+    return Past(
+        str(plan.path),
+        plan.earlier_jobs(),
+        planned,
+        set_ups,
+        plan.memory["set_ups"],
+        pauses,
+        plan.memory.get("ends", {}),
+    )
 
 
 def _todays_draft(reader: InstanceReader) -> Draft:
@@ -50,11 +64,11 @@ def _todays_draft(reader: InstanceReader) -> Draft:
     if axis.now and axis.has_plain_numbers:
         origin = date_text(axis.calendar.start)
         reading.notes.append(f"times in plain numbers count from {origin}; --times-from gives another date")
-    past = Past("", [], [], {}, [])
+    past = Past("", [], [], {}, [], {}, {})
     if plan and (reader.is_continuing or plan.earlier_jobs() or plan.memory["set_ups"]):
         past = _past_of(plan, axis.calendar, axis.start, has_been_followed=reader.is_continuing)
     if past.source or axis.calendar.start < axis.start:
-        draft = continued(draft, past, axis.start, reader.stock_count[1] if reader.stock_count else None, reading)
+        draft = continued(draft, past, axis.start, reader.stock_count, reading)
     if reader.is_continuing and not draft.shop.started:
         reading.warnings.append(f"no job of {past.source} begins before {date_text(axis.start)}: give a later --start")
     begun = {job.name for job in draft.shop.started}
@@ -84,11 +98,8 @@ def _planned_instance(reader: InstanceReader) -> Instance:
         draft = covered(draft, reading)
     try:
         instance = draft.instance()
-    except InfeasibleError as error:  # What we did not read may be the cause.
-        refusal = InfeasibleError(f"{error}; --partial plans the jobs that the supplies cover")
-        for warning in dict.fromkeys(reading.warnings):
-            refusal.add_note(f"warning: {warning}")
-        raise refusal from None
+    except InfeasibleError as error:
+        raise InfeasibleError(f"{error}; --partial plans the jobs that the supplies cover") from None
     if not instance.started and not instance.left_out:
         reader.warn_of_rivals(instance)
     instance = with_remarks(instance, dict.fromkeys(reading.notes), dict.fromkeys(reading.warnings))
@@ -99,42 +110,46 @@ def planned_instance(reader: InstanceReader) -> Instance:
     try:
         return _planned_instance(reader)
     except InputError as error:
+        for warning in dict.fromkeys(reader.reading.warnings):  # What we did not read may be the cause.
+            error.add_note(f"warning: {warning}")
         if reader.recalled:  # The user may not think of those options.
             error.add_note(f"note: {reader.recalled}")
         raise
 
-# %% ../../nbs/planning/reading.ipynb #3c3c7693
+# %% ../../nbs/planning/reading.ipynb #fdf2ba63
 def read(
-    path: FilePath,
+    path: FilePath | Frame,
     *,
-    machines: int | FilePath | None = None,
+    machines: int | FilePath | Frame | None = None,
     speeds: Iterable[Any] | None = None,
-    supplies: FilePath | Iterable[Any] | None = None,
+    supplies: FilePath | Frame | Iterable[Any] | None = None,
     psi: Any = None,
     phi: Any = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    needs: FilePath | None = None,
+    needs: FilePath | Frame | None = None,
     start: date | str | None = None,
     hours: str | None = None,
     unit: str | None = None,
     column: Mapping[str, str] | Iterable[tuple[str, str]] | None = None,
     dates: str | None = None,
     group_by: str | None = None,
-    stock: FilePath | None = None,
-    products: FilePath | None = None,
-    holidays: FilePath | date | Iterable[date | str] | None = None,
+    stock: FilePath | Frame | None = None,
+    products: FilePath | Frame | None = None,
+    holidays: FilePath | Frame | date | Iterable[date | str] | None = None,
     split_copies: bool | None = None,
     partial: bool | None = None,
     continue_from: FilePath | None = None,
-    downtime: FilePath | None = None,
-    changeovers: FilePath | None = None,
+    downtime: FilePath | Frame | None = None,
+    changeovers: FilePath | Frame | None = None,
     shifts: Mapping[str, str] | None = None,
     start_from: FilePath | None = None,
     freeze: Any = None,
     times_from: date | str | None = None,
     carry: Iterable[str] | None = None,
+    formula: Mapping[str, str] | Iterable[str] | None = None,
+    where: Mapping[str, str] | Iterable[str] | None = None,
 ) -> Instance:
-    """The instance in a file or folder. The arguments outrank what it says, and a `ums.toml` beside it."""
+    """The instance in a file, a folder or a data frame. The arguments outrank what it says, and a `ums.toml` there."""
     given = {name: value for name, value in locals().items() if name in READING_OPTIONS}
     return planned_instance(InstanceReader(path, given))

@@ -15,7 +15,7 @@ from ums_nb.core.working_time import duration_in_words, when
 from ums_nb.exact import printable, short_name
 from ums_nb.planning.timeline import awaited, timeline_of
 
-# %% ../../nbs/planning/reasons.ipynb #60f2db27
+# %% ../../nbs/planning/reasons.ipynb #ea5f7f93
 def jobs_by_machine(schedule: Schedule) -> dict[int, list[int]]:
     """In the order of their starts, for the machines that have any."""
     jobs = defaultdict(list)
@@ -52,7 +52,8 @@ def _history(schedule: Schedule, job: int, spell: _Spell, duration: float, pause
     others = "1 job" if spell.jobs == 1 else f"{spell.jobs:,} jobs"
     times = {f"for {others} before it on {machine}": spell.work, "for set-ups": spell.setups, "in breaks": paused}
     parts = [f"{duration_in_words(time, unit)} {what}" for what, time in times.items() if time]
-    own = f"It takes {duration_in_words(duration, unit)}"
+    subject = "It" if spell.first in (None, job) else short_name(schedule.instance.job_name(job))
+    own = f"{subject} takes {duration_in_words(duration, unit)}"
     return (
         f"{own}, after {', '.join(parts[:-1])}{' and ' if len(parts) > 1 else ''}{parts[-1]}." if parts else f"{own}."
     )

@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/planning/shop_floor.ipynb #6886c873
+# %% ../../nbs/planning/shop_floor.ipynb #f8ab1d3d
+from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
@@ -18,7 +19,7 @@ from ums_nb.files.options import Reading
 from ums_nb.files.plans import carried_title
 from ums_nb.planning.namesakes import differs, matched
 
-# %% ../../nbs/planning/shop_floor.ipynb #7a207e50
+# %% ../../nbs/planning/shop_floor.ipynb #9712a9eb
 class SetUp(NamedTuple):
     """Of the old plan, which may not say when it begins."""
 
@@ -34,6 +35,8 @@ class Past(NamedTuple):
     planned: list[Started]
     set_ups: dict[str, SetUp]  # By the job's label.
     under_way: list[tuple[str, str, datetime]]
+    pauses: dict[str, float]  # For how long each planned job pauses.
+    computed_ends: dict[str, datetime]  # Of the earlier jobs that still ran.
 
 # %% ../../nbs/planning/shop_floor.ipynb #94f75b57
 def _with_facts(begun: Started, shop: Instance, job: int) -> Started:
@@ -58,7 +61,7 @@ def _make_ready(fields: dict[str, Any], machine: int, job: int, label: str) -> N
         rows = [[*row, None] for row in (*table.times, from_ready)]
         fields["changeovers"][machine] = Changeovers([*table.families, ready], rows)
 
-# %% ../../nbs/planning/shop_floor.ipynb #d1701fe6
+# %% ../../nbs/planning/shop_floor.ipynb #e83f98d6
 _ROUNDING, _SAME_END = timedelta(seconds=1), timedelta(minutes=1)
 
 
@@ -67,15 +70,15 @@ class ShopFloor:
 
     def __init__(self, shop: Instance, past: Past, now: datetime, reading: Reading) -> None:
         assert shop.calendar is not None
-        self._shop, self._calendar, self._now, self._reading = shop, shop.calendar, now, reading
+        self._shop, self._calendar, self.now, self._reading = shop, shop.calendar, now, reading
+        self._past, self.computed_ends = past, dict[str, datetime]()
         pairs, self.labels = matched([*past.earlier, *past.planned], shop, now)
         self._jobs = {name_key(old.name): job for job, old in pairs.items()}
         self._machines, self._machine_labels = machines_by_label(shop), machine_labels(shop)
         places = [(job, machine) for job, old in pairs.items() if (machine := self._machine_of(old)) is not None]
         longest = max((self._duration(*place) for place in places), default=0)
         self._breaks = breaks_of(shop, self._time(max([now, *(old.end for old in past.planned)])), longest)
-        self.started = [self._as_it_went(old, is_history=old.end <= now) for old in past.earlier]
-        self.started += [self._as_it_went(old, is_history=False) for old in past.planned if old.start < now]
+        self.started = self._begun_jobs()
         self._last = {self._machine_of(old): old for old in sorted(self.started, key=lambda old: old.start)}
         self.under_way = self._remembered_set_ups(past) | self._begun_set_ups(past)
 
@@ -95,21 +98,66 @@ class ShopFloor:
         end = end_of_work(self._breaks[machine], self._time(begin), work, margin=second_of(self._calendar))
         return self._calendar.date_at(end, is_end=True)
 
-    def _end_of(self, begun: Started, job: int, machine: int) -> datetime:
-        by_size = self._end_of_work(machine, begun.start, self._duration(job, machine))
-        end = by_size if by_size > begun.end + _ROUNDING else begun.end
-        if end > self._now and begun.end > begun.start and abs(by_size - begun.end) > _SAME_END:
-            self._reading.warnings.append(
-                f"{begun.name} ends at {date_text(begun.end)} in the old plan, and at {date_text(by_size)} by its size "
-                "and its machine's breaks: the machine counts as busy until the later"
-            )
+    def _is_untouched(self, old: Started, job: int, machine: int) -> bool:
+        if old.name not in self._past.pauses:
+            return self._past.computed_ends.get(name_key(old.name)) == old.end
+        work = self._time(old.end) - self._time(old.start) - self._past.pauses[old.name]
+        return abs(work - self._duration(job, machine)) <= 2 * second_of(self._calendar)
+
+    def _end_of(self, old: Started, start: datetime, next_start: datetime, job: int, machine: int) -> datetime:
+        by_size = self._end_of_work(machine, start, self._duration(job, machine))
+        if self._is_untouched(old, job, machine):
+            end = by_size if abs(by_size - old.end) > _ROUNDING else old.end
+        elif old.start < old.end <= next_start < min(by_size, self.now):
+            end = old.end
+        else:
+            end = by_size if by_size > old.end + _ROUNDING else old.end
+            if end > self.now and old.end > old.start and abs(by_size - old.end) > _SAME_END:
+                self._reading.warnings.append(
+                    f"{old.name} ends at {date_text(old.end)} in the old plan, and at {date_text(by_size)} by its "
+                    "size: the machine counts as busy until the later; if it is quicker, change its size too"
+                )
+        if end > self.now and abs(end - by_size) <= _ROUNDING:
+            self.computed_ends[name_key(old.name)] = end
         return end
 
-    def _as_it_went(self, old: Started, *, is_history: bool) -> Started:
+    def _start_of(self, old: Started, before: Started | None, machine: int) -> datetime:
+        """Behind the job before it and its own set-up, if that job ended late."""
+        if before is None or old.start + _ROUNDING >= before.end or old.end <= old.start:
+            return old.start
+        set_up = self._past.set_ups.get(old.name)
+        ready = self._end_of_work(machine, before.end, set_up.duration) if set_up else before.end
+        outcome = "is planned again" if ready >= self.now else f"counts as begun at {date_text(ready)}"
+        self._reading.warnings.append(f"{old.name} had to wait for {before.name}, and {outcome}")
+        return ready
+
+    def _begun_jobs(self) -> list[Started]:
+        """In the order of the old plan's rows."""
+        past, now = self._past, self.now
+        by_machine = defaultdict[int | None, list[Started]](list)
+        for old in sorted([*past.earlier, *past.planned], key=lambda old: old.start):
+            by_machine[self._machine_of(old)] += [old] if old.start < now else []
+        history, begun = {old.name for old in past.earlier if old.end <= now}, {}
+        for machine, own in by_machine.items():
+            before = None
+            for old, next_start in zip(own, [*(old.start for old in own[1:]), now]):
+                if went := self._as_it_went(old, before, next_start, is_history=old.name in history):
+                    begun[old.name] = went
+                    before = went if machine is not None and went.end > went.start else before
+        return [begun[old.name] for old in (*past.earlier, *past.planned) if old.name in begun]
+
+    def _as_it_went(
+        self, old: Started, before: Started | None, next_start: datetime, *, is_history: bool
+    ) -> Started | None:
+        """None if it is still to be planned."""
         job, machine = self.job_of(old), self._machine_of(old)
-        if machine is None and old.end > self._now:
-            self._reading.warnings.append(f"{old.name} still runs on {old.machine}, which is not among the machines")
-        if job is not None and old.end <= self._now and differs(old, self._shop, job):
+        if machine is None and old.end > self.now and job is not None:
+            self._reading.warnings.append(
+                f"{old.name} was running on {old.machine}, which is not among the machines, and is planned again: "
+                "if some of it is made, lower its size"
+            )
+            return None
+        if job is not None and old.end <= self.now and differs(old, self._shop, job):
             self._reading.warnings.append(
                 f"{old.name} was made on {date_text(old.start)} and is not planned again, but its size, due date or "
                 "family has changed: if it is a new order, give it another name"
@@ -119,7 +167,9 @@ class ShopFloor:
         if job is None or is_history:
             return old
         if machine is not None:
-            old = old._replace(end=self._end_of(old, job, machine))
+            if (start := self._start_of(old, before, machine)) >= self.now:
+                return None
+            old = old._replace(start=start, end=self._end_of(old, start, next_start, job, machine))
         return _with_facts(old, self._shop, job)
 
     def _remembered_set_ups(self, past: Past) -> dict[int, tuple[int, datetime]]:
@@ -132,23 +182,23 @@ class ShopFloor:
         return found
 
     def _begun_set_ups(self, past: Past) -> dict[int, tuple[int, datetime]]:
-        now, found = self._time(self._now), {}
-        waiting = sorted((old for old in past.planned if old.start >= self._now), key=lambda old: old.start)
+        now, found = self._time(self.now), {}
+        waiting = sorted((old for old in past.planned if old.start >= self.now), key=lambda old: old.start)
         for machine, old in {self._machine_of(old): old for old in reversed(waiting)}.items():
             job, set_up = self.job_of(old), past.set_ups.get(old.name)
-            is_busy = machine in self._last and self._last[machine].end > self._now
+            is_busy = machine in self._last and self._last[machine].end > self.now
             if (
                 machine is None
                 or job is None
                 or set_up is None
                 or is_busy
-                or (set_up.begin and set_up.begin >= self._now)
+                or (set_up.begin and set_up.begin >= self.now)
             ):
                 continue
             left = float(working_time(self._breaks[machine], now, self._time(old.start)))
             if left < set_up.duration - second_of(self._calendar):
                 left = max(left, set_up.duration - (now - self._time(set_up.begin))) if set_up.begin else left
-                found[machine] = job, self._end_of_work(machine, self._now, left) if left else self._now
+                found[machine] = job, self._end_of_work(machine, self.now, left) if left else self.now
         return found
 
     def machines_as_left(self, free_from: list[Number]) -> dict[str, Any]:
@@ -165,8 +215,8 @@ class ShopFloor:
         for machine, (job, end) in self.under_way.items():
             _make_ready(fields, machine, job, self.labels[job])
             ends.append((machine, end))
-        today = replace(self._calendar, start=self._now)
+        today = replace(self._calendar, start=self.now)
         for machine, end in ends:
-            if machine is not None and end > self._now:
+            if machine is not None and end > self.now:
                 free_from[machine] = max(free_from[machine], simplest(today.time_at(end)))
         return fields

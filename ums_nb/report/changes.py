@@ -14,7 +14,7 @@ from ums_nb.exact import printable
 from ums_nb.planning.comparison import Comparison, PlanFigures
 from ums_nb.report.summary import Block, as_text
 
-# %% ../../nbs/report/changes.ipynb #bbc75483
+# %% ../../nbs/report/changes.ipynb #8c74f9ce
 _MOST_NAMED = 200  # In one line. JSON has them all.
 
 
@@ -37,6 +37,7 @@ def comparison_text(changes: Comparison) -> str:
         "gone": changes.gone,
         "begun": changes.begun,
         "moved": [f"{name} ({old} to {new})" for name, (old, new) in changes.moved.items()],
+        "on another day": [f"{name} ({old:%a %d} to {new:%a %d})" for name, (old, new) in changes.other_day.items()],
         "newly late": changes.newly_late,
         "no longer late": changes.no_longer_late,
     }
@@ -51,4 +52,4 @@ def comparison_text(changes: Comparison) -> str:
 
 def comparison_json(changes: Comparison) -> str:
     figures = {"old": changes.old._asdict(), "new": changes.new._asdict()}
-    return json.dumps(asdict(changes) | figures, default=datetime.isoformat)
+    return json.dumps(asdict(changes) | figures, default=lambda moment: moment.isoformat())

@@ -16,7 +16,7 @@ _WIDEST_CELL = 22
 _MOST_COLUMNS = 200
 _MOST_LISTED = 10
 
-# %% ../../nbs/report/interpretation.ipynb #e52807f8
+# %% ../../nbs/report/interpretation.ipynb #d29ff6bf
 def _row(column: SeenColumn) -> list[str]:
     values = " | ".join(shortened(printable(value), _WIDEST_CELL) for value in column.values)
     field = column.field or ("ignored" if column.remark else "-")
@@ -24,11 +24,15 @@ def _row(column: SeenColumn) -> list[str]:
     return [f"  {header}", printable(field), printable(column.unit or ""), values, printable(column.remark)]
 
 
-def _table_text(source: str, table: SeenTable) -> str:
+def _table_text(source: str, table: SeenTable, encoding: str | None) -> str:
     title = f"{printable(source)}: {table.word}, {table.rows:,} row{'s' * (table.rows != 1)}"
+    title += f", in {encoding}" if encoding else ""
     rows = [["  column", "read as", "unit", "first values", "why"], *map(_row, table.columns[:_MOST_COLUMNS])]
     [kind] = (kind for kind in INSTANCE_KINDS if kind.word == table.word)
-    fields = f"  to change: --column FIELD=HEADER, or FIELD= for none; the fields are {', '.join(kind.fields)}"
+    fields = (
+        f"  to change: --column FIELD=HEADER, FIELD= for none, or --formula; the fields are {', '.join(kind.fields)}"
+    )
+    fields = fields if kind.fields else ""
     return "\n".join([title, as_text([Block((), rows, max(len(table.columns) - _MOST_COLUMNS, 0))]), fields])
 
 
@@ -52,7 +56,8 @@ def _facts(instance: Instance) -> list[tuple[str, str]]:
 
 def reading_text(reading: Reading, instance: Instance | None) -> str:
     """There is no instance if the reading stopped at a refusal."""
-    tables = [_table_text(source, table) for source, table in reading.understanding.tables.items()]
+    seen = reading.understanding
+    tables = [_table_text(source, table, seen.encodings.get(source)) for source, table in seen.tables.items()]
     rows = _facts(instance) if instance else []
     rows += [("warning", text) for text in dict.fromkeys(reading.warnings)]
     rows += [("note", text) for text in dict.fromkeys(reading.notes) if not text.startswith(_shown_above(reading))]

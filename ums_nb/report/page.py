@@ -159,7 +159,7 @@ def _data(
     }
     return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
 
-# %% ../../nbs/report/page.ipynb #1c916b1c
+# %% ../../nbs/report/page.ipynb #8035e42a
 def _title(title: str) -> str:
     return {"setup": "set-up", "setup start": "set-up from", "late": "late by", "name": "job"}.get(title, title)
 
@@ -208,7 +208,9 @@ def _late_orders(schedule: Schedule, records: list[dict[str, Any]], why: dict[in
     jobs = sorted(np.flatnonzero(delays).tolist(), key=delays.__getitem__, reverse=True)
     late = [records[job] | {"why": why.get(job, "It had begun before this plan.")} for job in jobs]
     titles = "name", *carried_columns(schedule.instance, with_unread=True), "machine", "due", "end", "late", "why"
-    return _orders("late", "Late jobs", late, titles)
+    calendar = schedule.instance.calendar
+    in_hours = ", with delays in working time" if calendar and (calendar.hours or calendar.holidays) else ""
+    return _orders("late", f"{counted(len(late), 'late job')}{in_hours}", late, titles)
 
 
 def _waiting_orders(schedule: Schedule, records: list[dict[str, Any]]) -> str:

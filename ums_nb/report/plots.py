@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/report/plots.ipynb #ba28d7d6
+# %% ../../nbs/report/plots.ipynb #35af10ec
 import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -31,6 +31,7 @@ from ums_nb.exact import Array, printable, shortened
 from ums_nb.planning.timeline import Stock, Timeline, breaks_during, needed_materials, stock_of, timeline_of
 from ums_nb.problem import Instance, Schedule
 from ums_nb.report.appearance import NO_COLOUR, binding_materials, colouring, ink_on, telling_parts
+from ums_nb.report.fonts import add_fonts
 from ums_nb.report.summary import headline
 
 # %% ../../nbs/report/plots.ipynb #fe472e1b
@@ -220,18 +221,19 @@ def _label_durations(ax: Axes, unit: str) -> None:
     ax.set_xticks(ticks, [duration_in_words(tick, unit) if tick else "0" for tick in ticks])
     ax.set_xlabel("")
 
-# %% ../../nbs/report/plots.ipynb #5ca8ec1b
+# %% ../../nbs/report/plots.ipynb #83f1c418
 def _figure_size(schedule: Schedule) -> tuple[float, float]:
     further_materials = len(needed_materials(schedule)[1:_MOST_MATERIALS])
     height = 2.2 + 0.3 * len(schedule.instance.speeds) + 0.5 * further_materials
     return 7.5 if len(schedule.start) < 10 else 10, min(height, 8)
 
 
-def save_plot(schedule: Schedule, path: Path) -> None:
-    """Needs no display, whatever backend is configured."""
+def save_plot(schedule: Schedule, path: Path) -> str:
+    """Needs no display, whatever backend is configured. Returns the letters that no font has."""
     figure = Figure(_figure_size(schedule), layout="constrained")
     plot_schedule(schedule, figure.subplots())
     figure.savefig(path, dpi=150)
+    return add_fonts(figure)
 
 
 def _draw_key(ax: Axes, keys: list[Artist]) -> None:
@@ -281,6 +283,7 @@ def plot_schedule(
         _draw_stock(ax, [stock_of(schedule, index) for index in binding], dots, _STOCK_SHARES[len(binding)])
     if keys:
         _draw_key(ax, keys)
+    add_fonts(ax)
     return ax
 
 # %% ../../nbs/report/plots.ipynb #dfcfd06e

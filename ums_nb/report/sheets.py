@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/report/sheets.ipynb #a93f8014
+# %% ../../nbs/report/sheets.ipynb #1e9b61eb
 import json
 import math
 import re
@@ -17,6 +17,7 @@ from ums_nb.core.labels import job_labels, machine_labels, split_label
 from ums_nb.core.working_time import has_breaks
 from ums_nb.exact import Number, exact, printable
 from ums_nb.files.plans import carried_title
+from ums_nb.files.sources.workbook import LONGEST_PART
 from ums_nb.files.vocabulary import plain
 from ums_nb.planning.reasons import jobs_by_machine
 from ums_nb.planning.timeline import breaks_during, needed_materials, needs_in_words, stock_of, timeline_of
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 
 Columns = dict[str, list[Any]]
 
-# %% ../../nbs/report/sheets.ipynb #977bc2cb
+# %% ../../nbs/report/sheets.ipynb #3247f7a1
 def figures_of(item: object) -> dict[str, Any]:
     keys = (
         "status",
@@ -136,7 +137,8 @@ def started_records(instance: Instance, *, with_unread: bool) -> list[dict[str, 
         known["weight"] = job.weight if job.due and job.weight != 1 and job.name in delays else None
         known |= {title: _plain_cell(cell) for title, cell in job.carried if with_unread or title in wanted}
         records.append(
-            dict(zip(Started._fields[:5], job)) | {key: cell for key, cell in known.items() if cell is not None}
+            dict(zip(Started._fields[:5], job._replace(family=printable(job.family))))
+            | {key: cell for key, cell in known.items() if cell is not None}
         )
     return records
 
@@ -151,6 +153,9 @@ def _rows(columns: Columns) -> list[Any]:
     return [list(columns), *zip(*columns.values())]
 
 
+_ROWS_WITH_MEMORY = 5  # Several, so that it outlasts the removal of a row.
+
+
 def csv_rows(schedule: Schedule) -> list[Any]:
     instance, columns = schedule.instance, job_columns(schedule)
     if instance.started:
@@ -163,8 +168,9 @@ def csv_rows(schedule: Schedule) -> list[Any]:
     columns = _with_records(
         columns | setup_starts(schedule) | size_column(instance) | carried_columns(instance), records
     )
-    if instance.read_with:  # On every row, so that it outlasts the removal of any.
-        columns["read with"] = [json.dumps(dict(instance.read_with))] * len(columns["name"])
+    if instance.read_with:
+        memory = json.dumps(dict(instance.read_with))
+        columns["read with"] = [memory if row < _ROWS_WITH_MEMORY else None for row in range(len(columns["name"]))]
     return _rows(columns)
 
 # %% ../../nbs/report/sheets.ipynb #acc31281
@@ -208,7 +214,7 @@ def floor_lists(schedule: Schedule, records: list[dict[str, Any]]) -> dict[str, 
         label: {title: [one.get(title) for one in own] for title in titles} for label, own in by_machine.items() if own
     }
 
-# %% ../../nbs/report/sheets.ipynb #f75b3e0b
+# %% ../../nbs/report/sheets.ipynb #38042a0c
 _MOST_MACHINE_SHEETS = 100
 _LONGEST_TITLE = 26  # Of 31, with room for a number.
 _OWN_TITLES = (
@@ -265,6 +271,11 @@ def break_rows(schedule: Schedule) -> list[list[Any]]:
     return rows
 
 
+def _in_parts(value: Any) -> list[Any]:
+    """A cell loses its padding when it is read, so no part may begin or end with a space."""
+    return re.findall(rf".{{1,{LONGEST_PART}}}(?:$|(?<=\S)(?=\S))|.+", value) if isinstance(value, str) else [value]
+
+
 def _summary_rows(item: "Result | Schedule", schedule: Schedule, machines: int) -> list[Any]:
     instance = schedule.instance
     rows: list[Any] = [
@@ -275,15 +286,22 @@ def _summary_rows(item: "Result | Schedule", schedule: Schedule, machines: int) 
     rows += [("warning", printable(warning)) for warning in plan_warnings(schedule)]
     if calendar := instance.calendar:
         rows += [("start", calendar.start), ("finish", calendar.date_at(schedule.makespan, is_end=True))]
-        rows += [("hours", calendar.hours), ("holidays", ", ".join(map(str, calendar.holidays)))]
-    rows += [("unit", instance.unit), ("left_out", printable(", ".join(instance.left_out))), *figures_of(item).items()]
+        rows += [
+            ("hours", calendar.hours and " ".join(calendar.hours.split())),
+            ("holidays", ", ".join(map(str, calendar.holidays))),
+        ]
+    rows += [
+        ("unit", instance.unit and printable(instance.unit)),
+        ("left_out", printable(", ".join(instance.left_out))),
+        *figures_of(item).items(),
+    ]
     if instance.read_with:
         rows.append(("read_with", json.dumps(dict(instance.read_with))))
     if machines > _MOST_MACHINE_SHEETS:
         rows.append(("note", f"Only {_MOST_MACHINE_SHEETS} machines have a list. For the others, filter the schedule."))
     advice = "To move a job, change its machine and start on the sheet 'schedule'. ums check then tests the plan, "
     return [
-        *(row for row in rows if row[1] not in (None, "")),
+        *((title, *_in_parts(value)) for title, value in rows if value not in (None, "")),
         ("to edit", f"{advice}--repair shifts the jobs behind it, and -o renews all sheets."),
     ]
 

@@ -3,16 +3,19 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/report/spreadsheets.ipynb #5378006e
+# %% ../../nbs/report/spreadsheets.ipynb #1ccd9912
 import csv
 import errno
 import io
 import itertools
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from ums_nb.exact import printable
 
 Rows = Iterable[Sequence[Any]]
 
@@ -26,7 +29,7 @@ def write_csv(rows: Rows, path: Path) -> None:
     with path.open("w", newline="", encoding="utf-8" if is_ascii else "utf-8-sig") as file:
         csv.writer(file).writerows(safe)
 
-# %% ../../nbs/report/spreadsheets.ipynb #885c2e0e
+# %% ../../nbs/report/spreadsheets.ipynb #46f5a555
 class Page(NamedTuple):
     """A sheet to write. Its first row is the header."""
 
@@ -57,6 +60,11 @@ def _is_long(cell: Any) -> bool:
     return isinstance(cell, float) and cell > _LEAST_ROUNDED and cell != round(cell, 3)
 
 
+def _as_stored(text: str) -> str:
+    """A workbook cannot hold control characters, and takes the likes of _x000D_ for one."""
+    return re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", printable(text))[:_LONGEST_TEXT]
+
+
 def _lay_out(sheet: Any, page: Page) -> None:
     from openpyxl.utils import get_column_letter
 
@@ -85,7 +93,7 @@ def _fill(sheet: Any, page: Page) -> None:
     def styled(value: Any, font: Any) -> Any:
         if font is None and not page.is_prose and not isinstance(value, str | date) and not _is_long(value):
             return value
-        cell = WriteOnlyCell(sheet, value[:_LONGEST_TEXT] if isinstance(value, str) else value)
+        cell = WriteOnlyCell(sheet, _as_stored(value) if isinstance(value, str) else value)
         if isinstance(value, date):
             cell.number_format, cell.alignment = _DATE_FORMAT if isinstance(value, datetime) else _DAY_FORMAT, left
         elif isinstance(value, str):

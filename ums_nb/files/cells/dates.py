@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from ums_nb.core.calendar import on_wall_clock
 from ums_nb.exact import InputError
 
-# %% ../../../nbs/files/cells/dates.ipynb #92e10afc
+# %% ../../../nbs/files/cells/dates.ipynb #7954d80d
 class Day(NamedTuple):
     """A day in each order that its text can have. `ymd` is only there for a year of two digits."""
 
@@ -26,6 +26,7 @@ class Day(NamedTuple):
 
 _DIGITS = re.compile(r"(?:[a-z]{2,9}\.?,? )?(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?")
 _MONTH = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec")
+_SHORT_WITH_MONTH = re.compile(r"(\d\d)[-/. ]?([a-z]{3,9})[-/. ]?(\d\d)")
 _DEFAULTS = datetime.datetime(2000, 1, 1), datetime.datetime(2004, 3, 3)
 _FIRST_SHORT_YEAR = 1970  # As in POSIX, give or take a year.
 
@@ -61,10 +62,11 @@ def _day_in(text: str) -> Day | None:
             day = Day(_day(third, second, first), _day(third, first, second), _day(first, second, third), mark == ".")
     else:
         named = _day_with_named_month(text) if _MONTH.search(text) else None
-        day = Day(named, named)
+        short = _SHORT_WITH_MONTH.fullmatch(text)
+        day = Day(named, named, _day_with_named_month(f"{short[3]} {short[2]} 20{short[1]}") if short else None)
     return day if day.dmy or day.mdy or day.ymd else None
 
-# %% ../../../nbs/files/cells/dates.ipynb #bf72bac4
+# %% ../../../nbs/files/cells/dates.ipynb #618e85c6
 class Clock(NamedTuple):
     since_midnight: datetime.timedelta
     zone: datetime.timezone | None = None
@@ -73,7 +75,7 @@ class Clock(NamedTuple):
 
 _TIME = r"(\d\d?)(?::([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?)?\s?(?:([ap])\.?m\.?|uhr|h)?"
 _CLOCK = re.compile(rf"(t)?{_TIME}\s?(z|utc|gmt)?\s?(?:([-+])(\d\d?):?([0-5]\d)?)?(?: \(?(?:utc|gmt)\)?)?")
-_SPAN = re.compile(r"(?:\d\d?:\d\d(?:\s?[ap]m)?|\d\d?\s?[ap]m)\s?(?:-|–|to)\s?(\d\d?(?::\d\d|\s?[ap]m).*)")
+_SPAN = re.compile(r"(?:\d\d?:\d\d(?:\s?[ap]m)?|\d\d?\s?[ap]m)(?!\s-\d)\s?(?:-|–|to)\s?(\d\d?(?::\d\d|\s?[ap]m).*)")
 
 
 @lru_cache(maxsize=100_000)
@@ -146,7 +148,7 @@ def readings(cell: Any, *, is_under_date_header: bool = False, counts_from_1904:
             return readings(zero + datetime.timedelta(seconds=seconds))
     return None
 
-# %% ../../../nbs/files/cells/dates.ipynb #30ea84f1
+# %% ../../../nbs/files/cells/dates.ipynb #864917af
 def shown_orders(days: Mapping[Day, Any]) -> dict[str, Any]:
     """The orders that some day can only have, each with the cell that shows it."""
     return {"dmy" if day.dmy else "mdy": cell for day, cell in days.items() if bool(day.dmy) != bool(day.mdy)}
@@ -192,4 +194,8 @@ def settled(found: Readings, order: str | None, cell: Any, where: str) -> dateti
 def date_of(cell: Any, chosen: str | None, elsewhere: str | None, where: str) -> datetime.datetime | None:
     """For a date that stands by itself. None if it is none."""
     found = readings(cell)
+    if found and found.clock and found.clock.is_span:
+        raise InputError(
+            f"{where}: {cell!r} could be a span of time or have an offset: put a space or UTC before an offset"
+        )
     return found and settled(found, column_order({found.day: cell}, chosen, elsewhere, where), cell, where)

@@ -3,11 +3,12 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/cells/numbers.ipynb #ca949546
+# %% ../../../nbs/files/cells/numbers.ipynb #615930b6
 import datetime
 import re
 import reprlib
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -45,18 +46,28 @@ def _parse(text: str, mark: str) -> Any:
         return None
     return parse_decimal(sign + (re.sub(r"\D", "", whole) or "0") + ("." + decimals if decimals else "") + exponent)
 
-# %% ../../../nbs/files/cells/numbers.ipynb #4e6d3ab4
+# %% ../../../nbs/files/cells/numbers.ipynb #a16ecd8f
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _CALENDAR = re.compile(rf"\d+[-/.]\d+[-/.]\d+.*|\d+/\d+|.*\d.*\b({_MONTHS}).*|.*\b({_MONTHS}).*\d.*", re.IGNORECASE)
 
 
+SPREADSHEET_ERRORS = frozenset(
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#NV", "#WERT!", "#BEZUG!"]
+)
+
+
+@dataclass(frozen=True)
 class Uncomputed:
-    """A cell whose formula was saved without its result."""
+    """A cell whose formula has no result."""
+
+    reason: str = "the formula needs its result saved with it: open the workbook in a spreadsheet program, and save it"
 
 
 def complaint(cell: Any) -> str:
     if isinstance(cell, Uncomputed):
-        return "the formula needs its result saved with it: open the workbook in a spreadsheet program, and save it"
+        return cell.reason
+    if isinstance(cell, str) and cell in SPREADSHEET_ERRORS:
+        return f"{cell} is a spreadsheet's error: mend its formula, or type the value"
     shown = reprlib.repr(cell if isinstance(cell, str | list | dict) else str(cell))
     if cell is None or cell == "":
         return "the number is missing (fill it in or remove the row)"
@@ -66,7 +77,7 @@ def complaint(cell: Any) -> str:
         return f"{shown} is a clock time, but a plain number is needed here"
     return f"{shown} is not a finite number"
 
-# %% ../../../nbs/files/cells/numbers.ipynb #e09a4b11
+# %% ../../../nbs/files/cells/numbers.ipynb #76fdbe0b
 _PLAIN = re.compile(r"[0-9]{1,9}(\.(?![0-9]{3}$)[0-9]{1,6})?")
 
 
@@ -75,6 +86,10 @@ def _readings(text: str, marks: str, fractions: bool) -> list[Any]:
     if plain := _PLAIN.fullmatch(text):
         return [float(text) if mark == "." else None for mark in marks] if plain[1] else [int(text)] * len(marks)
     return [_parse(text, mark) if fractions or "/" not in text else None for mark in marks]
+
+
+def spells_a_number(cell: Any) -> bool:
+    return type(cell) is str and _readings(cell, ".,", fractions=False) != [None, None]
 
 
 def shows_mark(cell: Any) -> bool:

@@ -64,7 +64,7 @@ _SIZES: dict[str, dict[str, float]] = {
     "volume": {"ml": 1, "l": 1000, "m3": 10**6},
 }
 
-# %% ../../../nbs/files/cells/units.ipynb #26752739
+# %% ../../../nbs/files/cells/units.ipynb #36b6c416
 def unit_called(word: str) -> str:
     """Our name for a unit, or the word itself if we do not know it."""
     word = word.strip().lower().rstrip(".")
@@ -85,6 +85,30 @@ def header_unit(header: str) -> str | None:
     if len(words) > 1 and is_unit(words[-1]) and words[-1] not in ("in", "to", "unit", "units", "each", "piece"):
         return unit_called(words[-1])
     return next((TIME_UNITS[word] for word in (words[-1], words[0]) if len(word) > 1 and word in TIME_UNITS), None)
+
+
+class Rate(NamedTuple):
+    """The unit of what is made, if it is known, and that of the time."""
+
+    of: str | None
+    per: str
+
+
+_RATE = re.compile(r"(.*?)\s*(?:/|\bper\b|\bpro\b)\s*([^\W\d]+)\W*")
+_MADE = "rate output throughput speed capacity qty quantity parts items production leistung menge"
+_NOT_MADE = re.compile(r"[$€£]|cost|price|wage|labou?r|\b(eur|usd|gbp)\b|demand|usage|consum|sales")
+
+
+def rate_in(header: str) -> Rate | None:
+    """For a header such as "pieces per hour", "rate_kg_per_hr" or "Output (m/min)"."""
+    header = re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", header[:200]).lower()
+    match = _RATE.fullmatch(re.sub(r"\b[pu]ph\b", "pcs/h", re.sub(r"^time per piece at ", "", header)))
+    if not match or match[2] not in TIME_UNITS or _NOT_MADE.search(header):
+        return None
+    *_, last = words = ["", *re.findall(r"[^\W_]+", match[1])]
+    if last in TIME_UNITS or not (last in _OTHER_UNITS or last.endswith("s") or set(words) & set(_MADE.split())):
+        return None
+    return Rate(_OTHER_UNITS.get(last), TIME_UNITS[match[2]])
 
 
 def measure(cell: Any) -> Any:

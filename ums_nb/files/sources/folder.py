@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/sources/folder.ipynb #3697a279
+# %% ../../../nbs/files/sources/folder.ipynb #7652d1d9
 import os
 import re
 from pathlib import Path
@@ -11,6 +11,8 @@ from typing import Any
 
 from ums_nb.exact import InputError
 from ums_nb.files.options import Reading
+from ums_nb.files.refining import refined
+from ums_nb.files.sources.frames import frame_table, is_frame
 from ums_nb.files.sources.json import json_source
 from ums_nb.files.sources.text import csv_table, decode, drawn_table, is_drawn, pcmax_source, read_bytes
 from ums_nb.files.sources.timings import is_junit, junit_cases, runtime_log, tests_table
@@ -19,14 +21,17 @@ from ums_nb.files.table import Source, Table, listed
 from ums_nb.files.unread import tell_of_unread
 from ums_nb.files.vocabulary import INSTANCE_KINDS, JOBS, Kind, plain
 
-# %% ../../../nbs/files/sources/folder.ipynb #b995a49a
+# %% ../../../nbs/files/sources/folder.ipynb #18259ab6
 def open_source(path: Path, main: Kind, reading: Reading) -> Source:
     """A file that holds just one table is taken to hold the `main` kind."""
     data = read_bytes(path)
     reading.files.append(path)
     if is_workbook(data):
         return workbook_source(read_workbook(data, path, reading), path, main, reading)
-    text = decode(data, path, reading.options.encoding, reading.notes)
+    text, encoding = decode(data, path, reading.options.encoding)
+    reading.understanding.encodings[str(path)] = encoding
+    if not reading.options.encoding and not re.match("(?i)ascii|utf", encoding):
+        reading.notes.append(f"{path.name} was read as {encoding}; if names look wrong, give --encoding")
     if re.match(r"\s*<[?!\w]", text) and text.rstrip().endswith(">"):
         if re.search(r"<(\w+:)?(Workbook|html|table)[\s>]", text[:10_000], re.IGNORECASE) and not is_junit(data):
             raise InputError(f"{path}: this is a table in XML or HTML: open it as a spreadsheet, and save xlsx or CSV")
@@ -94,18 +99,21 @@ def _junit_reports(folder: Path, reading: Reading) -> Source | None:
         reading.notes.append(f"ignored in {folder}, as they are no JUnit reports: {names}")
     return Source.of(tests_table(cases, folder, reading), JOBS) if cases else None
 
-# %% ../../../nbs/files/sources/folder.ipynb #08e3f169
+# %% ../../../nbs/files/sources/folder.ipynb #f5a2db47
 class Tables:
     """Each kind comes from the file that the caller gave for it, or the folder's, or else from the jobs' own file."""
 
-    def __init__(self, path: Path, reading: Reading) -> None:
+    def __init__(self, path: Path, reading: Reading, frame: Any = None) -> None:
+        """With a `frame` of jobs, the path is only its name."""
         self._reading = reading
-        self._folder = path if os.path.isdir(path) else None
+        self._folder = path if frame is None and os.path.isdir(path) else None
         self._files = tables_in_folder(path) if self._folder else {"jobs": path}
         self._replaced: list[str] = []
         self.path = self._files.pop("jobs", path)
         may_hold_reports = self._folder and (self.path == path or plain(self.path.stem) == "tests")
-        if may_hold_reports and (reports := _junit_reports(path, reading)):
+        if frame is not None:
+            self.source = Source.of(frame_table(frame, JOBS), JOBS)
+        elif may_hold_reports and (reports := _junit_reports(path, reading)):
             self.path, self.source = path, reports
         elif self.path == self._folder:
             for other in sorted(path.glob("*.xml"))[:1]:  # Its fault says more than its absence would.
@@ -121,6 +129,14 @@ class Tables:
         self._replaced += kind.titles
 
     def get(self, kind: Kind, given: Any = None) -> Table | None:
+        """With the caller's conditions and formulas applied."""
+        table = self._as_written(kind, given)
+        return table and refined(table, kind, self._reading)
+
+    def _as_written(self, kind: Kind, given: Any) -> Table | None:
+        if is_frame(given):
+            self.skip(kind)
+            return frame_table(given, kind)
         path = self._files.get(kind.word) if given is None else as_path(given)
         if path is None:
             return self.source.table(kind)

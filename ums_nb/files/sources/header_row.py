@@ -37,9 +37,11 @@ def filled_rows(rows: Iterable[Row]) -> Iterator[Row]:
         if cells.count("") < len(cells):
             yield number, cells
 
-# %% ../../../nbs/files/sources/header_row.ipynb #744339d0
+# %% ../../../nbs/files/sources/header_row.ipynb #d3800917
 def fields_in(cells: Sequence[Any], kind: Kind, reading: Reading) -> set[str]:
     fields = {field for cell in cells[:_MAX_COLUMNS] if (field := reading.field_of(cell, kind))}
+    if reading.options.formulas and any(reading.is_in_a_formula(cell, kind) for cell in cells[:_MAX_COLUMNS]):
+        fields |= {one.field for one in reading.options.formulas if one.table == kind.word}
     return fields | {"size"} if "each" in fields and "size" in kind.fields else fields
 
 
@@ -58,13 +60,16 @@ def _is_like_a_header(cells: Sequence[Any]) -> bool:
 
 
 def _header_index(top: list[Row], kind: Kind, reading: Reading) -> int:
-    """If no row names a field, it is the first of words that is as wide as any."""
+    """The best row gives way to an earlier one of words that is as wide as any, if it looks like that row's data."""
     scores = [header_score(cells, kind, reading) for _, cells in top]
-    if any(max(scores)) or kind is HOLIDAYS:
-        return scores.index(max(scores))
+    best = scores.index(max(scores))
     widths = [len(cells) - cells.count("") for _, cells in top]
-    first = widths.index(max(widths))
-    return first if _is_like_a_header(top[first][1]) else 0
+    widest = widths.index(max(widths))
+    if kind is HOLIDAYS or not _is_like_a_header(top[widest][1]):
+        return best
+    is_close_below = widest < best and top[best][0] - top[widest][0] == best - widest
+    is_data = not _is_like_a_header(top[best][1]) or (scores[best][:2] == (0, 1) and widths[widest] > 2)
+    return widest if not any(scores[best]) or (is_close_below and is_data) else best
 
 
 def _headerless(first: Sequence[Any], kind: Kind) -> list[str] | None:

@@ -3,15 +3,16 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/sources/text.ipynb #371d4733
-import codecs
+# %% ../../../nbs/files/sources/text.ipynb #a69435df
 import csv
 import io
 import itertools
 import re
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
+
+import chardet
 
 from ums_nb.core.fields import MAX_JOBS, MAX_MACHINES
 from ums_nb.exact import InputError
@@ -46,49 +47,35 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: the file is too large: the limit is {MAX_FILE_BYTES // 10**6} MB")
     return data
 
-# %% ../../../nbs/files/sources/text.ipynb #8fe298f1
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
+# %% ../../../nbs/files/sources/text.ipynb #b5660434
+class Decoded(NamedTuple):
+    text: str
+    encoding: str
 
 
-_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
-
-
-def _evident_encoding(data: bytes) -> str | None:
-    if marked := [name for mark, name in _MARKS.items() if data.startswith(mark)]:
-        return marked[0]
-    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
-    return None if max(even, odd) < 1 + len(data[:400]) / 8 else "utf-16-le" if odd > even else "utf-16-be"
-
-
-def decode(data: bytes, path: Path, encoding: str | None, notes: list[str]) -> str:
-    encoding = _evident_encoding(data) or encoding
+def decode(data: bytes, path: Path, chosen: str | None) -> Decoded:
+    found = chardet.detect(data, encoding_era=chardet.EncodingEra.MODERN_WEB, max_bytes=len(data) or 1)["encoding"]
+    encoding = chosen if chosen and not re.match("(?i)utf-(8-sig|16|32)", found or "") else found
+    if encoding is None:
+        raise InputError(f"{path}: this is neither text nor a workbook; save it as CSV or xlsx")
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(encoding).replace("\0", "").lstrip("\ufeff").rstrip("\x1a")
     except LookupError:
         raise InputError(f"there is no text encoding called {encoding!r}") from None
     except UnicodeError as error:
-        if encoding:
-            raise InputError(f"{path}: the file is cut short, or is not {encoding} text: {error}") from None
-        text = data.decode(errors="surrogateescape").translate(_WESTERN)
-        notes.append(f"{path.name} is not UTF-8, and was read as Windows-1252; if names look wrong, give --encoding")
-        warnings.warn(notes[-1], UnicodeWarning, stacklevel=1)
-    if re.search("[\x01-\x08]", text[:10_000]):
-        raise InputError(f"{path}: this is neither text nor a workbook; save it as CSV or xlsx")
-    if not (text := text.replace("\0", "").lstrip("\ufeff").rstrip("\x1a")).strip():
+        raise InputError(f"{path}: the file is cut short, or is not {encoding} text: {error}") from None
+    if not text.strip():
         raise InputError(f"{path}: the file is empty")
-    return text
+    return Decoded(text, encoding)
 
-# %% ../../../nbs/files/sources/text.ipynb #0b11b690
+# %% ../../../nbs/files/sources/text.ipynb #43807bfb
 def _refuse_swallowed_rows(cells: list[str], delimiter: str, where: str) -> None:
-    """Two ditto marks make one quoted cell of all that stands between them."""
-    for cell in cells:
-        if ("\n" in cell or "\r" in cell) and cell.count(delimiter) >= max(len(cells) - 1, 1):
+    """Two ditto marks make one quoted cell of all that stands between them. A true note does not look like rows."""
+    for index, cell in enumerate(cells):
+        counts = [line.count(delimiter) for line in re.split(r"\r\n?|\n", cell)]
+        completes_rows = counts == [len(cells) - 1 - index, *[len(cells) - 1] * (len(counts) - 2), index]
+        has_lone_quotes = {cell.strip(" ")[:1], cell.strip(" ")[-1:]} <= {delimiter, "\r", "\n"}
+        if len(counts) > 1 and any(counts) and (completes_rows or has_lone_quotes):
             raise InputError(
                 f"{where}: a quote here swallows the next rows; if it is a ditto mark, write the value out"
             )
@@ -144,15 +131,19 @@ def csv_table(text: str, path: Path, kind: Kind, reading: Reading) -> Table:
     table.usual_mark = "." if delimiter == "," else None
     return table
 
-# %% ../../../nbs/files/sources/text.ipynb #b02f6808
+# %% ../../../nbs/files/sources/text.ipynb #05a1003c
 _RULE = re.compile(r"^(?=.*-.*[|+ ].*-|[|+].*-)[-|+:= ]+\r?$", re.MULTILINE)
 _SEARCHED_CHARACTERS = 100_000
 _MOST_LINES = 1_000_000  # Nobody draws more.
 
 
+def _lines(text: str) -> list[str]:
+    return re.split(r"\r\n?|\n", text)  # `splitlines` would also split at a vertical tab in a name.
+
+
 def is_drawn(text: str) -> bool:
     """Whether a rule has a header above it that is divided as the rule is."""
-    lines = text[:_SEARCHED_CHARACTERS].splitlines()
+    lines = _lines(text[:_SEARCHED_CHARACTERS])
     return any(_is_rule_under(header, line) for header, line in itertools.pairwise(lines))
 
 
@@ -198,7 +189,7 @@ def drawn_table(text: str, path: Path, kind: Kind, reading: Reading) -> Table:
     """Several tables under the same header count as one."""
     if text.count("\n") > _MOST_LINES:
         raise InputError(f"{path}: too large: a drawn table may have {_MOST_LINES:,} lines; save it as CSV")
-    tables = _tables(text.splitlines())
+    tables = _tables(_lines(text))
     header = max((rows[0][1] for rows in tables), key=lambda cells: len(fields_in(cells, kind, reading)))
     if others := [str(rows[0][0]) for rows in tables if rows[0][1] != header]:
         reading.warnings.append(f"the plan ignores the tables in line {', '.join(others[:20])} of {path}")

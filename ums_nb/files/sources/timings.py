@@ -16,12 +16,15 @@ from ums_nb.exact import InputError, Number, exact, simplest
 from ums_nb.files.options import Reading
 from ums_nb.files.table import Table
 
-# %% ../../../nbs/files/sources/timings.ipynb #470831d9
+# %% ../../../nbs/files/sources/timings.ipynb #1ec755c5
 _DEEPEST = 200
 _NOTABLE_OVERHEAD = 0.05  # As a share of the time in the tests. Every runner has a little.
 _LOG_LINE = re.compile(r"\s*((?:[A-Za-z]:)?[^\t,;:]+\.\w+):(\d+(?:\.\d+)?(?:e-?\d+)?)\s*")
 _SOURCE_FILE = re.compile(r"\S.*\.(?:[cm]?[jt]sx?|py|rb|php|go|rs|feature|vue|exs)")
 _PYTEST_CLASS = re.compile(r"((?:\w+\.)*(?:test_\w+|\w+_tests?|tests))(?:\.[A-Z]\w*)*")
+_GO_SUBTEST = re.compile(r"::(?:Test|Fuzz)\w*/")
+_GO_PRECISION = 0.011  # It rounds its times to a hundredth of a second.
+_CTEST_LINE = re.compile(r"(\S.*) \d+ (\d+(?:\.\d+)?(?:e[-+]?\d+)?)\s*")
 _ROOT_TAG = re.compile(rb"<testsuites?[\s>/]")
 
 
@@ -30,6 +33,7 @@ class TestCase(NamedTuple):
     file: str
     seconds: str | None  # None if it ran, but the report has no time for it.
     suite_overhead: float = 0  # On a suite's last case: the time that the suite spent outside its cases.
+    is_parallel: bool = False  # Whether Go says that it ran beside its siblings.
 
 
 def _seconds(text: str | None) -> float:
@@ -111,14 +115,32 @@ def _table(source: Path, names: list[str], seconds: list[str]) -> Table:
     return Table(str(source), ["name", "size"], [names, seconds], rows, is_json=True, unit="s", is_ours=True)
 
 
+def _without_subtests(cases: list[TestCase], source: Path, reading: Reading) -> list[TestCase]:
+    """Go counts a subtest in its parent's time, unless it is parallel. Then the parent ends with the longest."""
+    seconds = {case.name: _seconds(case.seconds) for case in cases}
+    parents, after_parent = {}, dict[str, float]()
+    for case in sorted((case for case in cases if _GO_SUBTEST.search(case.name)), key=lambda case: -len(case.name)):
+        ancestors = (case.name[: slash.start()] for slash in reversed([*re.finditer("/", case.name)]))
+        if parent := next((name for name in ancestors if name in seconds), None):
+            parents[case.name] = parent
+            total = seconds[case.name] + after_parent.get(case.name, 0)
+            if total and (case.is_parallel or total > seconds[parent] + _GO_PRECISION):
+                after_parent[parent] = max(after_parent.get(parent, 0), total)
+    if after_parent:
+        reading.warnings.append(f"parallel subtests in {source} count as the longest of them: few cores take longer")
+    totals = {name: f"{seconds[name] + extra:.6f}" for name, extra in after_parent.items()}
+    return [case._replace(seconds=totals.get(case.name, case.seconds)) for case in cases if case.name not in parents]
+
+
 def tests_table(cases: list[TestCase], source: Path, reading: Reading) -> Table:
     if not cases:
         raise InputError(f"{source}: there is no testcase in it; let your test runner write JUnit's XML")
+    overhead = sum(case.suite_overhead for case in cases)
+    cases = _without_subtests(cases, source, reading)
     if untimed := sum(case.seconds is None for case in cases):
         reading.warnings.append(f"{untimed:,} tests in {source} have no time, and count as 0")
     if repeats := len(cases) - len({case.name for case in cases}):
         reading.warnings.append(f"{repeats:,} tests in {source} have the name of another, and each counts as a job")
-    overhead = sum(case.suite_overhead for case in cases)
     if overhead > _NOTABLE_OVERHEAD * sum(_seconds(case.seconds) for case in cases):
         reading.warnings.append(
             f"the suites in {source} spend {overhead:g} s outside their tests, which the plan leaves out"
@@ -129,13 +151,14 @@ def tests_table(cases: list[TestCase], source: Path, reading: Reading) -> Table:
 
 
 def runtime_log(text: str, path: Path) -> Table | None:
-    """The table of a parallel_tests log, or None if the text is not one."""
-    lines = []
-    for line in re.finditer(r"\S[^\r\n]*", text):
-        if not (match := _LOG_LINE.fullmatch(line[0])):
+    """The table of a log of parallel_tests or of CTest, or None if the text is neither."""
+    costs = re.search(r"\n---\r?$", text, re.MULTILINE)  # The names of CTest's failed tests follow.
+    pattern, lines = _CTEST_LINE if costs else _LOG_LINE, []
+    for line in re.finditer(r"\S[^\r\n]*", text[: costs.start()] if costs else text):
+        if not (match := pattern.fullmatch(line[0])):
             return None
         lines.append(match.groups())
-    return _table(path, [name for name, _ in lines], [seconds for _, seconds in lines])
+    return _table(path, [name for name, _ in lines], [seconds for _, seconds in lines]) if lines else None
 
 # %% ../../../nbs/files/sources/timings.ipynb #50e4ce9a
 def grouped_by_file(names: Iterable[str], sizes: Iterable[Number], *, are_files: bool = False) -> dict[str, Number]:
@@ -145,23 +168,27 @@ def grouped_by_file(names: Iterable[str], sizes: Iterable[Number], *, are_files:
         totals[file] = simplest(exact(totals.get(file, 0)) + exact(size))
     return totals
 
-# %% ../../../nbs/files/sources/timings.ipynb #dc99f232
+# %% ../../../nbs/files/sources/timings.ipynb #6653ff5b
 def _as_seconds(value: Any, per_second: int = 1) -> str | None:
     return None if value is None else f"{Decimal(str(value)) / per_second:f}"
 
 
 def _go(events: list[Any]) -> Iterator[TestCase]:
-    """A subtest's time is part of its parent's."""
-    for event in events:
-        if event["Action"] in ("pass", "fail", "skip") and "/" not in event.get("Test", "/"):
-            package = event.get("Package", "")
-            yield TestCase(f"{package}::{event['Test']}", package, _as_seconds(event.get("Elapsed", 0)))
+    paused = set()
+    for event in (event for event in events if "Test" in event):
+        package = event.get("Package", "")
+        name = f"{package}::{event['Test']}"
+        if event["Action"] == "pause":
+            paused.add(name)
+        elif event["Action"] in ("pass", "fail", "skip"):
+            yield TestCase(name, package, _as_seconds(event.get("Elapsed", 0)), is_parallel=name in paused)
 
 
 def _rspec(report: Any) -> Iterator[TestCase]:
     for example in report["examples"]:
         name = example.get("id") or f"{example['file_path']}:{example['line_number']}"
-        yield TestCase(name, example["file_path"], _as_seconds(example.get("run_time")))
+        runner = re.fullmatch(r"(.+\.rb)\[[\d:]+\]", name)  # A shared example is defined in another file.
+        yield TestCase(name, runner[1] if runner else example["file_path"], _as_seconds(example.get("run_time")))
 
 
 def _mocha(report: Any) -> Iterator[TestCase]:

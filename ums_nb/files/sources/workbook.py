@@ -59,7 +59,8 @@ def _table(sheet: Sheet, source: str, kind: Kind, reading: Reading) -> Table:
     hidden = {str(cell) for cells in above for span in sheet.hidden_columns for cell in cells[span.start : span.stop]}
     return replace(table, hidden=frozenset(hidden), counts_from_1904=sheet.counts_from_1904)
 
-# %% ../../../nbs/files/sources/workbook.ipynb #070e74f2
+# %% ../../../nbs/files/sources/workbook.ipynb #f0268f1e
+LONGEST_PART = 30_000  # A cell holds little more.
 _KNOWN_BY_HEADER = SUPPLIES, MACHINES, JOBS, NEEDS  # Of two that fit equally well, the first wins.
 
 
@@ -86,6 +87,11 @@ def _titles_for(kind: Kind, sheets: dict[str, Sheet], kinds: dict[str, Kind | No
     return fitting
 
 
+def _joined(cells: Sequence[Any]) -> Any:
+    """A text that is too long for one cell of a plan's summary goes on in the next."""
+    return "".join(map(str, cells)) if len(str(cells[0])) > LONGEST_PART // 2 else cells[0]
+
+
 def workbook_source(sheets: dict[str, Sheet], path: Path, main: Kind, reading: Reading) -> Source:
     unread = dict(sheets)
     kinds = {title: _kind_of(title, sheet, main, reading) for title, sheet in sheets.items()}
@@ -100,13 +106,14 @@ def workbook_source(sheets: dict[str, Sheet], path: Path, main: Kind, reading: R
         return _table(unread.pop(titles[0]), f"{path}, sheet {titles[0]!r}", kind, reading) if titles else None
 
     summary = sheets["summary"].rows if main is SCHEDULE and "summary" in sheets else []
-    return Source(table, {str(cells[0]): cells[1] for _, cells in summary if len(cells) > 1}, lambda: list(unread))
+    stated = {str(cells[0]): _joined(cells[1:]) for _, cells in summary if len(cells) > 1}
+    return Source(table, stated, lambda: list(unread))
 
 # %% ../../../nbs/files/sources/workbook.ipynb #631d4748
 _ZIP = b"PK\x03\x04"
 _XLS = b"\xd0\xcf\x11\xe0"
 
-# %% ../../../nbs/files/sources/workbook.ipynb #9d707163
+# %% ../../../nbs/files/sources/workbook.ipynb #747763dc
 _EPOCH_1904 = datetime.datetime(1904, 1, 1)
 
 
@@ -122,17 +129,14 @@ def _shown_unit(number_format: str) -> str | None:
     return unit_called(text) if is_unit(text) and not is_scaled else None
 
 
-def _shown(cell: Any) -> Any:
-    value = cell.value
-    if cell.data_type == "f":
-        return Uncomputed()
-    if type(value) in (int, float) and (unit := _shown_unit(cell.number_format or "")):
+def _shown(value: Any, number_format: str | None) -> Any:
+    if type(value) in (int, float) and (unit := _shown_unit(number_format or "")):
         return Measure(simplest(100 * exact(value)), "%") if unit == "hundredths" else Measure(value, unit)
     if isinstance(value, datetime.datetime) and value.year == _EPOCH_1904.year:  # A time of over a day.
         return value - _EPOCH_1904
     return value
 
-# %% ../../../nbs/files/sources/workbook.ipynb #9f1f91c4
+# %% ../../../nbs/files/sources/workbook.ipynb #6b7a2708
 _FORMULA = re.compile(
     rb"<(?:\w+:)?c\b([^<>]*)>\s*"  # The cell, with its attributes,
     rb"<(?:\w+:)?f\b(?:[^<>]*/>|[^<>]*>[^<]*</(?:\w+:)?f>)\s*"  # its formula,
@@ -165,8 +169,18 @@ def _counted(rows: Iterable[Sequence[Any]], path: Path) -> list[Row]:
     return list(trimmed())
 
 
+def _value(cell: Any) -> Any:
+    if cell.data_type == "f":
+        return Uncomputed()
+    if type(cell.value) is str and "_x" in cell.value:  # Such as _x000D_ for the end of a line.
+        from openpyxl.utils.escape import unescape
+
+        return unescape(cell.value)
+    return _shown(cell.value, cell.number_format)
+
+
 def _values(row: Sequence[Any]) -> list[Any]:
-    filled = {index: _shown(cell) for index, cell in enumerate(row) if cell.value is not None}
+    filled = {index: _value(cell) for index, cell in enumerate(row) if cell.value is not None}
     return [filled.get(index) for index in range(max(filled, default=-1) + 1)]
 
 
@@ -198,43 +212,83 @@ def _xlsx_sheets(data: bytes, archive: zipfile.ZipFile, path: Path) -> Iterator[
             ),
         )
 
-# %% ../../../nbs/files/sources/workbook.ipynb #8ab627e6
-_FORMAT_TEXT = re.compile(rb'<number:number\b[^<>]*/>\s*<number:text>([^<]{1,20})<|[0#]\\? ?"([^"]{1,20})"')
-_ODS_HIDDEN = re.compile(rb'table:visibility="(collapse|filter)"')
+# %% ../../../nbs/files/sources/workbook.ipynb #8a9b5647
+_LARGEST_WHOLE = 1e15
 
 
-def _other_sheets(data: bytes, markup: bytes, path: Path, reading: Reading) -> Iterator[tuple[str, Sheet]]:
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum  # Late, as few need it.
+def _whole_if_it_is(cell: Any) -> Any:
+    return int(cell) if isinstance(cell, float) and cell.is_integer() and abs(cell) < _LARGEST_WHOLE else cell
+
+
+def _xls_sheets(data: bytes, path: Path) -> Iterator[tuple[str, Sheet]]:
+    import xlrd  # Late, as few need it.
+    from openpyxl.styles.numbers import is_timedelta_format
+    from openpyxl.utils.datetime import WINDOWS_EPOCH, from_excel
+
+    book: Any = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
 
     def value(cell: Any) -> Any:
-        return int(cell) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15 else cell
+        number_format = getattr(book.format_map.get(book.xf_list[cell.xf_index].format_key), "format_str", "") or ""
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            epoch = _EPOCH_1904 if book.datemode else WINDOWS_EPOCH
+            return _shown(from_excel(cell.value, epoch, is_timedelta_format(number_format)), None)
+        return _shown(_whole_if_it_is(cell.value), number_format)
+
+    for sheet in book.sheets():
+        spans = ((top, end, xlrd.cellname(top, left)) for top, end, left, _ in sheet.merged_cells)
+        layout = Sheet(
+            rows=_counted(([*map(value, row)] for row in sheet.get_rows()), path),
+            is_hidden=bool(sheet.visibility),
+            hidden_rows=frozenset(row + 1 for row, facts in sheet.rowinfo_map.items() if facts.hidden),
+            hidden_columns=tuple(range(index, index + 1) for index, facts in sheet.colinfo_map.items() if facts.hidden),
+            merged=tuple((name, range(top + 1, end + 1)) for top, end, name in spans if end - top > 1),
+            counts_from_1904=bool(book.datemode),
+        )
+        yield sheet.name, layout
+
+# %% ../../../nbs/files/sources/workbook.ipynb #4e2cf70b
+_FORMAT_TEXT = re.compile(rb"<number:number\b[^<>]*/>\s*<number:text>([^<]{1,20})<|[0#]\\? ?&quot;([^&]{1,20})&quot;")
+_SIGNS = {
+    "hidden rows or columns, which count like all others": rb'y="(collapse|filter)"|<(row|col) [^<>]*hidden="(1|true)"',
+    "merged cells, which count for their first row only": rb'rows-spanned="(?!1")|Cell ref="\D+(\d+):\D+(?!\1")\d',
+    "cells with an error, which count as empty": rb'value-type="error"|<c [^<>]*t="e"',
+}
+
+
+def _other_sheets(data: bytes, archive: zipfile.ZipFile, path: Path, reading: Reading) -> Iterator[tuple[str, Sheet]]:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum  # Late, as few need it.
 
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    markup = b"".join(archive.read(name) for name in archive.namelist() if name.endswith(".xml"))
     texts = (b"".join(groups).decode("latin-1").strip() for groups in _FORMAT_TEXT.findall(markup))
     if units := sorted({text for text in texts if is_unit(text) and text != "%"}):
-        reading.warnings.append(f"cells of {path} may show {', '.join(units)}, which is lost: save it as xlsx")
-    if _ODS_HIDDEN.search(markup):
-        reading.warnings.append(f"{path} has hidden rows or columns, which count like all others")
+        reading.warnings.append(f"cells of {path} may show {', '.join(units)}, which is lost: save it as plain xlsx")
+    reading.warnings += [f"{path} has {what}" for what, sign in _SIGNS.items() if re.search(sign, markup)]
     for facts in workbook.sheets_metadata:
         rows = workbook.get_sheet_by_name(facts.name).to_python(skip_empty_area=False)
         is_hidden = facts.visible != SheetVisibleEnum.Visible
-        yield facts.name, Sheet(_counted(([*map(value, row)] for row in rows), path), is_hidden)
+        yield facts.name, Sheet(_counted(([*map(_whole_if_it_is, row)] for row in rows), path), is_hidden)
 
-# %% ../../../nbs/files/sources/workbook.ipynb #11acf278
+# %% ../../../nbs/files/sources/workbook.ipynb #6b806152
 def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _XLS))
 
 
 def _sheets(data: bytes, path: Path, reading: Reading) -> dict[str, Sheet]:
     if data.startswith(_XLS):
-        return dict(_other_sheets(data, data.replace(b"\0", b""), path, reading))
+        return dict(_xls_sheets(data, path))
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_FILE_BYTES:
             raise InputError(f"{path}: the workbook is too large: the limit is {MAX_FILE_BYTES // 10**6} MB unpacked")
-        if "content.xml" not in archive.namelist():
-            return dict(_xlsx_sheets(data, archive, path))
-        markup = b"".join(archive.read(name) for name in ("content.xml", "styles.xml") if name in archive.namelist())
-        return dict(_other_sheets(data, markup, path, reading))
+        try:
+            sheets = {} if "content.xml" in archive.namelist() else dict(_xlsx_sheets(data, archive, path))
+        except InputError:
+            raise
+        except (TypeError, ValueError, LookupError):  # openpyxl is strict about styles that Excel forgives.
+            sheets = {}
+        return sheets or dict(_other_sheets(data, archive, path, reading))
 
 
 def read_workbook(data: bytes, path: Path, reading: Reading) -> dict[str, Sheet]:

@@ -20,7 +20,7 @@ from ums_nb.files.tables.split_columns import with_times_of_day
 from ums_nb.files.unread import tell_of_ignored
 from ums_nb.files.vocabulary import DOWNTIME
 
-# %% ../../../nbs/files/tables/breaks.ipynb #a6b2abaa
+# %% ../../../nbs/files/tables/breaks.ipynb #bab9ea5c
 _TIME_OF_DAY = re.compile(r"\d\d?(?:[:.]\d\d)?(?::00)? ?(?:[ap]m)?", re.IGNORECASE)
 
 
@@ -45,6 +45,11 @@ def _written_hours(table: Table, index: int, shifts: Mapping[str, str], reading:
     return texts
 
 
+def _has_times_of_day(table: Table, index: int | None) -> bool:
+    texts = [] if index is None else [*filter(None, read_texts(table, index))]
+    return bool(texts) and all(":" in text and _TIME_OF_DAY.fullmatch(text) for text in texts)
+
+
 def _hours_between(table: Table, opens: int, closes: int, reading: Reading) -> list[str] | None:
     pairs = list(zip(read_texts(table, opens), read_texts(table, closes)))
     faulty = [row for row, pair in enumerate(pairs) if any(pair) and not all(map(_TIME_OF_DAY.fullmatch, pair))]
@@ -57,6 +62,7 @@ def _hours_between(table: Table, opens: int, closes: int, reading: Reading) -> l
     if reading.options.hours is None:
         reading.warnings.append(f"the hours in {table.source} hold on all seven days; --hours gives the working days")
     spans = ("-".join(re.sub(r"(?<=:\d\d):00", "", time) for time in pair) if any(pair) else "" for pair in pairs)
+    spans = (re.sub("-23:59(:59)?$", "-24:00", span) for span in spans)
     return [span and (on_the_days_of(reading.options.hours, span) or "") for span in spans]
 
 
@@ -67,6 +73,9 @@ def read_hours(fleet: Fleet, shifts: Mapping[str, str], reading: Reading) -> lis
         return None
     texts = _written_hours(table, found["hours"], shifts, reading) if "hours" in found else None
     used = ["hours"]
+    if "closes" in found and "opens" not in found and _has_times_of_day(table, found.get("free_from")):
+        found["opens"] = found.pop("free_from")  # As in "available from" and "available to".
+        reading.understanding.record(table.source, found["opens"], field="opens")
     if texts is None and {"opens", "closes"} <= set(found):
         texts, used = _hours_between(table, found["opens"], found["closes"], reading), ["opens", "closes"]
     for field in {"hours", "opens", "closes"} - set(used if texts else ()):

@@ -3,43 +3,49 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/jobs.ipynb #4df9891d
+# %% ../../../nbs/files/tables/jobs.ipynb #b1e9760f
 import re
-import shlex
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from ums_nb.core.fields import FIELDS, MAX_JOBS
 from ums_nb.core.instance import SHOWN_COLUMNS
-from ums_nb.exact import InputError, Number, exact
+from ums_nb.exact import InputError, Number, exact, simplest
 from ums_nb.files.cells.numbers import shows_mark
-from ums_nb.files.cells.units import Measure, measure, scaled, unit_called
+from ums_nb.files.cells.units import Measure, measure, rate_in, scaled, unit_called
 from ums_nb.files.options import Reading
 from ums_nb.files.table import (
     MOST_LISTED,
+    Amounts,
     Table,
+    all_headers,
+    as_option,
     checked_amounts,
     find_columns,
     for_each_cell,
     is_blank,
     listed,
+    outside_formulas,
     read_names,
     read_numbers,
     read_texts,
     refuse_misspelt,
+    say_which,
     spare_columns,
     with_column,
 )
 from ums_nb.files.tables.durations import duration_cells, in_time_unit, time_unit_of
 from ums_nb.files.tables.extra_rows import split_off_further_needs, without_steps, without_totals
 from ums_nb.files.tables.moments import Moments
+from ums_nb.files.tables.rates import in_unit_of_rate
 from ums_nb.files.tables.sizes import column_of_time_units, is_numeric, size_column, size_unit
 from ums_nb.files.tables.split_columns import with_hours_and_minutes, with_own_sizes, with_times_of_day
 from ums_nb.files.unread import guessed_names, is_status, rule_for, tell_of_ignored
-from ums_nb.files.vocabulary import JOBS, plain, word_list
+from ums_nb.files.vocabulary import JOBS, plain, word_list, words_of
 
-# %% ../../../nbs/files/tables/jobs.ipynb #217ecceb
+# %% ../../../nbs/files/tables/jobs.ipynb #3426eb89
 _FOR_A_WHOLE_JOB = re.compile("|".join(word_list("whole_job")), re.IGNORECASE)
 _CARRIED_BY_DEFAULT = 3  # More would crowd a printed list.
 
@@ -50,6 +56,8 @@ class JobTable:
     def __init__(self, table: Table, reading: Reading) -> None:
         if not table.rows and (table.is_json or not table.headers):
             table = replace(table, headers=["size"], columns=[[]])
+        if not table.rows:
+            reading.warnings.append(f"there are no jobs in {table.source}")
         table = with_hours_and_minutes(with_times_of_day(without_steps(table, reading), JOBS, reading), reading)
         self._reading = reading
         table = with_own_sizes(table)
@@ -94,9 +102,11 @@ class JobTable:
         return None if index is None else Moments(self.table, index, self._reading, may_be_blank=True)
 
     def numbers_in(self, index: int) -> list[Any]:
-        """A column of amounts. It shares its decimal mark with the sizes and the demands."""
+        """A column of amounts. It shares its decimal mark with the sizes, the demands and what formulas read."""
         if index not in self._numbers:
-            others = {self._size, self.found.get("demand", self._size)} - {index}
+            every = range(len(self.table.headers))
+            in_formulas = set(every) - set(outside_formulas(self.table, every, self._reading))
+            others = {self._size, self.found.get("demand", self._size), *in_formulas} - {index}
             columns = {other: _up_to_mark(self._cells(other)) for other in others}
             columns[index] = self._cells(index)
             self._numbers[index] = read_numbers(self.table, columns, self._reading.options.decimal)[index]
@@ -123,10 +133,62 @@ class JobTable:
         reading.understanding.record(table.source, index, durations, unit=unit)
         return durations
 
-    def pieces(self) -> tuple[Number, ...] | None:
-        if (index := self.use("pieces")) is None:
+    def _counts(self, field: str) -> Amounts:
+        """An empty cell says that no piece is done."""
+        index = self.found[field]
+        cells = [0 if cell is None and field == "done" else cell for cell in self.numbers_in(index)]
+        self.used.add(index)
+        return checked_amounts(self.table, index, cells, field)
+
+    def _tells_progress(self, field: str) -> bool:
+        """Not if it is a flag, a date or a percentage, or if the caller has said what the pieces are."""
+        table, index, reading = self.table, self.found.get(field), self._reading
+        if index is None or reading.has_chosen(field):
+            return index is not None
+        if "each" not in self.found or reading.has_chosen("pieces") or not is_numeric(table, index):
+            return False
+        cells = [cell for cell in self.numbers_in(index) if cell]
+        is_count = "%" not in table.headers[index] and not any(getattr(cell, "unit", None) == "%" for cell in cells)
+        return is_count and (not cells or any(float(getattr(cell, "number", cell)) > 1 for cell in cells))
+
+    @cached_property
+    def _pieces(self) -> tuple[Amounts, str] | None:
+        """Those that are still to be made, and where that number comes from."""
+        headers = {field: repr(self.table.headers[index]) for field, index in self.found.items()}
+        if self._tells_progress("left"):
+            self.use("pieces")
+            self.use("done")
+            return self._counts("left"), headers["left"]
+        if "pieces" not in self.found:
             return None
-        return checked_amounts(self.table, index, self.numbers_in(index), "pieces").numbers
+        ordered = self._counts("pieces")
+        if not self._tells_progress("done"):
+            return ordered, headers["pieces"]
+        pairs = zip(ordered.numbers, self._counts("done").numbers)
+        left = tuple(simplest(max(exact(whole) - exact(done), exact(0))) for whole, done in pairs)
+        return ordered._replace(numbers=left), f"({headers['pieces']} less {headers['done']})"
+
+    def pieces(self) -> tuple[Number, ...] | None:
+        return self._pieces[0].numbers if self._pieces else None
+
+    def _for_all_pieces(self, sizes: tuple[Number, ...]) -> tuple[Number, ...]:
+        table, header = self.table, self.table.headers[self._size]
+        if self._pieces is None:
+            if rate_in(header):
+                raise InputError(
+                    f"{table.source}: a rate needs a quantity among {all_headers(table)}: {say_which('pieces')}"
+                )
+            return sizes
+        pieces, self._is_multiplied = self._pieces[0], True
+        if rate_in(header):
+            their_header = table.headers[self.found.get("pieces") or self.found.get("left", 0)]
+            sizes = tuple(map(scaled, sizes, in_unit_of_rate(pieces, their_header, header, self._reading)))
+        elif re.search(r"\brate\b", words_of(header)) and not time_unit_of(header):
+            remedy = as_option("--formula", f"size=[{table.headers[self.found.get('pieces', 0)]}] / [{header}]")
+            self._reading.warnings.append(
+                f"{header!r} was taken as the time for one piece; if it is a rate, give {remedy}"
+            )
+        return tuple(map(scaled, sizes, pieces.numbers))
 
     def sizes(self) -> tuple[tuple[Number, ...], str | None]:
         """The sizes of whole jobs, and their unit."""
@@ -141,23 +203,23 @@ class JobTable:
         sizes = in_time_unit(
             amounts, time_unit_of(table.headers[self._size]) or table.unit, unit, reading.options.hours
         )
-        is_for_each = "each" in self.found or (reading.options.split_copies and not self._says_whole_job())
+        is_for_each = "each" in self.found or (
+            reading.options.split_copies and not self.says_whole_job(table.headers[self._size])
+        )
         field = "each" if is_for_each else "size"
         reading.understanding.record(table.source, self._size, sizes, field=field, unit=unit)
-        if is_for_each and (pieces := self.pieces()):
-            sizes = tuple(map(scaled, sizes, pieces))
-            self._is_multiplied = True
-        return sizes, unit
+        return self._for_all_pieces(sizes) if is_for_each else sizes, unit
 
-    def _says_whole_job(self) -> bool:
-        return bool(_FOR_A_WHOLE_JOB.search(plain(self.table.headers[self._size])))
+    def says_whole_job(self, header: str) -> bool:
+        return (self.table.source, header) in self._reading.computed or bool(_FOR_A_WHOLE_JOB.search(plain(header)))
 
     def read_as(self) -> str | None:
         """Which columns gave the sizes and the names."""
         headers = self.table.headers
-        times = f"{headers[self.found['pieces']]!r} times " if self._is_multiplied else ""
+        times = f"{self._pieces[1]} times " if self._is_multiplied and self._pieces else ""
+        size = self._reading.computed.get((self.table.source, headers[self._size]), repr(headers[self._size]))
         names = "no names" if self._name is None else f"names from {headers[self._name]!r}"
-        return None if self.table.is_ours else f"sizes from {times}{headers[self._size]!r}, {names}"
+        return None if self.table.is_ours else f"sizes from {times}{size}, {names}"
 
     def _warn_of_pieces(self) -> None:
         table = self.table
@@ -168,13 +230,17 @@ class JobTable:
             counts = [index for index in self.spare() if "each" in self.found and is_numeric(table, index)]
         counts = [index for index in counts if any(cell not in (1, "1") for cell in table.columns[index])]
         are_copies = any("cop" in table.headers[index].lower() for index in counts)
-        if counts and not self._is_multiplied and (are_copies or not self._says_whole_job()):
-            remedy = "pieces=HEADER" if "each" in self.found else f"each={header}"
+        is_computed = (table.source, header) in self._reading.computed and "each" not in self.found
+        is_doubtful = not is_computed and (are_copies or "each" in self.found or not self.says_whole_job(header))
+        if counts and is_doubtful and not self._is_multiplied:
+            unit = time_unit_of(header)
+            for_each = as_option("--column", f"each={header}")
+            for_all = as_option("--formula", f"size ({unit})=[{header}]" if unit else f"size=[{header}]")
+            if "each" in self.found:
+                for_each = "--column pieces=HEADER for the one that counts the pieces ordered, or a --formula"
             self._reading.warnings.append(
                 f"{header!r} was taken as the time of a whole job; if it is for each of "
-                f"{listed(table.headers[index] for index in counts)}, give --column {shlex.quote(remedy)}"
-                + "; if not, --column pieces="
-                * ("pieces" in self.found)
+                f"{listed(table.headers[index] for index in counts)}, give {for_each}; if not, {for_all}"
             )
 
     def _shown(self, indices: list[int]) -> dict[str, list[Any]]:
@@ -197,7 +263,7 @@ class JobTable:
             wanted = [wanted] if wanted.casefold() in known else wanted.split(",")
         headers = [text for header in wanted if (text := str(header).strip())]
         for header in (header for header in headers if header.casefold() not in known):
-            raise InputError(f"--carry: there is no column {header!r} among {listed(table.headers)} in {table.source}")
+            raise InputError(f"--carry: there is no column {header!r} among {all_headers(table)} in {table.source}")
         return {"carried": self._shown([known[header.casefold()] for header in headers])}
 
     def tell_of_the_rest(self, *, has_supplies: bool, has_needs: bool, carried: Container[str] = ()) -> None:
@@ -211,8 +277,14 @@ class JobTable:
             if not is_status(table.headers[index]) and not rule_for(table, index, JOBS):
                 self._reading.understanding.record(table.source, index, field="carried")
                 spare.remove(index)
+        for header in (table.headers[index] for index in spare):
+            if (table.source, header) in self._reading.computed:
+                raise InputError(
+                    f"the formula for {header!r} has no use: it must be for a material that is supplied, or for a "
+                    f"field that these tables need; those of the jobs are {', '.join(JOBS.fields)}"
+                )
         if not has_needs or table.is_json:
-            refuse_misspelt(table, spare, "demand", JOBS)
+            refuse_misspelt(table, outside_formulas(table, spare, self._reading), "demand", JOBS)
         if has_supplies and not has_needs:
             if spare:
                 raise InputError(

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/machines.ipynb #ed6118b0
+# %% ../../../nbs/files/tables/machines.ipynb #92cd2c3d
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from ums_nb.files.table import (
     checked_amounts,
     find_columns,
     listed,
+    outside_formulas,
     read_names,
     read_numbers,
     refuse_misspelt,
@@ -27,7 +28,7 @@ from ums_nb.files.tables.sizes import is_numeric
 from ums_nb.files.unread import guessed_names, is_harmless, tell_of_ignored, warn_of_repeated
 from ums_nb.files.vocabulary import MACHINES, plain, word_list
 
-# %% ../../../nbs/files/tables/machines.ipynb #71cf88bf
+# %% ../../../nbs/files/tables/machines.ipynb #7d971ce1
 _PERCENT = Fraction(1, 100)
 _LARGEST_FACTOR = 5  # An efficiency above this is a percentage.
 _EFFICIENCIES = word_list("efficiencies")
@@ -71,7 +72,7 @@ def read_machines(table: Table, reading: Reading) -> Fleet:
     if "speed" in found:
         table = without_totals(table, found, found["speed"], [*map(measure, table.columns[found["speed"]])], reading)
     else:
-        refuse_misspelt(table, spare, "speed", MACHINES)
+        refuse_misspelt(table, outside_formulas(table, spare, reading), "speed", MACHINES)
         require(table, found, "name" if len(spare) < len(table.headers) else "speed")
         reading.notes.append(f"{table.source} gives no speeds, so all are 1")
     names = read_names(table, found["name"], "m") if "name" in found else None
@@ -91,7 +92,9 @@ def tell_of_unused(fleet: Fleet, reading: Reading) -> None:
     if fleet.table is None or fleet.found is None:
         return
     table, spare = fleet.table, spare_columns(fleet.table, fleet.found.values())
-    with_numbers = (table.headers[index] for index in spare if is_numeric(table, index))
+    with_numbers = (
+        table.headers[index] for index in outside_formulas(table, spare, reading) if is_numeric(table, index)
+    )
     if "speed" not in fleet.found and (numeric := [header for header in with_numbers if not is_harmless(header)]):
         reading.warnings.append(f"all speeds are 1; if {listed(numeric)} holds them, give --column speed=HEADER")
     tell_of_ignored(table, spare, MACHINES, reading)

@@ -211,19 +211,27 @@ def read_supplies(table: Table, reading: Reading, *, is_stock: bool = False) -> 
     moments = None if is_stock else Moments(table, found["time"], reading)
     return Deliveries(lots, moments, names_goods, frozenset(telling_words(table, spare)), is_stock)
 
-# %% ../../../nbs/files/tables/materials.ipynb #c34eae92
-def stock_digest(deliveries: list[Deliveries]) -> str | None:
-    """The same for as long as the stock is, however its file is sorted or saved. None if there is no stock."""
+# %% ../../../nbs/files/tables/materials.ipynb #1d7da42a
+class StockCount(dict[str, datetime]):
+    """By a material's key, when its stock was counted. One that the stock does not list had none at the last count."""
+
+    def __missing__(self, key: str) -> datetime:
+        return max(self.values())
+
+
+def stock_digests(deliveries: list[Deliveries]) -> dict[str, str]:
+    """By a material's key. It stays the same for as long as that stock does, however its file is sorted or saved."""
     stocks = [part.lots for part in deliveries if part.is_stock]
-    lots = sorted((key_of(lot.material), float(lot.amount)) for own in stocks for lot in own)
-    return hashlib.sha256(repr(lots).encode()).hexdigest()[:12] if stocks else None
+    by_material = _by_material([lot for lots in stocks for lot in lots]) or ({"": []} if stocks else {})
+    amounts = {key: sorted(float(lot.amount) for lot in lots) for key, lots in by_material.items()}
+    return {key: hashlib.sha256(repr((key, own)).encode()).hexdigest()[:8] for key, own in amounts.items()}
 
 
 def _rows_before_count(
-    moments: Moments, times: list[Number], counted: datetime, axis: TimeAxis, reading: Reading
+    moments: Moments, rows: set[int], times: list[Number], counted: datetime, axis: TimeAxis, reading: Reading
 ) -> set[int]:
-    early = axis.rows_before(moments, counted, times)
-    today = {row for row, date in axis.dates(moments).items() if date <= counted} - early
+    early = rows & axis.rows_before(moments, counted, times)
+    today = {row for row, date in axis.dates(moments).items() if date <= counted and row in rows} - early
 
     def deliveries_in(rows: set[int]) -> str:
         numbers = ", ".join(str(moments.table.rows[row]) for row in sorted(rows)[:MOST_LISTED])
@@ -243,15 +251,22 @@ def _rows_before_count(
 
 
 def arrivals_of(
-    deliveries: list[Deliveries], axis: TimeAxis, counted: datetime | None, reading: Reading
+    deliveries: list[Deliveries], axis: TimeAxis, counts: StockCount, reading: Reading
 ) -> tuple[list[Lot], list[Number]]:
-    """All the lots, each with the index of its time as its row. `counted` is the date of the stock, if it has one."""
+    """All the lots, each with the index of its time as its row."""
     lots: list[Lot] = []
     times: list[Number] = []
     for part in deliveries:
         own_times: list[Number] = axis.times(part.moments, "time") if part.moments else [0] * len(part.lots)
-        early = _rows_before_count(part.moments, own_times, counted, axis, reading) if part.moments and counted else ()
-        amounts = (0 if lot.row in early else lot.amount for lot in part.lots)
+        dates = [counts[key_of(lot.material)] if counts else None for lot in part.lots]
+        early = set[tuple[int, datetime | None]]()
+        for counted in sorted(set(filter(None, dates))):
+            rows = {lot.row for lot, date in zip(part.lots, dates) if date == counted}
+            if part.moments:
+                early |= {
+                    (row, counted) for row in _rows_before_count(part.moments, rows, own_times, counted, axis, reading)
+                }
+        amounts = (0 if (lot.row, date) in early else lot.amount for lot, date in zip(part.lots, dates))
         lots += [lot._replace(row=len(times) + lot.row, amount=amount) for lot, amount in zip(part.lots, amounts)]
         times += own_times
     return lots, times

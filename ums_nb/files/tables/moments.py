@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/moments.ipynb #2b1627a3
+# %% ../../../nbs/files/tables/moments.ipynb #6c8435d9
 import datetime
 import itertools
 import re
@@ -25,9 +25,19 @@ from ums_nb.files.cells.dates import (
     timestamp,
 )
 from ums_nb.files.options import SHOWN_VALUES, Reading
-from ums_nb.files.table import Table, checked_amounts, for_each_cell, is_blank, read_numbers, with_column
+from ums_nb.files.table import (
+    Table,
+    checked_amounts,
+    for_each_cell,
+    is_blank,
+    listed,
+    outside_formulas,
+    read_numbers,
+    with_column,
+)
 from ums_nb.files.tables.durations import duration_cells, in_time_unit, time_unit_of
-from ums_nb.files.vocabulary import pattern, squeezed, word_list, words_of
+from ums_nb.files.unread import tell_of_ignored, where_not
+from ums_nb.files.vocabulary import HOLIDAYS, pattern, plain, squeezed, word_list, words_of
 
 # %% ../../../nbs/files/tables/moments.ipynb #e5bda6ea
 _AT_THE_START = word_list("at_the_start")
@@ -117,13 +127,29 @@ def _tell_of_short_years(column: Moments, order: str | None, start: datetime.dat
     else:
         reading.notes.append(f"{cell!r} under {column.place} was taken as {year_last:%Y-%m-%d}")
 
-# %% ../../../nbs/files/tables/moments.ipynb #fa46c3c5
+# %% ../../../nbs/files/tables/moments.ipynb #767b246b
 def _at_days_end(column: Moments, dates: dict[int, datetime.datetime]) -> dict[int, datetime.datetime]:
     """A column whose times are all midnight was exported from days."""
     are_days = all(date.time() == datetime.time() for date in dates.values())
     last = datetime.datetime.max - datetime.timedelta(days=1)
     days = (row for row in dates if (are_days or not column.has_time_of_day(row)) and dates[row] < last)
     return dates | {row: dates[row] + datetime.timedelta(days=1) for row in days}
+
+
+_OFFSET = re.compile(r".*\d:\d\d.*(z|utc|gmt|[-+]\d\d(:?\d\d)?)\)?", re.IGNORECASE)
+
+
+def _warn_of_clock_change(column: Moments, dates: list[datetime.datetime], reading: Reading) -> None:
+    """We count by the wall clock, but an offset promises more."""
+    first = column.table.columns[column.index][column.first_dated_row or 0]
+    if not _OFFSET.fullmatch(str(first)):
+        return
+    hours = {date.replace(minute=0, second=0, microsecond=0) for date in dates if 1970 < date.year < 3000}
+    if len({hour.astimezone().utcoffset() for hour in hours}) > 1:
+        reading.warnings.append(
+            f"the clocks change between the start and the times under {column.place}: "
+            "the plan goes by the wall clock, and so is an hour out across that change"
+        )
 
 
 class TimeAxis:
@@ -196,7 +222,9 @@ class TimeAxis:
                 "counts from its end; if it has an offset, write UTC before that"
             )
             break
-        return column.settled(order)
+        dates = column.settled(order)
+        _warn_of_clock_change(column, [self.start, *dates.values()], reading)
+        return dates
 
     def times(self, column: Moments, field: str, *, are_due: bool = False) -> list[Number]:
         """Each row's working time since the start, and 0 for an earlier date.
@@ -253,8 +281,9 @@ class TimeAxis:
             day = "working time" if self._reading.options.hours else "24 hours a day; --hours gives working hours"
             self._reading.warnings.append(f"{column.place} counts from 0 at the start, and was converted as {day}")
 
-# %% ../../../nbs/files/tables/moments.ipynb #ccb10dde
+# %% ../../../nbs/files/tables/moments.ipynb #6410545c
 _UNTIL = re.compile(r"\s*(?:\.\.+|–|\s-\s|\sto\s|(?<=\d{4}-\d\d-\d\d)[-/:](?=\d{4}-))\s*")
+_SAMPLED_DAYS = 100
 _LONGEST_RANGE = 3660  # Days. More is a slip in a year.
 
 
@@ -287,11 +316,32 @@ def listed_holidays(given: Any, chosen_order: str | None) -> list[datetime.date]
     return _days([_ends(item) for item in items], chosen_order, "the holidays")
 
 
-def holidays_in(table: Table, chosen_order: str | None) -> list[datetime.date]:
+_WORKED = pattern("worked_day")
+
+
+def _warn_of_worked_days(table: Table, reading: Reading) -> None:
+    """A calendar may list all days, and mark those that are off or those that are worked."""
+    others = [index for index, cells in enumerate(table.columns) if not any(map(_ends, cells[:_SAMPLED_DAYS]))]
+    others = outside_formulas(table, others, reading)
+    for index in others:
+        header, texts = table.headers[index], sorted(set(map(str, table.columns[index])))
+        is_marked_in_part = "" in texts and len(texts) > 1 and plain(header) in HOLIDAYS.titles
+        if worked := [text for text in texts if _WORKED.search(text)] or ([""] if is_marked_in_part else []):
+            texts = [text or "empty" for text in worked]
+            reading.warnings.append(
+                f"all rows of {table.source} count as days off, also where {header!r} is "
+                f"{listed(texts)}: if those are worked, give {where_not(HOLIDAYS, header, worked)}"
+            )
+    if not any(map(_ends, table.headers)):
+        tell_of_ignored(table, others, HOLIDAYS, reading)
+
+
+def holidays_in(table: Table, reading: Reading) -> list[datetime.date]:
     """The table may have no header, and its first day in the header's place."""
+    _warn_of_worked_days(table, reading)
     entries = [[end for cell in row for end in _ends(cell)] for row in (table.headers, *zip(*table.columns))]
     for row in (row for row, ends in zip(table.rows, entries[1:]) if not ends):
         raise InputError(f"{table.source}, row {row}: there is no date in this row of holidays")
     if not any(entries):
         raise InputError(f"{table.source}: there is no holiday in it: give each a row with its date")
-    return _days([ends for ends in entries if ends], chosen_order, table.source)
+    return _days([ends for ends in entries if ends], reading.options.dates, table.source)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/needs.ipynb #aca5db49
+# %% ../../../nbs/files/tables/needs.ipynb #ee768a3f
 from bisect import bisect
 
 from ums_nb.exact import InputError
@@ -14,6 +14,7 @@ from ums_nb.files.table import (
     find_columns,
     has_numbers,
     listed,
+    outside_formulas,
     read_texts,
     require,
     spare_columns,
@@ -24,18 +25,18 @@ from ums_nb.files.tables.materials import Lot, key_of, lots_in, material_in
 from ums_nb.files.tables.products import keys_in
 from ums_nb.files.tables.sizes import is_numeric
 from ums_nb.files.unread import tell_of_ignored, telling_words, warn_of_repeated
-from ums_nb.files.vocabulary import NEEDS, is_per_piece, plain, word_list
+from ums_nb.files.vocabulary import NEEDS, is_per_piece, pattern, plain, word_list, words_of
 
-# %% ../../../nbs/files/tables/needs.ipynb #c52db783
+# %% ../../../nbs/files/tables/needs.ipynb #3722548e
 def _for_all_pieces(jobs: JobTable, lots: list[Lot], header: str, reading: Reading) -> list[Lot]:
     if is_per_piece(header) and (pieces := jobs.pieces()):
         return [lot._replace(amount=scaled(lot.amount, pieces[lot.row])) for lot in lots]
     if is_per_piece(header):
         reading.warnings.append(f"{header!r} was taken once for each job; --column pieces=HEADER names their pieces")
-    elif "pieces" in jobs.found:
+    elif "pieces" in jobs.found and not jobs.says_whole_job(header):
         reading.warnings.append(
-            f"{header!r} was taken as the need of a whole job; if not, write 'per piece' in the header; "
-            "if so, give --column pieces="
+            f"{header!r} was taken as the need of a whole job; write 'per piece' or 'total' in the header, "
+            "or give the need by --formula"
         )
     return lots
 
@@ -92,13 +93,31 @@ def _amount_beside_material(jobs: JobTable, reading: Reading) -> int | None:
     return candidates[0]
 
 
+_AMOUNT = pattern("amount")
+
+
+def _paired_needs(jobs: JobTable, supplied: set[str], reading: Reading) -> list[Lot]:
+    """Pairs such as "resin" and "resin quantity": a column that names supplies, and the amount to its right."""
+    table, spare, lots = jobs.table, jobs.spare(), []
+    for index in (index for index in spare if index + 1 in spare and index + 1 not in jobs.found.values()):
+        has_texts = set(map(type, table.columns[index])) <= {str, int}
+        has_amounts = _AMOUNT.search(words_of(table.headers[index + 1])) and is_numeric(table, index + 1)
+        if has_texts and has_amounts and (supplied - {""}).intersection(keys_in(table, index)):
+            jobs.used.add(index)
+            reading.understanding.record(table.source, index, field="material")
+            lots += _lots(jobs, index + 1, read_texts(table, index), reading)
+    return lots
+
+
 def own_needs(jobs: JobTable, supplied: set[str], reading: Reading) -> list[Lot]:
     """What the table of jobs says that they need. `supplied` has the keys of the materials that arrive."""
     table = jobs.table
     demand = jobs.found.get("demand")
     material = jobs.found.get("material")
     lots = _further_needs(jobs, reading)
-    for index in jobs.spare():
+    lots += _paired_needs(jobs, supplied, reading)
+    material = None if material in jobs.used and demand is None else material
+    for index in outside_formulas(table, jobs.spare(), reading):
         is_a_material = key_of(material_in(table.headers[index])) in supplied - {""}
         if is_a_material and index != material and has_numbers(table.columns[index]):
             lots += _lots(jobs, index, table.headers[index], reading)

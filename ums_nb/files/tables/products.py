@@ -3,14 +3,16 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/products.ipynb #f1288454
+# %% ../../../nbs/files/tables/products.ipynb #ffe0385a
 from collections import defaultdict
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ums_nb.exact import InputError, Number, exact
-from ums_nb.files.cells.units import header_unit
+from ums_nb.files.cells.numbers import Uncomputed
+from ums_nb.files.cells.units import header_unit, rate_in
 from ums_nb.files.options import Reading
+from ums_nb.files.refining import column_named
 from ums_nb.files.table import (
     Table,
     checked_amounts,
@@ -25,10 +27,11 @@ from ums_nb.files.table import (
 )
 from ums_nb.files.tables.durations import duration_cells, in_time_unit
 from ums_nb.files.tables.materials import key_of, material_in
+from ums_nb.files.tables.rates import with_rate_as_time
 from ums_nb.files.unread import tell_of_ignored
 from ums_nb.files.vocabulary import JOBS, PRODUCTS, field_of, is_per_piece, pattern, words_of
 
-# %% ../../../nbs/files/tables/products.ipynb #8771fef5
+# %% ../../../nbs/files/tables/products.ipynb #14b4176d
 def keys_in(table: Table, index: int) -> list[str]:
     return for_each_cell(key_of, read_texts(table, index))
 
@@ -36,9 +39,10 @@ def keys_in(table: Table, index: int) -> list[str]:
 def _join_columns(jobs: Table, products: Table, names: list[int]) -> tuple[int, int]:
     """Of the jobs' columns and the products' columns of names, the pair in which most jobs find their product."""
     known = {index: set(keys_in(products, index)) - {""} for index in names}
+    complete = [index for index, cells in enumerate(jobs.columns) if Uncomputed not in set(map(type, cells))]
     matches = {
         (column, name): sum(key in known[name] for key in keys)
-        for column, keys in enumerate(keys_in(jobs, index) for index in range(len(jobs.headers)))
+        for column, keys in ((index, keys_in(jobs, index)) for index in complete)
         for name in names
     }
 
@@ -63,10 +67,30 @@ def _rows_of_products(jobs: Table, column: int, products: Table, name: int, is_r
     return own_rows
 
 
+def product_cells(products: Table, reading: Reading, jobs: Table, header: str) -> list[Any]:
+    """For a formula: each job's cell in this column of the products."""
+    found = find_columns(products, PRODUCTS, reading)
+    require(products, found, "name")
+    cells = products.columns[column_named(header, products, reading)]
+    if not jobs.rows:
+        return []
+    column, name = _join_columns(jobs, products, _name_columns(products, reading))
+    by_key: dict[str, Any] = {}
+    for key, cell in zip(keys_in(products, name), cells):
+        if by_key.setdefault(key, cell) != cell:
+            by_key[key] = Uncomputed(f"the rows of {key!r} differ: give a formula for products.each instead")
+    reading.in_formulas.add((jobs.source, jobs.headers[column]))
+    return [by_key.get(key, Uncomputed(f"{key!r} is not in {products.source}")) for key in keys_in(jobs, column)]
+
+
+def _name_columns(products: Table, reading: Reading) -> list[int]:
+    return [index for index, header in enumerate(products.headers) if reading.field_of(header, PRODUCTS) == "name"]
+
+
 def _per_piece(header: str) -> str:
     return header if is_per_piece(header) else f"{header} per piece"
 
-# %% ../../../nbs/files/tables/products.ipynb #536ac63d
+# %% ../../../nbs/files/tables/products.ipynb #4f23ed17
 _OPERATION = pattern("operation")
 
 
@@ -79,19 +103,27 @@ class Route(NamedTuple):
         return ", ".join(machine for machine, _ in self.shares)
 
 
+def _unit_or_rate(header: str) -> str | None:
+    return f"{rate.of or 'pcs'}/{rate.per}" if (rate := rate_in(header)) else header_unit(header)
+
+
 def _with_a_row_for_each_machine(products: Table, machine_names: list[str]) -> Table:
     known = set(map(key_of, machine_names))
     wide = [index for index, header in enumerate(products.headers) if key_of(material_in(header)) in known]
     if not wide:
         return products
-    if len(units := {header_unit(products.headers[index]) for index in wide}) > 1:
+    if len(units := {_unit_or_rate(products.headers[index]) for index in wide}) > 1:
         raise InputError(f"{products.source}: the machines' columns are in different units: convert them to one")
     cells = ((row, index, products.columns[index][row]) for row in range(len(products.rows)) for index in wide)
     filled = [(row, index, cell) for row, index, cell in cells if not is_blank(cell) and cell not in ("-", "0", 0)]
     rest, unit = spare_columns(products, wide), units.pop()
     columns: list[Any] = [[products.columns[index][row] for row, _, _ in filled] for index in rest]
     columns += [[material_in(products.headers[index]) for _, index, _ in filled], [cell for _, _, cell in filled]]
-    headers = [*(products.headers[index] for index in rest), "machine", f"time ({unit})" if unit else "time"]
+    headers = [
+        *(products.headers[index] for index in rest),
+        "machine",
+        f"{'rate' if '/' in unit else 'time'} ({unit})" if unit else "time",
+    ]
     return replace(products, headers=headers, columns=columns, rows=[products.rows[row] for row, _, _ in filled])
 
 
@@ -125,7 +157,7 @@ def _routes(
         routes[own[0]] = Route(tuple((names[row], exact(times[row]) / exact(times[own[0]] or 1)) for row in own))
     return [routes[own[0]] for own in rows]
 
-# %% ../../../nbs/files/tables/products.ipynb #94b0bd2c
+# %% ../../../nbs/files/tables/products.ipynb #6eca05af
 def _added_columns(
     jobs: Table, products: Table, found: dict[str, int], supplied: set[str], reading: Reading
 ) -> dict[int, str]:
@@ -134,7 +166,7 @@ def _added_columns(
     added = {}
     if "each" in found and not own_fields & {"size", "each"}:
         added[found["each"]] = _per_piece(products.headers[found["each"]])
-        reading.options.columns.append(("each", added[found["each"]]))
+        reading.options.columns.insert(0, ("jobs.each", added[found["each"]]))
     for index in spare_columns(products, found.values()):
         header = products.headers[index]
         field = reading.field_of(header, JOBS)
@@ -149,11 +181,11 @@ def with_products(
     jobs: Table, products: Table, supplied: set[str], machine_names: list[str], reading: Reading
 ) -> Table:
     """`supplied` has the keys of the materials that arrive. Jobs that have times of their own keep them."""
-    products = _with_a_row_for_each_machine(products, machine_names)
+    products = with_rate_as_time(_with_a_row_for_each_machine(products, machine_names), PRODUCTS, reading)
     found = find_columns(products, PRODUCTS, reading)
     require(products, found, "name")
     added, is_routing = _added_columns(jobs, products, found, supplied, reading), "machines" in found
-    names = [index for index, header in enumerate(products.headers) if reading.field_of(header, PRODUCTS) == "name"]
+    names = _name_columns(products, reading)
     spare = spare_columns(products, [*names, *added, found.get("machines", -1)])
     tell_of_ignored(products, spare, PRODUCTS, reading, harmless=[found.get("each")])
     if not jobs.rows or not (added or is_routing):

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/shop_rules.ipynb #e6b8b07b
+# %% ../../../nbs/files/tables/shop_rules.ipynb #8d9e1285
 import re
 from typing import Any
 
@@ -17,10 +17,22 @@ from ums_nb.files.tables.materials import key_of
 from ums_nb.files.tables.moments import Moments, TimeAxis
 from ums_nb.files.tables.products import Route
 from ums_nb.files.tables.sizes import is_numeric
-from ums_nb.files.unread import is_harmless, is_status
-from ums_nb.files.vocabulary import MACHINES, PRIORITIES, pattern, plain, squeezed, word_list, words_of
+from ums_nb.files.unread import is_harmless, is_status, warn_of_near_families
+from ums_nb.files.vocabulary import (
+    JOBS,
+    MACHINES,
+    PRIORITIES,
+    PRODUCTS,
+    field_of,
+    names_an_identifier,
+    pattern,
+    plain,
+    squeezed,
+    word_list,
+    words_of,
+)
 
-# %% ../../../nbs/files/tables/shop_rules.ipynb #e6f2ee3a
+# %% ../../../nbs/files/tables/shop_rules.ipynb #8379595d
 def _families(table: Table, index: int, spellings: dict[str, str]) -> list[str]:
     texts = read_texts(table, index)
     if table.is_json:
@@ -47,6 +59,7 @@ def setup_fields(jobs: JobTable, fleet: Fleet, unit: str | None, reading: Readin
         if "family" in fleet.found:
             fields["machine_families"] = _families(fleet.table, fleet.found["family"], spellings)
             reading.understanding.record(fleet.table.source, fleet.found["family"], field="family")
+    warn_of_near_families(spellings.values(), reading)
     return fields
 
 # %% ../../../nbs/files/tables/shop_rules.ipynb #077d9045
@@ -103,7 +116,7 @@ def read_weights(jobs: JobTable, reading: Reading) -> list[Number] | None:
     reading.notes += [f"{table.headers[index]!r} in {table.source} weighs the lateness"] * (not table.is_json)
     return list(weights)
 
-# %% ../../../nbs/files/tables/shop_rules.ipynb #5919defb
+# %% ../../../nbs/files/tables/shop_rules.ipynb #281a5c67
 _ANY = "", "any", "all", "*", "-"
 _MACHINE_CLASS = pattern("machine_class")
 _SURE_HEADERS = "machines", *word_list("eligible_machines")
@@ -127,7 +140,10 @@ def machines_by_name(fleet: Fleet, reading: Reading) -> Lookup:
     """A table may have both a name and a number for each machine. The name wins."""
     lookup = Lookup(fleet.names or [f"m{machine}" for machine in range(len(fleet.speeds))])
     for index, header in enumerate(fleet.table.headers if fleet.table else ()):
-        if fleet.table and reading.field_of(header, MACHINES) == "name":
+        is_unique = fleet.table and len(set(map(str, fleet.table.columns[index]))) == len(fleet.speeds)
+        if fleet.table and (
+            reading.field_of(header, MACHINES) == "name" or (is_unique and names_an_identifier(header))
+        ):
             lookup.update(Lookup(read_texts(fleet.table, index)) | lookup)
     return lookup
 
@@ -185,28 +201,55 @@ def _routed(jobs: JobTable, index: int, lookup: Lookup, sizes: tuple[Number, ...
 
     return [own_sizes(row, route) or None for row, route in enumerate(jobs.table.columns[index])]
 
-# %% ../../../nbs/files/tables/shop_rules.ipynb #6427a2da
-def _shared_column(header: str, fleet: Fleet) -> int | None:
-    if fleet.table is None or fleet.found is None:
+# %% ../../../nbs/files/tables/shop_rules.ipynb #02c0b467
+_CAPABILITY = pattern("capability")
+_FILLER = pattern("class_filler")
+_MOST_KNOWN = 0.5  # The share of a column's words that a machine's list must have, for that to be about it.
+
+
+def _stem(header: str) -> str:
+    """The same for "required_machine_type" and "Types"."""
+    return squeezed(_FILLER.sub("", words_of(header))).removesuffix("s") or plain(header)
+
+
+def _capabilities(table: Table, index: int, wanted: list[str]) -> Lookup:
+    """A machine whose cell says "all" can do whatever is wanted."""
+    texts = read_texts(table, index)
+    lookup = Lookup(texts)
+    if universal := {machine for machine, text in enumerate(texts) if key_of(text) in ("all", "any", "*")}:
+        for key in {key_of(word) for text in set(wanted) for word in _parts(text)} - set(_ANY):
+            lookup[key] = lookup.get(key, set()) | universal
+    return lookup
+
+
+def _shared_lookup(jobs: JobTable, index: int, fleet: Fleet, reading: Reading) -> Lookup | None:
+    """From a column of the machines that speaks of the same thing as this one of the jobs."""
+    table, found = fleet.table, fleet.found
+    if table is None or found is None:
         return None
-    unread = spare_columns(fleet.table, [index for field, index in fleet.found.items() if field != "name"])
-    return next((index for index in unread if plain(fleet.table.headers[index]) == plain(header)), None)
+    header, texts = jobs.table.headers[index], read_texts(jobs.table, index)
+    is_plain = not is_harmless(header) and not is_status(header) and not is_numeric(jobs.table, index)
+    for own in spare_columns(table, [own for field, own in found.items() if field != "name"]):
+        has_same_name = _stem(table.headers[own]) == _stem(header) and index not in jobs.used
+        is_a_list = _CAPABILITY.search(words_of(table.headers[own]))
+        if not has_same_name and not (is_a_list and (is_plain or field_of(header, PRODUCTS) == "name")):
+            continue
+        known = _known_share(texts, Lookup(read_texts(table, own)))
+        is_sure = index == jobs.found.get("machines") or own == found.get("name") or is_a_list
+        is_sure = is_sure or _MACHINE_CLASS.search(words_of(header)) or _CAPABILITY.search(words_of(header))
+        if (known and is_sure) or (is_plain and known == 1) if has_same_name else known >= _MOST_KNOWN:
+            found[f"shared {own}"] = own
+            reading.understanding.record(table.source, own, field="what it can run")
+            return _capabilities(table, own, texts)
+    return None
 
 
 def _lookup_for(jobs: JobTable, index: int, fleet: Fleet, names: Lookup, reading: Reading) -> Lookup | None:
     """None if this column says nothing of machines."""
+    if (shared := _shared_lookup(jobs, index, fleet, reading)) or index in jobs.used:
+        return shared
     header, texts = jobs.table.headers[index], read_texts(jobs.table, index)
     is_about_machines = index == jobs.found.get("machines")
-    shared = _shared_column(header, fleet)
-    if fleet.table and fleet.found is not None and shared is not None:
-        lookup = Lookup(read_texts(fleet.table, shared))
-        is_sure = is_about_machines or shared == fleet.found.get("name") or _MACHINE_CLASS.search(words_of(header))
-        is_plain = not is_harmless(header) and not is_status(header) and not is_numeric(jobs.table, index)
-        known = _known_share(texts, lookup)
-        if (is_sure and known) or (is_plain and known == 1):
-            fleet.found[f"shared {shared}"] = shared
-            reading.understanding.record(fleet.table.source, shared, remark="limits what a machine can run")
-            return lookup
     known = _known_share(texts, names)
     if is_about_machines:
         must_match = reading.has_chosen("machines") or (fleet.names and plain(header) in _SURE_HEADERS)
@@ -224,12 +267,13 @@ def both_of(first: Any, second: Any) -> Any:
 
 def read_eligible(jobs: JobTable, fleet: Fleet, sizes: tuple[Number, ...], reading: Reading) -> list[Any] | None:
     """As `Instance` takes it."""
-    if ("machines", "") in reading.options.columns:
+    if ("machines", "") in reading.columns_for(JOBS):
         return None
     table, names = jobs.table, machines_by_name(fleet, reading)
     eligible: list[Any] | None = None
     headers = []
-    for index in jobs.spare():
+    labels = [jobs.found[field] for field in ("name", "family", "material") if jobs.found.get(field) in jobs.used]
+    for index in *jobs.spare(), *(labels if fleet.table and not table.is_json else ()):
         kinds = set(map(type, table.columns[index]))
         if Route in kinds:
             own = _routed(jobs, index, names, sizes)
@@ -240,8 +284,9 @@ def read_eligible(jobs: JobTable, fleet: Fleet, sizes: tuple[Number, ...], readi
             reading.notes.append(f"{table.headers[index]!r} in {table.source} says which machines can run a job")
         else:
             continue
+        if index not in jobs.used:
+            reading.understanding.record(table.source, index, field="machines")
         jobs.used.add(index)
-        reading.understanding.record(table.source, index, field="machines")
         eligible = list(map(both_of, eligible, own)) if eligible else own
         headers.append(table.headers[index])
         if len(headers) > 1 and (stuck := [row for row, one in enumerate(eligible) if one is not None and not one]):

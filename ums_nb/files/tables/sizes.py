@@ -3,24 +3,25 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/sizes.ipynb #01dcb8fa
+# %% ../../../nbs/files/tables/sizes.ipynb #afb83eff
 import itertools
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ums_nb.exact import InputError
-from ums_nb.files.cells.units import TIME_UNITS, Measure, header_unit, unit_called
+from ums_nb.files.cells.units import TIME_UNITS, Measure, header_unit, rate_in, unit_called
 from ums_nb.files.options import Reading
-from ums_nb.files.table import Table, has_numbers, listed, say_which
+from ums_nb.files.table import Table, all_headers, as_option, has_numbers, say_which
 from ums_nb.files.tables.durations import time_unit_of
 from ums_nb.files.tables.materials import amount_cells
 from ums_nb.files.unread import is_harmless, rule_for
-from ums_nb.files.vocabulary import JOBS, names_an_identifier
+from ums_nb.files.vocabulary import JOBS, names_an_identifier, pattern, words_of
 
-# %% ../../../nbs/files/tables/sizes.ipynb #ecd1c88f
+# %% ../../../nbs/files/tables/sizes.ipynb #db2ebead
 _SERIAL_NUMBER = re.compile(r"\d{6,}|0\d+")
 _FEWEST_COUNTED_ROWS = 3
+_DIMENSION = pattern("dimension")
 
 
 def _are_amounts(cells: Iterable[Any]) -> bool:
@@ -50,25 +51,55 @@ def _guessed_size(table: Table, found: dict[str, int], reading: Reading) -> int 
     if len(likely) != 1 or likely[0] in found.values() or table.is_json:
         return None
     header = table.headers[likely[0]]
-    if header_unit(header) not in (None, *TIME_UNITS) or is_harmless(header) or rule_for(table, likely[0], JOBS):
+    if (
+        header_unit(header) not in (None, *TIME_UNITS)
+        or rate_in(header)
+        or _DIMENSION.search(words_of(header))
+        or is_harmless(header)
+        or rule_for(table, likely[0], JOBS)
+    ):
         return None
     reading.warnings.append(f"{header!r} in {table.source} was taken for the size, as the only column of numbers")
     return likely[0]
+
+
+def _is_a_dimension(table: Table, index: int) -> bool:
+    """Beside a width, a length is no time, unless its unit says so."""
+    header = table.headers[index]
+    has_unit = (
+        time_unit_of(header)
+        or not is_numeric(table, index)
+        or any(getattr(cell, "unit", None) in TIME_UNITS for cell in amount_cells(table, index))
+    )
+    dimensions = {own for own in table.headers if _DIMENSION.search(words_of(own))}
+    return header in dimensions and len(dimensions) > 1 and not has_unit
+
+
+def _ways_to_say(table: Table, found: dict[str, int]) -> str:
+    """The examples have the table's own quantity, but never guess which column is a time."""
+    quantity = table.headers[found["pieces"]] if "pieces" in found else "QUANTITY"
+    by_time, by_rate = (as_option("--formula", f"size=[{quantity}] {rest}") for rest in ("* [HEADER]", "/ [HEADER]"))
+    return (
+        f"for the time of a whole job, {say_which('size')}; for the time of one piece, give {by_time}; "
+        f"for a rate, {by_rate}; --unit gives the result's unit, and [products.HEADER] is a column of the products"
+    )
 
 
 def size_column(table: Table, found: dict[str, int], reading: Reading) -> int:
     """Leaves in `found` either the size or the time for each, and returns its index."""
     if "weight" in found and "due" not in found and not table.is_json and not reading.has_chosen("weight"):
         del found["weight"]  # It is a weight of some other kind, and may even be the size.
-    if "each" in found and (reading.has_chosen("each") or reading.options.split_copies or "size" not in found):
+    if "size" in found and not reading.has_chosen("size") and _is_a_dimension(table, found["size"]):
+        del found["size"]
+    prefers_each = reading.has_chosen("each") or (reading.options.split_copies and not reading.has_chosen("size"))
+    if "each" in found and (prefers_each or "size" not in found):
         found.pop("size", None)
         return found["each"]
     found.pop("each", None)
     if "size" not in found and (guess := _guessed_size(table, found, reading)) is not None:
         found["size"] = guess
     if "size" not in found:
-        remedy = f"{say_which('size')}, or each=HEADER if it is the time for one piece"
-        raise InputError(f"{table.source}: there is no size among {listed(table.headers)}: {remedy}")
+        raise InputError(f"{table.source}: there is no size among {all_headers(table)}: {_ways_to_say(table, found)}")
     return found["size"]
 
 # %% ../../../nbs/files/tables/sizes.ipynb #381df0c0
