@@ -15,6 +15,7 @@ START = datetime(2027, 1, 4)
 CALENDAR = {"start": "2027-01-04", "hours": "Mon-Fri 08:00-16:00"}
 SECONDS_IN_A_YEAR = 365 * 86_400
 TOO_MANY_ROWS = 30_000_000
+FORMULA = "size (h)=[size (h)] * 3 / 7 + [release] / 1000"
 RELEASES = {
     "plain numbers": (None, {}),
     "dates": ("%Y-%m-%d", CALENDAR),
@@ -54,6 +55,8 @@ def main():
         for name, (layout, arguments) in RELEASES.items():
             write_jobs(path, rows, layout)
             runs[name] = run_json(sys.executable, __file__, "--one", path, json.dumps(arguments))
+        write_jobs(path, rows, None)
+        runs["a formula"] = run_json(sys.executable, __file__, "--one", path, json.dumps({"formula": FORMULA}))
         with path.open("w") as file:  # In pieces, since a child's peak memory starts from its parent's.
             file.writelines(["job,size\n", *["job,12.5\n" * 1000] * (TOO_MANY_ROWS // 1000)])
         runs[f"{TOO_MANY_ROWS:,} rows"] = run_json(sys.executable, __file__, "--one", path, "{}")

@@ -74,6 +74,8 @@ def test_a_unit_that_the_formula_cannot_have_converted_is_questioned(read_files)
 def test_a_formula_finds_its_header_and_passes_over_a_total(read_files):
     jobs = "Week 2\nRef;Menge;Takt\nA;1.000;0,5\nB;20;2\nTotal;1.020;\n"
     assert read_files({"jobs": jobs}, formula="size=[Menge] * [Takt]").sizes == (500, 40)
+    jobs = "job,ａ,b\nA,6,2\nB,4,1\nTotal,10,3\n"
+    assert read_files({"jobs": jobs}, formula="size=[a] / [b]").sizes == (3, 4)
 
 
 def test_copies_share_a_computed_size(read_files):

@@ -18,6 +18,8 @@ from ums_nb.files.plans import PlanFile
 MONDAY = "2027-01-04T08:00"
 SIZES = {
     "rate": ({"jobs": "order,qty,Bottles/min\nA,900,300\n"}, (3,), "min"),
+    "rate and a total": ({"jobs": 'order,qty,pcs/h\nA,"1,200",400\nB,5,2.5\nTotal,1205,402.5\n'}, (3, 2), "h"),
+    "in a fence": ({"jobs": "```csv\njob,hours\nA,2\n```\n"}, (2,), "h"),
     "rate in another unit": ({"jobs": "order,qty (t),Run rate (kg/h)\nA,1.2,400\n"}, (3,), "h"),
     "product's rate": ({"jobs": "order,item,qty\nA,bar,50\n", "products": "item,UPH\nbar,20\n"}, (2.5,), "h"),
     "partly done": ({"jobs": "order,qty,qty produced,cycle time (min)\nA,9,4,2\nB,3,,1\nC,3,5,1\n"}, (10, 3, 0), "min"),

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/formula_values.ipynb #4a91c685
+# %% ../../nbs/files/formula_values.ipynb #6b365ec3
 import datetime
 import decimal
 import operator
@@ -16,17 +16,17 @@ from typing import Any
 from ums_nb.core.calendar import seconds_in
 from ums_nb.exact import InputError, Number, exact
 from ums_nb.files.cells.dates import column_order, date_of, readings, settled
-from ums_nb.files.cells.formula_syntax import Formula
-from ums_nb.files.cells.numbers import Uncomputed, complaint, spells_a_number
+from ums_nb.files.cells.formula_syntax import Formula, text_key
+from ums_nb.files.cells.numbers import PLAIN_NUMBER, Uncomputed, complaint, spells_a_number
 from ums_nb.files.cells.units import Measure, measure
 from ums_nb.files.options import Reading
-from ums_nb.files.table import Table, for_each_cell, is_blank, listed, read_numbers, with_column
+from ums_nb.files.table import Table, for_each_cell, is_blank, listed, only_rows, read_numbers, with_column
 from ums_nb.files.tables.durations import duration_cells
 from ums_nb.files.vocabulary import FLAGS
 
 ByRow = Callable[[int], Any]
 
-# %% ../../nbs/files/formula_values.ipynb #69e2f5a7
+# %% ../../nbs/files/formula_values.ipynb #9fd873e9
 _ARITHMETIC = decimal.Context(prec=34, Emin=-999, Emax=999)
 _without_noise = decimal.Context(prec=28).plus
 _DURATION_IN_PARTS = re.compile(r"[\d.-]*\d:\d\d[\d:.,]*|\d+ ?[dhm][a-z]*,? ?\d.*|pt?\d.*[dhms]", re.IGNORECASE)
@@ -58,8 +58,8 @@ def _is_in_parts(cell: Any) -> bool:
 
 def _as_shown(cell: Any) -> Any:
     """A number, which may still be a text or have a unit. None for any other cell."""
-    if type(cell) is str and cell.isascii() and cell.isdigit() and len(cell) < 300:
-        return int(cell)
+    if type(cell) is str and PLAIN_NUMBER.fullmatch(cell):
+        return Decimal(cell)
     shown = measure(cell)
     number = shown.number if type(shown) is Measure else shown
     return shown if isinstance(number, Number | Decimal) or spells_a_number(number) else None
@@ -88,6 +88,9 @@ class _Column:
     def shown(self, unit: str | None) -> list[Any]:
         """As `_as_shown` gives them, with durations in this unit."""
         shown = for_each_cell(_as_shown, self.cells)
+        for row in (row for row, cell in enumerate(self.cells) if type(shown[row]) is Decimal and "." in str(cell)):
+            shown[row] = self.cells[row]  # One stays a text, to show the decimal mark.
+            break
         rows = [row for row, one in enumerate(shown) if one is None and _is_in_parts(self.cells[row])]
         if not rows:
             return shown
@@ -104,7 +107,7 @@ def _seconds_in(unit: str | None, column: _Column, reading: Reading) -> Any:
         raise InputError(f"{column.table.source}: to compute with {column.header!r}, a formula needs --unit")
     return seconds_in(unit, reading.options.hours)
 
-# %% ../../nbs/files/formula_values.ipynb #ab90f83c
+# %% ../../nbs/files/formula_values.ipynb #1262653b
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _OPERATORS |= {"=": operator.eq, "<>": operator.ne, "<": operator.lt, "<=": operator.le}
 _OPERATORS |= {">": operator.gt, ">=": operator.ge}
@@ -156,8 +159,7 @@ class _Evaluator:
                 place = f"{column.header!r} in {self._table.source}"
                 raise InputError(f"{place} is in different units, {listed(sorted(units))}: a formula needs one")
             bare = [cell.number if type(cell) is Measure else cell for cell in cells] if units else cells
-            decimals = {number: _decimal(number) for number in set(bare) if number is not None}
-            column.numbers += map(decimals.get, bare)
+            column.numbers += [one if one is None or type(one) is Decimal else _decimal(one) for one in bare]
 
     def _choice(self, node: Any, of_branch: Callable[[Any], ByRow]) -> ByRow:
         holds, then, otherwise = self.truth(node.children[1]), *map(of_branch, node.children[2:])
@@ -266,7 +268,7 @@ class _Evaluator:
 
     def _text_key(self, node: Any) -> ByRow:
         text = self.text(node)
-        return lambda row: " ".join(text(row).casefold().split())
+        return lambda row: text_key(text(row))
 
     def _number_key(self, node: Any, *, may_be_text: bool) -> ByRow:
         if may_be_text and node.data == "cell":
@@ -275,8 +277,9 @@ class _Evaluator:
         number = self.number(node)
         return lambda row: _without_noise(number(row))
 
-# %% ../../nbs/files/formula_values.ipynb #d99a0599
+# %% ../../nbs/files/formula_values.ipynb #adecd887
 _LARGEST_WHOLE = 1e15
+_SAMPLED_ROWS, _REPEATING = 100_000, 0.7  # If a larger share of the sample differs, to look for repeats costs more.
 
 
 def _as_cell(value: Any) -> Any:
@@ -294,6 +297,20 @@ def values_of(
     reading: Reading,
     *,
     is_condition: bool = False,
+) -> list[Any]:
+    """Large tables repeat themselves, so we compute once for rows that have the same texts."""
+    columns = [table.columns[index] for index in indices.values()]
+    if columns and all(set(map(type, cells)) == {str} for cells in columns):
+        keys = list(map("\0".join, zip(*columns)))
+        if len(set(keys[:_SAMPLED_ROWS])) < _REPEATING * len(keys[:_SAMPLED_ROWS]):
+            rows = sorted(dict(zip(reversed(keys), reversed(range(len(keys))))).values())
+            values = _values_by_row(formula, only_rows(table, rows), indices, unit, reading, is_condition)
+            return list(map(dict(zip(map(keys.__getitem__, rows), values)).__getitem__, keys))
+    return _values_by_row(formula, table, indices, unit, reading, is_condition)
+
+
+def _values_by_row(
+    formula: Formula, table: Table, indices: Mapping[str, int], unit: str | None, reading: Reading, is_condition: bool
 ) -> list[Any]:
     evaluator, cells = _Evaluator(formula, table, indices, unit, reading), []
     try:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/options.ipynb #3d324a80
+# %% ../../nbs/files/options.ipynb #3d35457c
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from ums_nb.core.calendar import seconds_in
 from ums_nb.exact import InputError, Number, show
-from ums_nb.files.cells.formula_syntax import Formula, header_key, parse_formula
+from ums_nb.files.cells.formula_syntax import Formula, parse_formula, text_key
 from ums_nb.files.vocabulary import INSTANCE_KINDS, JOBS, Kind, field_of
 
 # %% ../../nbs/files/options.ipynb #f67b6693
@@ -62,7 +62,7 @@ class Understanding:
             vars(column).update(facts)
             column.values = column.values if values is None else _texts(values)
 
-# %% ../../nbs/files/options.ipynb #78e1045c
+# %% ../../nbs/files/options.ipynb #a066db9a
 def as_pairs(given: Any, what: str) -> list[tuple[str, str]]:
     """From a mapping, from pairs, or from texts such as "size=Dauer". A name may have a list of values."""
     try:
@@ -185,7 +185,7 @@ class Reading:
 
     def is_in_a_formula(self, header: Any, kind: Kind) -> bool:
         formulas = [one.formula for one in self.options.formulas if one.table == kind.word]
-        return any(header_key(str(header)) == header_key(own) for formula in formulas for own in formula.headers)
+        return any(text_key(str(header)) == text_key(own) for formula in formulas for own in formula.headers)
 
     def has_chosen(self, name: str) -> bool:
         return any(used == name for used, _ in self.used_columns)

@@ -3,13 +3,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/refining.ipynb #5395d280
+# %% ../../nbs/files/refining.ipynb #9515ef15
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ums_nb.exact import InputError
-from ums_nb.files.cells.formula_syntax import Formula, header_key
+from ums_nb.files.cells.formula_syntax import Formula, text_key
 from ums_nb.files.cells.numbers import Uncomputed
 from ums_nb.files.cells.units import TIME_UNITS, header_unit, is_unit, measure, rate_in
 from ums_nb.files.formula_values import values_of
@@ -22,13 +22,13 @@ ProductCells = Callable[
     [Table, str], Sequence[Any]
 ]  # Given the jobs and a header of the products, a cell for each job.
 
-# %% ../../nbs/files/refining.ipynb #8afb8edf
+# %% ../../nbs/files/refining.ipynb #80445485
 _OF_PRODUCTS = "products."
 
 
 def column_named(header: str, table: Table, reading: Reading) -> int:
     """For a formula. The column then counts as read."""
-    found = [index for index, own in enumerate(table.headers) if header_key(own) == header_key(header)]
+    found = [index for index, own in enumerate(table.headers) if text_key(own) == text_key(header)]
     if len(found) != 1:
         count = "several columns" if found else "no column"
         raise InputError(
@@ -41,9 +41,9 @@ def column_named(header: str, table: Table, reading: Reading) -> int:
 def _values(
     formula: Formula, table: Table, unit: str | None, reading: Reading, products: ProductCells | None, **how: bool
 ) -> list[Any]:
-    indices, own = {}, set(map(header_key, table.headers))
+    indices, own = {}, set(map(text_key, table.headers))
     for header in formula.headers:
-        if header.lower().startswith(_OF_PRODUCTS) and header_key(header) not in own:
+        if header.lower().startswith(_OF_PRODUCTS) and text_key(header) not in own:
             if products is None:
                 raise InputError(f"[{header}] is for the jobs' formulas, and needs a table of products: see --products")
             cells = products(table, header[len(_OF_PRODUCTS) :])
@@ -55,12 +55,12 @@ def _values(
             values[row] = ""
     return values
 
-# %% ../../nbs/files/refining.ipynb #be633f92
+# %% ../../nbs/files/refining.ipynb #2f3bd5d0
 def _units_read(formula: Formula, table: Table) -> set[str | None]:
     """Those of the formula's headers, and of the first cells under them. Of a rate, that of its time."""
     units = {rate.per if (rate := rate_in(own)) else time_unit_of(own) or header_unit(own) for own in formula.headers}
-    keys = set(map(header_key, formula.headers))
-    firsts = (cells[0] for own, cells in zip(table.headers, table.columns) if cells and header_key(own) in keys)
+    keys = set(map(text_key, formula.headers))
+    firsts = (cells[0] for own, cells in zip(table.headers, table.columns) if cells and text_key(own) in keys)
     return units | {getattr(measure(cell), "unit", None) for cell in firsts}
 
 
@@ -85,7 +85,7 @@ def _with_its_unit(computed: Computed, table: Table, kind: Kind, reading: Readin
         return header
     return f"{header} ({units.pop()})" if len(units) == 1 else header
 
-# %% ../../nbs/files/refining.ipynb #a27595a8
+# %% ../../nbs/files/refining.ipynb #6dcbcb46
 def _rows_that_count(table: Table, condition: Formula, reading: Reading, products: ProductCells | None) -> Table:
     counts = _values(condition, table, reading.options.unit, reading, products, is_condition=True)
     for row in (row for row, value in enumerate(counts) if isinstance(value, Uncomputed)):
@@ -102,7 +102,7 @@ def _with_computed(
     """The new column replaces one of the same name."""
     header = _with_its_unit(computed, table, kind, reading)
     cells = _values(computed.formula, table, time_unit_of(header) or reading.options.unit, reading, products)
-    others = [index for index, own in enumerate(table.headers) if header_key(own) != header_key(header)]
+    others = [index for index, own in enumerate(table.headers) if text_key(own) != text_key(header)]
     reading.computed[table.source, header] = computed.formula.text
     reading.in_formulas.discard((table.source, header))
     if computed.field in kind.fields:

@@ -90,7 +90,7 @@ def where_not(kind: Kind, header: str, values: Iterable[str]) -> str:
     quoted = (value.replace("'", "''") for value in itertools.islice(values, _MOST_STATES))
     return as_option("--where", f"{kind.word}=" + " and ".join(f"[{header}] <> '{value}'" for value in quoted))
 
-# %% ../../nbs/files/unread.ipynb #63cb0e3f
+# %% ../../nbs/files/unread.ipynb #b5220ef6
 def _warn_of_hidden(table: Table, spare: list[int], reading: Reading) -> None:
     if hidden := [header for i, header in enumerate(table.headers) if header in table.hidden and i not in spare]:
         reading.warnings.append(f"the hidden column {listed(hidden)} of {table.source} was read")
@@ -99,7 +99,7 @@ def _warn_of_hidden(table: Table, spare: list[int], reading: Reading) -> None:
 def _warn_of_errors(table: Table, spare: list[int], reading: Reading) -> None:
     for index in (index for index in range(len(table.headers)) if index not in spare and not table.is_json):
         cells = table.columns[index]
-        if errors := SPREADSHEET_ERRORS.intersection(cell for cell in cells if type(cell) is str):
+        if errors := dict not in set(map(type, cells)) and SPREADSHEET_ERRORS.intersection(cells):
             where = table.where(index, cells.index(min(errors)))
             reading.warnings.append(f"{where}: {min(errors)} is a spreadsheet's error, and was taken as a name")
 

@@ -3,13 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/cells/formula_syntax.ipynb #fe71d097
+# %% ../../../nbs/files/cells/formula_syntax.ipynb #0b0dc14d
+import unicodedata
 from functools import cache
 from typing import Any, NamedTuple
 
 from ums_nb.exact import InputError
 
-# %% ../../../nbs/files/cells/formula_syntax.ipynb #b29b55e7
+# %% ../../../nbs/files/cells/formula_syntax.ipynb #860a8de4
 MAX_FORMULA_LENGTH = 500  # In characters. It bounds both the depth of the tree and the work for each row.
 
 _GRAMMAR = r"""
@@ -54,8 +55,9 @@ def _parser() -> Any:
     return Lark(_GRAMMAR, parser="lalr")
 
 
-def header_key(header: str) -> str:
-    return " ".join(header.casefold().split())
+def text_key(text: str) -> str:
+    """The same for two spellings of a header or a text."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def parse_formula(text: str) -> Formula:

@@ -77,13 +77,13 @@ def complaint(cell: Any) -> str:
         return f"{shown} is a clock time, but a plain number is needed here"
     return f"{shown} is not a finite number"
 
-# %% ../../../nbs/files/cells/numbers.ipynb #76fdbe0b
-_PLAIN = re.compile(r"[0-9]{1,9}(\.(?![0-9]{3}$)[0-9]{1,6})?")
+# %% ../../../nbs/files/cells/numbers.ipynb #85b854b2
+PLAIN_NUMBER = re.compile(r"[0-9]{1,9}(\.(?![0-9]{3}$)[0-9]{1,6})?")
 
 
 def _readings(text: str, marks: str, fractions: bool) -> list[Any]:
     """For each decimal mark, the number or None. Most numbers are plain, and take a short cut."""
-    if plain := _PLAIN.fullmatch(text):
+    if plain := PLAIN_NUMBER.fullmatch(text):
         return [float(text) if mark == "." else None for mark in marks] if plain[1] else [int(text)] * len(marks)
     return [_parse(text, mark) if fractions or "/" not in text else None for mark in marks]
 

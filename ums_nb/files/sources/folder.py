@@ -21,7 +21,10 @@ from ums_nb.files.table import Source, Table, listed
 from ums_nb.files.unread import tell_of_unread
 from ums_nb.files.vocabulary import INSTANCE_KINDS, JOBS, Kind, plain
 
-# %% ../../../nbs/files/sources/folder.ipynb #18259ab6
+# %% ../../../nbs/files/sources/folder.ipynb #bc42f466
+_FENCED = re.compile(r"\s*```\w*([\r\n].*)```\s*", re.DOTALL)  # As when it is copied from a chat or a wiki.
+
+
 def open_source(path: Path, main: Kind, reading: Reading) -> Source:
     """A file that holds just one table is taken to hold the `main` kind."""
     data = read_bytes(path)
@@ -32,6 +35,8 @@ def open_source(path: Path, main: Kind, reading: Reading) -> Source:
     reading.understanding.encodings[str(path)] = encoding
     if not reading.options.encoding and not re.match("(?i)ascii|utf", encoding):
         reading.notes.append(f"{path.name} was read as {encoding}; if names look wrong, give --encoding")
+    if fenced := _FENCED.fullmatch(text):
+        text = fenced[1]
     if re.match(r"\s*<[?!\w]", text) and text.rstrip().endswith(">"):
         if re.search(r"<(\w+:)?(Workbook|html|table)[\s>]", text[:10_000], re.IGNORECASE) and not is_junit(data):
             raise InputError(f"{path}: this is a table in XML or HTML: open it as a spreadsheet, and save xlsx or CSV")

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/sources/header_row.ipynb #d1df54fc
+# %% ../../../nbs/files/sources/header_row.ipynb #a0a06a08
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,7 +11,7 @@ from typing import Any
 
 from ums_nb.core.fields import MAX_JOBS
 from ums_nb.exact import InputError
-from ums_nb.files.cells.units import is_unit
+from ums_nb.files.cells.units import header_unit, is_unit
 from ums_nb.files.options import Reading
 from ums_nb.files.table import Table, only_rows
 from ums_nb.files.vocabulary import HOLIDAYS, Kind
@@ -81,7 +81,7 @@ def _headerless(first: Sequence[Any], kind: Kind) -> list[str] | None:
         return [kind.required[0] if is_number else "name" for is_number in shape]
     return None
 
-# %% ../../../nbs/files/sources/header_row.ipynb #760ba974
+# %% ../../../nbs/files/sources/header_row.ipynb #27bbfbf1
 def _columns(body: Iterable[Row], width: int, source: str) -> tuple[list[Sequence[Any]], list[int]]:
     """The columns, and the rows' numbers. One flat list spares the garbage collector a list for each row."""
     flat: list[Any] = []
@@ -118,7 +118,10 @@ def _with_row_of_units(table: Table) -> Table:
         return table
     table = only_rows(table, range(1, len(table.rows)))
     pairs = zip(table.headers, units)
-    table.headers = [f"{header} ({unit.strip('()[]')})" if is_unit(unit) else header for header, unit in pairs]
+    table.headers = [
+        f"{header} ({unit.strip('()[]')})" if is_unit(unit) and not header_unit(header) else header
+        for header, unit in pairs
+    ]
     return table
 
 

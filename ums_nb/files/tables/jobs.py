@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/jobs.ipynb #b1e9760f
+# %% ../../../nbs/files/tables/jobs.ipynb #8c240e06
 import re
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ from typing import Any
 from ums_nb.core.fields import FIELDS, MAX_JOBS
 from ums_nb.core.instance import SHOWN_COLUMNS
 from ums_nb.exact import InputError, Number, exact, simplest
-from ums_nb.files.cells.numbers import shows_mark
+from ums_nb.files.cells.numbers import shows_mark, spells_a_number
 from ums_nb.files.cells.units import Measure, measure, rate_in, scaled, unit_called
 from ums_nb.files.options import Reading
 from ums_nb.files.table import (
@@ -38,6 +38,7 @@ from ums_nb.files.table import (
 )
 from ums_nb.files.tables.durations import duration_cells, in_time_unit, time_unit_of
 from ums_nb.files.tables.extra_rows import split_off_further_needs, without_steps, without_totals
+from ums_nb.files.tables.materials import amount_cells
 from ums_nb.files.tables.moments import Moments
 from ums_nb.files.tables.rates import in_unit_of_rate
 from ums_nb.files.tables.sizes import column_of_time_units, is_numeric, size_column, size_unit
@@ -45,9 +46,24 @@ from ums_nb.files.tables.split_columns import with_hours_and_minutes, with_own_s
 from ums_nb.files.unread import guessed_names, is_status, rule_for, tell_of_ignored
 from ums_nb.files.vocabulary import JOBS, plain, word_list, words_of
 
-# %% ../../../nbs/files/tables/jobs.ipynb #3426eb89
+# %% ../../../nbs/files/tables/jobs.ipynb #26f79c1c
 _FOR_A_WHOLE_JOB = re.compile("|".join(word_list("whole_job")), re.IGNORECASE)
+_SAMPLED_ROWS = 1000
 _CARRIED_BY_DEFAULT = 3  # More would crowd a printed list.
+
+
+def _summed_column(table: Table, found: dict[str, int], size: int, reading: Reading) -> int:
+    """The one by which a row of totals is known. A size that we computed is no sum on such a row."""
+    header = table.headers[size]
+    if not rate_in(header) and (table.source, header) not in reading.computed:
+        return size
+    read = [index for index, own in enumerate(table.headers) if (table.source, own) in reading.in_formulas]
+    candidates = [found["pieces"], *read] if "pieces" in found else read
+    return next((index for index in candidates if all(map(_is_amount, table.columns[index][:_SAMPLED_ROWS]))), size)
+
+
+def _is_amount(cell: Any) -> bool:
+    return cell == "" or type(cell) in (int, float) or spells_a_number(cell)
 
 
 class JobTable:
@@ -65,7 +81,9 @@ class JobTable:
         self._size = size_column(table, self.found, reading)
         table, self.further_needs = split_off_further_needs(table, self.found, self._size)
         self._size_cells = duration_cells(table, self._size, reading)
-        self.table = without_totals(table, self.found, self._size, self._size_cells, reading)
+        summed = _summed_column(table, self.found, self._size, reading)
+        cells = self._size_cells if summed == self._size else amount_cells(table, summed)
+        self.table = without_totals(table, self.found, summed, cells, reading)
         if self.table is not table:
             kept = set(self.table.rows)
             self._size_cells = [cell for row, cell in zip(table.rows, self._size_cells) if row in kept]

@@ -11,10 +11,10 @@ from ums_nb.exact import InputError, Number, exact
 from ums_nb.files.cells.numbers import Uncomputed, complaint
 from ums_nb.files.cells.units import Measure, factor_between, header_unit, is_unit, rate_in
 from ums_nb.files.options import Reading
-from ums_nb.files.table import Amounts, Table, as_option, is_blank, listed, read_numbers, with_column
+from ums_nb.files.table import Amounts, Table, as_option, is_blank, listed, read_numbers
 from ums_nb.files.vocabulary import Kind
 
-# %% ../../../nbs/files/tables/rates.ipynb #9921ab37
+# %% ../../../nbs/files/tables/rates.ipynb #3b648aaa
 def _rate_to_use(table: Table, kind: Kind, reading: Reading) -> int | None:
     """One that the caller has named, or the only one in a table that has no times."""
     fields = [reading.field_of(header, kind) for header in table.headers]
@@ -49,7 +49,8 @@ def with_rate_as_time(table: Table, kind: Kind, reading: Reading) -> Table:
     times = [_time_for_one(getattr(number, "number", number), rate.per) for number in numbers]
     chosen = [pair for pair in reading.options.columns if pair[1].casefold() != old.casefold()]
     reading.options.columns = [(f"{kind.word}.each", header), *chosen]
-    return replace(with_column(table, index, times), headers=[header if own == old else own for own in table.headers])
+    reading.in_formulas.add((table.source, old))
+    return replace(table, headers=[*table.headers, header], columns=[*table.columns, times])
 
 # %% ../../../nbs/files/tables/rates.ipynb #efbc0e3b
 def in_unit_of_rate(pieces: Amounts, their_header: str, rate_header: str, reading: Reading) -> list[Any]:

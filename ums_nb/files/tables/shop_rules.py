@@ -201,7 +201,7 @@ def _routed(jobs: JobTable, index: int, lookup: Lookup, sizes: tuple[Number, ...
 
     return [own_sizes(row, route) or None for row, route in enumerate(jobs.table.columns[index])]
 
-# %% ../../../nbs/files/tables/shop_rules.ipynb #02c0b467
+# %% ../../../nbs/files/tables/shop_rules.ipynb #75c4d7eb
 _CAPABILITY = pattern("capability")
 _FILLER = pattern("class_filler")
 _MOST_KNOWN = 0.5  # The share of a column's words that a machine's list must have, for that to be about it.
@@ -248,13 +248,15 @@ def _lookup_for(jobs: JobTable, index: int, fleet: Fleet, names: Lookup, reading
     """None if this column says nothing of machines."""
     if (shared := _shared_lookup(jobs, index, fleet, reading)) or index in jobs.used:
         return shared
-    header, texts = jobs.table.headers[index], read_texts(jobs.table, index)
     is_about_machines = index == jobs.found.get("machines")
+    if not is_about_machines and is_numeric(jobs.table, index):
+        return None
+    header, texts = jobs.table.headers[index], read_texts(jobs.table, index)
     known = _known_share(texts, names)
     if is_about_machines:
         must_match = reading.has_chosen("machines") or (fleet.names and plain(header) in _SURE_HEADERS)
         return names if known or must_match else None
-    return names if known == 1 and not is_numeric(jobs.table, index) else None
+    return names if known == 1 else None
 
 
 def both_of(first: Any, second: Any) -> Any:

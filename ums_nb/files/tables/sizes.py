@@ -18,7 +18,7 @@ from ums_nb.files.tables.materials import amount_cells
 from ums_nb.files.unread import is_harmless, rule_for
 from ums_nb.files.vocabulary import JOBS, names_an_identifier, pattern, words_of
 
-# %% ../../../nbs/files/tables/sizes.ipynb #db2ebead
+# %% ../../../nbs/files/tables/sizes.ipynb #3c657545
 _SERIAL_NUMBER = re.compile(r"\d{6,}|0\d+")
 _FEWEST_COUNTED_ROWS = 3
 _DIMENSION = pattern("dimension")
@@ -66,13 +66,10 @@ def _guessed_size(table: Table, found: dict[str, int], reading: Reading) -> int 
 def _is_a_dimension(table: Table, index: int) -> bool:
     """Beside a width, a length is no time, unless its unit says so."""
     header = table.headers[index]
-    has_unit = (
-        time_unit_of(header)
-        or not is_numeric(table, index)
-        or any(getattr(cell, "unit", None) in TIME_UNITS for cell in amount_cells(table, index))
-    )
     dimensions = {own for own in table.headers if _DIMENSION.search(words_of(own))}
-    return header in dimensions and len(dimensions) > 1 and not has_unit
+    if header not in dimensions or len(dimensions) == 1 or time_unit_of(header) or not is_numeric(table, index):
+        return False
+    return not any(getattr(cell, "unit", None) in TIME_UNITS for cell in amount_cells(table, index))
 
 
 def _ways_to_say(table: Table, found: dict[str, int]) -> str:
