@@ -100,7 +100,7 @@ def _column(text: str) -> tuple[str, str]:
 def _machines(text: str) -> int | Path:
     return int(text) if text.removeprefix("-").isdecimal() else Path(text)
 
-# %% ../nbs/cli.ipynb #7b8a1aff
+# %% ../nbs/cli.ipynb #548d052b
 def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", type=Path, help="a table, a workbook, a JSON or p_cmax file, test timings, or a folder of them"
@@ -153,6 +153,23 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_aims(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--gap", type=_gap, default=0.001, metavar="G", help="stop once this is proved (default 0.001, or 0.1%%)"
+    )
+    parser.add_argument("--time-limit", type=_seconds, default=10, metavar="S", help="in seconds, or none (default 10)")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the search (default 0)")
+    parser.add_argument("--due-first", action="store_true", help="least tardiness first, and then the cost")
+    parser.add_argument("--goals", metavar="A,B", help="some of cost, tardiness and setups, the most important first")
+    parser.add_argument(
+        "--steady",
+        type=_share,
+        default=0.02,
+        metavar="S",
+        help="with an old plan, give up this share to move fewer jobs, or none (default 2%%)",
+    )
+
+
 def _add_output(parser: argparse.ArgumentParser, *, with_json: bool = True) -> None:
     group = parser.add_argument_group("output")
     several: dict[str, Any] = {"type": Path, "action": "append", "default": []}
@@ -163,7 +180,7 @@ def _add_output(parser: argparse.ArgumentParser, *, with_json: bool = True) -> N
     if with_json:
         group.add_argument("--json", action="store_true", help="print one JSON object instead of the summary")
 
-# %% ../nbs/cli.ipynb #0de746c2
+# %% ../nbs/cli.ipynb #9c57879d
 def _parser() -> argparse.ArgumentParser:
     style: dict[str, Any] = {
         "epilog": _EXAMPLES,
@@ -185,20 +202,8 @@ def _parser() -> argparse.ArgumentParser:
     solve, eptas, check, compare, read, demo, example = (
         commands.add_parser(name, help=text, description=text, **style) for name, text in purposes.items()
     )
-    solve.add_argument(
-        "--gap", type=_gap, default=0.001, metavar="G", help="stop once this is proved (default 0.001, or 0.1%%)"
-    )
-    solve.add_argument("--time-limit", type=_seconds, default=10, metavar="S", help="in seconds, or none (default 10)")
-    solve.add_argument("--seed", type=int, default=0, metavar="N", help="of the search (default 0)")
-    solve.add_argument("--due-first", action="store_true", help="least tardiness first, and then the cost")
-    solve.add_argument("--goals", metavar="A,B", help="some of cost, tardiness and setups, the most important first")
-    solve.add_argument(
-        "--steady",
-        type=_share,
-        default=0.02,
-        metavar="S",
-        help="with an old plan, give up this share to move fewer jobs, or none (default 2%%)",
-    )
+    _add_aims(solve)
+    _add_aims(read)  # So that a command can be tried as it is.
     eptas.add_argument("--eps", default="1/10", help="1/k for a whole k of at least 2 (default 1/10)")
     methods = ["auto", "enumerate", "milp", "generate"]
     eptas.add_argument("--method", choices=methods, default="auto", help="generate is a search, not the paper's MILP")
@@ -304,7 +309,7 @@ def _schedule(options: argparse.Namespace) -> int:
         _print_result(result, options)
     return 0
 
-# %% ../nbs/cli.ipynb #b9e6abeb
+# %% ../nbs/cli.ipynb #e1889655
 def _print_result(result: "ums_nb.Result", options: argparse.Namespace) -> None:
     instance = result.schedule.instance
     if options.json:
@@ -334,6 +339,9 @@ def _save_settings(options: argparse.Namespace, reader: InstanceReader, instance
         with suppress(InputError):
             are_sure = planned_instance(InstanceReader(options.file, given | start | columns)) == instance
     path = settings_path(options.file)
+    usual = _parser().parse_args(["read", "FILE"])
+    aims = {name: vars(options)[name] for name in RUNNING_OPTIONS if vars(options).get(name) != vars(usual).get(name)}
+    given |= {name: "none" if value is None else value for name, value in aims.items()}
     write_texts({path.name: settings_text(given, guesses, path.parent, are_sure=are_sure)}, path.parent)
     _say(f"\nWrote {path}")
 

@@ -146,7 +146,7 @@ def test_a_plan_remembers_its_formulas(ums, read_files):
 @pytest.mark.parametrize(
     "files, makespan",
     [
-        ({"machines": "machine,status\nA,idle\nB,awaiting parts\n"}, 7),
+        ({"machines": "machine,status\nA,idle\nB,out_of_order\n"}, 7),
         ({"machines": "machine,usable\nA,Y\nB,N\n"}, 7),
         ({"jobs": "job,hours,status\na,3,open\nb,4,won't do - cancelled\n"}, 3),
         ({"jobs": "job,qty,run time (min)\na,3,2\n"}, 6),

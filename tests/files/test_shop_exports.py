@@ -23,6 +23,16 @@ SIZES = {
     "rate in another unit": ({"jobs": "order,qty (t),Run rate (kg/h)\nA,1.2,400\n"}, (3,), "h"),
     "product's rate": ({"jobs": "order,item,qty\nA,bar,50\n", "products": "item,UPH\nbar,20\n"}, (2.5,), "h"),
     "partly done": ({"jobs": "order,qty,qty produced,cycle time (min)\nA,9,4,2\nB,3,,1\nC,3,5,1\n"}, (10, 3, 0), "min"),
+    "telling words": (
+        {"jobs": "order_no,sku_code,qty_planned\nA,X,4\n", "products": "sku_code,name,std_cycle_time_sec\nX,fan,30\n"},
+        (120,),
+        "s",
+    ),
+    "demand in units": (
+        {"jobs": "product_id,demand_units\nP,4\n", "products": "product_id,proc_time_hours_per_unit\nP,0.5\n"},
+        (2,),
+        "h",
+    ),
     "remaining": ({"jobs": "order,qty,open qty,done,cycle time (s)\nA,9,4,5,2\n"}, (8,), "s"),
     "a length that is a time": ({"jobs": "job,length (min),width\nA,5,80\n"}, (5,), "min"),
     "a note over two lines": ({"jobs": 'job,note,hours\nA,"Rush, call,\nthen ship",2\n'}, (2,), "h"),
@@ -41,6 +51,26 @@ def test_rates_by_machine(read_files):
     files = {"jobs": "order,item,qty\nA,bar,600\n", "machines": "machine\nL1\nL2\n"}
     for products in "item,L1 (pcs/h),L2 (pcs/h)\nbar,100,300\n", "item,line,units per hour\nbar,L1,100\nbar,L2,300\n":
         assert dict(read_files(files | {"products": products}, machines=None).eligible[0]) == {0: 6, 1: 2}
+
+
+def test_a_rate_on_the_machines_row(read_files):
+    files = {"jobs": "order,qty_cases\nA,600\n", "machines": "line_id,rate_cph\nL1,300\n"}
+    with pytest.raises(InputError, match="--column size=qty_cases --column speed=rate_cph --unit h"):
+        read_files(files, machines=None)
+    columns = {"size": "qty_cases", "speed": "rate_cph"}
+    assert [solve(read(".", column=columns, unit=unit)).makespan for unit in ("h", "min")] == [2, 120]
+    timed = read_files({"jobs": "order,hours\nA,6\n"}, machines=None)
+    assert timed.speeds == (1,) and "speed=" not in str(timed.warnings) and "rate_cph" in timed.warnings[0]
+    assert "only if the sizes are quantities" in read(".", column={"speed": "rate_cph"}).warnings[0]
+
+
+def test_changeovers_by_the_product_that_the_needs_name_too(read_files):
+    files = {"jobs": "order,sku,hours\nA,X,1\nB,Y,1\n", "needs": "sku,material,qty\nX,oak,1\n"}
+    files |= {
+        "stock": "raw_material_id,opening_qty\noak,1\n",
+        "changeovers": "from_sku,to_sku,co_minutes\nX,Y,30\nY,X,60\n",
+    }
+    assert solve(read_files(files)).makespan == 2.5
 
 
 REFUSED = {
@@ -92,6 +122,7 @@ def test_stock_and_orders_on_one_row_as_the_warning_advises(read_files):
 
 
 WARNED = {
+    "'in_progress' count like all others.*'on_hold'": {"jobs": "job,hours,status\na,1,on_hold\nb,1,in_progress\n"},
     "there are no jobs": {"jobs": "job,hours\n"},
     "'red.' and 'red' count as two": {"jobs": "job,hours,family\na,1,red.\nb,1,red\n"},
     "'cavities'.*--formula": {"jobs": "job,qty,cycle time (s),cavities\na,8,1,4\n"},

@@ -50,10 +50,12 @@ def search_shops(seeds):
         shop = replace(shop, **{name: [time * scale for time in getattr(shop, name) or ()] or None for name in times})
         assert solve(shop, gap=0, time_limit=0.2, due_first=seed % 5 < 2).lower_bound < math.inf
     solve(generate_shop(2000, 40, "ebsdfcp"), time_limit=0)  # Only a large shop compiles the decoder.
+    pricing = machine_schedules.best_machine_schedule  # A short run may end before it gets to this bound.
+    solve(generate_shop(40, 4, "ebsdfc"), gap=0, time_limit=5, progress=lambda *_: pricing.dispatcher is not None)
     kernels = (
         decoding._decode,
         sequence_annealing._anneal,
-        machine_schedules.best_machine_schedule,
+        pricing,
         branch_and_bound._search,
         fluid_relaxation._spread,
     )

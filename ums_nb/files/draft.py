@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/draft.ipynb #03f8efa4
+# %% ../../nbs/files/draft.ipynb #a39170d5
 import numbers
 import os
 from collections.abc import Container, Iterable, Mapping
@@ -24,11 +24,11 @@ from ums_nb.files.settings import PAIRED_OPTIONS, READING_OPTIONS, Settings, set
 from ums_nb.files.sources.folder import Tables, as_path
 from ums_nb.files.sources.frames import is_frame
 from ums_nb.files.sources.timings import grouped_by_file
-from ums_nb.files.table import Table, read_numbers
+from ums_nb.files.table import Table, has_times, read_numbers
 from ums_nb.files.tables.breaks import downtimes, read_breaks, read_hours
 from ums_nb.files.tables.changeovers import find_families, listed_changeovers, read_changeovers
 from ums_nb.files.tables.jobs import JobTable, split_copies
-from ums_nb.files.tables.machines import Fleet, busy_until, read_machines, tell_of_unused
+from ums_nb.files.tables.machines import Fleet, advice_on_rates, busy_until, in_plan_unit, read_machines, tell_of_unused
 from ums_nb.files.tables.materials import (
     Deliveries,
     Lot,
@@ -54,6 +54,7 @@ from ums_nb.files.tables.shop_rules import (
     read_weights,
     setup_fields,
 )
+from ums_nb.files.tables.sizes import NoSize
 from ums_nb.files.vocabulary import CHANGEOVERS, DOWNTIME, HOLIDAYS, JOBS, MACHINES, NEEDS, PRODUCTS, STOCK, SUPPLIES
 from ums_nb.problem import Instance
 
@@ -96,7 +97,7 @@ def _plain_fields(jobs: JobTable, fleet: Fleet, already_read: Container[str]) ->
                 fleet.found[field.key] = index
     return found
 
-# %% ../../nbs/files/draft.ipynb #b031261a
+# %% ../../nbs/files/draft.ipynb #99b9939e
 class NoMachines(InputError):
     """The jobs were read, but nothing says what they run on."""
 
@@ -285,11 +286,13 @@ class InstanceReader:
             try:
                 table = with_products(table, products, supplied - {""}, (fleet and fleet.names) or [], self.reading)
             except InputError as error:
-                has_times = {self.reading.field_of(header, JOBS) for header in table.headers} & {"size", "each"}
-                if not has_times or self.arguments["products"] is not None:
+                if not has_times(table, JOBS, self.reading) or self.arguments["products"] is not None:
                     raise
                 self.reading.warnings.append(f"the plan ignores {os.path.basename(products.source)!r}: {error}")
-        return JobTable(table, self.reading)
+        try:
+            return JobTable(table, self.reading)
+        except NoSize as error:
+            raise InputError(f"{error}{advice_on_rates(fleet, error.quantity)}") from None
 
     def _fields(self) -> dict[str, Any]:
         """All of an instance but its objective. The speeds are None if nothing gives them."""
@@ -308,6 +311,7 @@ class InstanceReader:
         jobs = self._job_table(table, supplied, given_fleet)
         fleet = given_fleet or fleet_named_by(jobs, reading) or Fleet(None)
         sizes, unit = jobs.sizes()
+        fleet = in_plan_unit(fleet, unit, reading, sizes_are_times=jobs.are_times)
         lots = own_needs(jobs, supplied, reading)
         if needs := tables.get(NEEDS, self.arguments["needs"]):
             lots += listed_needs(jobs, needs, reading)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/table.ipynb #8c9aa978
+# %% ../../nbs/files/table.ipynb #890d51ac
 import itertools
 import re
 import shlex
@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 
 from ums_nb.exact import InputError, Number, checked, column
 from ums_nb.files.cells.numbers import Uncomputed, complaint, parse_texts
-from ums_nb.files.cells.units import Measure, is_unit
+from ums_nb.files.cells.units import Measure, is_unit, rate_in
 from ums_nb.files.options import Reading
-from ums_nb.files.vocabulary import Kind, field_of, looks_like, plain, squeezed
+from ums_nb.files.vocabulary import JOBS, Kind, field_of, looks_like, plain, squeezed, words_of
 
 # %% ../../nbs/files/table.ipynb #41bc0b2a
 @dataclass
@@ -60,7 +60,7 @@ class Source(NamedTuple):
     def of(table: Table, its_kind: Kind) -> "Source":
         return Source(lambda kind: table if kind is its_kind else None, {})
 
-# %% ../../nbs/files/table.ipynb #c578fa35
+# %% ../../nbs/files/table.ipynb #06fd1a4e
 _SAMPLED_CELLS = 1000
 _PLAINEST_SPELLINGS = 5  # The compound ones after them resemble too much else.
 MOST_LISTED = 20  # In one message.
@@ -133,6 +133,30 @@ def _column_for(field: str, table: Table, kind: Kind, free: list[int]) -> int | 
     return found[0] if found else None
 
 
+def has_times(table: Table, kind: Kind, reading: Reading) -> bool:
+    """Whether it has a size, or the time for a piece."""
+    is_named = {reading.field_of(header, kind) for header in table.headers} & {"size", "each"}
+    return bool(is_named) or column_like("each", table, kind, spare_columns(table, ())) is not None
+
+
+def _is_wanted(field: str, kind: Kind, found: dict[str, int]) -> bool:
+    """Jobs that have a size need neither the time for a piece nor the pieces."""
+    if kind is JOBS and ("size" in found or (field == "pieces" and ("each" not in found or "left" in found))):
+        return False
+    return field not in found
+
+
+def column_like(field: str, table: Table, kind: Kind, spare: list[int]) -> int | None:
+    """The only column whose header has the field's telling words, as "std_cycle_time_sec" has "cycle time"."""
+    role = kind.fields[field]
+    fitting = [index for index in spare if role.like and role.like.search(words_of(table.headers[index]))]
+    if role.holds != "text":
+        fitting = [
+            index for index in fitting if has_numbers(table.columns[index]) and not rate_in(table.headers[index])
+        ]
+    return fitting[0] if len(fitting) == 1 else None
+
+
 def _holds_units(cells: Sequence[Any]) -> bool:
     filled = [cell for cell in cells[:_SAMPLED_CELLS] if not is_blank(cell)]
     return 2 * sum(map(is_unit, filled)) > len(filled)
@@ -155,6 +179,10 @@ def find_columns(table: Table, kind: Kind, reading: Reading) -> dict[str, int]:
     if "unit" in kind.fields and found["unit"] is None and "unit" not in chosen:  # It goes by too many names.
         found["unit"] = next((i for i in free if i not in found.values() and _holds_units(table.columns[i])), None)
     indices = {field: index for field, index in found.items() if index is not None}
+    for field in (field for field in kind.fields if field not in chosen and _is_wanted(field, kind, indices)):
+        if (like := column_like(field, table, kind, spare_columns(table, indices.values()))) is not None:
+            indices[field] = like
+            reading.notes.append(f"{table.headers[like]!r} in {table.source} was taken for the field {field!r}")
     for field, index in indices.items():
         formula = reading.computed.get((table.source, table.headers[index]))
         reading.understanding.record(table.source, index, field=field, remark=f"= {formula}" if formula else "")
@@ -185,7 +213,9 @@ def refuse_misspelt(table: Table, spare: list[int], field: str, kind: Kind) -> N
             and has_numbers(table.columns[index])
         ):
             remedy = as_option("--column", f"{field}={header}")
-            raise InputError(f"{table.source}: is {header!r} the {field}? Give {remedy}, or remove it")
+            raise InputError(
+                f"{table.source}: is {header!r} the {field}? Give {remedy}, name what else it is, or remove it"
+            )
 
 
 def note_ignored(table: Table, spare: list[int], reading: Reading) -> None:

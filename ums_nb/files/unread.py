@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/unread.ipynb #2828cfa7
+# %% ../../nbs/files/unread.ipynb #d3824216
 import itertools
 import re
 from collections import Counter
@@ -15,6 +15,7 @@ from ums_nb.files.table import Table, as_option, is_blank, listed, note_ignored,
 from ums_nb.files.vocabulary import (
     FLAGS,
     INSTANCE_KINDS,
+    JOBS,
     MACHINES,
     Kind,
     field_of,
@@ -23,10 +24,11 @@ from ums_nb.files.vocabulary import (
     words_of,
 )
 
-# %% ../../nbs/files/unread.ipynb #b90d6360
+# %% ../../nbs/files/unread.ipynb #2a9367a0
 _STATUS = pattern("status")
 _STATE = pattern("state")
 _IN_SERVICE = pattern("in_service")
+_UNDER_WAY = pattern("under_way")
 _NOT_OPEN = pattern("not_open")
 _STILL_OPEN = pattern("still_open")
 _HARMLESS_COLUMN = pattern("harmless_column")
@@ -79,10 +81,19 @@ def _doubtful_states(table: Table, index: int, kind: Kind) -> list[str]:
         return sorted(value for value in sample if not FLAGS[value]) if is_flag else []
     values = _values(table, index) | ({"0"} if "0" in map(str, cells) else set())
     is_history = len(table.rows) > 1 and set(map(str.lower, map(str, cells))) == {"completed"}
-    closed = {value for value in values if _NOT_OPEN.search(value) and not _STILL_OPEN.search(value)}
-    if kind is MACHINES and len(values) > 1 and _STATE.search(words_of(header)):  # Few states are good ones.
-        closed |= {value for value in values if not _IN_SERVICE.fullmatch(value)}
+    spaced = {value: value.replace("_", " ") for value in values}
+    closed = (value for value, text in spaced.items() if _NOT_OPEN.search(text) and not _STILL_OPEN.search(text))
     return [] if is_history else sorted(closed)
+
+
+def _unknown_states(table: Table, index: int, kind: Kind, closed: list[str]) -> list[str]:
+    """Of a job, those that say that it has begun. Of a machine, any that is not plainly good, if they differ."""
+    if not _STATE.search(words_of(table.headers[index])):
+        return []
+    values = sorted(_values(table, index) - set(closed))
+    if kind is MACHINES and len(values) + len(closed) > 1:
+        return [value for value in values if not _IN_SERVICE.fullmatch(value.replace("_", " "))]
+    return [value for value in values if kind is JOBS and _UNDER_WAY.fullmatch(value)]
 
 
 def where_not(kind: Kind, header: str, values: Iterable[str]) -> str:
@@ -90,7 +101,7 @@ def where_not(kind: Kind, header: str, values: Iterable[str]) -> str:
     quoted = (value.replace("'", "''") for value in itertools.islice(values, _MOST_STATES))
     return as_option("--where", f"{kind.word}=" + " and ".join(f"[{header}] <> '{value}'" for value in quoted))
 
-# %% ../../nbs/files/unread.ipynb #b5220ef6
+# %% ../../nbs/files/unread.ipynb #539b70ad
 def _warn_of_hidden(table: Table, spare: list[int], reading: Reading) -> None:
     if hidden := [header for i, header in enumerate(table.headers) if header in table.hidden and i not in spare]:
         reading.warnings.append(f"the hidden column {listed(hidden)} of {table.source} was read")
@@ -121,6 +132,11 @@ def tell_of_ignored(
         if (field_of(header, kind), "") in reading.columns_for(kind):  # The caller has said to leave it.
             continue
         meaning, closed = rule_for(table, index, kind), _doubtful_states(table, index, kind)
+        if others := _unknown_states(table, index, kind, closed):
+            remedy = "a firm start holds a job that has begun" if kind is JOBS else "--where drops any that should not"
+            reading.warnings.append(
+                f"rows of {table.source} whose {header!r} is {listed(others)} count like all others: {remedy}"
+            )
         if closed and (is_status(header) or not meaning):
             states = listed(state or "empty" for state in closed)
             reason = f"rows of {table.source} whose {header!r} is {states} count like all others"

@@ -40,13 +40,14 @@ FLAGS = dict.fromkeys(_DATA["lists"]["yes"], True) | dict.fromkeys(_DATA["lists"
 def pattern(name: str) -> re.Pattern[str]:
     return re.compile("|".join(_DATA["patterns"][name]), re.IGNORECASE)
 
-# %% ../../nbs/files/vocabulary.ipynb #843363f9
+# %% ../../nbs/files/vocabulary.ipynb #c5f14f76
 class ColumnRole(NamedTuple):
     means: str
     holds: str
     headers: tuple[str, ...]  # As people write them.
     ranks: dict[str, int]  # By squeezed header, the field's own name first.
     not_in: tuple[str, ...]
+    like: re.Pattern[str] | None  # What a header that we do not know may look like.
     first_wins: bool  # Whether of two fitting columns the better name is taken, and not both refused.
 
 
@@ -68,12 +69,13 @@ class Kind:
     fields: dict[str, ColumnRole]
     ignored: tuple[Rule, ...]
 
-# %% ../../nbs/files/vocabulary.ipynb #2fb1f3b4
+# %% ../../nbs/files/vocabulary.ipynb #635762f5
 def _field(name: str, entry: dict[str, Any]) -> ColumnRole:
     headers = [header for header in dict.fromkeys(_expanded(entry["headers"])) if header != name]
     ranks = {header: rank for rank, header in enumerate(dict.fromkeys(map(squeezed, [name, *headers])))}
     first_wins = entry.get("first_wins", entry["holds"] == "text")
-    return ColumnRole(entry["means"], entry["holds"], tuple(headers), ranks, tuple(entry.get("not_in", ())), first_wins)
+    not_in, like = tuple(entry.get("not_in", ())), re.compile(entry["like"]) if "like" in entry else None
+    return ColumnRole(entry["means"], entry["holds"], tuple(headers), ranks, not_in, like, first_wins)
 
 
 def _rule(entry: dict[str, Any]) -> Rule:
@@ -127,7 +129,7 @@ def is_per_piece(header: str) -> bool:
 def names_an_identifier(header: str) -> bool:
     return bool(_IDENTIFIER.search(re.sub(r"\s\(.*", "", words_of(header))))
 
-# %% ../../nbs/files/vocabulary.ipynb #c5a4aedb
+# %% ../../nbs/files/vocabulary.ipynb #37c3df87
 def _spellings(header: str) -> list[str]:
     """The whole header, then without its unit, then without "per piece" too."""
     for_one = re.sub(r"\s*(/|\bper\s)\s*(pc|piece|unit|part|item|ea|st|copy)\w*$", "", words_of(header))
@@ -140,7 +142,7 @@ def field_of(header: Any, kind: Kind) -> str | None:
     for spelling in _spellings(header):
         for name, field in kind.fields.items():
             if spelling in field.ranks:
-                if header_unit(header) in field.not_in or (field.holds == "duration" and rate_in(header)):
+                if header_unit(header) in field.not_in or (name != "speed" and rate_in(header)):
                     return None
                 return "each" if name == "size" and is_per_piece(header) else name
     return None

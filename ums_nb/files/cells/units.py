@@ -64,7 +64,7 @@ _SIZES: dict[str, dict[str, float]] = {
     "volume": {"ml": 1, "l": 1000, "m3": 10**6},
 }
 
-# %% ../../../nbs/files/cells/units.ipynb #36b6c416
+# %% ../../../nbs/files/cells/units.ipynb #31831bff
 def unit_called(word: str) -> str:
     """Our name for a unit, or the word itself if we do not know it."""
     word = word.strip().lower().rstrip(".")
@@ -77,7 +77,7 @@ def is_unit(word: Any) -> bool:
 
 def header_unit(header: str) -> str | None:
     """The unit in a header's brackets, or the known one among its first and last words. "(min/pc)" gives min."""
-    header = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200]).lower()
+    header = re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", header[:200]).lower()
     bracketed = re.search(r"[(\[]\s*(?:in\s+)?([^\s/)\]]{1,12})\s*(?:(?:/|per\s)[^)\]]*)?[)\]]", header)
     if bracketed:
         return unit_called(bracketed[1])
@@ -102,7 +102,8 @@ _NOT_MADE = re.compile(r"[$€£]|cost|price|wage|labou?r|\b(eur|usd|gbp)\b|dema
 def rate_in(header: str) -> Rate | None:
     """For a header such as "pieces per hour", "rate_kg_per_hr" or "Output (m/min)"."""
     header = re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", header[:200]).lower()
-    match = _RATE.fullmatch(re.sub(r"\b[pu]ph\b", "pcs/h", re.sub(r"^time per piece at ", "", header)))
+    header = re.sub(r"\b[bcpu]ph\b", "pcs/h", header.removeprefix("time per piece at "))
+    match = _RATE.fullmatch(re.sub(r"(\brate (?!per )\w+) (hr?|hour|min)$", r"\1/\2", header))
     if not match or match[2] not in TIME_UNITS or _NOT_MADE.search(header):
         return None
     *_, last = words = ["", *re.findall(r"[^\W_]+", match[1])]

@@ -20,7 +20,7 @@ from ums_nb.files.tables.split_columns import with_times_of_day
 from ums_nb.files.unread import tell_of_ignored
 from ums_nb.files.vocabulary import DOWNTIME
 
-# %% ../../../nbs/files/tables/breaks.ipynb #bab9ea5c
+# %% ../../../nbs/files/tables/breaks.ipynb #6a26ff09
 _TIME_OF_DAY = re.compile(r"\d\d?(?:[:.]\d\d)?(?::00)? ?(?:[ap]m)?", re.IGNORECASE)
 
 
@@ -61,6 +61,10 @@ def _hours_between(table: Table, opens: int, closes: int, reading: Reading) -> l
         )
     if reading.options.hours is None:
         reading.warnings.append(f"the hours in {table.source} hold on all seven days; --hours gives the working days")
+    else:
+        is_in_parts = len(re.findall(r"\d ?(?:[ap]m)? ?- ?\d", reading.options.hours)) > 1
+        remarks = reading.warnings if is_in_parts else reading.notes
+        remarks.append(f"the times of day in {table.source} replace those of --hours; --column opens= ignores them")
     spans = ("-".join(re.sub(r"(?<=:\d\d):00", "", time) for time in pair) if any(pair) else "" for pair in pairs)
     spans = (re.sub("-23:59(:59)?$", "-24:00", span) for span in spans)
     return [span and (on_the_days_of(reading.options.hours, span) or "") for span in spans]

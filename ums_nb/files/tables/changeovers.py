@@ -81,12 +81,12 @@ def listed_changeovers(table: Table | None, fleet: Fleet, unit: str | None, read
             changeovers.append(ListedChangeover(tuple(machines[row] or ()) or None, lasts[row], family, time, row))
     return changeovers
 
-# %% ../../../nbs/files/tables/changeovers.ipynb #e8128074
+# %% ../../../nbs/files/tables/changeovers.ipynb #616e8fac
 def find_families(jobs: JobTable, changeovers: list[ListedChangeover], source: str, reading: Reading) -> None:
     table, named = jobs.table, {one.family for one in changeovers}
     if "family" in jobs.found and (reading.has_chosen("family") or named & set(keys_in(table, jobs.found["family"]))):
         return
-    columns = sorted({*jobs.spare(), jobs.found.get("name", 0)})
+    columns = [index for index in range(len(table.headers)) if index in jobs.spare() or jobs.is_label(index)]
     matches = {index: sum(key in named for key in keys_in(table, index)) for index in columns}
     best = max(matches, key=matches.__getitem__)
     if matches[best]:

@@ -79,7 +79,7 @@ def _suspects(table: Table, found: dict[str, int]) -> dict[int, bool]:
                 suspects[row] = suspects.get(row, False) or bool(_TOTAL.fullmatch(cell.rstrip(": ")))
     return suspects
 
-# %% ../../../nbs/files/tables/extra_rows.ipynb #0424b5fb
+# %% ../../../nbs/files/tables/extra_rows.ipynb #3e9e4983
 def _headings(table: Table) -> dict[int, int]:
     """The rows that look like a group's heading, and how many rows each claims."""
     cells = enumerate(table.columns[0])
@@ -130,14 +130,15 @@ def _has_one_cell(table: Table, row: int) -> bool:
     return sum(cells[row] != "" for cells in table.columns) == 1
 
 
+def may_have_totals(table: Table, found: dict[str, int]) -> bool:
+    return not table.is_json and len(table.rows) > 1 and bool(_suspects(table, found) or _headings(table))
+
+
 def without_totals(table: Table, found: dict[str, int], index: int, cells: Sequence[Any], reading: Reading) -> Table:
     """`cells` are those of column `index`, with their units split off."""
-    if table.is_json or len(table.rows) < 2:
+    if not may_have_totals(table, found):
         return table
-    suspects = _suspects(table, found)
-    headings = _headings(table)
-    if not suspects and not headings:
-        return table
+    suspects, headings = _suspects(table, found), _headings(table)
     filled = [math.nan if cell == "" or isinstance(cell, Uncomputed) else cell for cell in cells]
     values = [_as_float(value) for value in read_numbers(table, {index: filled}, reading.options.decimal)[index]]
     titles = {

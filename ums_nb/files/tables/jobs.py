@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/jobs.ipynb #8c240e06
+# %% ../../../nbs/files/tables/jobs.ipynb #0d6004ad
 import re
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -37,8 +37,7 @@ from ums_nb.files.table import (
     with_column,
 )
 from ums_nb.files.tables.durations import duration_cells, in_time_unit, time_unit_of
-from ums_nb.files.tables.extra_rows import split_off_further_needs, without_steps, without_totals
-from ums_nb.files.tables.materials import amount_cells
+from ums_nb.files.tables.extra_rows import may_have_totals, split_off_further_needs, without_steps, without_totals
 from ums_nb.files.tables.moments import Moments
 from ums_nb.files.tables.rates import in_unit_of_rate
 from ums_nb.files.tables.sizes import column_of_time_units, is_numeric, size_column, size_unit
@@ -46,20 +45,27 @@ from ums_nb.files.tables.split_columns import with_hours_and_minutes, with_own_s
 from ums_nb.files.unread import guessed_names, is_status, rule_for, tell_of_ignored
 from ums_nb.files.vocabulary import JOBS, plain, word_list, words_of
 
-# %% ../../../nbs/files/tables/jobs.ipynb #26f79c1c
+# %% ../../../nbs/files/tables/jobs.ipynb #e47a4068
 _FOR_A_WHOLE_JOB = re.compile("|".join(word_list("whole_job")), re.IGNORECASE)
 _SAMPLED_ROWS = 1000
 _CARRIED_BY_DEFAULT = 3  # More would crowd a printed list.
 
 
-def _summed_column(table: Table, found: dict[str, int], size: int, reading: Reading) -> int:
-    """The one by which a row of totals is known. A size that we computed is no sum on such a row."""
+def _summed_column(table: Table, found: dict[str, int], size: int, reading: Reading) -> tuple[int, list[Any]] | None:
+    """A size that we computed is no sum on a row of totals, so we go by a column that it came from."""
     header = table.headers[size]
     if not rate_in(header) and (table.source, header) not in reading.computed:
-        return size
+        return None
     read = [index for index, own in enumerate(table.headers) if (table.source, own) in reading.in_formulas]
     candidates = [found["pieces"], *read] if "pieces" in found else read
-    return next((index for index in candidates if all(map(_is_amount, table.columns[index][:_SAMPLED_ROWS]))), size)
+    numeric = [index for index in candidates if all(map(_is_amount, table.columns[index][:_SAMPLED_ROWS]))]
+    if not numeric or not may_have_totals(table, found):
+        return None
+    columns = {
+        index: [cell if cell != "" and _is_amount(cell) else None for cell in table.columns[index]] for index in numeric
+    }
+    numbers = read_numbers(table, columns, reading.options.decimal)[numeric[0]]
+    return numeric[0], ["" if number is None else number for number in numbers]
 
 
 def _is_amount(cell: Any) -> bool:
@@ -81,15 +87,15 @@ class JobTable:
         self._size = size_column(table, self.found, reading)
         table, self.further_needs = split_off_further_needs(table, self.found, self._size)
         self._size_cells = duration_cells(table, self._size, reading)
-        summed = _summed_column(table, self.found, self._size, reading)
-        cells = self._size_cells if summed == self._size else amount_cells(table, summed)
-        self.table = without_totals(table, self.found, summed, cells, reading)
+        summed = _summed_column(table, self.found, self._size, reading) or (self._size, self._size_cells)
+        self.table = without_totals(table, self.found, *summed, reading)
         if self.table is not table:
             kept = set(self.table.rows)
             self._size_cells = [cell for row, cell in zip(table.rows, self._size_cells) if row in kept]
         self.used = {self._size}
         self._numbers: dict[int, list[Any]] = {}
         self._is_multiplied = False
+        self.are_times = False  # Whether the file shows that the sizes are times, and no quantities.
         self.overdue: list[str] = []  # The jobs whose firm start is past.
         self._name = self.use("name")
         if self._name is None and ("name", "") not in reading.options.columns:
@@ -110,6 +116,13 @@ class JobTable:
         if field in self.found:
             self.used.add(self.found[field])
         return self.found.get(field)
+
+    def is_label(self, index: int) -> bool:
+        return (
+            index == self._name
+            or set(map(type, self.table.columns[index])) == {str}
+            and not is_numeric(self.table, index)
+        )
 
     def spare(self) -> list[int]:
         """A column that was only guessed to hold the names is among them, as it may hold something else as well."""
@@ -224,6 +237,7 @@ class JobTable:
         is_for_each = "each" in self.found or (
             reading.options.split_copies and not self.says_whole_job(table.headers[self._size])
         )
+        self.are_times = is_for_each or bool(time_unit_of(table.headers[self._size])) or any(amounts.units)
         field = "each" if is_for_each else "size"
         reading.understanding.record(table.source, self._size, sizes, field=field, unit=unit)
         return self._for_all_pieces(sizes) if is_for_each else sizes, unit
@@ -304,11 +318,11 @@ class JobTable:
         if not has_needs or table.is_json:
             refuse_misspelt(table, outside_formulas(table, spare, self._reading), "demand", JOBS)
         if has_supplies and not has_needs:
-            if spare:
+            if spare and ("demand", "") not in self._reading.columns_for(JOBS):
                 raise InputError(
                     f"{table.source}: there are supplies, but no demands: if they are among "
                     f"{listed(table.headers[index] for index in spare)}, say which with --column demand=HEADER; "
-                    "a table of their own must be called needs"
+                    "a table of their own must be called needs; --column demand= plans without materials"
                 )
             self._reading.notes.append("the jobs have no demands, so the supplies make no difference")
         self._warn_of_pieces()

@@ -3,15 +3,17 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/machines.ipynb #92cd2c3d
+# %% ../../../nbs/files/tables/machines.ipynb #295e4aad
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ums_nb.core.calendar import seconds_in
 from ums_nb.exact import InputError, Number
-from ums_nb.files.cells.units import header_unit, measure, scaled
+from ums_nb.files.cells.units import header_unit, measure, rate_in, scaled
 from ums_nb.files.options import Reading
 from ums_nb.files.table import (
     Table,
+    as_option,
     checked_amounts,
     find_columns,
     listed,
@@ -28,7 +30,7 @@ from ums_nb.files.tables.sizes import is_numeric
 from ums_nb.files.unread import guessed_names, is_harmless, tell_of_ignored, warn_of_repeated
 from ums_nb.files.vocabulary import MACHINES, plain, word_list
 
-# %% ../../../nbs/files/tables/machines.ipynb #7d971ce1
+# %% ../../../nbs/files/tables/machines.ipynb #b3b56f1c
 _PERCENT = Fraction(1, 100)
 _LARGEST_FACTOR = 5  # An efficiency above this is a percentage.
 _EFFICIENCIES = word_list("efficiencies")
@@ -46,12 +48,21 @@ def _speeds(table: Table, index: int, reading: Reading) -> list[Number]:
     cells = read_numbers(table, {index: [*map(measure, table.columns[index])]}, reading.options.decimal)[index]
     numbers, units = checked_amounts(table, index, cells, "speed")
     if 0 in numbers:
-        raise InputError(f"{table.where(index, numbers.index(0))}: the speed is 0, but must be positive")
+        remedy = as_option("--where", f"machines=[{header}] > 0")
+        raise InputError(
+            f"{table.where(index, numbers.index(0))}: the speed is 0, but must be positive: {remedy} drops it"
+        )
     bare = [number for number, unit in zip(numbers, units) if unit is None]
     is_large = max(bare, default=0) > _LARGEST_FACTOR
     is_percent = is_large and (header_unit(header) == "%" or plain(header) in _EFFICIENCIES or "%" in units)
     is_rate = "/" in header or not set(units) <= {None, "%", "x"}
-    if is_rate or (not is_percent and min(bare, default=0) > _LARGEST_FACTOR and not table.is_json):
+    if (is_rate and not rate_in(header)) or (
+        not is_rate
+        and not rate_in(header)
+        and not is_percent
+        and min(bare, default=0) > _LARGEST_FACTOR
+        and not table.is_json
+    ):
         reading.warnings.append(
             f"a job takes its size divided by {header!r} in {table.source}; "
             "if those are percentages, write '(%)' in the header"
@@ -81,6 +92,31 @@ def read_machines(table: Table, reading: Reading) -> Fleet:
     return Fleet(speeds, names, table, found)
 
 
+def advice_on_rates(fleet: Fleet | None, quantity: str) -> str:
+    """For jobs that have no size."""
+    headers = fleet.table.headers if fleet and fleet.table else []
+    for header, rate in ((header, rate) for header in headers if (rate := rate_in(header))):
+        size, speed = as_option("--column", f"size={quantity}"), as_option("--column", f"speed={header}")
+        return f". For the machines' rate, give {size} {speed} --unit {rate.per}"
+    return ""
+
+
+def in_plan_unit(fleet: Fleet, unit: str | None, reading: Reading, *, sizes_are_times: bool) -> Fleet:
+    """A speed may be a rate, if the sizes are quantities."""
+    header = fleet.table.headers[fleet.found["speed"]] if fleet.table and fleet.found and "speed" in fleet.found else ""
+    if (rate := rate_in(header)) is None:
+        return fleet
+    if sizes_are_times or not reading.has_chosen("speed"):
+        reading.warnings.append(
+            f"a job takes its size divided by the rate {header!r}, which is right only if the sizes are quantities; "
+            "if they are times, give --column speed="
+        )
+    if sizes_are_times or unit is None:
+        return fleet
+    factor = seconds_in(unit, reading.options.hours) / seconds_in(rate.per, reading.options.hours)
+    return fleet._replace(speeds=[scaled(speed, factor) for speed in fleet.speeds])
+
+
 def busy_until(fleet: Fleet, reading: Reading) -> Moments | None:
     if fleet.table is None or not fleet.found or "free_from" not in fleet.found:
         return None
@@ -95,6 +131,9 @@ def tell_of_unused(fleet: Fleet, reading: Reading) -> None:
     with_numbers = (
         table.headers[index] for index in outside_formulas(table, spare, reading) if is_numeric(table, index)
     )
-    if "speed" not in fleet.found and (numeric := [header for header in with_numbers if not is_harmless(header)]):
-        reading.warnings.append(f"all speeds are 1; if {listed(numeric)} holds them, give --column speed=HEADER")
+    numeric = [header for header in with_numbers if not is_harmless(header) and not rate_in(header)]
+    if "speed" not in fleet.found and numeric:
+        reading.warnings.append(
+            f"all speeds are 1; if one of {listed(numeric)} divides a job's time, give --column speed=HEADER"
+        )
     tell_of_ignored(table, spare, MACHINES, reading)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/needs.ipynb #ee768a3f
+# %% ../../../nbs/files/tables/needs.ipynb #e43dd2b0
 from bisect import bisect
 
 from ums_nb.exact import InputError
@@ -25,9 +25,9 @@ from ums_nb.files.tables.materials import Lot, key_of, lots_in, material_in
 from ums_nb.files.tables.products import keys_in
 from ums_nb.files.tables.sizes import is_numeric
 from ums_nb.files.unread import tell_of_ignored, telling_words, warn_of_repeated
-from ums_nb.files.vocabulary import NEEDS, is_per_piece, pattern, plain, word_list, words_of
+from ums_nb.files.vocabulary import JOBS, NEEDS, is_per_piece, pattern, plain, word_list, words_of
 
-# %% ../../../nbs/files/tables/needs.ipynb #3722548e
+# %% ../../../nbs/files/tables/needs.ipynb #079f1f66
 def _for_all_pieces(jobs: JobTable, lots: list[Lot], header: str, reading: Reading) -> list[Lot]:
     if is_per_piece(header) and (pieces := jobs.pieces()):
         return [lot._replace(amount=scaled(lot.amount, pieces[lot.row])) for lot in lots]
@@ -127,7 +127,7 @@ def own_needs(jobs: JobTable, supplied: set[str], reading: Reading) -> list[Lot]
     are_supplied = names is not None and not supplied.isdisjoint(key_of(name) for name in set(names) - {""})
     if material is not None and demand is None and not are_supplied and is_numeric(table, material):
         return lots + _lots(jobs, material, None, reading)
-    if demand is None and are_supplied:
+    if demand is None and are_supplied and ("demand", "") not in reading.columns_for(JOBS):
         demand = _amount_beside_material(jobs, reading)
     if demand is None or demand in jobs.used:
         return lots

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/products.ipynb #ffe0385a
+# %% ../../../nbs/files/tables/products.ipynb #73d6d5e9
 from collections import defaultdict
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from ums_nb.files.table import (
     checked_amounts,
     find_columns,
     for_each_cell,
+    has_times,
     is_blank,
     listed,
     read_numbers,
@@ -31,7 +32,7 @@ from ums_nb.files.tables.rates import with_rate_as_time
 from ums_nb.files.unread import tell_of_ignored
 from ums_nb.files.vocabulary import JOBS, PRODUCTS, field_of, is_per_piece, pattern, words_of
 
-# %% ../../../nbs/files/tables/products.ipynb #14b4176d
+# %% ../../../nbs/files/tables/products.ipynb #a549a1ca
 def keys_in(table: Table, index: int) -> list[str]:
     return for_each_cell(key_of, read_texts(table, index))
 
@@ -51,7 +52,8 @@ def _join_columns(jobs: Table, products: Table, names: list[int]) -> tuple[int, 
 
     best = max(matches, key=merit)
     if not matches[best]:
-        raise InputError(f"{jobs.source}: no column names any of the products in {products.source}: add one that does")
+        remedy = "--column products.name=HEADER"
+        raise InputError(f"{jobs.source}: no column names any of the products in {products.source}: give {remedy}")
     return best
 
 
@@ -74,7 +76,7 @@ def product_cells(products: Table, reading: Reading, jobs: Table, header: str) -
     cells = products.columns[column_named(header, products, reading)]
     if not jobs.rows:
         return []
-    column, name = _join_columns(jobs, products, _name_columns(products, reading))
+    column, name = _join_columns(jobs, products, _name_columns(products, found, reading))
     by_key: dict[str, Any] = {}
     for key, cell in zip(keys_in(products, name), cells):
         if by_key.setdefault(key, cell) != cell:
@@ -83,14 +85,18 @@ def product_cells(products: Table, reading: Reading, jobs: Table, header: str) -
     return [by_key.get(key, Uncomputed(f"{key!r} is not in {products.source}")) for key in keys_in(jobs, column)]
 
 
-def _name_columns(products: Table, reading: Reading) -> list[int]:
-    return [index for index, header in enumerate(products.headers) if reading.field_of(header, PRODUCTS) == "name"]
+def _name_columns(products: Table, found: dict[str, int], reading: Reading) -> list[int]:
+    return [
+        index
+        for index, header in enumerate(products.headers)
+        if reading.field_of(header, PRODUCTS) == "name" or index == found["name"]
+    ]
 
 
 def _per_piece(header: str) -> str:
     return header if is_per_piece(header) else f"{header} per piece"
 
-# %% ../../../nbs/files/tables/products.ipynb #4f23ed17
+# %% ../../../nbs/files/tables/products.ipynb #0efee395
 _OPERATION = pattern("operation")
 
 
@@ -128,11 +134,11 @@ def _with_a_row_for_each_machine(products: Table, machine_names: list[str]) -> T
 
 
 def _routes(
-    products: Table, found: dict[str, int], rows: list[list[int]], has_times: bool, reading: Reading
+    products: Table, found: dict[str, int], rows: list[list[int]], with_times: bool, reading: Reading
 ) -> list[Route]:
     machines = keys_in(products, found["machines"])
     times: list[Number] = [1] * len(products.rows)
-    if has_times:
+    if with_times:
         cells = read_numbers(
             products, {found["each"]: duration_cells(products, found["each"], reading)}, reading.options.decimal
         )
@@ -157,14 +163,14 @@ def _routes(
         routes[own[0]] = Route(tuple((names[row], exact(times[row]) / exact(times[own[0]] or 1)) for row in own))
     return [routes[own[0]] for own in rows]
 
-# %% ../../../nbs/files/tables/products.ipynb #6eca05af
+# %% ../../../nbs/files/tables/products.ipynb #d04822d0
 def _added_columns(
     jobs: Table, products: Table, found: dict[str, int], supplied: set[str], reading: Reading
 ) -> dict[int, str]:
     """The columns that the jobs lack, with their new headers."""
     own_fields = {reading.field_of(header, JOBS) for header in jobs.headers}
     added = {}
-    if "each" in found and not own_fields & {"size", "each"}:
+    if "each" in found and not has_times(jobs, JOBS, reading):
         added[found["each"]] = _per_piece(products.headers[found["each"]])
         reading.options.columns.insert(0, ("jobs.each", added[found["each"]]))
     for index in spare_columns(products, found.values()):
@@ -185,7 +191,7 @@ def with_products(
     found = find_columns(products, PRODUCTS, reading)
     require(products, found, "name")
     added, is_routing = _added_columns(jobs, products, found, supplied, reading), "machines" in found
-    names = _name_columns(products, reading)
+    names = _name_columns(products, found, reading)
     spare = spare_columns(products, [*names, *added, found.get("machines", -1)])
     tell_of_ignored(products, spare, PRODUCTS, reading, harmless=[found.get("each")])
     if not jobs.rows or not (added or is_routing):

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/rates.ipynb #6b0931a3
+# %% ../../../nbs/files/tables/rates.ipynb #90a10861
 from dataclasses import replace
 from typing import Any
 
@@ -11,10 +11,10 @@ from ums_nb.exact import InputError, Number, exact
 from ums_nb.files.cells.numbers import Uncomputed, complaint
 from ums_nb.files.cells.units import Measure, factor_between, header_unit, is_unit, rate_in
 from ums_nb.files.options import Reading
-from ums_nb.files.table import Amounts, Table, as_option, is_blank, listed, read_numbers
+from ums_nb.files.table import Amounts, Table, as_option, has_times, is_blank, listed, read_numbers
 from ums_nb.files.vocabulary import Kind
 
-# %% ../../../nbs/files/tables/rates.ipynb #3b648aaa
+# %% ../../../nbs/files/tables/rates.ipynb #7f977026
 def _rate_to_use(table: Table, kind: Kind, reading: Reading) -> int | None:
     """One that the caller has named, or the only one in a table that has no times."""
     fields = [reading.field_of(header, kind) for header in table.headers]
@@ -25,7 +25,7 @@ def _rate_to_use(table: Table, kind: Kind, reading: Reading) -> int | None:
     if chosen := [index for index in rates if fields[index] == "each"]:
         return chosen[0]
     rates = [index for index in rates if (table.source, table.headers[index]) not in reading.in_formulas]
-    if {"size", "each"} & set(fields) or not rates:
+    if not rates or has_times(table, kind, reading):
         return None
     if len(rates) > 1:
         names = listed(table.headers[index] for index in rates)

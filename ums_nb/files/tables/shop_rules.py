@@ -3,14 +3,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/shop_rules.ipynb #8d9e1285
+# %% ../../../nbs/files/tables/shop_rules.ipynb #536ffa21
 import re
 from typing import Any
 
 from ums_nb.exact import InputError, Number
 from ums_nb.files.cells.units import scaled
 from ums_nb.files.options import Reading
-from ums_nb.files.table import Table, checked_amounts, is_blank, listed, read_texts, spare_columns
+from ums_nb.files.table import Table, as_option, checked_amounts, is_blank, listed, read_texts, spare_columns
 from ums_nb.files.tables.jobs import JobTable
 from ums_nb.files.tables.machines import Fleet
 from ums_nb.files.tables.materials import key_of
@@ -62,7 +62,7 @@ def setup_fields(jobs: JobTable, fleet: Fleet, unit: str | None, reading: Readin
     warn_of_near_families(spellings.values(), reading)
     return fields
 
-# %% ../../../nbs/files/tables/shop_rules.ipynb #077d9045
+# %% ../../../nbs/files/tables/shop_rules.ipynb #adb12f4a
 _PRIORITY_HEADERS = word_list("priorities")
 
 
@@ -96,6 +96,14 @@ def _in_words(table: Table, index: int) -> list[int] | None:
     return [PRIORITIES[word] for word in words] if any(words) and PRIORITIES.keys() >= set(words) else None
 
 
+def _refuse_unknown_priority(table: Table, index: int) -> None:
+    for row, text in enumerate(read_texts(table, index)):
+        if text.isalpha() and squeezed(text) not in PRIORITIES:
+            header = table.headers[index]
+            remedy = as_option("--formula", f"weight=if([{header}] = '{text}', 2, 1)")
+            raise InputError(f"{table.where(index, row)}: we know no weight for {text!r}: give them as in {remedy}")
+
+
 def read_weights(jobs: JobTable, reading: Reading) -> list[Number] | None:
     table, index = jobs.table, jobs.found.get("weight")
     priorities = [i for i in jobs.spare() if "due" in jobs.found and plain(table.headers[i]) in _PRIORITY_HEADERS]
@@ -107,6 +115,7 @@ def read_weights(jobs: JobTable, reading: Reading) -> list[Number] | None:
     if index is None or (not weights and not is_numeric(table, index) and not reading.has_chosen("weight")):
         return None
     if not weights:
+        _refuse_unknown_priority(table, index)
         cells = [1 if cell is None else cell for cell in jobs.numbers_in(index)]
         weights, units = checked_amounts(table, index, cells, "weight")
         if any(units) and not reading.has_chosen("weight"):

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../../nbs/files/tables/sizes.ipynb #afb83eff
+# %% ../../../nbs/files/tables/sizes.ipynb #9657b4f0
 import itertools
 import re
 from collections.abc import Iterable, Sequence
@@ -12,16 +12,23 @@ from typing import Any
 from ums_nb.exact import InputError
 from ums_nb.files.cells.units import TIME_UNITS, Measure, header_unit, rate_in, unit_called
 from ums_nb.files.options import Reading
-from ums_nb.files.table import Table, all_headers, as_option, has_numbers, say_which
+from ums_nb.files.table import Table, all_headers, as_option, column_like, has_numbers, say_which, spare_columns
 from ums_nb.files.tables.durations import time_unit_of
 from ums_nb.files.tables.materials import amount_cells
 from ums_nb.files.unread import is_harmless, rule_for
 from ums_nb.files.vocabulary import JOBS, names_an_identifier, pattern, words_of
 
-# %% ../../../nbs/files/tables/sizes.ipynb #3c657545
+# %% ../../../nbs/files/tables/sizes.ipynb #124b1c5f
 _SERIAL_NUMBER = re.compile(r"\d{6,}|0\d+")
 _FEWEST_COUNTED_ROWS = 3
 _DIMENSION = pattern("dimension")
+_NO_TIME = re.compile(rf"{_DIMENSION.pattern}|\b(qty|quantity)\b")
+
+
+class NoSize(InputError):
+    """No column of the jobs is surely a time."""
+
+    quantity = "QUANTITY"  # The header of the jobs' quantities, if they have one.
 
 
 def _are_amounts(cells: Iterable[Any]) -> bool:
@@ -54,7 +61,7 @@ def _guessed_size(table: Table, found: dict[str, int], reading: Reading) -> int 
     if (
         header_unit(header) not in (None, *TIME_UNITS)
         or rate_in(header)
-        or _DIMENSION.search(words_of(header))
+        or _NO_TIME.search(words_of(header))
         or is_harmless(header)
         or rule_for(table, likely[0], JOBS)
     ):
@@ -72,14 +79,18 @@ def _is_a_dimension(table: Table, index: int) -> bool:
     return not any(getattr(cell, "unit", None) in TIME_UNITS for cell in amount_cells(table, index))
 
 
-def _ways_to_say(table: Table, found: dict[str, int]) -> str:
+def _no_size(table: Table, found: dict[str, int]) -> NoSize:
     """The examples have the table's own quantity, but never guess which column is a time."""
-    quantity = table.headers[found["pieces"]] if "pieces" in found else "QUANTITY"
+    index = found.get("pieces", column_like("pieces", table, JOBS, spare_columns(table, found.values())))
+    quantity = NoSize.quantity if index is None else table.headers[index]
     by_time, by_rate = (as_option("--formula", f"size=[{quantity}] {rest}") for rest in ("* [HEADER]", "/ [HEADER]"))
-    return (
-        f"for the time of a whole job, {say_which('size')}; for the time of one piece, give {by_time}; "
-        f"for a rate, {by_rate}; --unit gives the result's unit, and [products.HEADER] is a column of the products"
+    error = NoSize(
+        f"{table.source}: there is no size among {all_headers(table)}: for the time of a whole job, "
+        f"{say_which('size')}; for the time of one piece, give {by_time}; for a rate, {by_rate}; "
+        "--unit gives the result's unit, and [products.HEADER] is a column of the products"
     )
+    error.quantity = quantity
+    return error
 
 
 def size_column(table: Table, found: dict[str, int], reading: Reading) -> int:
@@ -96,7 +107,7 @@ def size_column(table: Table, found: dict[str, int], reading: Reading) -> int:
     if "size" not in found and (guess := _guessed_size(table, found, reading)) is not None:
         found["size"] = guess
     if "size" not in found:
-        raise InputError(f"{table.source}: there is no size among {all_headers(table)}: {_ways_to_say(table, found)}")
+        raise _no_size(table, found)
     return found["size"]
 
 # %% ../../../nbs/files/tables/sizes.ipynb #381df0c0
