@@ -19,7 +19,14 @@ from ums_nb.shop.bounds.bound_problems import (
     report,
     slope_at_horizon,
 )
-from ums_nb.shop.bounds.setup_bounds import LeastSetups, least_setups, sure_setup
+from ums_nb.shop.bounds.setup_bounds import (
+    LeastSetups,
+    Portions,
+    even_portions,
+    least_setups,
+    move_portions,
+    setup_paid,
+)
 from ums_nb.shop.bounds.simple_bounds import Alone
 from ums_nb.shop.model.goals import SAFETY, ShopIncumbent
 from ums_nb.shop.model.shop_data import Shop, duration_at
@@ -30,6 +37,7 @@ class _PricesAndUse(NamedTuple):
     """Prices and use, by machine or material and then by period. The last period begins at the horizon."""
 
     setups: LeastSetups
+    portions: Portions
     edges: Array
     time_prices: Array
     material_prices: Array  # For taking it in this period, all rows together.
@@ -64,7 +72,8 @@ def _fill_costs(shop: Shop, state: _PricesAndUse, problem: BoundProblem, job: in
         duration = duration_at(shop, job, shop.first_option[job] + index)
         begin = max(alone.ready[job], shop.free_from[machine] + own_setup)
         fits = problem.is_open or begin + duration <= problem.horizon * (1 + SAFETY)
-        for_setup, cheapest = sure_setup(shop, state.setups, job, machine) * state.lowest_prices[machine], np.inf
+        for_setup = setup_paid(shop, state.setups, state.portions, job, index) * state.lowest_prices[machine]
+        cheapest = np.inf
         for period in range(periods):
             cost = duration * state.time_prices[machine, period] + state.for_materials[period] + for_setup
             overdue = max(state.edges[period], begin) - shop.on_time_until[job]
@@ -79,10 +88,13 @@ def _fill_costs(shop: Shop, state: _PricesAndUse, problem: BoundProblem, job: in
 
 
 @step
-def _add_use(shop: Shop, state: _PricesAndUse, job: int, option: int, period: int, share: float) -> None:
+def _add_use(shop: Shop, state: _PricesAndUse, job: int, index: int, period: int, share: float) -> None:
+    option = shop.first_option[job] + index
     machine = shop.option_machine[option]
     state.time_use[machine, period] += share * duration_at(shop, job, option)
-    state.setup_use[machine] += share * sure_setup(shop, state.setups, job, machine)
+    state.setup_use[machine] += share * setup_paid(shop, state.setups, state.portions, job, index)
+    if len(state.portions.chosen):
+        state.portions.chosen[state.portions.first_pair[job] + index] += share
     for need in range(shop.first_need[job], shop.first_need[job + 1]):
         state.material_use[shop.need_material[need], period] += share * shop.need_amount[need]
 
@@ -103,7 +115,7 @@ def _spread(shop: Shop, state: _PricesAndUse, problem: BoundProblem, alone: Alon
             for period in range(periods if state.least_costs[index] < dearest else 0):
                 if state.costs[index, period] > 0:
                     share = state.costs[index, period] / total
-                    _add_use(shop, state, job, shop.first_option[job] + index, period, share)
+                    _add_use(shop, state, job, index, period, share)
 
 # %% ../../../nbs/shop/bounds/fluid_relaxation.ipynb #b0355e84
 def _working_stretches(shop: Shop, edges: Array) -> tuple[Array, Array]:
@@ -155,6 +167,7 @@ class _FluidSettings(NamedTuple):
     last_step: float = 0.005
     first_softness: float = 0.04  # As a share of the usual price.
     last_softness: float = 0.002
+    portion_step: float = 8  # Times the prices' step. A portion has further to go than a price.
     outgrown: float = 1.15  # By this factor our makespan may rise before we start again.
     trial_margin: float = 0.03  # Of the makespan on trial, over its bound.
 
@@ -204,6 +217,7 @@ class Fluid:
         self.job_prices = np.zeros(len(shop.sizes))
         self.supply_prices = np.zeros(shop.arrived.shape)
         self._best, self._setups = -np.inf, least_setups(shop)
+        self._portions = even_portions(shop, self._setups)
 
     def _usual_price(self) -> float:
         """Of a unit of time on a machine of speed 1."""
@@ -231,13 +245,14 @@ class Fluid:
         material_prices = np.cumsum(np.column_stack([on_supply, np.zeros(len(on_supply))])[:, ::-1], axis=1)[:, ::-1]
         use = np.zeros(time_prices.shape), np.zeros(material_prices.shape), np.zeros(machines)
         room = np.zeros(len(shop.sizes)), np.zeros(len(edges)), np.zeros((machines, len(edges))), np.zeros(machines)
-        state = _PricesAndUse(self._setups, edges, time_prices, material_prices.copy(), lowest, *use, *room)
+        all_prices = time_prices, material_prices.copy(), lowest
+        state = _PricesAndUse(self._setups, self._portions, edges, *all_prices, *use, *room)
         _spread(shop, state, problem, self._alone, softness * float(np.mean(shop.speeds)))
 
         losses, offered = _machine_losses(
             opens, lengths, prices, problem, softness * float(self._alone.durations.mean())
         )
-        paid = float(state.payments.sum()) + self._setups.for_entries * float(lowest.min())
+        paid = float(state.payments.sum())
         worth = float(np.sum(on_supply * shop.arrived[:, before_edges]) + self._setups.rebates @ lowest)
         owed = paid * (1 - SAFETY) - worth * (1 + SAFETY)
         value = (
@@ -251,7 +266,6 @@ class Fluid:
             self.supply_prices = np.zeros(shop.arrived.shape)
             np.add.at(self.supply_prices.T, before_edges, on_supply.T)
 
-        state.setup_use[lowest.argmin()] += self._setups.for_entries
         state.setup_use[:] -= self._setups.rebates
         state.time_use[np.arange(machines), usable.argmin(axis=1)] += state.setup_use
         overdraft = (np.cumsum(state.material_use, axis=1)[:, :-1] - shop.arrived[:, before_edges]) * (on_supply > 0)
@@ -278,6 +292,7 @@ class Fluid:
             softness = SETTINGS.first_softness * (SETTINGS.last_softness / SETTINGS.first_softness) ** progress
             size = SETTINGS.first_step * (SETTINGS.last_step / SETTINGS.first_step) ** progress
             logs += size * adam.direction(self._round(logs, edges, float(softness * usual)))
+            move_portions(self._portions, SETTINGS.portion_step * size)
             yield round_work
             if self.is_outdated():
                 return

@@ -41,7 +41,7 @@ class LeastSetups(NamedTuple):
     entering: Array  # By job: for entering its family. For a job with no family, its own set-up.
     sure: Array  # By table and family, for the families that changeovers know.
     rebates: Array  # By machine.
-    for_entries: float  # What all families' entries take beyond the sure set-ups.
+    beyond_sure: Array  # By family: what an entry takes beyond the sure set-up.
 
 
 def least_setups(shop: Shop) -> LeastSetups:
@@ -61,17 +61,8 @@ def least_setups(shop: Shop) -> LeastSetups:
         )
         rebates = (sure[starts[0]] - times[starts[0], starts[1]]).max(axis=1, initial=0)[of_machine.ravel()]
         beyond_sure[:known] = np.maximum(entering[:known] - sure.max(axis=0), 0)
-    entered = np.setdiff1d(shop.families, np.append(shop.machine_families, -1))
     by_job = np.where(shop.families < 0, shop.setups, entering[shop.families])
-    return LeastSetups(by_job, sure, rebates, float(beyond_sure[entered].sum()))
-
-
-@step
-def sure_setup(shop: Shop, least: LeastSetups, job: int, machine: int) -> float:
-    family = shop.families[job]
-    if family < 0:
-        return shop.setups[job]
-    return least.sure[shop.changeover_tables[machine], family] if family < least.sure.shape[1] else 0.0
+    return LeastSetups(by_job, sure, rebates, beyond_sure)
 
 
 def least_setup_time(shop: Shop) -> float:
@@ -79,4 +70,49 @@ def least_setup_time(shop: Shop) -> float:
     least = least_setups(shop)
     by_family = np.append(least.sure.min(axis=0), 0)
     sure = float(by_family[_rows(shop, shop.families)].sum() - least.rebates.sum())
-    return float(shop.setups[shop.families < 0].sum()) + max(sure + least.for_entries, 0)
+    entered = np.setdiff1d(shop.families, np.append(shop.machine_families, -1))
+    return float(shop.setups[shop.families < 0].sum()) + max(sure + float(least.beyond_sure[entered].sum()), 0)
+
+# %% ../../../nbs/shop/bounds/setup_bounds.ipynb #b96a54c9
+class Portions(NamedTuple):
+    """A pair is a job with one of its machines. With too many pairs, or no entries, all portions stay even."""
+
+    even: Array  # By job.
+    first_pair: Array  # By job.
+    values: Array  # By pair, as are the next two.
+    entries: Array  # A number for each family on each machine.
+    chosen: Array  # The share of the job that has gone to the machine since the portions last moved.
+
+
+_MOST_PAIRS = 5_000_000  # They take about 50 bytes each.
+_FRESH_START = 1e-3  # Is added to a chosen portion, so that one near 0 can grow again.
+
+
+def even_portions(shop: Shop, least: LeastSetups) -> Portions:
+    even = 1 / np.bincount(shop.families + 1)[shop.families + 1]
+    has_entries = least.beyond_sure[shop.families[shop.families >= 0]].any()
+    counts = shop.option_count * int(has_entries and shop.option_count.sum() <= _MOST_PAIRS)
+    first_pair, jobs = np.cumsum(counts) - counts, np.repeat(np.arange(len(counts)), counts)
+    machines = shop.option_machine[np.arange(len(jobs)) + (shop.first_option - first_pair)[jobs]]
+    _, entries = np.unique(shop.families[jobs] * len(shop.speeds) + machines, return_inverse=True)
+    return Portions(even, first_pair, 1 / np.bincount(entries)[entries], entries, np.zeros(len(jobs)))
+
+
+def move_portions(portions: Portions, size: float) -> None:
+    """By a step of this size, towards the jobs that have chosen each machine."""
+    grown = portions.values + size * portions.chosen * (portions.values + _FRESH_START)
+    portions.values[:] = grown / np.bincount(portions.entries, grown)[portions.entries]
+    portions.chosen[:] = 0
+
+
+@step
+def setup_paid(shop: Shop, least: LeastSetups, portions: Portions, job: int, index: int) -> float:
+    """The job's sure set-up on its machine of this index, with its portion of the entry there."""
+    family, machine = shop.families[job], shop.option_machine[shop.first_option[job] + index]
+    if family < 0:
+        return shop.setups[job]
+    sure = least.sure[shop.changeover_tables[machine], family] if family < least.sure.shape[1] else 0.0
+    if family == shop.machine_families[machine]:
+        return sure
+    portion = portions.values[portions.first_pair[job] + index] if len(portions.values) else portions.even[job]
+    return sure + portion * least.beyond_sure[family]
