@@ -230,3 +230,47 @@ def test_a_workbook_keeps_thousands_of_holidays(tmp_path):
     write(solve(shop), tmp_path / "plan.xlsx")
     assert PlanFile(Path(tmp_path, "plan.xlsx")).calendar.holidays == holidays
     assert read_schedule(tmp_path / "plan.xlsx", shop).start == (0,)
+
+
+PASSED_OVER = {
+    "a line's id": ({"jobs": "order,hours,line_id\nA,1,L001\nB,2,L002\n"}, "'line_id'.*--column machines="),
+    "a crew": ({"jobs": "order,hours,Crew type\nA,1,Electrical\n"}, "'Crew type'.*any machine"),
+    "a status in another language": ({"jobs": "order,hours,status\nA,1,Concluída\nB,2,Concluída\n"}, "'concluída'"),
+    "days under due": ({"jobs": "order,hours,due\nA,24,2\nB,18,1\nC,9,3\n"}, r"due \(d\)=\[due\]"),
+    "stages": (
+        {"jobs": "order,hours\nA,1\n", "machines": "machine,stage_id\nM1,Cut\nM2,Cut\nM3,Pack\n"},
+        "stage to stage",
+    ),
+    "a route": ({"jobs": 'order,hours,routing\nA,1,"Cut, Pack"\n'}, "'routing'"),
+}
+
+
+@pytest.mark.parametrize("kind", PASSED_OVER)
+def test_what_may_matter_gets_a_warning(read_files, kind):
+    files, expected = PASSED_OVER[kind]
+    [warning] = read_files(files, machines=None if "machines" in files else 1).warnings
+    assert re.search(expected, warning)
+
+
+def test_what_cannot_matter_gets_no_warning(read_files):
+    jobs = (
+        "order,production_hours,due,Line No.,status\nA,1,8,10,Released\nB,2,9,20,not started\nC,9,3,30,Firm Planned\n"
+    )
+    shop = read_files({"jobs": jobs, "machines": "machine,location\nM1,Finishing bay\nM2,Hall\n"}, machines=None)
+    assert (shop.sizes, shop.warnings) == ((1, 2, 9), ())
+
+
+def test_any_header_can_list_what_a_machine_can_run(read_files):
+    files = {"jobs": "order,hours,Objekt\nA,1,Pump\nB,1,Fan\n", "machines": 'name,Kann\nBo,"Fan, Pump"\nAl,Pump\n'}
+    for column in {"can_run": "Kann"}, {"can_run": "Kann", "machines": "Objekt"}:
+        assert [list(own or (0, 1)) for own in read_files(files, machines=None, column=column).eligible] == [
+            [0, 1],
+            [0],
+        ]
+    with pytest.raises(InputError, match="no column of the jobs has the words under 'Kann'"):
+        read_files(files | {"jobs": "order,hours\nA,1\n"}, machines=None, column={"can_run": "Kann"})
+
+
+def test_a_job_of_size_0_is_said_to_have_no_setup(read_files):
+    shop = read_files({"jobs": "job,p_j,r_j,setup\nA,0,0,5\nB,2,1,5\n"})
+    assert shop.releases == (0, 1) and any("size 0 has no set-up" in note for note in shop.notes)

@@ -53,6 +53,7 @@ from ums_nb.files.tables.shop_rules import (
     read_eligible,
     read_weights,
     setup_fields,
+    warn_of_hopeless_due_dates,
 )
 from ums_nb.files.tables.sizes import NoSize
 from ums_nb.files.vocabulary import CHANGEOVERS, DOWNTIME, HOLIDAYS, JOBS, MACHINES, NEEDS, PRODUCTS, STOCK, SUPPLIES
@@ -352,6 +353,10 @@ class InstanceReader:
         fields["changeovers"] = (
             read_changeovers(changeover_table, changeovers, fleet, fields, reading) if fleet.speeds else None
         )
+        if due_dates:
+            warn_of_hopeless_due_dates(due_dates, fields, reading)
+        if 0 in sizes and (fields["changeovers"] or any(fields.get("setups", ()))):
+            reading.notes.append("a job of size 0 has no set-up, and does not change its machine's family")
         fields |= pin_fields(jobs, firm, firm_starts, fields, axis)
         self.overdue = jobs.overdue
         fields["read_with"] = self._to_remember(axis, {"hours": usual_hours} if machine_hours else {})

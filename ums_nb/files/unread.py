@@ -29,6 +29,7 @@ _STATUS = pattern("status")
 _STATE = pattern("state")
 _IN_SERVICE = pattern("in_service")
 _UNDER_WAY = pattern("under_way")
+_TO_BE_DONE = pattern("to_be_done")
 _NOT_OPEN = pattern("not_open")
 _STILL_OPEN = pattern("still_open")
 _HARMLESS_COLUMN = pattern("harmless_column")
@@ -87,13 +88,14 @@ def _doubtful_states(table: Table, index: int, kind: Kind) -> list[str]:
 
 
 def _unknown_states(table: Table, index: int, kind: Kind, closed: list[str]) -> list[str]:
-    """Of a job, those that say that it has begun. Of a machine, any that is not plainly good, if they differ."""
+    """Of a job, those that do not say that it is to be done. Of a machine, any but good ones, if they differ."""
     if not _STATE.search(words_of(table.headers[index])):
         return []
-    values = sorted(_values(table, index) - set(closed))
-    if kind is MACHINES and len(values) + len(closed) > 1:
-        return [value for value in values if not _IN_SERVICE.fullmatch(value.replace("_", " "))]
-    return [value for value in values if kind is JOBS and _UNDER_WAY.fullmatch(value)]
+    texts = {value: value.replace("_", " ") for value in sorted(_values(table, index) - set(closed))}
+    if kind is MACHINES and len(texts) + len(closed) > 1:
+        return [value for value, text in texts.items() if not _IN_SERVICE.fullmatch(text)]
+    known = _TO_BE_DONE, _STILL_OPEN, _NOT_OPEN
+    return [value for value, text in texts.items() if kind is JOBS and not any(one.search(text) for one in known)]
 
 
 def where_not(kind: Kind, header: str, values: Iterable[str]) -> str:
@@ -133,7 +135,8 @@ def tell_of_ignored(
             continue
         meaning, closed = rule_for(table, index, kind), _doubtful_states(table, index, kind)
         if others := _unknown_states(table, index, kind, closed):
-            remedy = "a firm start holds a job that has begun" if kind is JOBS else "--where drops any that should not"
+            have_begun = kind is JOBS and all(map(_UNDER_WAY.fullmatch, others))
+            remedy = "a firm start holds a job that has begun" if have_begun else "--where drops any that should not"
             reading.warnings.append(
                 f"rows of {table.source} whose {header!r} is {listed(others)} count like all others: {remedy}"
             )
@@ -144,6 +147,8 @@ def tell_of_ignored(
         elif meaning:
             reason = meaning
             reading.warnings.append(f"the plan ignores {header!r} in {table.source}: {meaning}")
+        elif field_of(header, kind) == "name":
+            reason = "another column gives the names"
         elif index in harmless or is_harmless(header):
             reason = "it does not bear on the plan"
         else:

@@ -32,6 +32,9 @@ def _fault_in(hours: str) -> str | None:
     return None
 
 
+_OTHER_HOURS = "; [shifts] in ums.toml can explain it, and --column hours= ignores it"
+
+
 def _written_hours(table: Table, index: int, shifts: Mapping[str, str], reading: Reading) -> list[str] | None:
     named = {key_of(str(name)): str(hours) for name, hours in shifts.items()}
     texts = [named.get(key_of(text), text) for text in read_texts(table, index)]
@@ -40,7 +43,7 @@ def _written_hours(table: Table, index: int, shifts: Mapping[str, str], reading:
     if len(faults) == sum(map(bool, texts)) and not is_meant:
         return None
     for row, fault in faults.items():
-        names = f"; [shifts] in ums.toml explains {listed(map(str, shifts))}" if shifts else ""
+        names = f"; [shifts] in ums.toml explains {listed(map(str, shifts))}" if shifts else _OTHER_HOURS
         raise InputError(f"{table.where(index, row)}: {fault}{names}")
     return texts
 

@@ -136,6 +136,10 @@ def _at_days_end(column: Moments, dates: dict[int, datetime.datetime]) -> dict[i
     return dates | {row: dates[row] + datetime.timedelta(days=1) for row in days}
 
 
+def _shown_date(written: datetime.datetime, meant: datetime.datetime) -> str:
+    return f"{written:%a %Y-%m-%d %H:%M}" if written == meant else f"{written:%a %Y-%m-%d} 24:00"
+
+
 _OFFSET = re.compile(r".*\d:\d\d.*(z|utc|gmt|[-+]\d\d(:?\d\d)?)\)?", re.IGNORECASE)
 
 
@@ -235,7 +239,7 @@ class TimeAxis:
         has_durations = column.cells.count(0) < len(column.cells)
         times: list[Number] = self._durations(column, field, are_due) if has_durations else [0] * len(column.cells)
         self.has_plain_numbers |= has_durations
-        dates = self.dates(column)
+        written = dates = self.dates(column)
         if self.calendar:
             start = self.calendar.start
             dates = _at_days_end(column, dates) if are_due else dates
@@ -243,7 +247,7 @@ class TimeAxis:
             for row, time in zip(dates, self.calendar.times_at(moments)):
                 times[row] = time
         first = enumerate(times[:SHOWN_VALUES])
-        shown = [f"{dates[row]:%a %Y-%m-%d %H:%M}" if row in dates else time for row, time in first]
+        shown = [_shown_date(written[row], dates[row]) if row in dates else time for row, time in first]
         self._reading.understanding.record(table.source, index, shown, unit="date" if dates else self.unit)
         return times
 

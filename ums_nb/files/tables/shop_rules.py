@@ -11,6 +11,7 @@ from ums_nb.exact import InputError, Number
 from ums_nb.files.cells.units import scaled
 from ums_nb.files.options import Reading
 from ums_nb.files.table import Table, as_option, checked_amounts, is_blank, listed, read_texts, spare_columns
+from ums_nb.files.tables.durations import time_unit_of
 from ums_nb.files.tables.jobs import JobTable
 from ums_nb.files.tables.machines import Fleet
 from ums_nb.files.tables.materials import key_of
@@ -89,6 +90,25 @@ def read_due_dates(jobs: JobTable, moments: Moments, axis: TimeAxis, reading: Re
         return None
     cells = moments.table.columns[moments.index]
     return [None if is_blank(cell) or cell == "-" else time for cell, time in zip(cells, times)]
+
+
+_FEWEST_FOR_A_PATTERN = 3
+
+
+def warn_of_hopeless_due_dates(moments: Moments, fields: dict[str, Any], reading: Reading) -> None:
+    """If most jobs are due before they could end even alone, plain numbers are likely in a larger unit."""
+    is_our_key = moments.table.is_json and moments.header == "due"
+    if is_our_key or moments.first_dated_row is not None or time_unit_of(moments.header) or not fields["speeds"]:
+        return
+    pairs = [(due, size) for due, size in zip(fields["due_dates"] or (), fields["sizes"]) if due and due > 0]
+    fastest = float(max(fields["speeds"]))
+    hopeless = sum(float(due) * fastest < size for due, size in pairs)
+    if len(pairs) >= _FEWEST_FOR_A_PATTERN and 2 * hopeless > len(pairs):
+        remedy = as_option("--formula", f"due (d)=[{moments.header}]")
+        reading.warnings.append(
+            f"most jobs take longer than the time under {moments.place}, which was read in the unit of the sizes: "
+            f"if it counts days, give {remedy}"
+        )
 
 
 def _in_words(table: Table, index: int) -> list[int] | None:
@@ -174,7 +194,8 @@ def _machines_of(word: str, lookup: Lookup, jobs: JobTable, index: int, row: int
         job = jobs.names[row] if jobs.names else f"j{row}"
         raise InputError(
             f"{jobs.table.where(index, row)}: job {job} needs {word!r}, but there is no such machine among "
-            f"{listed(lookup.spellings)}: add it, or give --column machines= to let jobs run anywhere"
+            f"{listed(lookup.spellings)}: add it, or give --column can_run=HEADER if the machines list what they can "
+            "run, or --column machines= to let jobs run anywhere"
         )
     return lookup[key_of(word)]
 
@@ -237,19 +258,25 @@ def _shared_lookup(jobs: JobTable, index: int, fleet: Fleet, reading: Reading) -
     if table is None or found is None:
         return None
     header, texts = jobs.table.headers[index], read_texts(jobs.table, index)
+
+    def taken(own: int) -> Lookup:
+        found[f"shared {own}"] = own
+        reading.understanding.record(table.source, own, field="what it can run")
+        return _capabilities(table, own, texts)
+
+    if "can_run" in found and index == jobs.found.get("machines") and reading.has_chosen("machines"):
+        return taken(found["can_run"])
     is_plain = not is_harmless(header) and not is_status(header) and not is_numeric(jobs.table, index)
-    for own in spare_columns(table, [own for field, own in found.items() if field != "name"]):
+    for own in spare_columns(table, [own for field, own in found.items() if field not in ("name", "can_run")]):
         has_same_name = _stem(table.headers[own]) == _stem(header) and index not in jobs.used
-        is_a_list = _CAPABILITY.search(words_of(table.headers[own]))
+        is_a_list = own == found.get("can_run") or _CAPABILITY.search(words_of(table.headers[own]))
         if not has_same_name and not (is_a_list and (is_plain or field_of(header, PRODUCTS) == "name")):
             continue
         known = _known_share(texts, Lookup(read_texts(table, own)))
         is_sure = index == jobs.found.get("machines") or own == found.get("name") or is_a_list
         is_sure = is_sure or _MACHINE_CLASS.search(words_of(header)) or _CAPABILITY.search(words_of(header))
         if (known and is_sure) or (is_plain and known == 1) if has_same_name else known >= _MOST_KNOWN:
-            found[f"shared {own}"] = own
-            reading.understanding.record(table.source, own, field="what it can run")
-            return _capabilities(table, own, texts)
+            return taken(own)
     return None
 
 
@@ -274,6 +301,15 @@ def both_of(first: Any, second: Any) -> Any:
     if isinstance(second, dict):
         return {machine: size for machine, size in second.items() if machine in first}
     return both_of(second, first) if isinstance(first, dict) else sorted(set(first) & set(second))
+
+
+def _refuse_unused_list(fleet: Fleet) -> None:
+    index = (fleet.found or {}).get("can_run")
+    if fleet.table and fleet.found and index is not None and f"shared {index}" not in fleet.found:
+        raise InputError(
+            f"{fleet.table.source}: no column of the jobs has the words under {fleet.table.headers[index]!r}: "
+            "spell them alike, and name that column with --column machines=HEADER"
+        )
 
 
 def read_eligible(jobs: JobTable, fleet: Fleet, sizes: tuple[Number, ...], reading: Reading) -> list[Any] | None:
@@ -305,6 +341,7 @@ def read_eligible(jobs: JobTable, fleet: Fleet, sizes: tuple[Number, ...], readi
                 f"{table.where(index, stuck[0])}: no machine fits all of {listed(headers)}; if one of those is "
                 "a family of set-ups, give --column family=HEADER"
             )
+    _refuse_unused_list(fleet)
     return eligible
 
 
