@@ -222,6 +222,7 @@ class _CoolingSettings(NamedTuple):
     last_short_run: float = 0.12  # As a share of the work that is left. A longer one takes it all.
     quench_share: float = 0.2  # Of a run. In this last part the temperature and the width both fall steeply,
     quench: float = 0.1  # by this factor, so that the loads stop wavering.
+    freeze_share: float = 0.06  # In this very last part the temperature falls to 0, so that the least gains count too.
     stages: int = 40  # The fewest temperatures in a run.
     longest_stage: float = 25_000
     hurry: float = 0.1  # By this share of a run the clock may be ahead of the work, before it sets the pace.
@@ -389,7 +390,8 @@ class Annealer:
             progress = min(max(stage / (stages - 1), (by_clock - SETTINGS.hurry) / (1 - SETTINGS.hurry)), 1)
             cooled = min(progress / (1 - SETTINGS.quench_share), 1)
             quench = SETTINGS.quench ** max(1 - (1 - progress) / SETTINGS.quench_share, 0)
-            temperature = hot * (cold / hot) ** cooled * quench
+            freeze = min((1 - progress) / SETTINGS.freeze_share, 1)
+            temperature = hot * (cold / hot) ** cooled * quench * freeze
             width = duration * SETTINGS.first_width * (SETTINGS.last_width / SETTINGS.first_width) ** cooled * quench
             levels = prices.levels(loads_of(state), width)
             energy = _energy(incumbent, duration, _weights(incumbent, rank, progress, self._move_price), levels, width)
