@@ -6,6 +6,7 @@ __all__ = []
 # %% ../../nbs/shop/dispatching.ipynb #ba74ceff
 import math
 from collections.abc import Iterator
+from statistics import median
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from ums_nb.shop.model.goals import SETUPS, ShopIncumbent
 from ums_nb.shop.model.shop_data import Shop, has_setups
 
 # %% ../../nbs/shop/dispatching.ipynb #992c080e
-_JOBS_TO_A_RUN = 0, 3, 10  # Of one family, on one machine. 0 is no grouping.
+_JOBS_TO_A_RUN = 0, 3, 10, 30  # Of one family, on one machine. 0 is no grouping.
 _SETUP_WEIGHT = 1.0  # For each job of a run.
 _POWERS = 1.0, 3.0, 20.0  # Which is best varies, with the goal and with how unlike the machines are.
 
@@ -66,8 +67,11 @@ def open_with(incumbent: ShopIncumbent, relaxed: Shop, seconds: float = math.inf
     plans = ((decode_around_pins(shop, order, None, choice), choice) for order, choice in lists)
     best, choice = min(plans, key=lambda pair: incumbent.ranked(incumbent.values_of(pair[0])))
     incumbent.offer(best)
-    for power in _POWERS:
-        incumbent.offer(decode_around_pins(shop, best.order, None, choice._replace(power=power)))
+    others = [choice._replace(power=power) for power in _POWERS]
+    if choice.setup_weight:  # Where sizes differ by machine, a quick machine can be worth another set-up.
+        others.append(choice._replace(power=median(_POWERS), setup_weight=0.0))
+    for other in others:
+        incumbent.offer(decode_around_pins(shop, best.order, None, other))
     incumbent.raise_makespan_bound(max(horizon, float(alone.ends.max()), last_supply_bound(relaxed, alone)))
     incumbent.raise_makespan_bound(max((time for time, _, _ in bottlenecks(relaxed)), default=0))
     incumbent.raise_makespan_bound(makespan_bound(presolve(without_rules(incumbent.instance))))
