@@ -218,6 +218,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                    'ums_nb.core.floor.Changeovers.__len__': ('core/floor.html#changeovers.__len__', 'ums_nb/core/floor.py'),
                                    'ums_nb.core.floor.Changeovers.__repr__': ( 'core/floor.html#changeovers.__repr__',
                                                                                'ums_nb/core/floor.py'),
+                                   'ums_nb.core.floor.Changeovers._pairs': ('core/floor.html#changeovers._pairs', 'ums_nb/core/floor.py'),
                                    'ums_nb.core.floor.Pin': ('core/floor.html#pin', 'ums_nb/core/floor.py'),
                                    'ums_nb.core.floor._as_square': ('core/floor.html#_as_square', 'ums_nb/core/floor.py'),
                                    'ums_nb.core.floor._families_in': ('core/floor.html#_families_in', 'ums_nb/core/floor.py'),

@@ -6,6 +6,7 @@ __all__ = []
 # %% ../../nbs/core/floor.ipynb #470228df
 import reprlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -86,8 +87,13 @@ class Changeovers(Mapping[tuple[str, str], Number]):
         for last, row in zip(self.families, self.times):
             yield from ((last, family) for family, time in zip(self.families, row) if time is not None)
 
-    def __len__(self) -> int:
+    @cached_property
+    def _pairs(self) -> int:
+        """Counted once, since thousands of machines may share a table."""
         return sum(len(row) - row.count(None) for row in self.times)
+
+    def __len__(self) -> int:
+        return self._pairs
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Changeovers) and other.families == self.families:

@@ -52,13 +52,16 @@ def _lists(shop: Shop, alone: Alone, horizon: float, *, by_due_date: bool) -> It
 
 _OPTIONS_PER_SECOND = 1e6  # Of the time limit, in each list. All lists together then take about a tenth of the time.
 _FEWEST_OPTIONS = 100  # For a job. With fewer the first plan would be poor.
+_SLOWER_WITH_BREAKS = 3  # So many times as long does it take to try a machine that has some.
 _LISTS = 10  # About so many are decoded. The bound may take as long as they all do.
 
 
 def open_with(incumbent: ShopIncumbent, relaxed: Shop, seconds: float = math.inf) -> Alone:
     """`relaxed` is the shop for bounds, and `seconds` the time for the whole run."""
     shop = incumbent.shop
-    most_options = int(np.clip(_OPTIONS_PER_SECOND * seconds / len(shop.sizes), _FEWEST_OPTIONS, len(shop.speeds)))
+    affordable = max(_OPTIONS_PER_SECOND * seconds / len(shop.sizes), _FEWEST_OPTIONS)
+    affordable /= _SLOWER_WITH_BREAKS if shop.break_count.any() else 1
+    most_options = int(min(affordable, len(shop.speeds)))
     alone, tardiness = each_alone(relaxed, _LISTS * most_options * len(shop.sizes))
     horizon = capacity_bound(relaxed)
     kinds = (False, True) if np.isfinite(shop.dues).any() else (False,)
