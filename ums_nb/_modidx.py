@@ -292,6 +292,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                       'ums_nb.core.instance.with_pins_that_hold': ( 'core/instance.html#with_pins_that_hold',
                                                                                     'ums_nb/core/instance.py'),
                                       'ums_nb.core.instance.with_remarks': ('core/instance.html#with_remarks', 'ums_nb/core/instance.py'),
+                                      'ums_nb.core.instance.with_trusted_pins': ( 'core/instance.html#with_trusted_pins',
+                                                                                  'ums_nb/core/instance.py'),
                                       'ums_nb.core.instance.without_fields': ( 'core/instance.html#without_fields',
                                                                                'ums_nb/core/instance.py'),
                                       'ums_nb.core.instance.without_shop_rules': ( 'core/instance.html#without_shop_rules',

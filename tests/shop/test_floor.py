@@ -45,6 +45,12 @@ def test_a_tiny_shop_is_solved_and_proved_in_any_order_of_the_goals(seed):
         assert result.status == "optimal" and result.lower_bound <= min(values)[0] * (1 + 1e-14)
 
 
+def test_pins_that_touch_at_a_unix_time_are_kept():
+    start = 1_700_000_003
+    result = solve(Instance([5 / 6, 1], speeds=[1], pinned=[(0, start), (0, start + 5 / 6)]))
+    assert result.status == "optimal" and result.makespan == near(start + 11 / 6, start)
+
+
 @pytest.mark.seeds(30, 1000)
 def test_the_checker_agrees_with_the_rules(seed):
     shop, rng = typed_shop(5000 + seed, with_floor=True), random.Random(seed)

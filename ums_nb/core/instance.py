@@ -460,10 +460,15 @@ def changed(instance: Instance, **given: Any) -> Instance:
 
 def with_pins_that_hold(instance: Instance, pins: Sequence[Any]) -> tuple[Instance, dict[int, str]]:
     """With the reason for each job whose pin cannot hold, and is left out."""
-    trial = with_remarks(instance, instance.notes, instance.warnings)
-    vars(trial).update(pinned=[pin and Pin(*pin) for pin in pins])
-    faults = dict(pin_faults(trial))
+    faults = dict(pin_faults(with_trusted_pins(instance, pins)))
     return changed(instance, pinned=[None if job in faults else pin for job, pin in enumerate(pins)]), faults
+
+
+def with_trusted_pins(instance: Instance, pins: Iterable[Any]) -> Instance:
+    """Without checking that they can hold."""
+    new = object.__new__(Instance)
+    vars(new).update(instance.__getstate__(), pinned=tuple(pin and Pin(*pin) for pin in pins))
+    return new
 
 
 def with_remarks(instance: Instance, notes: Iterable[str], warnings: Iterable[str]) -> Instance:

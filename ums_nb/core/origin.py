@@ -21,6 +21,7 @@ from ums_nb.core.instance import (
     float_sizes,
     materials_of,
     resources_of,
+    with_trusted_pins,
 )
 from ums_nb.core.schedule import Schedule
 from ums_nb.core.working_time import end_of_break, latest_begin, longest_setup
@@ -79,7 +80,11 @@ def shifted_fields(instance: Instance, origin: Number) -> dict[str, Any]:
 
 
 def shifted(instance: Instance, origin: int) -> Instance:
-    return changed(instance, **shifted_fields(instance, origin))
+    """Pins are not checked again: near 0 their rounding errors would look like clashes."""
+    fields = shifted_fields(instance, origin)
+    if not instance.pinned:
+        return changed(instance, **fields)
+    return with_trusted_pins(changed(instance, **fields | {"pinned": None}), fields["pinned"])
 
 
 def shifted_back(plan: Schedule, bound: float, instance: Instance, origin: int) -> tuple[Schedule, float]:
