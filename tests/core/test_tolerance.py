@@ -98,6 +98,7 @@ def test_a_typed_shop_matches_brute_force_in_exact_fractions(seed):
     values = {exact_values(shop, chosen, ends) for chosen, _, ends, _ in all_plans(shop)}
     cheapest = min(values)[0]
     float_error = Fraction(4, 10**15)  # A sum of squares can differ by less than any float shows. That is a tie.
+    tie_of_squares = Fraction(2, 10**14)  # Twice the slack's share of a time. A bound that ties is the plan's value.
     for due_first in False, True:
         result = solve(Instance(**as_typed(shop)), gap=0, time_limit=None, due_first=due_first)
         least_late = min(values, key=lambda value: value[::-1])
@@ -106,7 +107,7 @@ def test_a_typed_shop_matches_brute_force_in_exact_fractions(seed):
         assert result.status == "optimal"
         assert result.objective == pytest.approx(float(best[0]), rel=1e-15 if shop["psi"] == 1 else 3e-14, abs=1e-12)
         assert cheapest * (1 - 20 * float_error) - 1e-8 * cheapest**0.5 <= result.lower_bound
-        assert result.lower_bound <= cheapest * (1 + float_error)
+        assert result.lower_bound <= cheapest * (1 + (float_error if shop["psi"] == 1 else tie_of_squares))
         tied = [late for cost, late in values if cost <= cheapest * (1 + 10 * float_error)]
         low, high = (best[1], best[1]) if due_first or shop["psi"] == 1 else (min(tied), best[1])
         error = 1e-12 + 1e-14 * horizon
