@@ -271,6 +271,11 @@ def test_any_header_can_list_what_a_machine_can_run(read_files):
         read_files(files | {"jobs": "order,hours\nA,1\n"}, machines=None, column={"can_run": "Kann"})
 
 
+def test_a_list_that_no_job_speaks_of_is_only_ignored(read_files):
+    shop = read_files({"jobs": "order,hours\nA,1\n", "machines": "name,Can run\nBo,Fan\nAl,Fan\n"}, machines=None)
+    assert not shop.eligible and any("ignored" in note and "'Can run'" in note for note in shop.notes)
+
+
 def test_a_job_of_size_0_is_said_to_have_no_setup(read_files):
     shop = read_files({"jobs": "job,p_j,r_j,setup\nA,0,0,5\nB,2,1,5\n"})
     assert shop.releases == (0, 1) and any("size 0 has no set-up" in note for note in shop.notes)

@@ -303,11 +303,15 @@ def both_of(first: Any, second: Any) -> Any:
     return both_of(second, first) if isinstance(first, dict) else sorted(set(first) & set(second))
 
 
-def _refuse_unused_list(fleet: Fleet) -> None:
-    index = (fleet.found or {}).get("can_run")
-    if fleet.table and fleet.found and index is not None and f"shared {index}" not in fleet.found:
+def _give_up_unused_list(fleet: Fleet, reading: Reading) -> None:
+    """One that the caller named is refused. Any other is left to the columns that we do not read."""
+    table, found = fleet.table, fleet.found or {}
+    if table is None or "can_run" not in found or f"shared {found['can_run']}" in found:
+        return
+    header = table.headers[found.pop("can_run")]
+    if reading.has_chosen("can_run"):
         raise InputError(
-            f"{fleet.table.source}: no column of the jobs has the words under {fleet.table.headers[index]!r}: "
+            f"{table.source}: no column of the jobs has the words under {header!r}: "
             "spell them alike, and name that column with --column machines=HEADER"
         )
 
@@ -341,7 +345,7 @@ def read_eligible(jobs: JobTable, fleet: Fleet, sizes: tuple[Number, ...], readi
                 f"{table.where(index, stuck[0])}: no machine fits all of {listed(headers)}; if one of those is "
                 "a family of set-ups, give --column family=HEADER"
             )
-    _refuse_unused_list(fleet)
+    _give_up_unused_list(fleet, reading)
     return eligible
 
 
