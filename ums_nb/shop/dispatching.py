@@ -6,7 +6,6 @@ __all__ = []
 # %% ../../nbs/shop/dispatching.ipynb #ba74ceff
 import math
 from collections.abc import Iterator
-from statistics import median
 
 import numpy as np
 
@@ -24,6 +23,7 @@ from ums_nb.shop.model.shop_data import Shop, has_setups
 _JOBS_TO_A_RUN = 0, 3, 10, 30  # Of one family, on one machine. 0 is no grouping.
 _SETUP_WEIGHT = 1.0  # For each job of a run.
 _POWERS = 1.0, 3.0, 20.0  # Which is best varies, with the goal and with how unlike the machines are.
+_POWER_WITHOUT_RUNS = 3.0  # With 1 the loads come out far from level, and with 0 slow machines get too much.
 
 
 def _lists(shop: Shop, alone: Alone, horizon: float, *, by_due_date: bool) -> Iterator[tuple[Array, Choice]]:
@@ -72,7 +72,7 @@ def open_with(incumbent: ShopIncumbent, relaxed: Shop, seconds: float = math.inf
     incumbent.offer(best)
     others = [choice._replace(power=power) for power in _POWERS]
     if choice.setup_weight:  # Where sizes differ by machine, a quick machine can be worth another set-up.
-        others.append(choice._replace(power=median(_POWERS), setup_weight=0.0))
+        others.append(choice._replace(power=_POWER_WITHOUT_RUNS, setup_weight=0.0))
     for other in others:
         incumbent.offer(decode_around_pins(shop, best.order, None, other))
     incumbent.raise_makespan_bound(max(horizon, float(alone.ends.max()), last_supply_bound(relaxed, alone)))

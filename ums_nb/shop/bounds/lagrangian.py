@@ -27,7 +27,7 @@ from ums_nb.shop.bounds.machine_schedules import (
 from ums_nb.shop.bounds.setup_bounds import family_count, own_setups
 from ums_nb.shop.bounds.simple_bounds import Alone
 from ums_nb.shop.model.goals import SAFETY, ShopIncumbent
-from ums_nb.shop.model.shop_data import Shop, has_changeovers, machine_classes
+from ums_nb.shop.model.shop_data import Shop, has_changeovers, jobs_and_options, machine_classes
 from ums_nb.shop.model.timing import real_times, working_times
 
 # %% ../../../nbs/shop/bounds/lagrangian.ipynb #669c9ddf
@@ -88,8 +88,7 @@ def _jobs_by_class(shop: Shop, alone: Alone, cell: float, classes: Array) -> tup
     """One for each class, and which jobs are kept."""
     is_kept = in_cells(alone.durations, cell) > 0
     setups = shop.setups if is_kept.all() else np.where(shop.families < 0, shop.setups, own_setups(shop)[shop.families])
-    job_of = np.repeat(np.arange(len(shop.sizes)), shop.option_count)
-    options = np.arange(len(job_of)) + (shop.first_option - np.cumsum(shop.option_count) + shop.option_count)[job_of]
+    job_of, options = jobs_and_options(shop, shop.option_count)
     families = np.where(np.isin(shop.families, shop.families[shop.setups > 0]), shop.families, -1)
     by_class = []
     for machine in classes.tolist():

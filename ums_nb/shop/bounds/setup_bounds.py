@@ -10,7 +10,7 @@ import numpy as np
 
 from ums_nb.exact import Array
 from ums_nb.runtime.compiled import step
-from ums_nb.shop.model.shop_data import Shop, has_changeovers
+from ums_nb.shop.model.shop_data import Shop, has_changeovers, jobs_and_options
 
 # %% ../../../nbs/shop/bounds/setup_bounds.ipynb #cc8dcdbd
 def family_count(shop: Shop) -> int:
@@ -92,9 +92,9 @@ def even_portions(shop: Shop, least: LeastSetups) -> Portions:
     even = 1 / np.bincount(shop.families + 1)[shop.families + 1]
     has_entries = least.beyond_sure[shop.families[shop.families >= 0]].any()
     counts = shop.option_count * int(has_entries and shop.option_count.sum() <= _MOST_PAIRS)
-    first_pair, jobs = np.cumsum(counts) - counts, np.repeat(np.arange(len(counts)), counts)
-    machines = shop.option_machine[np.arange(len(jobs)) + (shop.first_option - first_pair)[jobs]]
-    _, entries = np.unique(shop.families[jobs] * len(shop.speeds) + machines, return_inverse=True)
+    first_pair = np.cumsum(counts) - counts
+    jobs, options = jobs_and_options(shop, counts)
+    _, entries = np.unique(shop.families[jobs] * len(shop.speeds) + shop.option_machine[options], return_inverse=True)
     return Portions(even, first_pair, 1 / np.bincount(entries)[entries], entries, np.zeros(len(jobs)))
 
 

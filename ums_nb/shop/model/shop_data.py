@@ -211,6 +211,12 @@ def shop_of(instance: Instance, origin: float = 0, homes: Array | None = None) -
     )
 
 
+def jobs_and_options(shop: Shop, counts: Array) -> tuple[Array, Array]:
+    """The job and the option of each pair, job by job. Each job has its first `counts` options."""
+    jobs = np.repeat(np.arange(len(counts)), counts)
+    return jobs, np.arange(len(jobs)) + (shop.first_option - np.cumsum(counts) + counts)[jobs]
+
+
 def has_changeovers(shop: Shop) -> bool:
     return bool(shop.changeovers.size)
 
